@@ -1,0 +1,1 @@
+//! The race against other eigensolvers, and the paper's experiments.

@@ -1,0 +1,1 @@
+//! The naive Jacobi eigenvalue iteration, without LAPACK.

@@ -1,0 +1,1 @@
+//! Dense real, complex and multiword matrix arithmetic for naive-jacobi.

@@ -1,0 +1,1 @@
+//! Seeded test matrices for eigenvalue solvers, some with exactly known spectra.

@@ -1,0 +1,1 @@
+//! Low-precision preconditioners for the naive Jacobi eigenvalue iteration.

@@ -1,0 +1,1 @@
+//! Property-based and end-to-end tests of naive-jacobi.
