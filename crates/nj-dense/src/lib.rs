@@ -1,1 +1,32 @@
-//! Dense real, complex and multiword matrix arithmetic for naive-jacobi.
+//! Dense real, complex and multiword matrix arithmetic for `naive-jacobi`.
+//!
+//! The products here sum in a known order, so that each comes with a proven error bound.
+//! This crate is an implementation detail: depend on `naive-jacobi`.
+
+#![forbid(unsafe_code)]
+
+pub mod context;
+pub mod float;
+mod gemm;
+mod inverse;
+mod mat;
+mod norm;
+mod pairing;
+mod real;
+pub mod simd;
+mod two_word;
+mod view;
+pub mod wide;
+
+pub use gemm::{Update, gemm, multiply, product_error};
+pub use inverse::invert;
+pub use mat::Mat;
+pub use pairing::Pairing;
+pub use real::Real;
+pub use two_word::TwoWord;
+pub use view::{MatMut, MatRef};
+pub use wide::Wide;
+
+/// A complex number in double precision.
+#[allow(non_camel_case_types)]
+pub type c64 = num_complex::Complex<f64>;

@@ -1,0 +1,114 @@
+//! What the kernels on the current thread may use, and the work that they have done.
+
+use pulp::Arch;
+use std::cell::Cell;
+
+#[derive(Clone, Copy)]
+struct Context {
+    threads: usize,
+    arch: Arch,
+}
+
+thread_local! {
+    static CONTEXT: Cell<Context> = Cell::new(Context { threads: 1, arch: Arch::new() });
+    static WORK: Cell<u64> = const { Cell::new(0) };
+}
+
+fn scoped<R>(context: Context, run: impl FnOnce() -> R) -> R {
+    struct Restore(Context);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            CONTEXT.set(self.0);
+        }
+    }
+    let _restore = Restore(CONTEXT.replace(context));
+    run()
+}
+
+/// Lets the kernels inside `run` use this many threads. Results do not depend on the count.
+pub fn with_threads<R>(threads: usize, run: impl FnOnce() -> R) -> R {
+    scoped(
+        Context {
+            threads: threads.max(1),
+            ..CONTEXT.get()
+        },
+        run,
+    )
+}
+
+/// Makes the kernels inside `run` use this instruction set.
+pub fn with_arch<R>(arch: Arch, run: impl FnOnce() -> R) -> R {
+    scoped(
+        Context {
+            arch,
+            ..CONTEXT.get()
+        },
+        run,
+    )
+}
+
+/// The number of threads that a kernel may use.
+pub fn threads() -> usize {
+    CONTEXT.get().threads
+}
+
+/// The instruction set in use: the widest that the processor has, unless one was chosen.
+#[inline]
+pub fn arch() -> Arch {
+    CONTEXT.get().arch
+}
+
+/// Every instruction set that the processor has, scalar first.
+pub fn available_archs() -> Vec<Arch> {
+    let mut archs = vec![Arch::Scalar];
+    #[cfg(target_arch = "x86_64")]
+    {
+        archs.extend(pulp::x86::V3::try_new().map(Arch::V3));
+        archs.extend(pulp::x86::V4::try_new().map(Arch::V4));
+    }
+    #[cfg(target_arch = "aarch64")]
+    archs.extend(pulp::aarch64::Neon::try_new().map(Arch::Neon));
+    archs
+}
+
+/// The real multiply-adds asked of the kernels from this thread so far.
+pub fn work() -> u64 {
+    WORK.get()
+}
+
+/// Adds to [`work`].
+pub fn charge(multiply_adds: usize) {
+    WORK.set(WORK.get().wrapping_add(multiply_adds as u64));
+}
+
+/// Runs each task on a thread of its own, one of them the caller's, with no nested threads.
+///
+/// A task whose thread the system refuses to start runs on one of the others.
+pub fn in_parallel<T: Send>(tasks: Vec<T>, run: impl Fn(T) + Sync) {
+    if tasks.len() <= 1 {
+        return tasks.into_iter().for_each(run);
+    }
+    let context = Context {
+        threads: 1,
+        ..CONTEXT.get()
+    };
+    let helpers = tasks.len() - 1;
+    let queue = std::sync::Mutex::new(tasks.into_iter());
+    let next = || queue.lock().ok().and_then(|mut queue| queue.next());
+    let drain = || {
+        let before = work();
+        scoped(context, || std::iter::from_fn(next).for_each(&run));
+        work().wrapping_sub(before)
+    };
+    std::thread::scope(|scope| {
+        let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, drain).ok();
+        let handles: Vec<_> = (0..helpers).filter_map(spawn).collect();
+        drain();
+        for handle in handles {
+            match handle.join() {
+                Ok(done) => charge(done as usize),
+                Err(panic) => std::panic::resume_unwind(panic),
+            }
+        }
+    });
+}

@@ -1,0 +1,108 @@
+//! The inverse by recursive Gauss–Jordan elimination: nearly all of it is matrix products,
+//! and it needs little stack, unlike OpenBLAS's threaded `getrf`.
+
+use crate::float::divide;
+use crate::simd::{Entries, Simd};
+use crate::{Mat, Real, Update, c64, gemm, with_simd};
+use std::ops::Range;
+
+/// Up to this many columns are eliminated one at a time.
+const LEAF: usize = 16;
+
+/// The inverse of a square matrix, or `None` if elimination finds it singular.
+pub fn invert<T: Real>(mut a: Mat<T>) -> Option<Mat<T>> {
+    let n = a.rows();
+    assert_eq!(n, a.cols());
+    let mut pivots = vec![0; n];
+    eliminate(&mut a, 0..n, &mut pivots)?;
+    for (k, &pivot) in pivots
+        .iter()
+        .enumerate()
+        .rev()
+        .filter(|&(k, &pivot)| k != pivot)
+    {
+        let (x, y) = a.two_columns_mut(k, pivot);
+        x.swap_with_slice(y);
+    }
+    a.is_finite().then_some(a)
+}
+
+/// Replaces these columns by those of the row transformation that makes them unit vectors.
+fn eliminate<T: Real>(a: &mut Mat<T>, cols: Range<usize>, pivots: &mut [usize]) -> Option<()> {
+    if cols.len() <= LEAF {
+        return with_simd!(|simd| if a.is_complex() {
+            eliminate_leaf::<T, _, true>(simd, a, cols, pivots)
+        } else {
+            eliminate_leaf::<T, _, false>(simd, a, cols, pivots)
+        });
+    }
+    let middle = cols.start + (cols.len() / 2).next_multiple_of(LEAF / 2);
+    let (left, right) = (cols.start..middle, middle..cols.end);
+    eliminate(a, left.clone(), pivots)?;
+    transform(a, left.clone(), right.clone(), pivots);
+    eliminate(a, right.clone(), pivots)?;
+    transform(a, right, left, pivots);
+    Some(())
+}
+
+/// Applies the row transformation held in the columns `done` to the adjacent columns `other`.
+fn transform<T: Real>(a: &mut Mat<T>, done: Range<usize>, other: Range<usize>, pivots: &[usize]) {
+    let (n, height) = (a.rows(), a.height());
+    for j in other.clone() {
+        for plane in a.column_mut(j).chunks_exact_mut(height) {
+            done.clone().for_each(|k| plane.swap(k, pivots[k]));
+        }
+    }
+    let pivot_rows = a.view().block(done.clone(), other.clone()).to_mat();
+    a.view_mut().block(done.clone(), other.clone()).clear();
+    let both = a
+        .view_mut()
+        .block(0..n, done.start.min(other.start)..done.end.max(other.end));
+    let (transformation, target) = if done.start < other.start {
+        both.split_at_column(done.len())
+    } else {
+        let (target, transformation) = both.split_at_column(other.len());
+        (transformation, target)
+    };
+    gemm(
+        target,
+        Update::Add,
+        transformation.view(),
+        pivot_rows.view(),
+    );
+}
+
+#[inline(always)]
+fn eliminate_leaf<T: Real, S: Simd, const COMPLEX: bool>(
+    simd: S,
+    a: &mut Mat<T>,
+    cols: Range<usize>,
+    pivots: &mut [usize],
+) -> Option<()> {
+    let mut multipliers = Mat::<T>::zeros(a.rows(), 1, COMPLEX);
+    for k in cols.clone() {
+        let mut largest = 0.0;
+        for i in k..a.rows() {
+            let size = a.get(i, k).l1_norm();
+            if size > largest {
+                (largest, pivots[k]) = (size, i);
+            }
+        }
+        if largest == 0.0 {
+            return None;
+        }
+        let p = pivots[k];
+        let reciprocal = divide(c64::ONE, a.get(p, k));
+        a.set(p, k, a.get(k, k));
+        multipliers.column_mut(0).copy_from_slice(a.column(k));
+        a.column_mut(k).fill(T::ZERO);
+        a.set(p, k, c64::ONE);
+        for j in cols.clone() {
+            let entry = a.get(p, j) * reciprocal;
+            a.set(p, j, a.get(k, j));
+            Entries::<T, S, COMPLEX>::axpy(simd, a.column_mut(j), -entry, multipliers.column(0), 0);
+            a.set(k, j, entry);
+        }
+    }
+    Some(())
+}

@@ -1,0 +1,294 @@
+//! The owned matrix.
+
+use crate::{MatMut, MatRef, Real, c64};
+use ndarray::{Array2, ArrayView2, ShapeBuilder};
+
+/// The widest SIMD vector, and a cache line.
+const ALIGNMENT: usize = 64;
+/// Columns a multiple of this many bytes apart would fight over the same cache sets.
+const CRITICAL_STRIDE: usize = 512;
+
+/// A real or complex matrix, stored by columns.
+///
+/// A column holds its real parts and then, if the matrix is complex, its imaginary parts.
+/// Each of these planes is aligned, and padded with zeros to whole SIMD vectors.
+#[derive(Debug)]
+pub struct Mat<T = f64> {
+    data: Vec<T>,
+    start: usize,
+    rows: usize,
+    cols: usize,
+    height: usize,
+    stride: usize,
+}
+
+impl<T: Real> Clone for Mat<T> {
+    fn clone(&self) -> Self {
+        let mut copy = self.zeros_like();
+        copy.storage_mut().copy_from_slice(self.storage());
+        copy
+    }
+}
+
+impl<T: Real> Mat<T> {
+    /// Planes are padded to a multiple of this many entries.
+    pub const PADDING: usize = ALIGNMENT / size_of::<T>();
+
+    /// The zero matrix.
+    pub fn zeros(rows: usize, cols: usize, complex: bool) -> Self {
+        let mut height = rows.max(1).next_multiple_of(Self::PADDING);
+        if (height * size_of::<T>()).is_multiple_of(CRITICAL_STRIDE) {
+            height += Self::PADDING;
+        }
+        let stride = if complex { 2 * height } else { height };
+        let data = vec![T::ZERO; stride * cols + Self::PADDING];
+        let start = data.as_ptr().align_offset(ALIGNMENT).min(Self::PADDING);
+        Self {
+            data,
+            start,
+            rows,
+            cols,
+            height,
+            stride,
+        }
+    }
+
+    /// The zero matrix of the same shape and field.
+    pub fn zeros_like(&self) -> Self {
+        Self::zeros(self.rows, self.cols, self.is_complex())
+    }
+
+    /// The identity matrix.
+    pub fn identity(n: usize, complex: bool) -> Self {
+        let mut identity = Self::zeros(n, n, complex);
+        (0..n).for_each(|k| identity.set(k, k, c64::ONE));
+        identity
+    }
+
+    /// The matrix of `entry(row, column)`. A real one drops the imaginary parts.
+    #[inline]
+    pub fn from_fn(
+        rows: usize,
+        cols: usize,
+        complex: bool,
+        mut entry: impl FnMut(usize, usize) -> c64,
+    ) -> Self {
+        let mut mat = Self::zeros(rows, cols, complex);
+        for j in 0..cols {
+            let (re, im) = mat.planes_mut(j);
+            if complex {
+                for (i, (re, im)) in re.iter_mut().zip(im).enumerate() {
+                    let z = entry(i, j);
+                    (*re, *im) = (T::of(z.re), T::of(z.im));
+                }
+            } else {
+                re.iter_mut()
+                    .enumerate()
+                    .for_each(|(i, re)| *re = T::of(entry(i, j).re));
+            }
+        }
+        mat
+    }
+
+    /// A complex copy of an array with any strides.
+    pub fn from_array(a: ArrayView2<'_, c64>) -> Self {
+        Self::from_fn(a.nrows(), a.ncols(), true, |i, j| a[[i, j]])
+    }
+
+    /// A column-major copy.
+    pub fn to_array(&self) -> Array2<c64> {
+        Array2::from_shape_fn((self.rows, self.cols).f(), |(i, j)| self.get(i, j))
+    }
+
+    /// A copy in another precision.
+    pub fn cast<U: Real>(&self) -> Mat<U> {
+        Mat::from_fn(self.rows, self.cols, self.is_complex(), |i, j| {
+            self.get(i, j)
+        })
+    }
+
+    /// The same matrix with a plane for imaginary parts.
+    pub fn into_complex(self) -> Self {
+        if self.is_complex() {
+            self
+        } else {
+            Self::from_fn(self.rows, self.cols, true, |i, j| self.get(i, j))
+        }
+    }
+
+    /// The number of rows.
+    #[inline(always)]
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The number of columns.
+    #[inline(always)]
+    pub fn cols(&self) -> usize {
+        self.cols
+    }
+
+    /// The padded length of a plane.
+    #[inline(always)]
+    pub fn height(&self) -> usize {
+        self.height
+    }
+
+    /// The distance between columns.
+    #[inline(always)]
+    pub fn stride(&self) -> usize {
+        self.stride
+    }
+
+    /// Whether imaginary parts are stored.
+    #[inline(always)]
+    pub fn is_complex(&self) -> bool {
+        self.stride != self.height
+    }
+
+    /// Whether no entry is infinite or NaN.
+    pub fn is_finite(&self) -> bool {
+        self.storage()
+            .iter()
+            .fold(true, |finite, x| finite & x.to_f64().is_finite())
+    }
+
+    /// One entry.
+    #[inline(always)]
+    pub fn get(&self, row: usize, col: usize) -> c64 {
+        let at = self.start + col * self.stride + row;
+        let im = if self.is_complex() {
+            self.data[at + self.height].to_f64()
+        } else {
+            0.0
+        };
+        c64::new(self.data[at].to_f64(), im)
+    }
+
+    /// Sets one entry. A real matrix drops the imaginary part.
+    #[inline(always)]
+    pub fn set(&mut self, row: usize, col: usize, z: c64) {
+        let at = self.start + col * self.stride + row;
+        self.data[at] = T::of(z.re);
+        if self.is_complex() {
+            self.data[at + self.height] = T::of(z.im);
+        }
+    }
+
+    /// Adds to one entry.
+    #[inline(always)]
+    pub fn add_to(&mut self, row: usize, col: usize, z: c64) {
+        self.set(row, col, self.get(row, col) + z);
+    }
+
+    /// All columns, with their padding.
+    #[inline(always)]
+    pub fn storage(&self) -> &[T] {
+        &self.data[self.start..][..self.stride * self.cols]
+    }
+
+    /// All columns, with their padding, which must stay zero.
+    #[inline(always)]
+    pub fn storage_mut(&mut self) -> &mut [T] {
+        &mut self.data[self.start..][..self.stride * self.cols]
+    }
+
+    /// One column, with its padding.
+    #[inline(always)]
+    pub fn column(&self, j: usize) -> &[T] {
+        &self.data[self.start + j * self.stride..][..self.stride]
+    }
+
+    /// One column, with its padding, which must stay zero.
+    #[inline(always)]
+    pub fn column_mut(&mut self, j: usize) -> &mut [T] {
+        &mut self.data[self.start + j * self.stride..][..self.stride]
+    }
+
+    /// Two different columns.
+    #[inline(always)]
+    pub fn two_columns_mut(&mut self, j: usize, k: usize) -> (&mut [T], &mut [T]) {
+        let stride = self.stride;
+        let (left, right) = self.storage_mut().split_at_mut(j.max(k) * stride);
+        let (left, right) = (
+            &mut left[j.min(k) * stride..][..stride],
+            &mut right[..stride],
+        );
+        if j < k { (left, right) } else { (right, left) }
+    }
+
+    /// The real and imaginary parts of a column, unpadded. The latter are empty if it is real.
+    #[inline(always)]
+    pub fn planes(&self, j: usize) -> (&[T], &[T]) {
+        let (re, im) = self.column(j).split_at(self.height);
+        (&re[..self.rows], &im[..self.rows.min(im.len())])
+    }
+
+    /// As [`planes`](Self::planes).
+    #[inline(always)]
+    pub fn planes_mut(&mut self, j: usize) -> (&mut [T], &mut [T]) {
+        let (rows, height) = (self.rows, self.height);
+        let (re, im) = self.column_mut(j).split_at_mut(height);
+        let stored = rows.min(im.len());
+        (&mut re[..rows], &mut im[..stored])
+    }
+
+    /// Multiplies a column by a real number.
+    #[inline(always)]
+    pub fn scale_column(&mut self, j: usize, factor: f64) {
+        self.column_mut(j)
+            .iter_mut()
+            .for_each(|x| *x = *x * T::of(factor));
+    }
+
+    /// Adds a matrix of the same shape and field, times a real number.
+    pub fn add_scaled(&mut self, factor: f64, other: &Self) {
+        assert_eq!((self.stride, self.cols), (other.stride, other.cols));
+        self.storage_mut()
+            .iter_mut()
+            .zip(other.storage())
+            .for_each(|(x, &y)| *x = *x + T::of(factor) * y);
+    }
+
+    /// A copy of these columns.
+    pub fn select_columns(&self, columns: &[usize]) -> Self {
+        let mut part = Self::zeros(self.rows, columns.len(), self.is_complex());
+        for (to, &from) in columns.iter().enumerate() {
+            part.column_mut(to).copy_from_slice(self.column(from));
+        }
+        part
+    }
+
+    /// Overwrites these columns.
+    pub fn assign_columns(&mut self, columns: &[usize], part: &Self) {
+        for (from, &to) in columns.iter().enumerate() {
+            self.column_mut(to).copy_from_slice(part.column(from));
+        }
+    }
+
+    /// A copy of these rows.
+    pub fn select_rows(&self, rows: &[usize]) -> Self {
+        Self::from_fn(rows.len(), self.cols, self.is_complex(), |i, j| {
+            self.get(rows[i], j)
+        })
+    }
+
+    /// The whole matrix as a view.
+    #[inline(always)]
+    pub fn view(&self) -> MatRef<'_, T> {
+        MatRef::new(
+            self.storage(),
+            self.rows,
+            self.cols,
+            self.stride,
+            self.stride - self.height,
+        )
+    }
+
+    /// The whole matrix as a mutable view.
+    #[inline(always)]
+    pub fn view_mut(&mut self) -> MatMut<'_, T> {
+        let (rows, cols, stride, height) = (self.rows, self.cols, self.stride, self.height);
+        MatMut::new(self.storage_mut(), rows, cols, stride, stride - height)
+    }
+}

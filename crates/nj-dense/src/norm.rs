@@ -1,0 +1,77 @@
+//! Euclidean norms of rows and columns, safe from underflow and overflow.
+
+use crate::float::{SAFE_SQUARES, exponent, scale, worst};
+use crate::simd::{Lanes, Simd};
+use crate::{Mat, with_simd};
+
+#[inline(always)]
+fn sum_of_squares<S: Simd>(simd: S, column: &[f64]) -> f64 {
+    let mut sum = Lanes::splat(simd, 0.0);
+    for vector in column.chunks_exact(Lanes::<f64, S>::LEN) {
+        let x = Lanes::load(simd, vector, 0);
+        sum = sum.add_product(x, x);
+    }
+    sum.sum()
+}
+
+/// The norm of these numbers, given the plain sum of their squares.
+#[inline(always)]
+fn norm(squares: f64, numbers: impl Iterator<Item = f64> + Clone) -> f64 {
+    if SAFE_SQUARES.contains(&squares) {
+        return squares.sqrt();
+    }
+    let largest = numbers
+        .clone()
+        .fold(0.0, |largest, x| worst(largest, x.abs()));
+    if largest == 0.0 {
+        return 0.0;
+    }
+    let e = exponent(largest);
+    scale(numbers.map(|x| scale(x, -e).powi(2)).sum::<f64>().sqrt(), e)
+}
+
+impl Mat<f64> {
+    /// The norm of each column.
+    pub fn column_norms(&self) -> Vec<f64> {
+        let mut norms = vec![0.0; self.cols()];
+        with_simd!(|simd| for (j, out) in norms.iter_mut().enumerate() {
+            *out = norm(
+                sum_of_squares(simd, self.column(j)),
+                self.column(j).iter().copied(),
+            );
+        });
+        norms
+    }
+
+    /// The norm of each row.
+    pub fn row_norms(&self) -> Vec<f64> {
+        let (mut norms, mut bits) = (vec![0.0; self.rows()], vec![0; self.rows()]);
+        with_simd!(
+            |simd| for plane in self.storage().chunks_exact(self.height()) {
+                for ((sum, bits), x) in norms.iter_mut().zip(&mut bits).zip(plane) {
+                    *sum += x * x;
+                    *bits |= x.to_bits() << 1;
+                }
+            }
+        );
+        for (i, out) in norms.iter_mut().enumerate().filter(|&(i, _)| bits[i] != 0) {
+            *out = norm(
+                *out,
+                self.storage()
+                    .iter()
+                    .skip(i)
+                    .step_by(self.height())
+                    .copied(),
+            );
+        }
+        norms
+    }
+
+    /// The Frobenius norm.
+    pub fn norm(&self) -> f64 {
+        norm(
+            with_simd!(|simd| sum_of_squares(simd, self.storage())),
+            self.storage().iter().copied(),
+        )
+    }
+}

@@ -1,0 +1,136 @@
+//! Real storage for the complex eigenvectors of a real matrix.
+
+use crate::{Mat, c64};
+
+/// Which columns of a real basis stand for a pair of conjugate vectors.
+///
+/// If k < p are partners, column k holds x and column p holds y, and they stand for the vectors
+/// x + iy and x − iy. So the complex basis is the real one times T, with blocks [1 1; i −i].
+/// A column that is its own partner stands for itself, as all do in a complex basis.
+#[derive(Clone, Debug)]
+pub struct Pairing(Vec<usize>);
+
+impl Pairing {
+    /// `n` columns that stand for themselves.
+    pub fn none(n: usize) -> Self {
+        Self((0..n).collect())
+    }
+
+    /// The pairing in which column k has the partner `partners[k]`.
+    pub fn new(partners: Vec<usize>) -> Self {
+        debug_assert!(partners.iter().enumerate().all(|(k, &p)| partners[p] == k));
+        Self(partners)
+    }
+
+    /// The partner of a column.
+    #[inline(always)]
+    pub fn partner(&self, k: usize) -> usize {
+        self.0[k]
+    }
+
+    /// Each pair, lower column first.
+    pub fn pairs(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.0.iter().copied().enumerate().filter(|&(k, p)| k < p)
+    }
+
+    /// The pairing among `columns`, which must be ascending and hold both of any pair.
+    pub fn select(&self, columns: &[usize]) -> Self {
+        Self(
+            columns
+                .iter()
+                .map(|&k| columns.partition_point(|&c| c < self.0[k]))
+                .collect(),
+        )
+    }
+
+    /// Gives `columns` the pairing `part` among themselves.
+    pub fn assign(&mut self, columns: &[usize], part: &Self) {
+        columns
+            .iter()
+            .zip(&part.0)
+            .for_each(|(&k, &p)| self.0[k] = columns[p]);
+    }
+
+    /// Gives both members of each pair the Euclidean norm of their two numbers.
+    pub fn join_norms(&self, norms: &mut [f64]) {
+        for (k, p) in self.pairs() {
+            norms[k] = crate::float::modulus(c64::new(norms[k], norms[p]));
+            norms[p] = norms[k];
+        }
+    }
+
+    /// Entry (i, k) of VT.
+    #[inline(always)]
+    pub fn vector_entry(&self, v: &Mat, i: usize, k: usize) -> c64 {
+        let p = self.0[k];
+        match k.cmp(&p) {
+            std::cmp::Ordering::Equal => v.get(i, k),
+            std::cmp::Ordering::Less => c64::new(v.get(i, k).re, v.get(i, p).re),
+            std::cmp::Ordering::Greater => c64::new(v.get(i, p).re, -v.get(i, k).re),
+        }
+    }
+
+    /// The complex vectors VT. They stay real if there is no pair.
+    pub fn complex_vectors(&self, v: Mat) -> Mat {
+        if self.pairs().next().is_none() {
+            return v;
+        }
+        let mut complex = Mat::zeros(v.rows(), v.cols(), true);
+        for (k, &p) in self.0.iter().enumerate() {
+            let (re, im) = complex.planes_mut(k);
+            re.copy_from_slice(v.planes(k.min(p)).0);
+            if k != p {
+                let sign = if k < p { 1.0 } else { -1.0 };
+                im.iter_mut()
+                    .zip(v.planes(k.max(p)).0)
+                    .for_each(|(im, y)| *im = sign * y);
+            }
+        }
+        complex
+    }
+
+    /// The real basis VT⁻¹, read from the lower column of each pair.
+    pub fn real_vectors(&self, v: Mat) -> Mat {
+        if !v.is_complex() {
+            return v;
+        }
+        let mut real = Mat::zeros(v.rows(), v.cols(), false);
+        for (k, &p) in self.0.iter().enumerate() {
+            real.planes_mut(k).0.copy_from_slice(if k <= p {
+                v.planes(k).0
+            } else {
+                v.planes(p).1
+            });
+        }
+        real
+    }
+
+    /// T⁻¹FT′: coordinates in the real basis, of vectors paired as `columns`, made complex.
+    pub fn complex_coordinates(&self, f: Mat, columns: &Self) -> Mat {
+        self.mix_rows(columns.complex_vectors(f), |x, y| {
+            let iy = c64::new(-y.im, y.re);
+            (0.5 * (x - iy), 0.5 * (x + iy))
+        })
+    }
+
+    /// TXT′⁻¹, the inverse of [`complex_coordinates`](Self::complex_coordinates).
+    pub fn real_coordinates(&self, x: Mat, columns: &Self) -> Mat {
+        columns.real_vectors(self.mix_rows(x, |x, y| (x + y, c64::new(y.im - x.im, x.re - y.re))))
+    }
+
+    fn mix_rows(&self, mat: Mat, mix: impl Fn(c64, c64) -> (c64, c64)) -> Mat {
+        let pairs: Vec<_> = self.pairs().collect();
+        if pairs.is_empty() {
+            return mat;
+        }
+        let mut mat = mat.into_complex();
+        for j in 0..mat.cols() {
+            let (re, im) = mat.planes_mut(j);
+            for &(k, p) in &pairs {
+                let (x, y) = mix(c64::new(re[k], im[k]), c64::new(re[p], im[p]));
+                (re[k], im[k], re[p], im[p]) = (x.re, x.im, y.re, y.im);
+            }
+        }
+        mat
+    }
+}

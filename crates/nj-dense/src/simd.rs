@@ -1,0 +1,236 @@
+//! SIMD vectors with operators, chosen at run time.
+
+use crate::{Real, c64};
+pub use pulp::{Arch, Simd};
+use std::ops::{Add, Mul, Sub};
+
+/// Compiles the expression once for each instruction set and runs the one in use.
+///
+/// Everything that the expression calls with `simd` must be `#[inline(always)]`.
+#[macro_export]
+macro_rules! with_simd {
+    (|$simd:ident| $body:expr) => {
+        match $crate::context::arch() {
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Arch::V4($simd) => $crate::simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Arch::V3($simd) => $crate::simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::Arch::Neon($simd) => $crate::simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            _ => {
+                let $simd = $crate::simd::SCALAR;
+                $crate::simd::Simd::vectorize($simd, || $body)
+            }
+        }
+    };
+}
+
+/// The instruction set without vectors.
+pub const SCALAR: pulp::Scalar = pulp::Scalar;
+
+/// One vector of real numbers.
+#[derive(Clone, Copy)]
+pub struct Lanes<T: Real, S: Simd>(T::Vector<S>, S);
+
+impl<T: Real, S: Simd> Lanes<T, S> {
+    /// The number of lanes.
+    pub const LEN: usize = size_of::<T::Vector<S>>() / size_of::<T>();
+
+    /// `x` in every lane.
+    #[inline(always)]
+    pub fn splat(simd: S, x: T) -> Self {
+        Self(T::splat(simd, x), simd)
+    }
+
+    /// Reads from `from[at..]`.
+    #[inline(always)]
+    pub fn load(simd: S, from: &[T], at: usize) -> Self {
+        Self(
+            bytemuck::pod_read_unaligned(bytemuck::cast_slice(&from[at..at + Self::LEN])),
+            simd,
+        )
+    }
+
+    /// Writes to `to[at..]`.
+    #[inline(always)]
+    pub fn store(self, to: &mut [T], at: usize) {
+        to[at..at + Self::LEN].copy_from_slice(bytemuck::cast_slice(&[self.0]));
+    }
+
+    /// self + a·b, fused where the processor can.
+    #[inline(always)]
+    pub fn add_product(self, a: Self, b: Self) -> Self {
+        Self(T::mul_add(self.1, [a.0, b.0, self.0]), self.1)
+    }
+
+    /// self − a·b, fused where the processor can.
+    #[inline(always)]
+    pub fn sub_product(self, a: Self, b: Self) -> Self {
+        Self(T::neg_mul_add(self.1, [a.0, b.0, self.0]), self.1)
+    }
+
+    /// The sum of the lanes.
+    #[inline(always)]
+    pub fn sum(self) -> f64 {
+        T::sum(self.1, self.0).to_f64()
+    }
+}
+
+impl<S: Simd> Lanes<f64, S> {
+    /// The rounded sum and its exact error (Knuth).
+    #[inline(always)]
+    pub fn two_sum(self, other: Self) -> (Self, Self) {
+        let sum = self + other;
+        let part = sum - self;
+        (sum, (self - (sum - part)) + (other - part))
+    }
+
+    /// The rounded product and its exact error.
+    #[inline(always)]
+    pub fn two_product(self, other: Self) -> (Self, Self) {
+        let (simd, product) = (self.1, self * other);
+        (
+            product,
+            Self(
+                simd.mul_add_f64s(self.0, other.0, simd.neg_f64s(product.0)),
+                simd,
+            ),
+        )
+    }
+}
+
+macro_rules! operator {
+    ($trait:ident, $method:ident, $op:ident) => {
+        impl<T: Real, S: Simd> $trait for Lanes<T, S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(T::$op(self.1, [self.0, other.0]), self.1)
+            }
+        }
+    };
+}
+operator!(Add, add, plus);
+operator!(Sub, sub, minus);
+operator!(Mul, mul, times);
+
+/// One vector of entries of a [`Mat`](crate::Mat) column. Unless `COMPLEX`, `im` is ignored.
+#[derive(Clone, Copy)]
+pub struct Entries<T: Real, S: Simd, const COMPLEX: bool> {
+    /// The real parts.
+    pub re: Lanes<T, S>,
+    /// The imaginary parts.
+    pub im: Lanes<T, S>,
+}
+
+impl<T: Real, S: Simd, const COMPLEX: bool> Entries<T, S, COMPLEX> {
+    /// `z` in every lane.
+    #[inline(always)]
+    pub fn splat(simd: S, z: c64) -> Self {
+        Self {
+            re: Lanes::splat(simd, T::of(z.re)),
+            im: Lanes::splat(simd, T::of(z.im)),
+        }
+    }
+
+    /// The length of one plane of `column`.
+    #[inline(always)]
+    pub fn height(column: &[T]) -> usize {
+        if COMPLEX {
+            column.len() / 2
+        } else {
+            column.len()
+        }
+    }
+
+    /// Reads from `row` on.
+    #[inline(always)]
+    pub fn load(simd: S, column: &[T], row: usize) -> Self {
+        let re = Lanes::load(simd, column, row);
+        Self {
+            re,
+            im: if COMPLEX {
+                Lanes::load(simd, column, column.len() / 2 + row)
+            } else {
+                re
+            },
+        }
+    }
+
+    /// Writes from `row` on.
+    #[inline(always)]
+    pub fn store(self, column: &mut [T], row: usize) {
+        self.re.store(column, row);
+        if COMPLEX {
+            self.im.store(column, column.len() / 2 + row);
+        }
+    }
+
+    /// self + a·b.
+    #[inline(always)]
+    pub fn add_product(self, a: Self, b: Self) -> Self {
+        let re = self.re.add_product(a.re, b.re);
+        if !COMPLEX {
+            return Self { re, ..self };
+        }
+        let im = self.im.add_product(a.re, b.im);
+        Self {
+            re: re.sub_product(a.im, b.im),
+            im: im.add_product(a.im, b.re),
+        }
+    }
+
+    /// self + conj(a)·b.
+    #[inline(always)]
+    pub fn add_conj_product(self, a: Self, b: Self) -> Self {
+        let re = self.re.add_product(a.re, b.re);
+        if !COMPLEX {
+            return Self { re, ..self };
+        }
+        let im = self.im.add_product(a.re, b.im);
+        Self {
+            re: re.add_product(a.im, b.im),
+            im: im.sub_product(a.im, b.re),
+        }
+    }
+
+    /// y += α·x, from the vector that holds `first_row` to the end of the columns.
+    #[inline(always)]
+    pub fn axpy(simd: S, y: &mut [T], alpha: c64, x: &[T], first_row: usize) {
+        let (alpha, x) = (Self::splat(simd, alpha), &x[..y.len()]);
+        for row in Self::rows(first_row, Self::height(y)) {
+            Self::load(simd, y, row)
+                .add_product(alpha, Self::load(simd, x, row))
+                .store(y, row);
+        }
+    }
+
+    /// xᴴy, from the vector that holds `first_row` to the end of the columns.
+    #[inline(always)]
+    pub fn dot(simd: S, x: &[T], y: &[T], first_row: usize) -> c64 {
+        let (mut sum, x) = (Self::splat(simd, c64::ZERO), &x[..y.len()]);
+        for row in Self::rows(first_row, Self::height(y)) {
+            sum = sum.add_conj_product(Self::load(simd, x, row), Self::load(simd, y, row));
+        }
+        c64::new(sum.re.sum(), if COMPLEX { sum.im.sum() } else { 0.0 })
+    }
+
+    /// The first rows of the vectors that cover `start..end`.
+    #[inline(always)]
+    pub fn rows(start: usize, end: usize) -> impl Iterator<Item = usize> {
+        let len = Lanes::<T, S>::LEN;
+        (start / len..end.div_ceil(len)).map(move |vector| vector * len)
+    }
+}

@@ -1,0 +1,183 @@
+//! Matrices in as many words as a problem needs, and their products.
+
+mod product;
+mod slices;
+
+pub use product::{Bounded, depth, product, residual};
+
+use crate::simd::{Lanes, Simd};
+use crate::{Mat, context, with_simd};
+
+/// What one error-free addition of entries costs, in multiply-adds of a matrix product.
+const TWO_SUM_WORK: usize = 8;
+
+/// The exact sum of one or more matrices, its words, of which the first is the largest.
+#[derive(Clone, Debug)]
+pub struct Wide {
+    words: Vec<Mat>,
+}
+
+impl From<Mat> for Wide {
+    fn from(word: Mat) -> Self {
+        Self { words: vec![word] }
+    }
+}
+
+impl Wide {
+    /// The leading word.
+    pub fn hi(&self) -> &Mat {
+        &self.words[0]
+    }
+
+    /// The leading word alone.
+    pub fn into_hi(mut self) -> Mat {
+        self.words.swap_remove(0)
+    }
+
+    /// All words.
+    pub fn words(&self) -> &[Mat] {
+        &self.words
+    }
+
+    /// All words.
+    pub fn into_words(self) -> Vec<Mat> {
+        self.words
+    }
+
+    /// The same linear map of every word.
+    pub fn map(&self, map: impl Fn(&Mat) -> Mat) -> Self {
+        Self {
+            words: self.words.iter().map(map).collect(),
+        }
+    }
+
+    /// A copy of these columns, without trailing words that are zero there.
+    pub fn select_columns(&self, columns: &[usize]) -> Self {
+        let is_used = |word: &Mat| {
+            columns
+                .iter()
+                .any(|&j| word.column(j).iter().any(|&x| x != 0.0))
+        };
+        let used = 1 + self.words[1..]
+            .iter()
+            .rposition(is_used)
+            .map_or(0, |last| last + 1);
+        Self {
+            words: self.words[..used]
+                .iter()
+                .map(|word| word.select_columns(columns))
+                .collect(),
+        }
+    }
+
+    /// Overwrites these columns, which must be ascending.
+    pub fn assign_columns(&mut self, columns: &[usize], part: Self) {
+        if columns.len() == self.hi().cols() {
+            *self = part;
+            return;
+        }
+        self.widen(part.words.len());
+        for (w, word) in self.words.iter_mut().enumerate() {
+            match part.words.get(w) {
+                Some(from) => word.assign_columns(columns, from),
+                None => columns.iter().for_each(|&j| word.column_mut(j).fill(0.0)),
+            }
+        }
+    }
+
+    /// Multiplies a column by a power of two.
+    pub fn scale_column(&mut self, j: usize, power: f64) {
+        self.words
+            .iter_mut()
+            .for_each(|word| word.scale_column(j, power));
+    }
+
+    /// Adds `other`, rounding the sum to `words` words.
+    pub fn add(&mut self, other: &Self, words: usize) {
+        self.widen(words);
+        other.words.iter().for_each(|term| self.accumulate(term));
+        self.normalise();
+        self.truncate(words);
+    }
+
+    /// Keeps the leading `words` words, and returns a bound on the norm dropped from each column.
+    pub fn truncate(&mut self, words: usize) -> Vec<f64> {
+        let dropped = self.norms_from(words, Mat::column_norms);
+        self.words.truncate(words);
+        dropped
+    }
+
+    /// The sum of the norms of the words from `first` on.
+    fn norms_from(&self, first: usize, norms: fn(&Mat) -> Vec<f64>) -> Vec<f64> {
+        let mut sums = vec![0.0; self.hi().rows().max(self.hi().cols())];
+        for word in self.words.iter().skip(first) {
+            sums.iter_mut()
+                .zip(norms(word))
+                .for_each(|(sum, norm)| *sum += norm);
+        }
+        sums
+    }
+
+    fn widen(&mut self, words: usize) {
+        while self.words.len() < words {
+            self.words.push(self.hi().zeros_like());
+        }
+    }
+
+    /// Adds `term`. Only the addition into the last word rounds.
+    fn accumulate(&mut self, term: &Mat) {
+        context::charge(TWO_SUM_WORK * self.words.len() * term.storage().len());
+        let mut carry = vec![0.0; term.stride()];
+        with_simd!(|simd| for j in 0..term.cols() {
+            carry.copy_from_slice(term.column(j));
+            self.carry_into(simd, j, &mut carry);
+        });
+    }
+
+    /// Adds `carry` to column `j`, and spoils it.
+    #[inline(always)]
+    fn carry_into<S: Simd>(&mut self, simd: S, j: usize, carry: &mut [f64]) {
+        let exact = self.words.len() - 1;
+        for word in &mut self.words[..exact] {
+            two_sum(simd, word.column_mut(j), carry);
+        }
+        self.words[exact]
+            .column_mut(j)
+            .iter_mut()
+            .zip(carry)
+            .for_each(|(x, y)| *x += *y);
+    }
+
+    /// Moves the sum into the leading words, exactly, after any amount of cancellation.
+    fn normalise(&mut self) {
+        self.distil(self.words.len() - 1);
+    }
+
+    /// Each pass gathers the sum in the first word and leaves its errors in the others.
+    fn distil(&mut self, passes: usize) {
+        let (count, cols) = (self.words.len(), self.hi().cols());
+        context::charge(TWO_SUM_WORK * passes * (count - 1) * self.hi().storage().len());
+        with_simd!(|simd| for j in 0..cols {
+            for _ in 0..passes {
+                for w in (1..count).rev() {
+                    let (higher, lower) = self.words.split_at_mut(w);
+                    two_sum(simd, higher[w - 1].column_mut(j), lower[0].column_mut(j));
+                }
+            }
+        });
+    }
+}
+
+/// Replaces each pair of entries by their rounded sum and its error.
+#[inline(always)]
+fn two_sum<S: Simd>(simd: S, sums: &mut [f64], errors: &mut [f64]) {
+    let lanes = Lanes::<f64, S>::LEN;
+    for (x, y) in sums
+        .chunks_exact_mut(lanes)
+        .zip(errors.chunks_exact_mut(lanes))
+    {
+        let (sum, error) = Lanes::load(simd, x, 0).two_sum(Lanes::load(simd, y, 0));
+        sum.store(x, 0);
+        error.store(y, 0);
+    }
+}

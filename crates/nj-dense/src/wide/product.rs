@@ -1,0 +1,285 @@
+//! Products to any precision from double-precision products of slices, with error bounds.
+//!
+//! At depth d, with Āᵢ and B̄ⱼ what is left of A and B after i and j slices,
+//! AB = Σ_{i+j<d} AᵢBⱼ + Σ_{0<j≤d} A_{d−j}B̄ⱼ + Ā_d B. The first sum is exact, and the rest is small.
+
+use super::Wide;
+use super::slices::{Side, bits_per_slice, cut};
+use crate::float::{UNIT, pow2, worst};
+use crate::simd::{Lanes, Simd};
+use crate::{Mat, Pairing, TwoWord, Update, gemm, product_error, with_simd};
+
+/// Exceeds all that underflow can lose in an entry of a product.
+const UNDERFLOW: f64 = pow2(-1010);
+/// Columns of the right factor that are sliced at a time, to bound the memory.
+const PANEL: usize = 256;
+
+/// A computed matrix with an error bound for each column.
+pub struct Bounded {
+    /// The matrix.
+    pub value: Wide,
+    /// What the function that returns it says.
+    pub errors: Vec<f64>,
+}
+
+/// The number of slices that a product of `terms` terms takes for a relative error of 2^−`bits`.
+pub fn depth(terms: usize, complex: bool, bits: f64) -> usize {
+    let missing = bits + product_error(terms, complex).log2();
+    let gain = bits_per_slice(if complex { 2 * terms } else { terms });
+    // The error is the sum of depth + 1 like terms.
+    if missing > 0.0 {
+        ((missing + (missing / gain + 2.0).log2()) / gain).ceil() as usize
+    } else {
+        0
+    }
+}
+
+/// AB to about `bits` bits. Entry (i, j) is within max(1, ‖row i of A‖)·`errors[j]` of the truth.
+pub fn product(a: &Wide, b: &Wide, bits: f64) -> Bounded {
+    let left = Left::new(a, bits);
+    by_panels(b, |_, panel| {
+        let mut sum = left.times(panel, 0);
+        sum.value.normalise();
+        sum
+    })
+}
+
+/// AV − VΛ to about `bits` bits, in `words` words, for a matrix A of Frobenius norm about one or
+/// more. The columns of V are paired as `pairing`. `errors[j]` bounds the norm of column j's error.
+pub fn residual(
+    a: &Wide,
+    v: &Wide,
+    values: &[TwoWord],
+    pairing: &Pairing,
+    bits: f64,
+    words: usize,
+) -> Bounded {
+    let left = Left::new(a, bits);
+    let norm = left.scales.iter().map(|s| s * s).sum::<f64>().sqrt();
+    let lengths = v.norms_from(0, Mat::column_norms);
+    // Two words and two parts of a value, each product in two words.
+    let terms = 8 * v.words.len();
+    by_panels(v, |first, panel| {
+        let mut sum = left.times(panel, terms);
+        let rounding = summation_error(left.terms() + terms, sum.value.words.len());
+        let mut carry = Mat::zeros(v.hi().rows(), 2, v.hi().is_complex());
+        with_simd!(|simd| for (j, error) in sum.errors.iter_mut().enumerate() {
+            let (k, partner) = (first + j, pairing.partner(first + j));
+            subtract_multiple(
+                simd,
+                &mut sum.value,
+                j,
+                v,
+                [k, partner],
+                values[k],
+                &mut carry,
+            );
+            *error =
+                *error * norm + rounding * values[k].hi.l1_norm() * (lengths[k] + lengths[partner]);
+        });
+        sum.value.normalise();
+        sum.errors
+            .iter_mut()
+            .zip(sum.value.truncate(words))
+            .for_each(|(error, dropped)| *error += dropped);
+        sum
+    })
+}
+
+/// Subtracts λv from column `j` of `sum`, where v is column `k` of `basis`.
+#[inline(always)]
+fn subtract_multiple<S: Simd>(
+    simd: S,
+    sum: &mut Wide,
+    j: usize,
+    basis: &Wide,
+    [k, partner]: [usize; 2],
+    value: TwoWord,
+    carry: &mut Mat,
+) {
+    let (hi, lo) = carry.two_columns_mut(0, 1);
+    for word in &basis.words {
+        let (own, height) = (word.column(k), word.height());
+        for part in [value.hi, value.lo] {
+            // Multiplying by i swaps the planes of a complex vector, or the two columns of a pair.
+            let (re, im) = own.split_at(height);
+            let turned = if word.is_complex() {
+                [(im, part.im), (re, -part.im)]
+            } else {
+                [(word.column(partner), part.im), (im, 0.0)]
+            };
+            for planes in [[(re, -part.re), (im, -part.re)], turned] {
+                if planes[0].1 == 0.0 {
+                    continue;
+                }
+                for (p, (plane, factor)) in planes.into_iter().enumerate() {
+                    for at in (0..plane.len()).step_by(Lanes::<f64, S>::LEN) {
+                        let (product, error) =
+                            Lanes::load(simd, plane, at).two_product(Lanes::splat(simd, factor));
+                        product.store(hi, p * height + at);
+                        error.store(lo, p * height + at);
+                    }
+                }
+                sum.carry_into(simd, j, hi);
+                sum.carry_into(simd, j, lo);
+            }
+        }
+    }
+}
+
+/// The error of accumulating this many terms in this many words, relative to the factors' norms.
+fn summation_error(terms: usize, words: usize) -> f64 {
+    // Each word gathers at most `terms`·u of the one before; 4 covers Σ|term| and both planes.
+    if terms <= 1 {
+        0.0
+    } else {
+        4.0 * (terms as f64 * UNIT).powi(words as i32)
+    }
+}
+
+fn by_panels(b: &Wide, compute: impl Fn(usize, Wide) -> Bounded) -> Bounded {
+    let cols = b.hi().cols();
+    let panel = |first: usize| -> Vec<usize> { (first..cols.min(first + PANEL)).collect() };
+    let mut whole = compute(0, b.select_columns(&panel(0)));
+    if cols > PANEL {
+        let part = std::mem::replace(&mut whole.value, Wide { words: Vec::new() });
+        whole
+            .value
+            .words
+            .push(Mat::zeros(part.hi().rows(), cols, part.hi().is_complex()));
+        whole.value.assign_columns(&panel(0), part);
+    }
+    for first in (PANEL..cols).step_by(PANEL) {
+        let part = compute(first, b.select_columns(&panel(first)));
+        whole.value.assign_columns(&panel(first), part.value);
+        whole.errors.extend(part.errors);
+    }
+    whole
+}
+
+/// A double-precision stand-in for part of the left factor.
+struct Piece<'a> {
+    lead: std::borrow::Cow<'a, Mat>,
+    /// The largest norm of a row, and of the words left out of it, over that row's scale.
+    size: f64,
+    left_out: f64,
+}
+
+/// The left factor, sliced.
+struct Left<'a> {
+    depth: usize,
+    bits: f64,
+    /// A₀, A₁, …: fewer than `depth` if nothing is left of A.
+    slices: Vec<Piece<'a>>,
+    rest: Piece<'a>,
+    /// max(1, ‖row‖) of A.
+    scales: Vec<f64>,
+}
+
+impl<'a> Left<'a> {
+    fn new(a: &'a Wide, bits: f64) -> Self {
+        use std::borrow::Cow;
+        let depth = depth(a.hi().cols(), a.hi().is_complex(), bits);
+        let mut norms = a.hi().row_norms();
+        let scales: Vec<f64> = norms.iter().map(|&norm| worst(norm, 1.0)).collect();
+        let relative = |norms: &[f64]| {
+            norms
+                .iter()
+                .zip(&scales)
+                .fold(0.0, |size, (norm, scale)| worst(size, norm / scale))
+        };
+        let (mut rest, mut slices) = (Cow::Borrowed(a), Vec::new());
+        while slices.len() < depth && norms.iter().any(|&norm| norm != 0.0) {
+            let (slice, remainder) = cut(rest.into_owned(), &norms, Side::Left);
+            let size = relative(&slice.row_norms());
+            slices.push(Piece {
+                lead: Cow::Owned(slice),
+                size,
+                left_out: 0.0,
+            });
+            norms = remainder.hi().row_norms();
+            rest = Cow::Owned(remainder);
+        }
+        let left_out = relative(&rest.norms_from(1, Side::Left.norms()));
+        let lead = match rest {
+            Cow::Borrowed(a) => Cow::Borrowed(a.hi()),
+            Cow::Owned(rest) => Cow::Owned(rest.into_hi()),
+        };
+        let rest = Piece {
+            lead,
+            size: relative(&norms) + left_out,
+            left_out,
+        };
+        Self {
+            depth,
+            bits,
+            slices,
+            rest,
+            scales,
+        }
+    }
+
+    /// The number of products that [`times`](Self::times) adds up.
+    fn terms(&self) -> usize {
+        (self.depth + 1) * (self.depth + 2) / 2
+    }
+
+    /// The product with `b`, in enough words to take `more_terms` as well; not normalised.
+    fn times(&self, mut b: Wide, more_terms: usize) -> Bounded {
+        let (a, terms) = (&self.rest.lead, self.terms() + more_terms);
+        let words = (1..)
+            .find(|&words| summation_error(terms, words) <= pow2(-4 - self.bits as i32))
+            .unwrap_or(1);
+        let complex = a.is_complex() || b.hi().is_complex();
+        let gamma = product_error(a.cols(), a.is_complex() && b.hi().is_complex());
+        let mut term = Mat::zeros(a.rows(), b.hi().cols(), complex);
+        let mut sum: Option<Wide> = None;
+        let mut add_product = |a: &Mat, b: &Mat| match &mut sum {
+            Some(sum) => {
+                gemm(term.view_mut(), Update::Set, a.view(), b.view());
+                sum.accumulate(&term);
+            }
+            None => sum
+                .insert(crate::multiply(a.view(), b.view()).into())
+                .widen(words),
+        };
+
+        let mut errors = vec![UNDERFLOW; b.hi().cols()];
+        for j in 0..=self.depth {
+            let (norms, left_out) = (b.hi().column_norms(), b.norms_from(1, Side::Right.norms()));
+            let piece = if j == 0 {
+                Some(&self.rest)
+            } else {
+                self.slices.get(self.depth - j)
+            };
+            let (size, missing) = piece.map_or((0.0, 0.0), |piece| (piece.size, piece.left_out));
+            let relative = gamma * size
+                + missing
+                + if j == 0 {
+                    summation_error(terms, words)
+                } else {
+                    0.0
+                };
+            for (k, error) in errors.iter_mut().enumerate() {
+                *error += relative * (norms[k] + left_out[k]) + size * left_out[k];
+            }
+            if norms.iter().chain(&left_out).all(|&norm| norm == 0.0) {
+                break;
+            }
+            if let Some(piece) = piece.filter(|piece| piece.size != 0.0) {
+                add_product(&piece.lead, b.hi());
+            }
+            if j < self.depth {
+                let (slice, rest) = cut(b, &norms, Side::Right);
+                b = rest;
+                self.slices
+                    .iter()
+                    .take(self.depth - j)
+                    .for_each(|piece| add_product(&piece.lead, &slice));
+            }
+        }
+        let mut value = sum.unwrap_or_else(|| term.into());
+        value.widen(words);
+        Bounded { value, errors }
+    }
+}

@@ -1,0 +1,201 @@
+//! The products, against plain loops in double-double and in integers.
+
+use nj_dense::float::{UNIT, pow2};
+use nj_dense::{
+    Mat, Pairing, TwoWord, Update, Wide, c64, context, gemm, invert, multiply, product_error, wide,
+};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use twofloat::TwoFloat;
+
+fn random(rows: usize, cols: usize, complex: bool, seed: u64) -> Mat {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+    Mat::from_fn(rows, cols, complex, |_, _| {
+        c64::new(rng.random_range(-1.0..1.0), rng.random_range(-1.0..1.0)) / 3.0
+    })
+}
+
+/// |Σ xy − Σ words|, summed in `twofloat`.
+fn discrepancy(terms: impl Iterator<Item = (c64, c64)>, words: &[Mat], i: usize, j: usize) -> f64 {
+    let (mut re, mut im) = (TwoFloat::from(0.0), TwoFloat::from(0.0));
+    for (x, y) in terms.chain(words.iter().map(|word| (word.get(i, j), -c64::ONE))) {
+        re += TwoFloat::new_mul(x.re, y.re) - TwoFloat::new_mul(x.im, y.im);
+        im += TwoFloat::new_mul(x.re, y.im) + TwoFloat::new_mul(x.im, y.re);
+    }
+    re.hi().hypot(im.hi())
+}
+
+fn entries(rows: usize, cols: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..rows).flat_map(move |i| (0..cols).map(move |j| (i, j)))
+}
+
+#[test]
+fn every_instruction_set_multiplies_within_the_stated_error() {
+    for arch in context::available_archs() {
+        for (m, k, n) in [
+            (1, 1, 1),
+            (5, 3, 2),
+            (33, 130, 7),
+            (150, 17, 65),
+            (19, 300, 21),
+        ] {
+            for (a_complex, b_complex) in
+                [(false, false), (true, false), (false, true), (true, true)]
+            {
+                let (mut a, b) = (random(m, k, a_complex, 1), random(k, n, b_complex, 2));
+                (1..k).step_by(3).for_each(|j| a.column_mut(j).fill(0.0));
+                let (at, bt) = (a.view().adjoint().to_mat(), b.view().adjoint().to_mat());
+                let (rows, cols) = (a.row_norms(), b.column_norms());
+                for (x, y) in [
+                    (a.view(), b.view()),
+                    (at.view().adjoint(), bt.view().adjoint()),
+                ] {
+                    let c = [context::with_arch(arch, || multiply(x, y))];
+                    for (i, j) in entries(m, n) {
+                        let error =
+                            discrepancy((0..k).map(|l| (a.get(i, l), b.get(l, j))), &c, i, j);
+                        assert!(
+                            error <= product_error(k, a_complex && b_complex) * rows[i] * cols[j],
+                            "{arch:?} {m}×{k}×{n}"
+                        );
+                    }
+                    let single = context::with_arch(arch, || {
+                        multiply(a.cast::<f32>().view(), b.cast().view())
+                    });
+                    assert!(
+                        entries(m, n)
+                            .all(|(i, j)| (single.get(i, j) - c[0].get(i, j)).norm() < 1e-4)
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn threads_change_no_bit_and_no_work() {
+    let (a, b) = (random(200, 140, true, 3), random(140, 181, true, 4));
+    let run = |threads| {
+        let (mut c, before) = (random(200, 181, true, 5), context::work());
+        context::with_threads(threads, || {
+            gemm(c.view_mut(), Update::Subtract, a.view(), b.view())
+        });
+        (c.to_array(), context::work() - before)
+    };
+    assert_eq!(run(1), run(3));
+}
+
+#[test]
+fn the_split_product_agrees_with_twofloat_on_every_instruction_set() {
+    for arch in context::available_archs() {
+        for (complex, k, n) in [(false, 7, 5), (true, 90, 4), (true, 9, 300)] {
+            let (a, b) = (random(11, k, complex, 6), random(k, n, complex, 7));
+            for bits in [40.0, 66.0, 88.0] {
+                let c = context::with_arch(arch, || {
+                    wide::product(&a.clone().into(), &b.clone().into(), bits)
+                });
+                let (rows, cols) = (a.row_norms(), b.column_norms());
+                for (i, j) in entries(11, n) {
+                    let error = discrepancy(
+                        (0..k).map(|l| (a.get(i, l), b.get(l, j))),
+                        c.value.words(),
+                        i,
+                        j,
+                    );
+                    assert!(error <= (c.errors[j] + pow2(-100)) * rows[i].max(1.0));
+                    assert!(
+                        c.errors[j] <= pow2(2 - bits as i32) * cols[j],
+                        "{bits} bits"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn deep_products_are_associative_to_their_precision() {
+    let factors: Vec<Wide> = (0..12)
+        .map(|seed| random(6, 6, true, seed).into())
+        .collect();
+    let from_left = factors
+        .iter()
+        .cloned()
+        .reduce(|a, b| wide::product(&a, &b, 500.0).value)
+        .unwrap();
+    let mut difference = factors
+        .iter()
+        .cloned()
+        .rev()
+        .reduce(|b, a| wide::product(&a, &b, 500.0).value)
+        .unwrap();
+    assert!(difference.hi().norm() > 1e-4);
+    (0..6).for_each(|j| difference.scale_column(j, -1.0));
+    difference.add(&from_left, 14);
+    assert!(difference.hi().norm() < pow2(-490));
+}
+
+#[test]
+fn the_residual_of_a_real_basis_is_that_of_its_complex_vectors() {
+    let (a, v) = (random(9, 9, false, 8), random(9, 3, false, 9));
+    let value = TwoWord {
+        hi: c64::new(0.3, 0.7),
+        lo: c64::new(1e-18, -2e-18),
+    };
+    let (values, pairing) = (
+        [value, value.real(), value.conj()],
+        Pairing::new(vec![2, 1, 0]),
+    );
+    let real = wide::residual(
+        &a.clone().into(),
+        &v.clone().into(),
+        &values,
+        &pairing,
+        90.0,
+        2,
+    );
+    let z = pairing.complex_vectors(v);
+    let complex = wide::residual(
+        &a.clone().into(),
+        &z.clone().into(),
+        &values,
+        &Pairing::none(3),
+        90.0,
+        2,
+    );
+    for result in [
+        real.value.map(|word| pairing.complex_vectors(word.clone())),
+        complex.value,
+    ] {
+        for (i, j) in entries(9, 3) {
+            let multiple = [(z.get(i, j), -values[j].hi), (z.get(i, j), -values[j].lo)];
+            let terms = (0..9).map(|l| (a.get(i, l), z.get(l, j))).chain(multiple);
+            assert!(discrepancy(terms, result.words(), i, j) < pow2(-88));
+        }
+    }
+}
+
+#[test]
+fn the_inverse_inverts_and_sees_singularity() {
+    for arch in context::available_archs() {
+        for (n, complex) in [(1, false), (5, true), (17, false), (120, true)] {
+            let a = random(n, n, complex, 10);
+            let w = context::with_arch(arch, || invert(a.clone())).unwrap();
+            let mut defect = multiply(w.view(), a.view());
+            defect.add_scaled(-1.0, &Mat::identity(n, complex));
+            assert!(defect.norm() <= 50.0 * UNIT * w.norm() * a.norm());
+        }
+    }
+    assert!(invert(Mat::<f64>::from_fn(20, 20, false, |_, _| c64::ONE)).is_none());
+}
+
+#[test]
+fn norms_neither_overflow_nor_underflow() {
+    for e in [-1000, 0, 1000] {
+        let a = Mat::from_fn(4, 9, true, |_, _| c64::new(3.0, 4.0) * pow2(e));
+        assert_eq!(
+            (a.column_norms()[0], a.row_norms()[3], a.norm()),
+            (10.0 * pow2(e), 15.0 * pow2(e), 30.0 * pow2(e))
+        );
+    }
+}
