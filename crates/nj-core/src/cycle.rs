@@ -6,12 +6,11 @@
 //! a small principal submatrix, and are applied to the rest of the matrix afterwards, in cache.
 
 use ndarray::{ArrayView1, ArrayView2};
-use pulp::Arch;
+use nj_dense::TwoWord;
 
 use crate::c64;
 use crate::order::{Pivot, PivotOrder, rounds, row_wise};
 use crate::panels::{PANEL, Panels, Shears, Strip};
-use crate::scalar::TwoWord;
 use crate::step::Step;
 use crate::stopping::Negligible;
 
@@ -23,13 +22,13 @@ pub(crate) struct Iterate {
 }
 
 impl Iterate {
-    pub fn new(a: ArrayView2<c64>, low_words: Option<ArrayView1<c64>>, arch: Arch) -> Self {
+    pub fn new(a: ArrayView2<c64>, low_words: Option<ArrayView1<c64>>) -> Self {
         let n = a.nrows();
         let low = |i| low_words.map_or(c64::ZERO, |low| low[i]);
-        let mut off_diagonal = Panels::from_view(a, arch);
+        let mut off_diagonal = Panels::from_view(a);
         (0..n).for_each(|i| off_diagonal.set(i, i, c64::ZERO));
         Self {
-            diagonal: (0..n).map(|i| TwoWord::sum(a[[i, i]], low(i))).collect(),
+            diagonal: (0..n).map(|i| TwoWord::from(a[[i, i]]) + low(i)).collect(),
             off_diagonal,
             scratch: vec![Strip::default(); n],
         }
@@ -42,14 +41,14 @@ impl Iterate {
         for &(p, q) in pivots {
             let (a_pp, a_qq) = (self.diagonal[p], self.diagonal[q]);
             let (a_pq, a_qp) = (self.off_diagonal.get(p, q), self.off_diagonal.get(q, p));
-            if negligible.covers(a_pp.high, a_qq.high, a_pq, a_qp) {
+            if negligible.covers(a_pp.hi, a_qq.hi, a_pq, a_qp) {
                 continue;
             }
             let Some(step) = Step::with_two_words(a_pp, a_qq, a_pq, a_qp) else {
                 continue;
             };
-            self.diagonal[p] = a_pp.plus(-step.shift());
-            self.diagonal[q] = a_qq.plus(step.shift());
+            self.diagonal[p] = a_pp + -step.shift();
+            self.diagonal[q] = a_qq + step.shift();
             // The stored 2×2 block is now zero, and the updates below leave it so.
             self.off_diagonal.set(p, q, c64::ZERO);
             self.off_diagonal.set(q, p, c64::ZERO);
@@ -81,13 +80,7 @@ impl Iterate {
     }
 
     /// Takes the row-wise steps between the indices of two panels, or within one, and logs them.
-    fn tile(
-        &mut self,
-        panels: [usize; 2],
-        negligible: Negligible,
-        arch: Arch,
-        log: &mut Vec<Shears>,
-    ) {
+    fn tile(&mut self, panels: [usize; 2], negligible: Negligible, log: &mut Vec<Shears>) {
         let n = self.diagonal.len();
         let within = panels[0] == panels[1];
         let indices: Vec<usize> = panels[usize::from(within)..]
@@ -97,7 +90,7 @@ impl Iterate {
         let size = indices.len();
         let mut tile = Self {
             diagonal: vec![TwoWord::default(); size],
-            off_diagonal: Panels::zeros(size, size, arch),
+            off_diagonal: Panels::zeros(size, size),
             scratch: vec![Strip::default(); size],
         };
         self.exchange(&indices, &mut tile);
@@ -121,7 +114,6 @@ impl Iterate {
 /// A pivot order, split into batches.
 pub(crate) struct Schedule {
     batches: Vec<Batch>,
-    arch: Arch,
 }
 
 enum Batch {
@@ -130,7 +122,7 @@ enum Batch {
 }
 
 impl Schedule {
-    pub fn new(order: &PivotOrder, n: usize, arch: Arch) -> Self {
+    pub fn new(order: &PivotOrder, n: usize) -> Self {
         let batches = if matches!(order, PivotOrder::RowWise | PivotOrder::ColumnWise) {
             let panels = n.div_ceil(PANEL);
             (0..panels)
@@ -142,7 +134,7 @@ impl Schedule {
                 .map(Batch::Round)
                 .collect()
         };
-        Self { batches, arch }
+        Self { batches }
     }
 
     /// Runs one cycle, and returns the number of pivots that were not skipped.
@@ -157,7 +149,7 @@ impl Schedule {
         for batch in &self.batches {
             log.clear();
             match batch {
-                Batch::Tile(panels) => a.tile(*panels, negligible, self.arch, &mut log),
+                Batch::Tile(panels) => a.tile(*panels, negligible, &mut log),
                 Batch::Round(pivots) => a.round(pivots, negligible, &mut log),
             }
             if let Some(vectors) = &mut vectors {

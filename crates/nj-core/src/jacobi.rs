@@ -1,7 +1,6 @@
 //! Algorithm 1: cycles until one of the outcomes.
 
 use ndarray::ArrayViewMut2;
-use pulp::Arch;
 
 use crate::cycle::{Iterate, Schedule};
 use crate::measures::Measures;
@@ -80,34 +79,18 @@ impl Jacobi {
     ///
     /// # Errors
     /// If `a` is not square and finite, or another argument does not fit it. Nothing is changed then.
-    pub fn run(&self, a: ArrayViewMut2<c64>, extras: Extras) -> Result<Run, InputError> {
-        self.run_on(Arch::new(), a, extras)
-    }
-
-    pub(crate) fn run_on(
-        &self,
-        arch: Arch,
-        mut a: ArrayViewMut2<c64>,
-        mut extras: Extras,
-    ) -> Result<Run, InputError> {
+    pub fn run(&self, mut a: ArrayViewMut2<c64>, mut extras: Extras) -> Result<Run, InputError> {
         extras.check(a.view(), &self.pivot_order)?;
-        let mut iterate = Iterate::new(
-            a.view(),
-            extras.low_words.as_ref().map(|low| low.view()),
-            arch,
-        );
-        let mut vectors = extras
-            .vectors
-            .as_ref()
-            .map(|v| Panels::from_view(v.view(), arch));
+        let mut iterate = Iterate::new(a.view(), extras.low_words.as_ref().map(|low| low.view()));
+        let mut vectors = extras.vectors.as_ref().map(|v| Panels::from_view(v.view()));
 
-        let run = self.iterate(arch, &mut iterate, vectors.as_mut(), &mut extras);
+        let run = self.iterate(&mut iterate, vectors.as_mut(), &mut extras);
 
         iterate.off_diagonal.write_to(a.view_mut());
         for (i, entry) in iterate.diagonal.iter().enumerate() {
-            a[[i, i]] = entry.high;
+            a[[i, i]] = entry.hi;
             if let Some(low_words) = &mut extras.low_words {
-                low_words[i] = entry.low;
+                low_words[i] = entry.lo;
             }
         }
         if let Some((vectors, destination)) = vectors.zip(extras.vectors) {
@@ -118,14 +101,13 @@ impl Jacobi {
 
     fn iterate(
         &self,
-        arch: Arch,
         a: &mut Iterate,
         mut vectors: Option<&mut Panels>,
         extras: &mut Extras,
     ) -> Run {
         let n = a.diagonal.len();
         let unit = extras.unit.unwrap_or(1.0);
-        let schedule = Schedule::new(&self.pivot_order, n, arch);
+        let schedule = Schedule::new(&self.pivot_order, n);
         let negligible = self.stopping_rule.negligible(n, unit);
         let mut measures = Measures::of(a);
         let growth_limit = DIVERGENT_GROWTH * measures.largest;

@@ -23,7 +23,6 @@ mod jacobi;
 mod measures;
 mod order;
 mod panels;
-mod scalar;
 mod step;
 mod stopping;
 #[cfg(test)]
@@ -36,6 +35,4 @@ pub use order::{CyclicOrder, PivotOrder, PivotOrderError};
 pub use step::Step;
 pub use stopping::StoppingRule;
 
-/// A complex number in double precision.
-#[allow(non_camel_case_types)]
-pub type c64 = num_complex::Complex64;
+pub use nj_dense::c64;

@@ -1,7 +1,9 @@
 //! How far a matrix is from diagonal.
 
+use nj_dense::float::modulus;
+
 use crate::cycle::Iterate;
-use crate::scalar::{modulus, normaliser};
+use crate::step::normaliser;
 
 /// The constant in the paper's condition for quadratic convergence.
 const QUADRATIC_REGION: f64 = 80.0;
@@ -96,9 +98,9 @@ pub(crate) struct Measures {
 impl Measures {
     pub fn of(a: &Iterate) -> Self {
         let n = a.diagonal.len();
-        let moduli = a.diagonal.iter().map(|entry| modulus(entry.high));
+        let moduli = a.diagonal.iter().map(|entry| modulus(entry.hi));
         let weights: Vec<f64> = moduli.clone().map(|size| size.sqrt().recip()).collect();
-        let mut finite = a.diagonal.iter().all(|entry| entry.high.is_finite());
+        let mut finite = a.diagonal.iter().all(|entry| entry.hi.is_finite());
         let (mut off, mut scaled_off) = (Norm::new(), Norm::new());
         a.off_diagonal.for_each(n, |i, j, entry| {
             finite &= entry.is_finite();

@@ -1,7 +1,8 @@
 //! Matrix storage for the iteration, and its one SIMD kernel.
 
 use ndarray::{ArrayView2, ArrayViewMut2};
-use pulp::{Arch, Simd, WithSimd};
+use nj_dense::context::arch;
+use pulp::{Simd, WithSimd};
 
 use crate::c64;
 
@@ -42,21 +43,16 @@ impl Shears {
 pub(crate) struct Panels {
     strips: Vec<Strip>,
     columns: usize,
-    arch: Arch,
 }
 
 impl Panels {
-    pub fn zeros(rows: usize, columns: usize, arch: Arch) -> Self {
+    pub fn zeros(rows: usize, columns: usize) -> Self {
         let strips = vec![Strip::default(); rows.div_ceil(PANEL) * columns];
-        Self {
-            strips,
-            columns,
-            arch,
-        }
+        Self { strips, columns }
     }
 
-    pub fn from_view(a: ArrayView2<c64>, arch: Arch) -> Self {
-        let mut panels = Self::zeros(a.nrows(), a.ncols(), arch);
+    pub fn from_view(a: ArrayView2<c64>) -> Self {
+        let mut panels = Self::zeros(a.nrows(), a.ncols());
         for ((i, j), &entry) in a.indexed_iter() {
             panels.set(i, j, entry);
         }
@@ -98,7 +94,7 @@ impl Panels {
     /// `self ← self·G`, where `G` is the product of the column operations in `batch`.
     pub fn multiply_right(&mut self, batch: &[Shears]) {
         for panel in self.strips.chunks_exact_mut(self.columns.max(1)) {
-            self.arch.dispatch(Kernel::<false> { panel, batch });
+            arch().dispatch(Kernel::<false> { panel, batch });
         }
     }
 
@@ -120,7 +116,7 @@ impl Panels {
                     (row.re[lane], row.im[lane]) = (strip.re[i % PANEL], strip.im[i % PANEL]);
                 }
             }
-            self.arch.dispatch(Kernel::<true> {
+            arch().dispatch(Kernel::<true> {
                 panel: scratch,
                 batch,
             });

@@ -1,7 +1,9 @@
 //! The 2×2 step.
 
+use nj_dense::TwoWord;
+use nj_dense::float::{divide, exponent, largest_part, pow2, sqrt};
+
 use crate::c64;
-use crate::scalar::{TwoWord, divide, magnitude, normaliser, sqrt};
 
 /// The similarity that diagonalises one pivot submatrix: `T = [1 x; 0 1]`, then `S = [1 0; y 1]`.
 ///
@@ -24,8 +26,7 @@ impl Step {
     /// The step for the submatrix `[[a_pp, a_pq], [a_qp, a_qq]]`, or `None` if the pivot is to be
     /// skipped: the submatrix is diagonal already, or no finite `x` and `y` diagonalise it.
     pub fn new([[a_pp, a_pq], [a_qp, a_qq]]: [[c64; 2]; 2]) -> Option<Self> {
-        let exact = |entry| TwoWord::sum(entry, c64::ZERO);
-        Self::with_two_words(exact(a_pp), exact(a_qq), a_pq, a_qp)
+        Self::with_two_words(a_pp.into(), a_qq.into(), a_pq, a_qp)
     }
 
     pub(crate) fn with_two_words(
@@ -38,7 +39,7 @@ impl Step {
         if d.is_finite() {
             return Self::from_gap(d, a_pq, a_qp);
         }
-        let half_d = a_qq.scale(0.5).minus(a_pp.scale(0.5));
+        let half_d = a_qq.scaled(-1).minus(a_pp.scaled(-1));
         let halved = Self::from_gap(half_d, 0.5 * a_pq, 0.5 * a_qp)?;
         Some(Self {
             shift: 2.0 * halved.shift,
@@ -49,12 +50,12 @@ impl Step {
     /// With `s = ±√(d² + 4 a_pq a_qp)`, signed to make `|d + s|` the larger:
     /// `x = 2 a_pq / (d + s)` and `y = −a_qp / s`.
     fn from_gap(d: c64, a_pq: c64, a_qp: c64) -> Option<Self> {
-        let (upper_size, lower_size) = (magnitude(a_pq), magnitude(a_qp));
+        let (upper_size, lower_size) = (largest_part(a_pq), largest_part(a_qp));
         if upper_size == 0.0 && lower_size == 0.0 {
             return None;
         }
         // x and y are invariant under scaling, so bring the larger term under the root to 1.
-        let scale = normaliser(magnitude(d).max(upper_size.sqrt() * lower_size.sqrt()));
+        let scale = normaliser(largest_part(d).max(upper_size.sqrt() * lower_size.sqrt()));
         let (d, upper, lower) = (d * scale, a_pq * scale, a_qp * scale);
         let s = if upper_size == 0.0 || lower_size == 0.0 {
             d
@@ -95,4 +96,9 @@ impl Step {
     pub fn shift(&self) -> c64 {
         self.shift
     }
+}
+
+/// A normal power of two that brings `size` as close to [1, 2) as such a factor can.
+pub(crate) fn normaliser(size: f64) -> f64 {
+    pow2(-exponent(size).clamp(-1022, 1022))
 }

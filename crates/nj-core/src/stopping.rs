@@ -1,14 +1,12 @@
 //! When to stop, and which pivots are too small to take.
 
+use nj_dense::float::{UNIT, modulus};
+
 use crate::c64;
 use crate::measures::Measures;
-use crate::scalar::modulus;
 
 /// The paper's tolerance, 2⁻⁵².
 const TOLERANCE: f64 = f64::EPSILON;
-
-/// The unit roundoff, 2⁻⁵³. An entry this small beside its diagonal entries is below their rounding.
-const UNIT_ROUNDOFF: f64 = f64::EPSILON / 2.0;
 
 /// The test, made at the start and after each cycle, that ends the iteration as converged.
 ///
@@ -40,7 +38,7 @@ impl StoppingRule {
     /// Whether the rule holds for `unit` times the measured matrix.
     pub(crate) fn holds(self, measures: &Measures, unit: f64) -> bool {
         match self {
-            Self::ScaleInvariant => measures.scaled_eta <= UNIT_ROUNDOFF,
+            Self::ScaleInvariant => measures.scaled_eta <= UNIT,
             Self::Absolute => measures.record.off() * unit < TOLERANCE,
             Self::ScaledOffNorm => measures.record.scaled_off() < TOLERANCE,
         }
@@ -48,7 +46,7 @@ impl StoppingRule {
 
     /// The level for skipping a pivot: the rule would hold even with all n² entries at it.
     pub(crate) fn negligible(self, n: usize, unit: f64) -> Negligible {
-        let level = UNIT_ROUNDOFF / n as f64;
+        let level = UNIT / n as f64;
         let ceiling = if self == Self::Absolute {
             level / unit
         } else {

@@ -1,6 +1,7 @@
 use std::ops::ControlFlow;
 
 use ndarray::{Array1, Array2, ShapeBuilder, array, s};
+use nj_dense::context::{arch, available_archs, with_arch};
 use pulp::Arch;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -39,9 +40,10 @@ fn orders(n: usize) -> [PivotOrder; 4] {
 fn one_cycle(arch: Arch, order: &PivotOrder, a: &Array2<c64>) -> (Array2<c64>, Array2<c64>) {
     let (mut a, mut v) = (a.clone(), Array2::eye(a.nrows()));
     let jacobi = Jacobi::new().pivot_order(order.clone()).max_cycles(1);
-    jacobi
-        .run_on(arch, a.view_mut(), Extras::new().vectors(v.view_mut()))
-        .unwrap();
+    with_arch(arch, || {
+        jacobi.run(a.view_mut(), Extras::new().vectors(v.view_mut()))
+    })
+    .unwrap();
     (a, v)
 }
 
@@ -57,7 +59,7 @@ fn a_batched_cycle_is_the_steps_one_by_one() {
     for n in [2, 3, 16, 17, 33, 50] {
         for order in orders(n) {
             let mut a = sample(n, 0.1);
-            let (batched, batched_v) = one_cycle(Arch::new(), &order, &a);
+            let (batched, batched_v) = one_cycle(arch(), &order, &a);
             let mut v = Array2::<c64>::eye(n);
             for (p, q) in order.pairs(n).unwrap() {
                 let step = Step::new([[a[[p, p]], a[[p, q]]], [a[[q, p]], a[[q, q]]]]).unwrap();
@@ -79,15 +81,11 @@ fn a_batched_cycle_is_the_steps_one_by_one() {
 
 #[test]
 fn every_simd_path_agrees_with_the_scalar_one() {
-    let mut paths = vec![Arch::new()];
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    paths.extend(pulp::x86::V3::try_new().map(Arch::V3));
-    paths.dedup_by_key(|arch| std::mem::discriminant(arch));
     for n in [5, 16, 41] {
         let a = sample(n, 0.1);
         for order in orders(n) {
             let (scalar, scalar_v) = one_cycle(Arch::Scalar, &order, &a);
-            for &arch in &paths {
+            for arch in available_archs().into_iter().skip(1) {
                 let (simd, simd_v) = one_cycle(arch, &order, &a);
                 let roundoff = 2.0 * n as f64 * f64::EPSILON;
                 assert!(distance(&scalar, &simd) < roundoff, "{arch:?}");
