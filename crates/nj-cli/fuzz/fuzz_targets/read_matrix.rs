@@ -1,0 +1,44 @@
+//! Any bytes give a one-line error or a finite square matrix, which survives a round trip.
+
+#![no_main]
+
+use libfuzzer_sys::fuzz_target;
+use nj_cli::input::{DecimalMark, ReadOptions, read_matrix};
+
+/// A short file may declare any order, and filling large matrices teaches the fuzzer nothing.
+const MAX_ORDER: usize = 40;
+
+fuzz_target!(|data: &[u8]| {
+    let Some((&choice, bytes)) = data.split_last() else {
+        return;
+    };
+    let count = |bits: u8| usize::from(bits & 3).checked_sub(1);
+    let options = ReadOptions {
+        max_order: MAX_ORDER,
+        header_rows: count(choice),
+        label_columns: count(choice >> 2),
+        decimal: [
+            None,
+            None,
+            Some(DecimalMark::Point),
+            Some(DecimalMark::Comma),
+        ][usize::from(choice >> 4 & 3)],
+    };
+    match read_matrix(bytes, &options) {
+        Err(error) => assert!(!error.to_string().contains(char::is_control)),
+        Ok(matrix) if matrix.order() == 0 => {}
+        Ok(matrix) => {
+            assert!(matrix.order() <= MAX_ORDER);
+            let entries = matrix.clone().into_complex();
+            let mut table = String::new();
+            for row in entries.rows() {
+                table.extend(row.iter().map(|z| format!("{:e}{:+e}i,", z.re, z.im)));
+                table.push('\n');
+            }
+            assert_eq!(
+                read_matrix(table.as_bytes(), &ReadOptions::default()),
+                Ok(matrix)
+            );
+        }
+    }
+});

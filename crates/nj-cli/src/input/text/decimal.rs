@@ -1,0 +1,101 @@
+//! Finds the decimal mark of a table.
+
+use super::cells::{Cell, Row, Separator};
+use crate::input::error::quote;
+use crate::input::number::{self, Notation};
+use crate::input::{DecimalMark, ReadError};
+
+/// What the entries show about one of the two marks.
+struct Evidence<'a> {
+    /// An entry such as `1,5`, where it can only be the decimal mark.
+    certain: Option<Cell<'a>>,
+    /// An entry such as `1,500`, where it may also group thousands.
+    doubtful: Option<Cell<'a>>,
+}
+
+/// The notation of the entries. Thousands marks are read only once the user has named the
+/// decimal mark, since `1,500` among `2.5` may as well be a slip of the finger.
+pub fn notation(
+    rows: &[Row],
+    separator: Separator,
+    chosen: Option<DecimalMark>,
+) -> Result<Notation, ReadError> {
+    if let Some(decimal) = chosen {
+        return Ok(Notation {
+            decimal,
+            grouping: true,
+            common_exponent: 0,
+        });
+    }
+    let (points, commas) = (Evidence::gather(rows, '.'), Evidence::gather(rows, ','));
+    let spaced = rows
+        .iter()
+        .flatten()
+        .find(|cell| cell.text().contains('\u{a0}'))
+        .copied();
+    // Spreadsheets write semicolons where the comma is the decimal mark, and points group thousands.
+    let commas_are_usual = separator == Separator::Semicolon;
+    let (decimal, ambiguous) = match (points.any(), commas.any()) {
+        (Some(_), Some(comma)) if commas.certain.is_none() || points.certain.is_some() => {
+            (DecimalMark::Point, Some(comma))
+        }
+        (Some(point), Some(_)) => (DecimalMark::Comma, Some(point)),
+        (None, Some(_)) => (
+            DecimalMark::Comma,
+            commas.only_doubtful().filter(|_| !commas_are_usual),
+        ),
+        (_, None) => (
+            DecimalMark::Point,
+            points.only_doubtful().filter(|_| commas_are_usual),
+        ),
+    };
+    match ambiguous.or(spaced) {
+        Some(cell) => Err(ReadError::at(
+            cell.line(),
+            format!(
+                "the decimal mark or thousands separator in {} is ambiguous; \
+                 say --decimal point or --decimal comma",
+                quote(cell.text())
+            ),
+        )),
+        None => Ok(Notation {
+            decimal,
+            ..Notation::default()
+        }),
+    }
+}
+
+impl<'a> Evidence<'a> {
+    fn gather(rows: &[Row<'a>], mark: char) -> Self {
+        let mut evidence = Self {
+            certain: None,
+            doubtful: None,
+        };
+        for &cell in rows.iter().flatten() {
+            let text = cell.text();
+            if !text.contains(mark) || !number::is_number(text) || (mark == ',' && is_pair(text)) {
+                continue;
+            }
+            if number::is_grouped(number::without_sign(text), &[mark]) {
+                evidence.doubtful.get_or_insert(cell);
+            } else {
+                evidence.certain = Some(cell);
+                break;
+            }
+        }
+        evidence
+    }
+
+    fn any(&self) -> Option<Cell<'a>> {
+        self.doubtful.or(self.certain)
+    }
+
+    fn only_doubtful(&self) -> Option<Cell<'a>> {
+        self.doubtful.filter(|_| self.certain.is_none())
+    }
+}
+
+/// Whether the comma is that of `(1,2)`.
+fn is_pair(text: &str) -> bool {
+    text.starts_with('(') && Notation::default().complex(text).is_ok()
+}

@@ -1,0 +1,266 @@
+//! Takes titles, header rows and row labels off a table.
+//!
+//! Words are labels only where a whole row or column has no number. Numbers are labels only
+//! where a square is left and something else sets them apart: a blank corner, the name of an
+//! index, or a spelling that no entry has.
+
+use super::cells::{Cell, Kind, Row, usual_width};
+use crate::input::error::quote;
+use crate::input::number::is_plain_integer;
+use crate::input::{ReadError, ReadOptions};
+
+/// What people call a column of row numbers.
+const INDEX_NAMES: [&str; 12] = [
+    "id",
+    "idx",
+    "index",
+    "row",
+    "no",
+    "nr",
+    "name",
+    "label",
+    "state",
+    "node",
+    "from",
+    "unnamed: 0",
+];
+/// A table with both margins is still square, so only the label gives it away.
+const MARGIN_LABELS: [&str; 5] = ["total", "totals", "grand total", "sum", "all"];
+
+/// The rows of entries, none of them empty.
+pub fn strip<'a>(rows: &[Row<'a>], options: &ReadOptions) -> Result<Vec<Row<'a>>, ReadError> {
+    let mut rows = rows.to_vec();
+    if options.label_columns.is_none() {
+        remove_blank_margin(&mut rows);
+    }
+    let mut top = options
+        .header_rows
+        .unwrap_or_else(|| heading_count(&rows))
+        .min(rows.len());
+    if top == rows.len() {
+        return Err(match rows.last() {
+            Some(last) => ReadError::at(last[0].line(), "no row of numbers was found up to here"),
+            None => ReadError::new("the file has no entries"),
+        });
+    }
+    let mut left = options.label_columns;
+    if options.header_rows.is_none()
+        && let Some(columns) = numeric_header(&rows[top], &rows[top + 1..])
+        && left.is_none_or(|chosen| chosen == columns)
+    {
+        (top, left) = (top + 1, Some(columns));
+    }
+    let (headings, body) = rows.split_at(top);
+    let left = left.unwrap_or_else(|| label_count(headings, body));
+    if let Some(short) = body.iter().find(|row| row.len() <= left) {
+        return Err(ReadError::at(
+            short[0].line(),
+            "this row has a label but no entries",
+        ));
+    }
+    if options.label_columns.is_none() && left > 0 {
+        refuse_margin(&body[body.len() - 1][0])?;
+    }
+    rows.drain(..top);
+    rows.iter_mut().for_each(|row| drop(row.drain(..left)));
+    Ok(rows)
+}
+
+/// Adds the flags that would help, if the fault may be a header or labels that were not detected.
+pub fn advise(error: ReadError, body: &[Row]) -> ReadError {
+    let width = usual_width(body.iter());
+    let first = &body[0];
+    let is_odd = |cell: &Cell| !matches!(cell.kind(), Kind::Number | Kind::Placeholder);
+    let is_rectangle = body.iter().all(|row| row.len() == width);
+    let header = "if the first row is a header, say --header-rows with the number of rows to skip";
+    if is_rectangle && body.len() == width && is_odd(&first[0]) {
+        error.with_advice(
+            "if the first row and column are labels, say --header-rows 1 --label-columns 1",
+        )
+    } else if body.len() == width + 1 && (is_rectangle || error.line() == Some(first[0].line())) {
+        error.with_advice(header)
+    } else if is_rectangle && width == body.len() + 1 {
+        error.with_advice("if the first column holds labels, say --label-columns 1")
+    } else {
+        error
+    }
+}
+
+/// A table need not start in the first column of its sheet.
+fn remove_blank_margin(rows: &mut [Row]) {
+    let indent = |row: &Row| {
+        row.iter()
+            .take_while(|cell| cell.kind() == Kind::Empty)
+            .count()
+    };
+    let margin = rows
+        .iter()
+        .filter(|row| has(row, Kind::Number))
+        .map(indent)
+        .min()
+        .unwrap_or(0);
+    for row in rows {
+        row.drain(..margin.min(indent(row)));
+    }
+}
+
+/// How many rows at the top are titles, or headers made of words.
+fn heading_count(rows: &[Row]) -> usize {
+    let width = usual_width(rows.iter().filter(|row| has(row, Kind::Number)));
+    let is_heading = |&(place, row): &(usize, &Row)| {
+        let count = |kind| row.iter().filter(|cell| cell.kind() == kind).count();
+        let (numbers, words, near) = (
+            count(Kind::Number),
+            count(Kind::Word),
+            count(Kind::NearNumber),
+        );
+        let below = &rows[place + 1..];
+        if numbers == 0 {
+            // Dates and ranges start like numbers. They are labels in a row of another shape.
+            return words > 0 || (near > 0 && (row[0].kind() == Kind::Empty || row.len() != width));
+        }
+        let stands_apart = row.len() != width
+            || below.first().is_some_and(|next| !has(next, Kind::Number))
+            || (words > numbers && below.len() == width);
+        words > 0 && words + near >= numbers && stands_apart && !below.is_empty()
+    };
+    let count = rows.iter().enumerate().take_while(is_heading).count();
+    count + usize::from(starts_with_size_line(&rows[count..]))
+}
+
+/// Whether the first row is `n` or `n n` above a square of order n, and too short to belong to it.
+fn starts_with_size_line(rows: &[Row]) -> bool {
+    rows.split_first().is_some_and(|(first, rest)| {
+        first.len() <= 2
+            && first.len() < rest.len()
+            && first
+                .iter()
+                .all(|cell| cell.text().parse() == Ok(rest.len()))
+            && rest.iter().all(|row| row.len() == rest.len())
+    })
+}
+
+/// If `first` is a header of numbers above `rest`, the number of label columns.
+fn numeric_header(first: &Row, rest: &[Row]) -> Option<usize> {
+    let order = rest.len();
+    let width = rest.first()?.len();
+    let left = width.checked_sub(order)?;
+    if first.len() > width || rest.iter().any(|row| row.len() != width) {
+        return None;
+    }
+    let (corner, header) = first.split_at(first.len().checked_sub(order)?);
+    let start = counting_start(header);
+    let is_spelt_apart = spelt_apart(header, rest, left);
+    // pandas numbers from 0 and leaves the corner blank, even where it prints no cell for it.
+    let corner_marks_labels = match corner.first() {
+        None => start == Some(0) || is_spelt_apart,
+        Some(cell) => match cell.kind() {
+            Kind::Empty => order > 1 || start == Some(0),
+            Kind::Word => order > 1 && (is_index_name(cell) || (is_spelt_apart && start.is_some())),
+            _ => false,
+        },
+    };
+    let is_header = match left {
+        0 => start == Some(0) && is_spelt_apart,
+        _ if word_columns(rest) == left => corner_marks_labels,
+        1 => {
+            let labels = first_column(rest);
+            let both_count = start.is_some() && counting_start(&labels).is_some();
+            corner_marks_labels && (both_count || (is_spelt_apart && spelt_apart(&labels, rest, 1)))
+        }
+        _ => false,
+    };
+    is_header.then_some(left)
+}
+
+/// How many columns at the left of `body` are labels.
+fn label_count(headings: &[Row], body: &[Row]) -> usize {
+    let words = word_columns(body);
+    if words > 0 {
+        // One bare line such as `error code 404` is not a labelled matrix.
+        return if body.len() > 1 || (words == 1 && !headings.is_empty()) {
+            words
+        } else {
+            0
+        };
+    }
+    let width = body.len() + 1;
+    if body.iter().any(|row| row.len() != width) {
+        return 0;
+    }
+    let labels = first_column(body);
+    let start = counting_start(&labels);
+    let is_spelt_apart = spelt_apart(&labels, body, 1);
+    let marks_labels = |heading: &Row| {
+        if heading.len() == width {
+            heading[0].kind() == Kind::Empty
+                || is_index_name(&heading[0])
+                || (start.is_some() && is_spelt_apart)
+        } else {
+            // R and pandas write no cell above the row labels.
+            heading.len() == body.len() && (start.is_some() || labels.iter().all(Cell::is_quoted))
+        }
+    };
+    let needs_no_heading =
+        is_spelt_apart && body.len() > 1 && (start == Some(0) || labels[0].is_quoted());
+    usize::from(needs_no_heading || headings.iter().any(marks_labels))
+}
+
+/// How many columns at the left hold no number, and something that cannot be a spoilt one.
+fn word_columns(rows: &[Row]) -> usize {
+    let narrowest = rows.iter().map(Vec::len).min().unwrap_or(0);
+    let holds_labels = |&column: &usize| {
+        let mut kinds = rows.iter().map(|row| row[column].kind());
+        let last_but_one = column + 1 + rows.len() == narrowest && rows.len() > 1;
+        kinds.clone().all(|kind| kind != Kind::Number)
+            && kinds.any(|kind| kind == Kind::Word || (kind == Kind::NearNumber && last_but_one))
+    };
+    (0..narrowest.saturating_sub(1))
+        .take_while(holds_labels)
+        .count()
+}
+
+/// Whether the labels are quoted or written as integers while no entry is.
+fn spelt_apart(labels: &[Cell], rows: &[Row], left: usize) -> bool {
+    let sets_apart = |test: fn(&Cell) -> bool| {
+        labels.iter().all(test) && !rows.iter().flat_map(|row| &row[left..]).any(test)
+    };
+    sets_apart(|cell| cell.is_quoted()) || sets_apart(|cell| is_plain_integer(cell.text()))
+}
+
+/// 0 or 1, if the cells count up from there.
+fn counting_start(cells: &[Cell]) -> Option<usize> {
+    (0..=1).find(|&start| {
+        (start..)
+            .zip(cells)
+            .all(|(count, cell)| cell.text().parse() == Ok(count))
+    })
+}
+
+fn first_column<'a>(rows: &[Row<'a>]) -> Vec<Cell<'a>> {
+    rows.iter().map(|row| row[0]).collect()
+}
+
+fn has(row: &Row, kind: Kind) -> bool {
+    row.iter().any(|cell| cell.kind() == kind)
+}
+
+fn is_index_name(cell: &Cell) -> bool {
+    INDEX_NAMES
+        .iter()
+        .any(|name| cell.text().eq_ignore_ascii_case(name))
+}
+
+fn refuse_margin(label: &Cell) -> Result<(), ReadError> {
+    if MARGIN_LABELS
+        .iter()
+        .any(|name| label.text().eq_ignore_ascii_case(name))
+    {
+        let cause = format!(
+            "{} looks like a row of totals; remove it, or keep it with --label-columns 1",
+            quote(label.text())
+        );
+        return Err(ReadError::at(label.line(), cause));
+    }
+    Ok(())
+}
