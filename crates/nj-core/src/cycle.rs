@@ -53,10 +53,10 @@ impl Iterate {
             self.off_diagonal.set(p, q, c64::ZERO);
             self.off_diagonal.set(q, p, c64::ZERO);
             log.push(Shears {
-                first: q,
-                second: p,
-                alpha: step.x(),
-                beta: step.y(),
+                p,
+                q,
+                x: step.x(),
+                y: step.y(),
             });
             rows.extend([p, q]);
         }
@@ -100,8 +100,10 @@ impl Iterate {
         ) {
             tile.round(&pivots, negligible, log);
         }
+        // An equivalent order, in 2×2 squares of pivots, which the kernel holds in registers.
+        log.sort_unstable_by_key(|&Shears { p, q, .. }| (p / 2 + q / 2, p / 2, p, q));
         for shears in log.iter_mut() {
-            (shears.first, shears.second) = (indices[shears.first], indices[shears.second]);
+            (shears.p, shears.q) = (indices[shears.p], indices[shears.q]);
         }
         if size < n && !log.is_empty() {
             self.off_diagonal

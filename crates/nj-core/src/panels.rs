@@ -18,25 +18,14 @@ pub(crate) struct Strip {
     im: [f64; PANEL],
 }
 
-/// Two shears on a pair of rows or columns: `first += alpha·second`, then `second += beta·first`.
+/// One step as two column operations: column `q` gains `x` times column `p`, and then column `p`
+/// gains `y` times column `q`.
 #[derive(Clone, Copy)]
 pub(crate) struct Shears {
-    pub first: usize,
-    pub second: usize,
-    pub alpha: c64,
-    pub beta: c64,
-}
-
-impl Shears {
-    /// The row operation that completes this column operation to a similarity.
-    fn inverse_on_rows(&self) -> Self {
-        Self {
-            first: self.second,
-            second: self.first,
-            alpha: -self.alpha,
-            beta: -self.beta,
-        }
-    }
+    pub p: usize,
+    pub q: usize,
+    pub x: c64,
+    pub y: c64,
 }
 
 /// A matrix as horizontal panels of [`PANEL`] rows, each contiguous. The last is padded with zeros.
@@ -140,49 +129,80 @@ impl<const ROWS: bool> WithSimd for Kernel<'_, ROWS> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        for shears in self.batch {
-            let shears = if ROWS {
-                shears.inverse_on_rows()
-            } else {
-                *shears
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let mut rest = self.batch;
+        while let [a, others @ ..] = rest {
+            rest = match others {
+                [b, c, d, others @ ..] if is_square([a, b, c, d]) => {
+                    let columns = [a.q, b.q, a.p, c.p];
+                    self.apply(simd, columns, [(a, 2, 0), (b, 2, 1), (c, 3, 0), (d, 3, 1)]);
+                    others
+                }
+                _ => {
+                    self.apply(simd, [a.q, a.p], [(a, 1, 0)]);
+                    others
+                }
             };
-            let [first, second] = self
-                .panel
-                .get_disjoint_mut([shears.first, shears.second])
-                .expect("a pivot has two distinct indices within the matrix");
-            let alpha = [
-                simd.splat_f64s(shears.alpha.re),
-                simd.splat_f64s(shears.alpha.im),
-            ];
-            let beta = [
-                simd.splat_f64s(shears.beta.re),
-                simd.splat_f64s(shears.beta.im),
-            ];
-            let (u_re, _) = S::as_mut_simd_f64s(&mut first.re);
-            let (u_im, _) = S::as_mut_simd_f64s(&mut first.im);
-            let (v_re, _) = S::as_mut_simd_f64s(&mut second.re);
-            let (v_im, _) = S::as_mut_simd_f64s(&mut second.im);
-            for k in 0..u_re.len() {
-                let v = [v_re[k], v_im[k]];
-                let u = multiply_add(simd, alpha, v, [u_re[k], u_im[k]]);
-                [u_re[k], u_im[k]] = u;
-                [v_re[k], v_im[k]] = multiply_add(simd, beta, u, v);
+        }
+    }
+}
+
+/// Whether these are the pivots (p, q), (p, q′), (p′, q), (p′, q′).
+#[inline(always)]
+fn is_square([a, b, c, d]: [&Shears; 4]) -> bool {
+    a.p == b.p && c.p == d.p && a.q == c.q && b.q == d.q
+}
+
+impl<const ROWS: bool> Kernel<'_, ROWS> {
+    /// Applies `steps`, each with the places of its `p` and `q` in `columns`, in registers.
+    #[inline(always)]
+    fn apply<S: Simd, const COLUMNS: usize, const STEPS: usize>(
+        &mut self,
+        simd: S,
+        columns: [usize; COLUMNS],
+        steps: [(&Shears, usize, usize); STEPS],
+    ) {
+        let splat = |z: c64| [simd.splat_f64s(z.re), simd.splat_f64s(z.im)];
+        for k in 0..PANEL / S::F64_LANES {
+            let mut held = [splat(c64::ZERO); COLUMNS];
+            for (vector, j) in held.iter_mut().zip(columns) {
+                let Strip { re, im } = &self.panel[j];
+                *vector = [S::as_simd_f64s(re).0[k], S::as_simd_f64s(im).0[k]];
+            }
+            for (&Shears { x, y, .. }, p, q) in steps {
+                if ROWS {
+                    held[p] = subtract_product(simd, held[p], splat(x), held[q]);
+                    held[q] = subtract_product(simd, held[q], splat(y), held[p]);
+                } else {
+                    held[q] = add_product(simd, held[q], splat(x), held[p]);
+                    held[p] = add_product(simd, held[p], splat(y), held[q]);
+                }
+            }
+            for (vector, j) in held.into_iter().zip(columns) {
+                let Strip { re, im } = &mut self.panel[j];
+                [S::as_mut_simd_f64s(re).0[k], S::as_mut_simd_f64s(im).0[k]] = vector;
             }
         }
     }
 }
 
-/// `a·b + c` on complex numbers held as `[re, im]`.
+/// Complex numbers as `[re, im]`.
+type Vector<S> = [<S as Simd>::f64s; 2];
+
+/// `c + a·b`.
 #[inline(always)]
-fn multiply_add<S: Simd>(
-    simd: S,
-    a: [S::f64s; 2],
-    b: [S::f64s; 2],
-    c: [S::f64s; 2],
-) -> [S::f64s; 2] {
+fn add_product<S: Simd>(simd: S, c: Vector<S>, a: Vector<S>, b: Vector<S>) -> Vector<S> {
     [
         simd.negate_mul_add_e_f64s(a[1], b[1], simd.mul_add_e_f64s(a[0], b[0], c[0])),
         simd.mul_add_e_f64s(a[1], b[0], simd.mul_add_e_f64s(a[0], b[1], c[1])),
+    ]
+}
+
+/// `c − a·b`.
+#[inline(always)]
+fn subtract_product<S: Simd>(simd: S, c: Vector<S>, a: Vector<S>, b: Vector<S>) -> Vector<S> {
+    [
+        simd.mul_add_e_f64s(a[1], b[1], simd.negate_mul_add_e_f64s(a[0], b[0], c[0])),
+        simd.negate_mul_add_e_f64s(a[1], b[0], simd.negate_mul_add_e_f64s(a[0], b[1], c[1])),
     ]
 }
