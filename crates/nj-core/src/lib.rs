@@ -23,6 +23,7 @@ mod jacobi;
 mod measures;
 mod order;
 mod panels;
+pub mod simultaneous;
 mod step;
 mod stopping;
 #[cfg(test)]

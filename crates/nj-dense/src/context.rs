@@ -81,18 +81,18 @@ pub fn charge(multiply_adds: usize) {
     WORK.set(WORK.get().wrapping_add(multiply_adds as u64));
 }
 
-/// Runs each task on a thread of its own, one of them the caller's, with no nested threads.
+/// Shares the tasks among the allowed threads, one of them the caller's, with no nested threads.
 ///
 /// A task whose thread the system refuses to start runs on one of the others.
 pub fn in_parallel<T: Send>(tasks: Vec<T>, run: impl Fn(T) + Sync) {
-    if tasks.len() <= 1 {
+    let helpers = tasks.len().min(threads()).saturating_sub(1);
+    if helpers == 0 {
         return tasks.into_iter().for_each(run);
     }
     let context = Context {
         threads: 1,
         ..CONTEXT.get()
     };
-    let helpers = tasks.len() - 1;
     let queue = std::sync::Mutex::new(tasks.into_iter());
     let next = || queue.lock().ok().and_then(|mut queue| queue.next());
     let drain = || {

@@ -67,6 +67,15 @@ impl Mat<f64> {
         norms
     }
 
+    /// The largest real or imaginary part of an entry, in size.
+    pub fn largest_entry(&self) -> f64 {
+        // Non-negative numbers are ordered as their bits, which compare in SIMD.
+        f64::from_bits(with_simd!(|_simd| self
+            .storage()
+            .iter()
+            .fold(0, |bits, x| x.abs().to_bits().max(bits))))
+    }
+
     /// The Frobenius norm.
     pub fn norm(&self) -> f64 {
         norm(

@@ -20,6 +20,7 @@ pub trait Real:
 {
     type Vector<S: Simd>: Pod;
     const ZERO: Self;
+    const EPSILON: f64;
     fn of(x: f64) -> Self;
     fn to_f64(self) -> f64;
     fn splat<S: Simd>(simd: S, x: Self) -> Self::Vector<S>;
@@ -36,6 +37,7 @@ macro_rules! real {
         impl Real for $t {
             type Vector<S: Simd> = S::$vector;
             const ZERO: Self = 0.0;
+            const EPSILON: f64 = <$t>::EPSILON as f64;
             #[inline(always)]
             fn of(x: f64) -> Self {
                 x as $t

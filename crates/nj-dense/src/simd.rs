@@ -48,6 +48,16 @@ impl<T: Real, S: Simd> Lanes<T, S> {
     /// The number of lanes.
     pub const LEN: usize = size_of::<T::Vector<S>>() / size_of::<T>();
 
+    /// The start and length of the whole vectors that cover `rows`.
+    #[inline(always)]
+    pub fn cover(rows: std::ops::Range<usize>) -> (usize, usize) {
+        let first = rows.start / Self::LEN;
+        (
+            first * Self::LEN,
+            (rows.end.div_ceil(Self::LEN) - first) * Self::LEN,
+        )
+    }
+
     /// `x` in every lane.
     #[inline(always)]
     pub fn splat(simd: S, x: T) -> Self {

@@ -68,6 +68,33 @@ impl TwoWord {
         Self::from_parts([a * c - b * d, a * d + b * c])
     }
 
+    /// The quotient by a real number.
+    pub fn over(self, divisor: f64) -> Self {
+        Self::from_parts(self.parts().map(|part| part / divisor))
+    }
+
+    /// Scales a vector to unit length, and turns it so that its entry at `place` is positive.
+    pub fn normalise(vector: &mut [Self], place: usize) {
+        let square = |z: Self| {
+            z.parts()
+                .map(|part| part * part)
+                .into_iter()
+                .fold(TwoFloat::from(0.0), |sum, x| sum + x)
+        };
+        let pivot = vector[place];
+        let divisor = (vector
+            .iter()
+            .fold(TwoFloat::from(0.0), |sum, &z| sum + square(z))
+            * square(pivot))
+        .sqrt();
+        // `TwoFloat`'s own reciprocal is good to one word only: correct it once.
+        let rough = divisor.hi().recip();
+        let reciprocal = (1.0 - divisor * rough) * rough + rough;
+        let factor = Self::from_parts(pivot.conj().parts().map(|part| part * reciprocal));
+        vector.iter_mut().for_each(|z| *z = z.times(factor));
+        vector[place] = vector[place].real();
+    }
+
     /// The mean of one or more numbers; exact if they are all equal.
     pub fn mean(mut numbers: impl ExactSizeIterator<Item = Self>) -> Self {
         let count = numbers.len() as f64;

@@ -157,8 +157,8 @@ impl<T: Real> Tile<'_, T> {
             );
             *sums = real_product(simd, a, b, self.support);
         }
-        for j in 0..COLS.min(c.cols) {
-            let (mut re, mut im) = (sums[0][j], sums[1][j]);
+        for (j, &(mut re)) in sums[0].iter().enumerate().take(c.cols) {
+            let mut im = sums[1][j];
             if self.complex == (true, true) {
                 for v in 0..VECTORS {
                     (re[v], im[v]) = (re[v] - im[v], sums[2][j][v] - re[v] - im[v]);

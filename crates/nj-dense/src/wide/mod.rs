@@ -6,7 +6,8 @@ mod slices;
 pub use product::{Bounded, depth, product, residual};
 
 use crate::simd::{Lanes, Simd};
-use crate::{Mat, context, with_simd};
+use crate::{Mat, c64, context, with_simd};
+use std::borrow::Cow;
 
 /// What one error-free addition of entries costs, in multiply-adds of a matrix product.
 const TWO_SUM_WORK: usize = 8;
@@ -24,6 +25,12 @@ impl From<Mat> for Wide {
 }
 
 impl Wide {
+    /// The sum of these words, of which there must be one at least.
+    pub fn from_words(words: Vec<Mat>) -> Self {
+        assert!(!words.is_empty());
+        Self { words }
+    }
+
     /// The leading word.
     pub fn hi(&self) -> &Mat {
         &self.words[0]
@@ -37,11 +44,6 @@ impl Wide {
     /// All words.
     pub fn words(&self) -> &[Mat] {
         &self.words
-    }
-
-    /// All words.
-    pub fn into_words(self) -> Vec<Mat> {
-        self.words
     }
 
     /// The same linear map of every word.
@@ -68,6 +70,52 @@ impl Wide {
                 .map(|word| word.select_columns(columns))
                 .collect(),
         }
+    }
+
+    /// These columns, which must be ascending; a copy only if they are not all.
+    pub fn columns(&self, columns: &[usize]) -> Cow<'_, Self> {
+        if columns.len() == self.hi().cols() {
+            Cow::Borrowed(self)
+        } else {
+            Cow::Owned(self.select_columns(columns))
+        }
+    }
+
+    /// A bound on the norm of each column.
+    pub fn column_norms(&self) -> Vec<f64> {
+        let mut norms = self.norms_from(0, Mat::column_norms);
+        norms.truncate(self.hi().cols());
+        norms
+    }
+
+    /// A bound on the norm of each row.
+    pub fn row_norms(&self) -> Vec<f64> {
+        let mut norms = self.norms_from(0, Mat::row_norms);
+        norms.truncate(self.hi().rows());
+        norms
+    }
+
+    /// A real matrix that bounds the modulus of each entry, but for the rounding of its own sums.
+    pub fn into_magnitudes(self) -> Mat {
+        let mut sum = Mat::zeros(self.hi().rows(), self.hi().cols(), false);
+        for word in &self.words {
+            for j in 0..word.cols() {
+                for plane in word.column(j).chunks_exact(word.height()) {
+                    sum.column_mut(j)
+                        .iter_mut()
+                        .zip(plane)
+                        .for_each(|(sum, x)| *sum += x.abs());
+                }
+            }
+        }
+        sum
+    }
+
+    /// Subtracts one in row `rows[j]` of each column j. It is exact for entries near one.
+    pub fn subtract_ones(&mut self, rows: &[usize]) {
+        rows.iter()
+            .enumerate()
+            .for_each(|(j, &i)| self.words[0].add_to(i, j, -c64::ONE));
     }
 
     /// Overwrites these columns, which must be ascending.

@@ -1,0 +1,95 @@
+//! Least squares on the graph of a matrix, for balancing.
+
+/// Conjugate gradients stop at this share of the first residual, in the preconditioner's norm.
+/// The smooth errors, which matter most on a chain, show in the residual only at its ends.
+const TOLERANCE: f64 = 1e-4;
+/// Differences of logarithms this small are rounding errors.
+const NEGLIGIBLE: f64 = 1e-9;
+/// The weight that ties each vertex to zero, against a total of one for Newton's weights. It keeps
+/// entries that are too small to matter from being scaled without limit.
+const ANCHOR: f64 = 1e-30;
+
+/// An entry off the diagonal.
+pub struct Edge {
+    pub row: u32,
+    pub column: u32,
+    /// log₂ of its modulus.
+    pub level: f64,
+}
+
+impl Edge {
+    #[inline(always)]
+    fn difference(&self, x: &[f64]) -> f64 {
+        x[self.column as usize] - x[self.row as usize]
+    }
+
+    /// Its level after the similarity with 2ˣ.
+    #[inline(always)]
+    pub fn at(&self, x: &[f64]) -> f64 {
+        self.level + self.difference(x)
+    }
+}
+
+/// The x that minimises Σ weightₑ·(offsetₑ + x[column] − x[row])², by conjugate gradients.
+pub fn descent(
+    n: usize,
+    edges: &[Edge],
+    weights: &[f64],
+    offset: impl Fn(usize) -> f64,
+) -> Vec<f64> {
+    let (mut degrees, mut residual) = (vec![ANCHOR; n], vec![0.0; n]);
+    for (e, (edge, weight)) in edges.iter().zip(weights).enumerate() {
+        for (vertex, sign) in [(edge.row, 1.0), (edge.column, -1.0)] {
+            degrees[vertex as usize] += weight;
+            residual[vertex as usize] += sign * weight * offset(e);
+        }
+    }
+    let size = |residual: &[f64]| {
+        residual
+            .iter()
+            .zip(&degrees)
+            .map(|(r, degree)| r * r / degree)
+            .sum::<f64>()
+    };
+    let goal =
+        (TOLERANCE.powi(2) * size(&residual)).max(NEGLIGIBLE.powi(2) * degrees.iter().sum::<f64>());
+    let (mut x, mut direction, mut image) = (vec![0.0; n], vec![0.0; n], vec![0.0; n]);
+    let mut previous = f64::INFINITY;
+    // A chain takes up to n iterations; a dense matrix may spend about one matrix product's time.
+    for _ in 0..(2 * n).min(16 + n.saturating_pow(3) / (16 * edges.len().max(1))) {
+        let current = size(&residual);
+        if current <= goal {
+            break;
+        }
+        for ((p, r), degree) in direction.iter_mut().zip(&residual).zip(&degrees) {
+            *p = r / degree + current / previous * *p;
+        }
+        previous = current;
+        image
+            .iter_mut()
+            .zip(&direction)
+            .for_each(|(image, p)| *image = ANCHOR * p);
+        for (edge, weight) in edges.iter().zip(weights) {
+            let flow = weight * edge.difference(&direction);
+            image[edge.column as usize] += flow;
+            image[edge.row as usize] -= flow;
+        }
+        let length = current
+            / direction
+                .iter()
+                .zip(&image)
+                .map(|(p, q)| p * q)
+                .sum::<f64>();
+        if !(length.is_finite() && length > 0.0) {
+            break;
+        }
+        x.iter_mut()
+            .zip(&direction)
+            .for_each(|(x, p)| *x += length * p);
+        residual
+            .iter_mut()
+            .zip(&image)
+            .for_each(|(r, q)| *r -= length * q);
+    }
+    x
+}

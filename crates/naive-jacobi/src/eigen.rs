@@ -1,0 +1,170 @@
+//! The result.
+
+use crate::{Report, c64};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
+use nj_dense::float::{largest_part, modulus, scale};
+
+/// Bounds cannot be finer than a few steps of the subnormal numbers.
+const LEAST_BOUND: f64 = 4.0 * 5e-324;
+
+/// Eigenvalues and eigenvectors, with what is known of their accuracy.
+///
+/// Entry k of every list, and column k of every matrix, belongs to the same eigenvalue.
+///
+/// ```
+/// use naive_jacobi::{c64, eig, ndarray::array};
+///
+/// let a = array![[1.0, 2.0], [3.0, 4.0]].mapv(c64::from);
+/// let e = eig(&a)?;
+/// let residual = a.dot(&e.vectors()) - &e.vectors() * &e.values();
+/// assert!(residual.iter().all(|r| r.norm() < 1e-14));
+/// assert!(e.correct_digits().iter().all(|&digits| digits > 15.6));
+/// # Ok::<(), naive_jacobi::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Eigen {
+    pub(crate) values: Array1<c64>,
+    pub(crate) values_low: Option<Array1<c64>>,
+    pub(crate) vectors: Array2<c64>,
+    pub(crate) vectors_low: Option<Array2<c64>>,
+    pub(crate) left_vectors: Option<Array2<c64>>,
+    pub(crate) error_bounds: Array1<f64>,
+    pub(crate) condition_numbers: Array1<f64>,
+    pub(crate) clusters: Vec<Cluster>,
+    /// What the bound of a value that is exactly zero is compared with.
+    pub(crate) size_of_zero: f64,
+    pub(crate) report: Report,
+}
+
+/// Eigenvalues that are equal, or could not be told apart. Each comes back as their mean.
+///
+/// ```
+/// use naive_jacobi::{eig, ndarray::array};
+///
+/// let jordan = eig(&array![[2.0, 1.0], [0.0, 2.0]])?;
+/// assert_eq!(jordan.clusters()[0].members(), [0, 1]);
+/// assert!(!jordan.clusters()[0].has_independent_vectors());
+/// assert!(eig(&array![[2.0, 0.0], [0.0, 2.0]])?.vectors_form_basis());
+/// # Ok::<(), naive_jacobi::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Cluster {
+    pub(crate) members: Vec<usize>,
+    pub(crate) has_independent_vectors: bool,
+}
+
+impl Cluster {
+    /// The indices of its eigenvalues, ascending.
+    pub fn members(&self) -> &[usize] {
+        &self.members
+    }
+
+    /// Whether its vectors are linearly independent eigenvectors. They are not if the eigenvalue
+    /// is defective, or if the work ended before the cluster was resolved.
+    pub fn has_independent_vectors(&self) -> bool {
+        self.has_independent_vectors
+    }
+}
+
+impl Eigen {
+    /// The eigenvalues, sorted by real part, then imaginary part, and repeated by multiplicity.
+    pub fn values(&self) -> ArrayView1<'_, c64> {
+        self.values.view()
+    }
+
+    /// The right eigenvectors as columns: Av = λv. Each has unit length and a largest component
+    /// that is real and positive. There are no columns if they were not asked for.
+    pub fn vectors(&self) -> ArrayView2<'_, c64> {
+        self.vectors.view()
+    }
+
+    /// The left eigenvectors as columns, if they were asked for: uᴴA = λuᴴ. They are normalised
+    /// like the right ones, and UᴴV is diagonal if the vectors form a basis.
+    pub fn left_vectors(&self) -> Option<ArrayView2<'_, c64>> {
+        self.left_vectors.as_ref().map(|u| u.view())
+    }
+
+    /// With [`Solver::extended`](crate::Solver::extended), the low words to add to the values.
+    pub fn values_low(&self) -> Option<ArrayView1<'_, c64>> {
+        self.values_low.as_ref().map(|low| low.view())
+    }
+
+    /// With [`Solver::extended`](crate::Solver::extended), the low words to add to the right vectors.
+    pub fn vectors_low(&self) -> Option<ArrayView2<'_, c64>> {
+        self.vectors_low.as_ref().map(|low| low.view())
+    }
+
+    /// Absolute bounds: the true eigenvalues pair off with the values so that each is within its
+    /// bound. With low words, the bound is on the sum of both words. Infinity means no bound.
+    pub fn error_bounds(&self) -> ArrayView1<'_, f64> {
+        self.error_bounds.view()
+    }
+
+    /// ‖u‖‖v‖/|uᴴv| for each eigenvalue: how far a change in the matrix can move it, to first
+    /// order. It is an estimate, and infinite in a cluster whose vectors are dependent.
+    pub fn condition_numbers(&self) -> ArrayView1<'_, f64> {
+        self.condition_numbers.view()
+    }
+
+    /// The decimal digits of each value that its bound proves, log₁₀(|λ| / bound): at least zero,
+    /// and infinite for an exact value. A value of zero counts as 2⁻²⁷ times the largest entry.
+    pub fn correct_digits(&self) -> Array1<f64> {
+        let digits = |(size, bound): (f64, f64)| {
+            if bound == 0.0 {
+                f64::INFINITY
+            } else {
+                (size / bound).log10().max(0.0)
+            }
+        };
+        self.sizes_and_bounds().map(digits).collect()
+    }
+
+    /// Whether every bound proves its value right to the last bit: within 2⁻⁵²|λ|, with zero
+    /// counted as in [`correct_digits`](Self::correct_digits).
+    pub fn is_last_bit(&self) -> bool {
+        self.sizes_and_bounds()
+            .all(|(size, bound)| bound <= scale(size, -52).max(LEAST_BOUND))
+    }
+
+    fn sizes_and_bounds(&self) -> impl Iterator<Item = (f64, f64)> {
+        let size = |z: &c64| {
+            if largest_part(*z) == 0.0 {
+                self.size_of_zero
+            } else {
+                modulus(*z).min(f64::MAX)
+            }
+        };
+        self.values
+            .iter()
+            .map(size)
+            .zip(self.error_bounds.iter().copied())
+    }
+
+    /// The groups of eigenvalues that are equal or unresolved. A chosen method reports none.
+    pub fn clusters(&self) -> &[Cluster] {
+        &self.clusters
+    }
+
+    /// The place in [`clusters`](Self::clusters) of the one that holds eigenvalue `index`.
+    pub fn cluster_of(&self, index: usize) -> Option<usize> {
+        self.clusters
+            .iter()
+            .position(|cluster| cluster.members.binary_search(&index).is_ok())
+    }
+
+    /// Whether the eigenvectors form a basis: no cluster has dependent vectors. A basis can still
+    /// be ill conditioned, as [`condition_numbers`](Self::condition_numbers) shows.
+    pub fn vectors_form_basis(&self) -> bool {
+        self.clusters.iter().all(Cluster::has_independent_vectors)
+    }
+
+    /// How the result was reached, and whether it converged.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// The values and the right vectors, without a copy.
+    pub fn into_values_and_vectors(self) -> (Array1<c64>, Array2<c64>) {
+        (self.values, self.vectors)
+    }
+}

@@ -1,0 +1,82 @@
+//! Why there is no result.
+
+use std::fmt;
+
+/// Why there is no result. Its message names the cause and the place.
+///
+/// ```
+/// use naive_jacobi::{ErrorKind, eig, ndarray::array};
+///
+/// let error = eig(&array![[1.0, 2.0], [f64::NAN, 4.0]]).unwrap_err();
+/// assert!(matches!(error.kind(), ErrorKind::NotFinite { row: 1, column: 0, .. }));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+/// The cause of an [`Error`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The matrix is not square.
+    NotSquare {
+        /// Its number of rows.
+        rows: usize,
+        /// Its number of columns.
+        columns: usize,
+    },
+    /// An entry is NaN or infinite: the first such, row by row.
+    NotFinite {
+        /// Its row, from zero.
+        row: usize,
+        /// Its column, from zero.
+        column: usize,
+    },
+    /// The vectors to refine do not have the shape of the matrix.
+    GuessShape {
+        /// Their number of rows.
+        rows: usize,
+        /// Their number of columns.
+        columns: usize,
+    },
+    /// The options contradict each other, or do not suit the matrix.
+    InvalidOption,
+    /// An eigenvalue lies beyond the range of `f64`.
+    Overflow,
+    /// The chosen preconditioner gave no usable basis.
+    PreconditionerFailed,
+    /// The chosen method diverged.
+    Diverged,
+    /// The chosen method met a cycle in which it could only skip.
+    Stalled,
+    /// The chosen method reached its limit on cycles.
+    CycleLimit,
+    /// [`eigvals`](crate::eigvals) ran out of work budget or precision.
+    NotConverged,
+    /// The progress callback asked to stop.
+    Cancelled,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self {
+            kind,
+            message: message.into(),
+        }
+    }
+
+    /// The cause, for programs.
+    pub fn kind(&self) -> &ErrorKind {
+        &self.kind
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,215 @@
+//! The Jacobi step of a pass: small pivots all at once, large ones in blocks.
+
+use super::frame::{Frame, words_for};
+use super::{Goal, Refined, Survey, splitting};
+use crate::partition::Partition;
+use nj_core::simultaneous::Pivots;
+use nj_dense::float::{exponent, largest_part, pow2, worst};
+use nj_dense::{Wide, multiply, wide};
+
+/// A pivot is large if its x·y is above the square of this.
+const LARGE_PIVOT: f64 = pow2(-6);
+/// What is left of a vector's error after a step, at most; the bounds promise 2⁻²⁰.
+const STEP_GAIN: f64 = pow2(-16);
+/// Balancing is undone exactly for vectors that it shrinks by up to this, against its largest factor.
+const LEAST_SHRINK: f64 = pow2(-256);
+/// Once most vectors move by this much, inverting V anew is cheaper than mending W.
+const FAR: f64 = pow2(-26);
+/// The relative accuracy of a step on a guess, which single precision can give.
+const GUESS_ACCURACY: f64 = pow2(-28);
+
+/// Improves the measured columns. Those that are finished go to `refined` and turn inactive.
+pub fn correct(
+    frame: &mut Frame<'_>,
+    survey: Survey,
+    goal: &Goal<'_>,
+    is_active: &mut [bool],
+    refined: &mut Refined,
+) {
+    let columns = &survey.measured;
+    let pairing = frame.pairing.select(columns);
+    let (labels, blocks) = find_blocks(frame, &survey);
+    let pivots = Pivots {
+        diagonal: &survey.estimates.centres,
+        columns,
+        off: &survey.off,
+        labels: &labels,
+        blocks: &blocks,
+        weights: &frame.omega,
+    };
+    let rate = columns
+        .iter()
+        .map(|&k| survey.enclosure.disc_of(k))
+        .map(|disc| disc.coupling + disc.weight / survey.enclosure.least_gap)
+        .fold(0.0, worst);
+    let accuracy = if frame.is_guess {
+        GUESS_ACCURACY
+    } else {
+        (-frame.gain()).exp2()
+    };
+    let step = pivots.annihilate(accuracy, rate, |y| multiply(survey.off.view(), y.view()));
+    let x = if frame.is_real() {
+        frame.pairing.real_coordinates(step.x, &pairing)
+    } else {
+        step.x
+    };
+
+    // A vector must be finer than its next residual, which is pₖ/ωₖ less the gain.
+    let fineness = |&k: &usize| frame.gain() - (survey.estimates.radii[k] / frame.omega[k]).log2();
+    let bits: Vec<f64> = columns.iter().map(fineness).collect();
+    let (mut vectors, moves) = moved_vectors(frame, columns, x.into(), &bits);
+
+    let tolerances = vector_tolerances(frame, columns, goal);
+    let is_finished = |(c, &k): (usize, &usize)| {
+        let is_wide = survey.enclosure.disc_of(k).members.len() > 1 && !survey.is_tight(k, goal);
+        survey.open.binary_search(&k).is_err()
+            && (is_wide || moves[c] * STEP_GAIN <= tolerances[c] || bits[c] >= frame.top_bits())
+    };
+    for (c, k) in columns.iter().enumerate() {
+        is_active[*k] = !is_finished((c, k));
+    }
+    columns
+        .iter()
+        .for_each(|&k| is_active[k] |= is_active[frame.pairing.partner(k)]);
+    survey.enclosure.fill_discs(is_active);
+    for block in &blocks {
+        let any = block.iter().any(|&c| is_active[columns[c]]);
+        block.iter().for_each(|&c| is_active[columns[c]] = any);
+    }
+
+    let going_on: Vec<usize> = (0..columns.len())
+        .filter(|&c| is_active[columns[c]])
+        .collect();
+    for &c in &going_on {
+        let k = columns[c];
+        frame.values[k] = survey.estimates.centres[k] + step.shifts[c];
+        frame.previous_radii[k] = Some(survey.estimates.radii[k]);
+    }
+    frame.mirror_values();
+    for (block, m) in blocks
+        .iter()
+        .zip(step.blocks)
+        .filter(|(block, _)| is_active[columns[block[0]]] && !refined.is_final())
+    {
+        let bits = block.iter().map(|&c| bits[c]).fold(0.0, worst);
+        splitting::split(frame, &survey, block, m, &mut vectors, bits);
+    }
+    let far = going_on.iter().filter(|&&c| moves[c] > FAR).count();
+    frame.has_moved_far = 2 * far > frame.order() && !frame.is_ill_conditioned();
+    frame.changed = going_on.iter().map(|&c| columns[c]).collect();
+    frame
+        .v
+        .assign_columns(&frame.changed, vectors.select_columns(&going_on));
+    frame.is_guess = false;
+    if goal.vectors {
+        vectors.truncate(if goal.extended { 2 } else { 1 });
+        refined.keep_vectors(columns, vectors, is_active);
+    }
+}
+
+/// The discs, joined across large pivots: a label for each row, and the places that share one.
+fn find_blocks(frame: &Frame<'_>, survey: &Survey) -> (Vec<usize>, Vec<Vec<usize>>) {
+    let (columns, centres) = (&survey.measured, &survey.estimates.centres);
+    let mut partition = Partition::new(frame.order());
+    for (c, &k) in columns.iter().enumerate() {
+        let disc = survey.enclosure.disc_of(k);
+        partition.join(k, disc.members[0]);
+        // q bounds every pivot of this column, and is far below the limit once a basis is good.
+        if disc.coupling < LARGE_PIVOT * LARGE_PIVOT || survey.open.is_empty() {
+            continue;
+        }
+        for (d, &j) in columns.iter().enumerate().filter(|&(_, &j)| j != k) {
+            let gap = LARGE_PIVOT * largest_part(centres[k].minus(centres[j]));
+            if largest_part(survey.off.get(j, c)) / gap * largest_part(survey.off.get(k, d)) > gap {
+                partition.join_mirrored(j, k, &frame.pairing);
+            }
+        }
+    }
+    let labels = (0..frame.order()).map(|k| partition.find(k)).collect();
+    let places = |set: Vec<usize>| {
+        set.iter()
+            .filter_map(|k| columns.binary_search(k).ok())
+            .collect()
+    };
+    (
+        labels,
+        partition
+            .sets()
+            .into_iter()
+            .filter(|set| set.len() > 1)
+            .map(places)
+            .collect(),
+    )
+}
+
+/// These columns of V + VX to an absolute accuracy of so many bits, and how far each moved.
+fn moved_vectors(frame: &Frame<'_>, columns: &[usize], x: Wide, bits: &[f64]) -> (Wide, Vec<f64>) {
+    let spread = (frame.order() as f64).sqrt();
+    let relative: Vec<f64> = x
+        .column_norms()
+        .iter()
+        .zip(bits)
+        .map(|(norm, bits)| bits + (norm * spread).log2())
+        .collect();
+    let mut steps = Wide::from(x.hi().zeros_like());
+    for (bits, class) in frame.by_depth(columns, &relative) {
+        let places: Vec<usize> = class
+            .iter()
+            .map(|&k| columns.partition_point(|&other| other < k))
+            .collect();
+        steps.assign_columns(
+            &places,
+            wide::product(&frame.v, &x.columns(&places), bits).value,
+        );
+    }
+    drop(x);
+    let moves = steps.hi().column_norms();
+    steps.add(
+        &frame.v.columns(columns),
+        words_for(bits.iter().copied().fold(0.0, worst) + 8.0),
+    );
+    (steps, moves)
+}
+
+/// The error that each vector may have here, so that it is accurate once balancing is undone.
+fn vector_tolerances(frame: &Frame<'_>, columns: &[usize], goal: &Goal<'_>) -> Vec<f64> {
+    let top = goal.balancing.iter().copied().max().unwrap_or(0);
+    let shrink = |k: usize| {
+        let sizes = goal.balancing.iter().enumerate().map(|(i, e)| {
+            exponent(largest_part(frame.pairing.vector_entry(frame.v.hi(), i, k))) + e - top
+        });
+        sizes
+            .max()
+            .map_or(1.0, |size| pow2(size + 2).clamp(LEAST_SHRINK, 1.0))
+    };
+    columns
+        .iter()
+        .map(|&k| 2.0 * goal.relative_radius() * shrink(k))
+        .collect()
+}
+
+impl Survey {
+    /// Whether the disc of column k is too small for its members to differ in the precision wanted.
+    pub fn is_tight(&self, k: usize, goal: &Goal<'_>) -> bool {
+        let disc = self.enclosure.disc_of(k);
+        disc.radius <= 1024.0 * goal.relative_radius()
+    }
+}
+
+impl Frame<'_> {
+    /// Makes the values of a real matrix exactly real or conjugate, as the pairing says.
+    fn mirror_values(&mut self) {
+        for k in (0..self.order()).filter(|_| !self.a.hi().is_complex()) {
+            let partner = self.pairing.partner(k);
+            self.values[k] = match k.cmp(&partner) {
+                std::cmp::Ordering::Less => self.values[k],
+                std::cmp::Ordering::Equal => self.values[k].real(),
+                std::cmp::Ordering::Greater => self.values[partner].conj(),
+            };
+        }
+    }
+
+    fn top_bits(&self) -> f64 {
+        -super::frame::SMALLEST_RESIDUAL.log2()
+    }
+}

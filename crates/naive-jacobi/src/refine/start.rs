@@ -1,0 +1,91 @@
+//! The basis that a refinement starts from: the rungs of the ladder.
+
+use crate::Route;
+use nj_dense::float::pow2;
+use nj_dense::{Mat, invert};
+use nj_precond::rough::{self, Basis};
+
+/// Below this order a Schur form in double precision costs no more than the single-precision route.
+const SINGLE_ORDER: usize = 40;
+/// The single-precision route suits matrices with at least this share of sizeable entries.
+const SINGLE_DENSITY: f64 = 0.5;
+/// With a worse condition number than this, Hyman's vectors are rarely good enough.
+const SINGLE_CONDITION: f64 = pow2(20);
+/// A guess with a worse condition number is cheaper to replace than to refine.
+const GUESS_CONDITION: f64 = pow2(40);
+/// The worst condition number at which an inverse in double precision is still a useful start.
+pub const INVERTIBLE: f64 = pow2(48);
+/// Each failed attempt makes the random perturbation this much larger.
+const PERTURBATION_GROWTH: f64 = 64.0;
+
+/// An approximate eigenvector basis with an approximate inverse.
+pub struct Start {
+    pub basis: Basis,
+    pub inverse: Mat,
+    pub route: Route,
+}
+
+impl Start {
+    /// `None` if the basis is singular or has a larger condition number than `limit`.
+    pub fn new(basis: Basis, route: Route, limit: f64) -> Option<Self> {
+        let inverse = invert(basis.vectors.clone())?;
+        (inverse.norm() <= limit).then_some(Self {
+            basis,
+            inverse,
+            route,
+        })
+    }
+
+    /// A caller's basis, if it is worth refining.
+    pub fn from_guess(basis: Basis) -> Option<Self> {
+        Self::new(basis, Route::Guess, GUESS_CONDITION)
+    }
+
+    /// The cheapest basis that suits A, of whose entries the share `density` is sizeable.
+    pub fn find(a: &Mat, density: f64) -> Self {
+        let single =
+            (a.rows() >= SINGLE_ORDER && density >= SINGLE_DENSITY).then(|| rough::by_single_qr(a));
+        single
+            .flatten()
+            .and_then(|basis| Self::new(basis, Route::Single, SINGLE_CONDITION))
+            .unwrap_or_else(|| Self::in_double(a, INVERTIBLE))
+    }
+
+    /// The eigenvectors of A or, if their condition number exceeds `limit`, of a matrix near A.
+    ///
+    /// A random perturbation of size γ brings the condition number of any matrix's eigenvectors
+    /// down to about 1/γ (Banks, Garza-Vargas, Kulkarni and Srivastava). It also breaks the
+    /// symmetries on which QR can stall.
+    pub fn in_double(a: &Mat, limit: f64) -> Self {
+        let attempt = |a: &Mat| {
+            Self::new(
+                rough::by_double_qr(a).or_else(|| rough::by_lapack(a))?,
+                Route::Double,
+                limit,
+            )
+        };
+        let (n, complex) = (a.rows(), a.is_complex());
+        let perturbed = |size: f64| {
+            let mut near = Mat::from_fn(n, n, complex, |i, j| rough::scatter(i, j) * size);
+            near.add_scaled(1.0, a);
+            attempt(&near)
+        };
+        let sizes =
+            std::iter::successors(Some(4.0 / limit), |size| Some(size * PERTURBATION_GROWTH));
+        attempt(a)
+            .or_else(|| sizes.take_while(|&size| size < 1.0).find_map(perturbed))
+            .unwrap_or_else(|| {
+                let values = (0..n).map(|k| a.get(k, k)).collect();
+                let basis = Basis {
+                    values,
+                    vectors: Mat::identity(n, complex),
+                    pairing: nj_dense::Pairing::none(n),
+                };
+                Self {
+                    basis,
+                    inverse: Mat::identity(n, complex),
+                    route: Route::Double,
+                }
+            })
+    }
+}

@@ -1,0 +1,159 @@
+//! How a result was reached.
+
+use crate::CycleRecord;
+use nj_dense::float::scale;
+use std::fmt;
+
+/// The route that gave the result. For the automatic driver, the highest rung that any part needed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Route {
+    /// A permutation makes the matrix triangular, so its eigenvalues are on its diagonal.
+    Triangular,
+    /// The caller's vectors were refined.
+    Guess,
+    /// The preconditioner began in single precision.
+    Single,
+    /// The preconditioner was a Schur form in double precision.
+    Double,
+    /// The basis needed more than double-double precision.
+    Multiword,
+    /// The paper's Algorithm 1 alone, as chosen.
+    Plain,
+    /// The paper's Algorithm 3, as chosen.
+    Eig,
+    /// The paper's Algorithm 2 with a Schur form, as chosen.
+    Schur,
+    /// The paper's Algorithm 2 with QR iterations, as chosen.
+    Qr,
+}
+
+impl fmt::Display for Route {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Triangular => "permutation to triangular form",
+            Self::Guess => "refinement of the given vectors",
+            Self::Single => "single-precision preconditioner",
+            Self::Double => "double-precision preconditioner",
+            Self::Multiword => "multiword basis",
+            Self::Plain => "naive Jacobi with no preconditioner",
+            Self::Eig => "naive Jacobi with the eig preconditioner",
+            Self::Schur => "naive Jacobi with the Schur preconditioner",
+            Self::Qr => "naive Jacobi with the QR preconditioner",
+        })
+    }
+}
+
+/// How a result was reached.
+///
+/// ```
+/// use naive_jacobi::{Route, eig, ndarray::array};
+///
+/// let e = eig(&array![[1.0, 2.0], [0.0, 3.0]])?;
+/// assert!(e.report().converged());
+/// assert_eq!(e.report().route(), Route::Triangular);
+/// # Ok::<(), naive_jacobi::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub(crate) route: Route,
+    pub(crate) converged: bool,
+    pub(crate) budget_exhausted: bool,
+    pub(crate) cycles: usize,
+    pub(crate) history: Vec<CycleRecord>,
+    pub(crate) quadratic_from: Option<usize>,
+    pub(crate) qr_iterations: Option<usize>,
+    pub(crate) precision_bits: u32,
+    pub(crate) work: u64,
+}
+
+impl Report {
+    pub(crate) fn new(route: Route) -> Self {
+        Self {
+            route,
+            converged: true,
+            budget_exhausted: false,
+            cycles: 0,
+            history: Vec::new(),
+            quadratic_from: None,
+            qr_iterations: None,
+            precision_bits: f64::MANTISSA_DIGITS,
+            work: 0,
+        }
+    }
+
+    /// Takes in the passes over one block, which was scaled down by 2 to this power.
+    pub(crate) fn add_block(
+        &mut self,
+        route: Route,
+        mut history: Vec<CycleRecord>,
+        precision: f64,
+        exponent: i32,
+    ) {
+        if route as u8 > self.route as u8 {
+            self.route = route;
+        }
+        self.precision_bits = self.precision_bits.max(precision as u32);
+        if history.len() > self.cycles {
+            for record in &mut history {
+                let [off, eta, mu] =
+                    [record.off(), record.eta(), record.mu()].map(|size| scale(size, exponent));
+                *record = CycleRecord::new(off, record.scaled_off(), eta, mu);
+            }
+            (self.cycles, self.history) = (history.len(), history);
+        }
+    }
+
+    /// The route taken.
+    pub fn route(&self) -> Route {
+        self.route
+    }
+
+    /// Whether the method reached its goal.
+    ///
+    /// For the automatic driver, every value is then right to the last bit (or to 29 digits, if
+    /// extended). Its bound proves that, unless it is defective. For a chosen method, the stopping
+    /// rule held, and only the bounds say how right the values are.
+    pub fn converged(&self) -> bool {
+        self.converged
+    }
+
+    /// Whether it was the work budget that kept the method from its goal.
+    pub fn budget_exhausted(&self) -> bool {
+        self.budget_exhausted
+    }
+
+    /// The number of Jacobi cycles. The automatic driver counts the all-at-once steps of the
+    /// irreducible block that took most.
+    pub fn cycles(&self) -> usize {
+        self.cycles
+    }
+
+    /// The measures of the iterate before each cycle and, for a chosen method, after the last.
+    /// The automatic driver gives upper bounds on the off-norms and on η.
+    pub fn history(&self) -> &[CycleRecord] {
+        &self.history
+    }
+
+    /// The first entry of [`history`](Self::history) from which quadratic convergence was
+    /// guaranteed: see [`quadratic_convergence_guaranteed`](crate::quadratic_convergence_guaranteed).
+    pub fn quadratic_from(&self) -> Option<usize> {
+        self.quadratic_from
+    }
+
+    /// The number of iterations of [`Preconditioner::Qr`](crate::Preconditioner::Qr).
+    pub fn qr_iterations(&self) -> Option<usize> {
+        self.qr_iterations
+    }
+
+    /// The most bits to which a residual was computed.
+    pub fn precision_bits(&self) -> u32 {
+        self.precision_bits
+    }
+
+    /// The work done, in the unit of [`Solver::work_budget`](crate::Solver::work_budget).
+    /// It leaves out the preconditioner and the cycles of a chosen method.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+}

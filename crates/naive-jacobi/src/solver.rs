@@ -1,0 +1,327 @@
+//! The options of a solve.
+
+use crate::control::{Callback, Control};
+use crate::finish::{self, Wanted};
+use crate::input::{self, Input};
+use crate::{
+    Eigen, Element, Error, ErrorKind, LowPrecision, PivotOrder, Progress, Similarity, StoppingRule,
+    auto, c64, chosen,
+};
+use ndarray::{Array1, ArrayRef2, ArrayRef3, Axis};
+use nj_dense::{Mat, context};
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::{Arc, OnceLock};
+
+/// A batch is dealt out in this many parts for each thread, so that none waits long for another.
+const PARTS_PER_THREAD: usize = 32;
+
+/// How the matrix is brought near diagonal or triangular form before the Jacobi iteration.
+///
+/// Each choice but `Auto` is one of the paper's methods. It runs as chosen, in complex arithmetic
+/// and with true Jacobi cycles, and its failure is an error.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Preconditioner {
+    /// Whatever route and precision the matrix needs to be right to the last bit.
+    #[default]
+    Auto,
+    /// None: the paper's Algorithm 1, for matrices that are almost diagonal or triangular.
+    None,
+    /// Eigenvectors from LAPACK's `cgeev`: the paper's Algorithm 3.
+    Eig,
+    /// Schur vectors from LAPACK's `cgees`: the paper's Algorithm 2.
+    Schur,
+    /// Some iterations of shifted QR: the paper's Algorithm 2.
+    Qr,
+}
+
+/// An eigensolver with options. It can be reused, and shared between threads.
+///
+/// ```
+/// use naive_jacobi::{LowPrecision, Preconditioner, Solver, ndarray::array};
+///
+/// let a = array![[1.0, 2.0], [3.0, 4.0]];
+/// let both = Solver::new().left_vectors(true).solve(&a)?;
+/// assert!(both.left_vectors().is_some());
+///
+/// let schur = Solver::new().preconditioner(Preconditioner::Schur).low_precision(LowPrecision::Half);
+/// assert!((schur.solve(&a)?.values()[1] - both.values()[1]).norm() < 1e-14);
+/// # Ok::<(), naive_jacobi::Error>(())
+/// ```
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Solver {
+    preconditioner: Option<Preconditioner>,
+    paper: chosen::Options,
+    wanted: Wanted,
+    work_budget: Option<u64>,
+    threads: usize,
+    progress: Option<Arc<Callback>>,
+}
+
+impl Solver {
+    /// The solver that [`eig`](crate::eig) uses.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Whether to compute the right eigenvectors. The default is yes. The values stay the same.
+    pub fn vectors(mut self, wanted: bool) -> Self {
+        self.wanted.vectors = wanted;
+        self
+    }
+
+    /// Whether to compute the left eigenvectors, which doubles the work. The default is no.
+    pub fn left_vectors(mut self, wanted: bool) -> Self {
+        self.wanted.left_vectors = wanted;
+        self
+    }
+
+    /// Whether to give values and right vectors in double-double. The default is no.
+    ///
+    /// ```
+    /// use naive_jacobi::{Solver, ndarray::array};
+    ///
+    /// let e = Solver::new().extended(true).solve(&array![[0.0, 2.0], [1.0, 0.0]])?;
+    /// let (high, low) = (e.values()[1].re, e.values_low().unwrap()[1].re);
+    /// assert!((high.mul_add(high, -2.0) + 2.0 * high * low).abs() < 1e-30);
+    /// # Ok::<(), naive_jacobi::Error>(())
+    /// ```
+    pub fn extended(mut self, wanted: bool) -> Self {
+        self.wanted.extended = wanted;
+        self
+    }
+
+    /// Limits the work of the automatic driver, in products of real matrices of the input's order.
+    ///
+    /// The count is deterministic, and is checked after each pass, so the first pass always runs.
+    /// Once it is spent, the result has [`Report::converged`](crate::Report::converged) false and
+    /// bounds that still hold. The default is 3000 products of order 500, or of the input's order
+    /// if that is larger.
+    pub fn work_budget(mut self, products: u64) -> Self {
+        self.work_budget = Some(products);
+        self
+    }
+
+    /// The number of threads, on which no result depends.
+    ///
+    /// Zero, the default, means `OPENBLAS_NUM_THREADS` or `OMP_NUM_THREADS` if set, and otherwise
+    /// every core. The LAPACK call of a chosen method uses that library's own threads.
+    pub fn threads(mut self, count: usize) -> Self {
+        self.threads = count;
+        self
+    }
+
+    /// Calls `callback` before each stage. `Break` cancels the solve with [`ErrorKind::Cancelled`].
+    ///
+    /// ```
+    /// use naive_jacobi::{ErrorKind, Solver, ndarray::array};
+    /// use std::ops::ControlFlow;
+    ///
+    /// let impatient = Solver::new().progress(|_| ControlFlow::Break(()));
+    /// let error = impatient.solve(&array![[1.0, 2.0], [3.0, 4.0]]).unwrap_err();
+    /// assert_eq!(*error.kind(), ErrorKind::Cancelled);
+    /// ```
+    pub fn progress(
+        mut self,
+        callback: impl Fn(&Progress) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
+        self.progress = Some(Arc::new(callback));
+        self
+    }
+
+    /// Chooses the method.
+    ///
+    /// The six options that follow belong to the paper's methods. Changing one of them selects
+    /// [`Preconditioner::Eig`] if none is chosen, and contradicts an explicit `Auto`.
+    pub fn preconditioner(mut self, preconditioner: Preconditioner) -> Self {
+        self.preconditioner = Some(preconditioner);
+        self
+    }
+
+    /// The precision of the preconditioner. The default is single.
+    pub fn low_precision(mut self, precision: LowPrecision) -> Self {
+        self.paper.low_precision = precision;
+        self
+    }
+
+    /// The precision of the similarity V⁻¹AV. The default is double-double.
+    pub fn similarity(mut self, precision: Similarity) -> Self {
+        self.paper.similarity = precision;
+        self
+    }
+
+    /// Fixes the number of iterations of [`Preconditioner::Qr`], and selects it if none is chosen.
+    /// By default it takes n, and more if the Jacobi iteration then fails.
+    pub fn qr_iterations(mut self, count: usize) -> Self {
+        self.paper.qr_iterations = Some(count);
+        self
+    }
+
+    /// The order of the pivots in a cycle. The default is row-wise.
+    pub fn pivot_order(mut self, order: PivotOrder) -> Self {
+        self.paper.jacobi = self.paper.jacobi.pivot_order(order);
+        self
+    }
+
+    /// When the cycles stop. The default does not depend on the scale of the matrix.
+    pub fn stopping_rule(mut self, rule: StoppingRule) -> Self {
+        self.paper.jacobi = self.paper.jacobi.stopping_rule(rule);
+        self
+    }
+
+    /// The most cycles to run. The default is 60.
+    pub fn max_cycles(mut self, count: usize) -> Self {
+        self.paper.jacobi = self.paper.jacobi.max_cycles(count);
+        self
+    }
+
+    /// Solves the eigenproblem of `a`: any 2-D array or view of `f64` or [`c64`].
+    ///
+    /// # Errors
+    /// As [`eig`](crate::eig); also if the options contradict each other, if a chosen method
+    /// fails, or if the callback cancels.
+    pub fn solve<T: Element>(&self, a: &ArrayRef2<T>) -> Result<Eigen, Error> {
+        input::checked(a, |a| self.run(a, None, self.thread_count()))
+    }
+
+    /// Solves from approximate eigenvectors, the columns of `guess`, in place of a preconditioner.
+    ///
+    /// They may come from another solver or a nearby matrix, in any order and scaling. A guess
+    /// that is singular, not finite or of no use is set aside, so the result is as right as that
+    /// of [`solve`](Self::solve). [`Route::Guess`](crate::Route::Guess) says that it was used.
+    ///
+    /// ```
+    /// use naive_jacobi::{Route, Solver, eig, ndarray::array};
+    ///
+    /// let before = eig(&array![[1.0, 2.0], [3.0, 4.0]])?;
+    /// let moved = array![[1.0, 2.0], [3.0, 4.000001]];
+    /// let after = Solver::new().refine(&moved, &before.vectors())?;
+    /// assert_eq!(after.report().route(), Route::Guess);
+    /// assert_eq!(after.values(), eig(&moved)?.values());
+    /// # Ok::<(), naive_jacobi::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As `solve`; also if `guess` has another shape than `a`, or a method other than `Auto` is chosen.
+    pub fn refine<T: Element, G: Element>(
+        &self,
+        a: &ArrayRef2<T>,
+        guess: &ArrayRef2<G>,
+    ) -> Result<Eigen, Error> {
+        input::checked(a, |a| {
+            let (n, (rows, columns)) = (a.order, guess.dim());
+            if (rows, columns) != (n, n) {
+                let message = format!(
+                    "the vectors to refine are {rows}×{columns}, but the matrix is {n}×{n}"
+                );
+                return Err(Error::new(ErrorKind::GuessShape { rows, columns }, message));
+            }
+            self.run(a, Some(input::to_mat(guess, true)), self.thread_count())
+        })
+    }
+
+    /// Solves each matrix `stack[[k, .., ..]]`, in parallel, with a result for each.
+    ///
+    /// The progress callback is called for each matrix, from any of the threads.
+    ///
+    /// ```
+    /// use naive_jacobi::{Solver, ndarray::array};
+    ///
+    /// let stack = array![[[2.0, 1.0], [1.0, 2.0]], [[f64::NAN, 0.0], [0.0, 1.0]]];
+    /// let results = Solver::new().solve_batch(&stack);
+    /// assert_eq!(results[0].as_ref().unwrap().values()[0].re, 1.0);
+    /// assert!(results[1].is_err());
+    /// ```
+    pub fn solve_batch<T: Element>(&self, stack: &ArrayRef3<T>) -> Vec<Result<Eigen, Error>> {
+        let (count, threads) = (stack.len_of(Axis(0)), self.thread_count());
+        let part = count
+            .div_ceil(threads.saturating_mul(PARTS_PER_THREAD))
+            .max(1);
+        let mut results: Vec<Vec<_>> = (0..count.div_ceil(part)).map(|_| Vec::new()).collect();
+        let tasks = stack
+            .axis_chunks_iter(Axis(0), part)
+            .zip(&mut results)
+            .collect();
+        let threads_each = if count == 1 { threads } else { 1 };
+        context::with_threads(threads, || {
+            context::in_parallel(
+                tasks,
+                |(part, results): (ndarray::ArrayView3<'_, T>, &mut Vec<_>)| {
+                    results.extend(
+                        part.outer_iter()
+                            .map(|a| input::checked(&a, |a| self.run(a, None, threads_each))),
+                    );
+                },
+            );
+        });
+        results.into_iter().flatten().collect()
+    }
+
+    pub(crate) fn bare_values<T: Element>(a: &ArrayRef2<T>) -> Result<Array1<c64>, Error> {
+        let eigen = Self {
+            wanted: Wanted::BARE_VALUES,
+            ..Self::new()
+        }
+        .solve(a)?;
+        if !eigen.report().converged() {
+            let limit = if eigen.report().budget_exhausted() {
+                "work budget"
+            } else {
+                "range of precision"
+            };
+            let message = format!(
+                "the eigenvalues did not converge within the {limit}; `Solver` gives them with error bounds"
+            );
+            return Err(Error::new(ErrorKind::NotConverged, message));
+        }
+        Ok(eigen.values)
+    }
+
+    fn run(&self, a: &Input<'_>, guess: Option<Mat>, threads: usize) -> Result<Eigen, Error> {
+        let control = Control::new(a.order, self.work_budget, self.progress.as_deref());
+        context::with_threads(threads, || {
+            let solution = match self.paper.method(self.preconditioner, guess.is_some())? {
+                Preconditioner::Auto => auto::solve(a, guess, self.wanted, &control)?,
+                method => chosen::solve(a, method, &self.paper, &control)?,
+            };
+            finish::finish(solution, self.wanted, &control)
+        })
+    }
+
+    fn thread_count(&self) -> usize {
+        static DEFAULT: OnceLock<usize> = OnceLock::new();
+        let from_environment = |name| {
+            std::env::var(name)
+                .ok()?
+                .trim()
+                .parse()
+                .ok()
+                .filter(|&count: &usize| count > 0)
+        };
+        let default = || {
+            let cores = std::thread::available_parallelism().map_or(1, usize::from);
+            from_environment("OPENBLAS_NUM_THREADS")
+                .or_else(|| from_environment("OMP_NUM_THREADS"))
+                .map_or(cores, |count| count.min(cores))
+        };
+        if self.threads > 0 {
+            self.threads
+        } else {
+            *DEFAULT.get_or_init(default)
+        }
+    }
+}
+
+impl fmt::Debug for Solver {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Solver")
+            .field("preconditioner", &self.preconditioner)
+            .field("paper", &self.paper)
+            .field("wanted", &self.wanted)
+            .field("work_budget", &self.work_budget)
+            .field("threads", &self.threads)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,224 @@
+//! Unitary reduction to Hessenberg form, a panel of Householder reflections at a time.
+
+use nj_dense::float::modulus;
+use nj_dense::simd::{Entries, Simd};
+use nj_dense::{Mat, Real, Update, c64, context, gemm, multiply, with_simd};
+
+/// Reflections in a panel: a multiple of every SIMD width.
+const PANEL: usize = 32;
+
+/// The product I − UVᴴ of one panel's reflections, which leave the rows before `first` alone.
+struct Panel<T> {
+    first: usize,
+    u: Mat<T>,
+    v: Mat<T>,
+}
+
+/// The unitary Q with A = QHQᴴ.
+pub struct Reflections<T>(Vec<Panel<T>>);
+
+impl<T: Real> Reflections<T> {
+    /// Replaces X by QX. X must be complex if Q is.
+    pub fn apply(&self, x: &mut Mat<T>) {
+        let (n, m) = (x.rows(), x.cols());
+        for Panel { first, u, v } in self.0.iter().rev() {
+            let weights = multiply(v.view().adjoint(), x.view().block(*first..n, 0..m));
+            gemm(
+                x.view_mut().block(*first..n, 0..m),
+                Update::Subtract,
+                u.view(),
+                weights.view(),
+            );
+        }
+    }
+}
+
+/// Replaces A, of norm near one or less, by H. The first coordinate stays fixed.
+pub fn reduce<T: Real>(a: &mut Mat<T>) -> Reflections<T> {
+    let n = a.rows();
+    let mut panels = Vec::new();
+    for first in (0..n.saturating_sub(2)).step_by(PANEL) {
+        let width = PANEL.min(n - first);
+        let mut factors = [(); 3].map(|()| Mat::zeros(n, width, a.is_complex()));
+        let reflected = with_simd!(|simd| if a.is_complex() {
+            reduce_panel::<T, _, true>(simd, a, first, &mut factors)
+        } else {
+            reduce_panel::<T, _, false>(simd, a, first, &mut factors)
+        });
+        if !reflected {
+            continue;
+        }
+        let [u, v, y] = factors
+            .each_ref()
+            .map(|factor| factor.view().block(first..n, 0..width));
+        if first > 0 {
+            let above = multiply(a.view().block(0..first, first..n), u);
+            gemm(
+                a.view_mut().block(0..first, first..n),
+                Update::Subtract,
+                above.view(),
+                v.adjoint(),
+            );
+        }
+        let rest = first + width..n;
+        if !rest.is_empty() {
+            let v_rest = v.block(width..n - first, 0..width);
+            gemm(
+                a.view_mut().block(first..n, rest.clone()),
+                Update::Subtract,
+                y,
+                v_rest.adjoint(),
+            );
+            let weights = multiply(u.adjoint(), a.view().block(first..n, rest.clone()));
+            gemm(
+                a.view_mut().block(first..n, rest),
+                Update::Subtract,
+                v,
+                weights.view(),
+            );
+        }
+        panels.push(Panel {
+            first,
+            u: u.to_mat(),
+            v: v.to_mat(),
+        });
+    }
+    Reflections(panels)
+}
+
+/// Reduces the panel's own columns below row `first`, and fills U, V and Y = AU there.
+/// Returns whether any column needed it.
+#[inline(always)]
+fn reduce_panel<T: Real, S: Simd, const COMPLEX: bool>(
+    simd: S,
+    a: &mut Mat<T>,
+    first: usize,
+    [u, v, y]: &mut [Mat<T>; 3],
+) -> bool {
+    let mut reflected = false;
+    let mut weights = [c64::ZERO; PANEL];
+    for j in 0..v.cols() {
+        let col = first + j;
+        if reflected {
+            for l in 0..j {
+                Entries::<T, S, COMPLEX>::axpy(
+                    simd,
+                    a.column_mut(col),
+                    -v.get(col, l).conj(),
+                    y.column(l),
+                    first,
+                );
+            }
+            for (l, weight) in weights[..j].iter_mut().enumerate() {
+                *weight = Entries::<T, S, COMPLEX>::dot(simd, u.column(l), a.column(col), first);
+            }
+            for (l, weight) in weights[..j].iter().enumerate() {
+                Entries::<T, S, COMPLEX>::axpy(
+                    simd,
+                    a.column_mut(col),
+                    -weight,
+                    v.column(l),
+                    first,
+                );
+            }
+        }
+        if col + 2 >= a.rows() || !reflect::<T, S, COMPLEX>(simd, a, col, v, j) {
+            continue;
+        }
+        reflected = true;
+        trailing_product::<T, S, COMPLEX>(simd, a, first, col + 1, v, j, y.column_mut(j));
+        u.column_mut(j).copy_from_slice(v.column(j));
+        for l in 0..j {
+            let overlap = Entries::<T, S, COMPLEX>::dot(simd, v.column(l), v.column(j), first);
+            for factor in [&mut *u, &mut *y] {
+                let (new, old) = factor.two_columns_mut(j, l);
+                Entries::<T, S, COMPLEX>::axpy(simd, new, -overlap, old, first);
+            }
+        }
+    }
+    reflected
+}
+
+/// Zeroes column `col` below the subdiagonal by I − vvᴴ, with v put in column `j` of V.
+/// Returns false if it was zero already.
+#[inline(always)]
+fn reflect<T: Real, S: Simd, const COMPLEX: bool>(
+    simd: S,
+    a: &mut Mat<T>,
+    col: usize,
+    v: &mut Mat<T>,
+    j: usize,
+) -> bool {
+    let height = a.height();
+    for (from, to) in a
+        .column_mut(col)
+        .chunks_exact_mut(height)
+        .zip(v.column_mut(j).chunks_exact_mut(height))
+    {
+        from[col + 2..].swap_with_slice(&mut to[col + 2..]);
+    }
+    let below = Entries::<T, S, COMPLEX>::dot(simd, v.column(j), v.column(j), col).re;
+    // Far below the rounding errors of A, and still far above underflow.
+    if below <= T::EPSILON.powi(4) {
+        v.column_mut(j).fill(T::ZERO);
+        return false;
+    }
+    let head = a.get(col + 1, col);
+    let (size, length) = (modulus(head), (head.norm_sqr() + below).sqrt());
+    let phase = if size.is_normal() {
+        head / size
+    } else {
+        c64::ONE
+    };
+    a.set(col + 1, col, -phase * length);
+    v.set(col + 1, j, phase * (size + length));
+    v.scale_column(j, (length * (length + size)).sqrt().recip());
+    true
+}
+
+/// y += A[first_row.., first_col..]·V[first_col.., j]. Memory bandwidth limits this step.
+#[inline(always)]
+fn trailing_product<T: Real, S: Simd, const COMPLEX: bool>(
+    simd: S,
+    a: &Mat<T>,
+    first_row: usize,
+    first_col: usize,
+    v: &Mat<T>,
+    j: usize,
+    y: &mut [T],
+) {
+    const GROUP: usize = 4;
+    let n = a.rows();
+    context::charge((n - first_row) * (n - first_col) * if COMPLEX { 4 } else { 1 });
+    let groups = (n - first_col) / GROUP;
+    for group in 0..groups {
+        // Turning round each time starts on the columns that are still in cache.
+        let col = first_col
+            + GROUP
+                * if j.is_multiple_of(2) {
+                    group
+                } else {
+                    groups - 1 - group
+                };
+        let mut terms = [(
+            a.column(col),
+            Entries::<T, S, COMPLEX>::splat(simd, c64::ZERO),
+        ); GROUP];
+        for (l, term) in terms.iter_mut().enumerate() {
+            *term = (
+                &a.column(col + l)[..y.len()],
+                Entries::splat(simd, v.get(col + l, j)),
+            );
+        }
+        for row in Entries::<T, S, COMPLEX>::rows(first_row, n) {
+            let mut sum = Entries::load(simd, y, row);
+            for (column, weight) in terms {
+                sum = sum.add_product(Entries::load(simd, column, row), weight);
+            }
+            sum.store(y, row);
+        }
+    }
+    for col in first_col + GROUP * groups..n {
+        Entries::<T, S, COMPLEX>::axpy(simd, y, v.get(col, j), a.column(col), first_row);
+    }
+}

@@ -1,0 +1,117 @@
+//! Approximate eigenvector bases for the automatic driver, which refines and certifies them.
+//!
+//! Every function takes a finite matrix scaled to a Frobenius norm near one. A real matrix is
+//! handled in real arithmetic, and gets a real basis.
+
+mod hessenberg;
+mod hyman;
+mod inverse_iteration;
+mod qr;
+mod secular;
+mod substitution;
+mod triangular;
+
+pub use inverse_iteration::inverse_iteration;
+pub use substitution::{Due, Vectors};
+
+use nj_dense::{Mat, Pairing, c64, multiply};
+
+/// Approximate eigenvalues and eigenvectors.
+#[derive(Clone, Debug)]
+pub struct Basis {
+    /// One value for each column.
+    pub values: Vec<c64>,
+    /// Vectors of unit length.
+    pub vectors: Mat,
+    /// The conjugate pairs in a real basis.
+    pub pairing: Pairing,
+}
+
+impl Basis {
+    /// The basis of these vectors, scaled to unit length.
+    pub fn new(values: Vec<c64>, mut vectors: Mat, pairing: Pairing) -> Option<Self> {
+        let mut lengths = vectors.column_norms();
+        pairing.join_norms(&mut lengths);
+        lengths
+            .iter()
+            .enumerate()
+            .for_each(|(k, length)| vectors.scale_column(k, length.recip()));
+        let is_sound =
+            lengths.iter().all(|length| length.is_normal()) && values.iter().all(|z| z.is_finite());
+        is_sound.then_some(Self {
+            values,
+            vectors,
+            pairing,
+        })
+    }
+}
+
+/// Eigenvalues by single-precision QR, then sharpened and given vectors by matrix products.
+///
+/// This is the fastest route, for matrices without special structure. It gives `None` as soon as
+/// it meets repeated or sensitive eigenvalues, or vectors that miss the first coordinate.
+pub fn by_single_qr(a: &Mat) -> Option<Basis> {
+    let mut h = a.clone();
+    let q = hessenberg::reduce(&mut h);
+    if !hyman::applies_to(&h) {
+        return None;
+    }
+    let mut values = qr::eigenvalues(h.cast::<f32>())?;
+    let pairing = pair_up(&values, a.is_complex());
+    secular::sharpen(&h, &mut values, &pairing)?;
+    let mut vectors = hyman::eigenvectors(&h, &values, &pairing)?;
+    q.apply(&mut vectors);
+    Basis::new(values, vectors, pairing)
+}
+
+/// The eigenvectors of a double-precision Schur form; `None` if QR does not converge.
+pub fn by_double_qr(a: &Mat) -> Option<Basis> {
+    let mut t = a.clone();
+    let q = hessenberg::reduce(&mut t);
+    let z = qr::schur(&mut t)?;
+    let values = qr::block_eigenvalues(&t, 0..t.rows());
+    let pairing = pair_up(&values, a.is_complex());
+    let x = triangular::eigenvectors(t, &values, &pairing);
+    let mut vectors = multiply(z.view(), x.view());
+    q.apply(&mut vectors);
+    Basis::new(values, vectors, pairing)
+}
+
+/// The eigenvectors from LAPACK's `dgeev` or `zgeev`; `None` if that fails.
+pub fn by_lapack(a: &Mat) -> Option<Basis> {
+    let entries = a.to_array();
+    let (values, vectors) = if a.is_complex() {
+        crate::lapack::eig_c64(entries.view()).ok()?
+    } else {
+        crate::lapack::eig_f64(entries.mapv(|z| z.re).view()).ok()?
+    };
+    let (values, vectors) = (values.to_vec(), Mat::from_array(vectors.view()));
+    let pairing = pair_up(&values, a.is_complex());
+    let vectors = if a.is_complex() {
+        vectors
+    } else {
+        pairing.real_vectors(vectors)
+    };
+    Basis::new(values, vectors, pairing)
+}
+
+/// Pairs the non-real eigenvalues of a real matrix, which stand next to their conjugates.
+fn pair_up(values: &[c64], complex: bool) -> Pairing {
+    let mut partners: Vec<usize> = (0..values.len()).collect();
+    for k in 1..values.len() {
+        if !complex && values[k - 1].im != 0.0 && partners[k - 1] == k - 1 {
+            partners.swap(k - 1, k);
+        }
+    }
+    Pairing::new(partners)
+}
+
+/// Entry (i, j) of a fixed pseudo-random matrix, with both parts in (−1, 1).
+pub fn scatter(i: usize, j: usize) -> c64 {
+    // The finaliser of Steele, Lea and Flood's SplitMix64.
+    let mut x = (((i as u64) << 32) + j as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    x = (x ^ (x >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    x = (x ^ (x >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    x ^= x >> 31;
+    c64::new(f64::from(x as i32), f64::from((x >> 32) as i32)) / -f64::from(i32::MIN)
+}

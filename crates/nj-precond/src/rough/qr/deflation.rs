@@ -1,0 +1,203 @@
+//! Aggressive early deflation: in the Schur form of a trailing window, an eigenvalue has
+//! converged if its entry of the spike, the column left of the window, is negligible.
+
+use super::super::hessenberg;
+use super::{Bulge, Iteration, MULTISHIFT_ORDER, Shifts, block_eigenvalues};
+use nj_dense::simd::Simd;
+use nj_dense::{Mat, Real, c64, multiply, with_simd};
+use std::ops::Range;
+
+fn knob(name: &str, default: usize) -> usize {
+    std::env::var(name)
+        .ok()
+        .and_then(|v| v.parse().ok())
+        .unwrap_or(default)
+}
+
+/// The order of the window for a block of this order.
+fn window_order(block: usize) -> usize {
+    if block < MULTISHIFT_ORDER {
+        block
+    } else {
+        (knob("W0", 12) + block / knob("W1", 16)).min(knob("W2", 64))
+    }
+}
+
+impl<T: Real> Iteration<'_, T> {
+    /// Deflates what it can at the end of `block`. Gives the rest of the block and shifts for it:
+    /// none if so much deflated that another window is worth more than a sweep.
+    pub(super) fn deflate_early<B: Bulge>(
+        &mut self,
+        block: Range<usize>,
+    ) -> Option<(Range<usize>, Vec<Shifts>)> {
+        let order = window_order(block.len());
+        let window = block.end - order..block.end;
+        let coupling = if window == block {
+            c64::ZERO
+        } else {
+            self.h.get(window.start, window.start - 1)
+        };
+        let mut t = self.h.view().block(window.clone(), window.clone()).to_mat();
+        let mut u = Mat::identity(order, t.is_complex());
+        Iteration {
+            h: &mut t,
+            z: Some(&mut u),
+            ..*self
+        }
+        .run_with::<B>()?;
+
+        let kept =
+            with_simd!(|simd| self.sort_out::<B, _>(simd, &mut t, &mut u, coupling.l1_norm()));
+        let deflated = order - kept;
+        let shifts = if deflated * 100 > order * knob("NIB", 25) {
+            Vec::new()
+        } else {
+            bulge_shifts::<B>(block_eigenvalues(&t, 0..kept), order * knob("NS", 66) / 100)
+        };
+        if deflated > 0 {
+            self.replace_window(&block, window, t, u, kept, coupling);
+        }
+        Some((block.start..block.end - deflated, shifts))
+    }
+
+    /// Moves the converged eigenvalues of the window to its end, and counts the others.
+    #[inline(always)]
+    fn sort_out<B: Bulge, S: Simd>(
+        &self,
+        simd: S,
+        t: &mut Mat<T>,
+        u: &mut Mat<T>,
+        coupling: f64,
+    ) -> usize {
+        let (mut rejected, mut kept, mut misses) = (0, t.rows(), 0);
+        let patience = knob("PAT", 4);
+        while rejected < kept && misses < patience {
+            let size = block_before(t, kept);
+            let spike: f64 = (kept - size..kept)
+                .map(|k| coupling * u.get(0, k).l1_norm())
+                .sum();
+            let value = block_eigenvalues(t, kept - size..kept)[0];
+            if self.is_negligible(spike, value.l1_norm()) {
+                (kept, misses) = (kept - size, 0);
+                continue;
+            }
+            let mut row = kept - size;
+            while row > rejected {
+                let above = block_before(t, row);
+                row -= above;
+                if !B::swap(simd, t, u, row, [above, size]) {
+                    return kept;
+                }
+            }
+            (rejected, misses) = (rejected + size, misses + 1);
+        }
+        kept
+    }
+
+    /// Puts the window back, with its first `kept` rows and their spike in Hessenberg form.
+    fn replace_window(
+        &mut self,
+        block: &Range<usize>,
+        window: Range<usize>,
+        t: Mat<T>,
+        mut u: Mat<T>,
+        kept: usize,
+        coupling: c64,
+    ) {
+        let (order, complex) = (window.len(), t.is_complex());
+        self.h
+            .view_mut()
+            .block(window.clone(), window.clone())
+            .assign(t.view());
+        let mut spike = c64::ZERO;
+        if kept > 0 {
+            let mut bordered = Mat::zeros(kept + 1, kept + 1, complex);
+            bordered
+                .view_mut()
+                .block(1..kept + 1, 1..kept + 1)
+                .assign(t.view().block(0..kept, 0..kept));
+            (0..kept).for_each(|k| bordered.set(k + 1, 0, coupling * u.get(0, k).conj()));
+            let mut q = Mat::identity(kept + 1, complex);
+            hessenberg::reduce(&mut bordered).apply(&mut q);
+            let q = q.view().block(1..kept + 1, 1..kept + 1);
+            spike = bordered.get(1, 0);
+            let (rows, rest) = (
+                window.start..window.start + kept,
+                window.start + kept..window.end,
+            );
+            self.h
+                .view_mut()
+                .block(rows.clone(), rows.clone())
+                .assign(bordered.view().block(1..kept + 1, 1..kept + 1));
+            self.h
+                .view_mut()
+                .block(rows, rest)
+                .assign(multiply(q.adjoint(), t.view().block(0..kept, kept..order)).view());
+            transform_columns(&mut u, 0..order, 0..kept, q);
+        }
+        if window.start > 0 {
+            self.h.set(window.start, window.start - 1, spike);
+        }
+        let reach = self.reach(block);
+        transform_columns(self.h, reach.start..window.start, window.clone(), u.view());
+        let right = window.end..reach.end;
+        let rows = multiply(
+            u.view().adjoint(),
+            self.h.view().block(window.clone(), right.clone()),
+        );
+        self.h
+            .view_mut()
+            .block(window.clone(), right)
+            .assign(rows.view());
+        if let Some(z) = &mut self.z {
+            transform_columns(z, reach, window, u.view());
+        }
+    }
+}
+
+fn transform_columns<T: Real>(
+    m: &mut Mat<T>,
+    rows: Range<usize>,
+    cols: Range<usize>,
+    by: nj_dense::MatRef<'_, T>,
+) {
+    let product = multiply(m.view().block(rows.clone(), cols.clone()), by);
+    m.view_mut().block(rows, cols).assign(product.view());
+}
+
+/// The size of the diagonal block that ends at `end`.
+#[inline(always)]
+fn block_before<T: Real>(t: &Mat<T>, end: usize) -> usize {
+    if end >= 2 && t.get(end - 1, end - 2) != c64::ZERO {
+        2
+    } else {
+        1
+    }
+}
+
+/// Deals about `count` of these values out to bulges. A real bulge gets two that are conjugate or real.
+fn bulge_shifts<B: Bulge>(mut values: Vec<c64>, count: usize) -> Vec<Shifts> {
+    if knob("REV", 1) == 1 {
+        values.reverse();
+    }
+    if B::SPAN == 2 {
+        return values
+            .into_iter()
+            .take(count)
+            .map(|value| [value; 2])
+            .collect();
+    }
+    let (mut shifts, mut single) = (Vec::new(), None);
+    for value in values {
+        if value.im > 0.0 {
+            shifts.push([value, value.conj()]);
+        } else if value.im == 0.0 {
+            match single.take() {
+                Some(other) => shifts.push([other, value]),
+                None => single = Some(value),
+            }
+        }
+    }
+    shifts.truncate(count / 2);
+    shifts
+}

@@ -1,0 +1,131 @@
+//! Back-substitution for many eigenvectors at once, mostly by matrix products.
+
+use nj_dense::float::{largest_part, pow2};
+use nj_dense::simd::Entries;
+use nj_dense::{Mat, Pairing, c64, multiply, with_simd};
+
+/// Components found between two matrix products.
+const BLOCK: usize = 24;
+/// A vector is scaled down when a component passes 2 to this power, long before overflow.
+const RESCALE_EXPONENT: i32 = 500;
+
+/// Vectors under construction, one in each row.
+pub struct Vectors {
+    /// Entry (s, k) is component k of vector s.
+    pub rows: Mat,
+    /// Vector s has been divided by 2 to this power.
+    pub exponents: Vec<i32>,
+}
+
+/// The columns for which a vector is computed: all but the second of each conjugate pair.
+pub fn leaders(n: usize, pairing: &Pairing) -> Vec<usize> {
+    (0..n).filter(|&k| k <= pairing.partner(k)).collect()
+}
+
+/// What is known when a component is due.
+pub struct Due {
+    /// The vector s and its component k.
+    pub place: (usize, usize),
+    /// Σ_{j>k} M[k + row offset, j]·xⱼ.
+    pub sum: c64,
+    /// Component k + 1.
+    pub next: c64,
+    /// The power of two by which the vector has been divided so far.
+    pub exponent: i32,
+}
+
+impl Vectors {
+    /// Finds `count` vectors from their last component to their first, each given by `solve`.
+    #[inline(always)]
+    pub fn substitute(
+        m: &Mat,
+        row_offset: usize,
+        count: usize,
+        complex: bool,
+        mut solve: impl FnMut(Due) -> c64,
+    ) -> Self {
+        let n = m.rows();
+        let mut x = Self {
+            rows: Mat::zeros(count, n, complex),
+            exponents: vec![0; count],
+        };
+        for start in (0..n).step_by(BLOCK).rev() {
+            let end = n.min(start + BLOCK);
+            let mut sums = if end == n {
+                Mat::zeros(count, end - start, complex)
+            } else {
+                let coefficients = m.view().block(start + row_offset..end + row_offset, end..n);
+                multiply(
+                    x.rows.view().block(0..count, end..n),
+                    coefficients.transpose(),
+                )
+            };
+            with_simd!(|simd| for k in (start..end).rev() {
+                for j in k + 1..end {
+                    let (sum, entry) = (sums.column_mut(k - start), m.get(k + row_offset, j));
+                    if m.is_complex() {
+                        Entries::<f64, _, true>::axpy(simd, sum, entry, x.rows.column(j), 0);
+                    } else {
+                        Entries::<f64, _, false>::axpy(simd, sum, entry, x.rows.column(j), 0);
+                    }
+                }
+                for s in 0..count {
+                    let next = if k + 1 < n {
+                        x.rows.get(s, k + 1)
+                    } else {
+                        c64::ZERO
+                    };
+                    let component = solve(Due {
+                        place: (s, k),
+                        sum: sums.get(s, k - start),
+                        next,
+                        exponent: x.exponents[s],
+                    });
+                    x.rows.set(s, k, component);
+                    if largest_part(component) > pow2(RESCALE_EXPONENT) {
+                        x.scale_down(s, &mut sums);
+                    }
+                }
+            });
+        }
+        x
+    }
+
+    #[cold]
+    fn scale_down(&mut self, s: usize, sums: &mut Mat) {
+        self.exponents[s] += RESCALE_EXPONENT;
+        for mat in [&mut self.rows, sums] {
+            for k in 0..mat.cols() {
+                // Subnormal numbers are slow, and these would be negligible.
+                let is_negligible = largest_part(mat.get(s, k)) < pow2(-100);
+                mat.set(
+                    s,
+                    k,
+                    if is_negligible {
+                        c64::ZERO
+                    } else {
+                        mat.get(s, k) * pow2(-RESCALE_EXPONENT)
+                    },
+                );
+            }
+        }
+    }
+
+    /// The vectors of [`leaders`] as columns: complex, or else a real basis.
+    pub fn into_columns(self, complex: bool, pairing: &Pairing) -> Mat {
+        let columns = self.rows.view().transpose().to_mat();
+        if complex {
+            return columns;
+        }
+        let n = columns.rows();
+        let mut basis = Mat::zeros(n, n, false);
+        for (s, k) in leaders(n, pairing).into_iter().enumerate() {
+            let (re, im) = columns.planes(s);
+            basis.planes_mut(k).0.copy_from_slice(re);
+            if pairing.partner(k) != k {
+                basis.planes_mut(pairing.partner(k)).0.copy_from_slice(im);
+            }
+        }
+        basis
+    }
+}
