@@ -1,6 +1,8 @@
 //! What the tests and the paper's experiments share: sources of truth that owe nothing to the solver.
 
 pub mod assignment;
+pub mod checks;
+pub mod hard;
 pub mod plain;
 pub mod reference;
 

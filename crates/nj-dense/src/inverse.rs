@@ -3,14 +3,14 @@
 
 use crate::float::divide;
 use crate::simd::{Entries, Simd};
-use crate::{Mat, Real, Update, c64, gemm, with_simd};
+use crate::{Mat, Update, c64, gemm, with_simd};
 use std::ops::Range;
 
 /// Up to this many columns are eliminated one at a time.
 const LEAF: usize = 16;
 
 /// The inverse of a square matrix, or `None` if elimination finds it singular.
-pub fn invert<T: Real>(mut a: Mat<T>) -> Option<Mat<T>> {
+pub fn invert(mut a: Mat) -> Option<Mat> {
     let n = a.rows();
     assert_eq!(n, a.cols());
     let mut pivots = vec![0; n];
@@ -28,12 +28,12 @@ pub fn invert<T: Real>(mut a: Mat<T>) -> Option<Mat<T>> {
 }
 
 /// Replaces these columns by those of the row transformation that makes them unit vectors.
-fn eliminate<T: Real>(a: &mut Mat<T>, cols: Range<usize>, pivots: &mut [usize]) -> Option<()> {
+fn eliminate(a: &mut Mat, cols: Range<usize>, pivots: &mut [usize]) -> Option<()> {
     if cols.len() <= LEAF {
         return with_simd!(|simd| if a.is_complex() {
-            eliminate_leaf::<T, _, true>(simd, a, cols, pivots)
+            eliminate_leaf::<_, true>(simd, a, cols, pivots)
         } else {
-            eliminate_leaf::<T, _, false>(simd, a, cols, pivots)
+            eliminate_leaf::<_, false>(simd, a, cols, pivots)
         });
     }
     let middle = cols.start + (cols.len() / 2).next_multiple_of(LEAF / 2);
@@ -46,7 +46,7 @@ fn eliminate<T: Real>(a: &mut Mat<T>, cols: Range<usize>, pivots: &mut [usize]) 
 }
 
 /// Applies the row transformation held in the columns `done` to the adjacent columns `other`.
-fn transform<T: Real>(a: &mut Mat<T>, done: Range<usize>, other: Range<usize>, pivots: &[usize]) {
+fn transform(a: &mut Mat, done: Range<usize>, other: Range<usize>, pivots: &[usize]) {
     let (n, height) = (a.rows(), a.height());
     for j in other.clone() {
         for plane in a.column_mut(j).chunks_exact_mut(height) {
@@ -73,13 +73,13 @@ fn transform<T: Real>(a: &mut Mat<T>, done: Range<usize>, other: Range<usize>, p
 }
 
 #[inline(always)]
-fn eliminate_leaf<T: Real, S: Simd, const COMPLEX: bool>(
+fn eliminate_leaf<S: Simd, const COMPLEX: bool>(
     simd: S,
-    a: &mut Mat<T>,
+    a: &mut Mat,
     cols: Range<usize>,
     pivots: &mut [usize],
 ) -> Option<()> {
-    let mut multipliers = Mat::<T>::zeros(a.rows(), 1, COMPLEX);
+    let mut multipliers = Mat::zeros(a.rows(), 1, COMPLEX);
     for k in cols.clone() {
         let mut largest = 0.0;
         for i in k..a.rows() {
@@ -95,12 +95,18 @@ fn eliminate_leaf<T: Real, S: Simd, const COMPLEX: bool>(
         let reciprocal = divide(c64::ONE, a.get(p, k));
         a.set(p, k, a.get(k, k));
         multipliers.column_mut(0).copy_from_slice(a.column(k));
-        a.column_mut(k).fill(T::ZERO);
+        a.column_mut(k).fill(0.0);
         a.set(p, k, c64::ONE);
         for j in cols.clone() {
             let entry = a.get(p, j) * reciprocal;
             a.set(p, j, a.get(k, j));
-            Entries::<T, S, COMPLEX>::axpy(simd, a.column_mut(j), -entry, multipliers.column(0), 0);
+            Entries::<f64, S, COMPLEX>::axpy(
+                simd,
+                a.column_mut(j),
+                -entry,
+                multipliers.column(0),
+                0,
+            );
             a.set(k, j, entry);
         }
     }

@@ -1,5 +1,6 @@
 //! The two floating-point types, and their SIMD instructions.
 
+use crate::{MatMut, MatRef, Update};
 use bytemuck::Pod;
 use pulp::Simd;
 use std::fmt::Debug;
@@ -21,6 +22,8 @@ pub trait Real:
     type Vector<S: Simd>: Pod;
     const ZERO: Self;
     const EPSILON: f64;
+    /// [`gemm`](crate::gemm), compiled here once rather than in every crate that calls it.
+    fn gemm(c: MatMut<'_, Self>, update: Update, a: MatRef<'_, Self>, b: MatRef<'_, Self>);
     fn of(x: f64) -> Self;
     fn to_f64(self) -> f64;
     fn splat<S: Simd>(simd: S, x: Self) -> Self::Vector<S>;
@@ -38,6 +41,9 @@ macro_rules! real {
             type Vector<S: Simd> = S::$vector;
             const ZERO: Self = 0.0;
             const EPSILON: f64 = <$t>::EPSILON as f64;
+            fn gemm(c: MatMut<'_, Self>, update: Update, a: MatRef<'_, Self>, b: MatRef<'_, Self>) {
+                crate::gemm::on_threads(c, update, a, b);
+            }
             #[inline(always)]
             fn of(x: f64) -> Self {
                 x as $t

@@ -146,7 +146,6 @@ impl<'a, T: Real> MatMut<'a, T> {
     }
 
     /// Copies a view of the same shape and field.
-    #[inline]
     pub fn assign(self, from: MatRef<'_, T>) {
         assert_eq!(
             (self.rows, self.cols, self.imag == 0),

@@ -174,7 +174,7 @@ impl Refined {
     /// for which its residuals hold.
     pub(super) fn keep_vectors(&mut self, columns: &[usize], vectors: Wide, is_active: &[bool]) {
         let n = self.has_vector.len();
-        if self.vectors.hi().cols() == 0 && columns.len() < n {
+        if self.vectors.hi().cols() == 0 {
             self.vectors = Mat::zeros(n, n, vectors.hi().is_complex()).into();
         }
         self.vectors.assign_columns(columns, vectors);

@@ -48,6 +48,15 @@ pub fn multiply<T: Real>(a: MatRef<'_, T>, b: MatRef<'_, T>) -> Mat<T> {
 
 /// Updates C with the product AB. C must be complex exactly if a factor is.
 pub fn gemm<T: Real>(c: MatMut<'_, T>, update: Update, a: MatRef<'_, T>, b: MatRef<'_, T>) {
+    T::gemm(c, update, a, b);
+}
+
+pub(crate) fn on_threads<T: Real>(
+    c: MatMut<'_, T>,
+    update: Update,
+    a: MatRef<'_, T>,
+    b: MatRef<'_, T>,
+) {
     assert_eq!((a.rows, a.cols, b.cols), (c.rows, b.rows, c.cols));
     assert_eq!(c.imag != 0, a.imag != 0 || b.imag != 0);
     let work = c.rows * c.cols * a.cols * (1 + usize::from(a.imag != 0) + usize::from(b.imag != 0));

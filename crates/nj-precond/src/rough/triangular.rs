@@ -54,13 +54,13 @@ pub fn eigenvectors(t: Mat, values: &[c64], pairing: &Pairing) -> Mat {
 /// Rotates each 2×2 block of a real Schur form to triangular form.
 fn triangularise(t: &mut Mat, values: &[c64]) -> Vec<(usize, Rotation)> {
     let (n, mut rotations) = (t.rows(), Vec::new());
-    for k in 0..n.saturating_sub(1) {
+    for (k, value) in values[..n - 1].iter().enumerate() {
         if t.get(k + 1, k) == c64::ZERO {
             continue;
         }
         // Either row of the block less its eigenvalue gives an eigenvector; the larger is safer.
-        let by_upper = (t.get(k, k + 1), values[k] - t.get(k, k));
-        let by_lower = (values[k] - t.get(k + 1, k + 1), t.get(k + 1, k));
+        let by_upper = (t.get(k, k + 1), value - t.get(k, k));
+        let by_lower = (value - t.get(k + 1, k + 1), t.get(k + 1, k));
         let size = |(x, y): (c64, c64)| x.l1_norm() + y.l1_norm();
         let (x, y) = if size(by_upper) > size(by_lower) {
             by_upper

@@ -235,10 +235,9 @@ fn swapping_reflectors(
             [column[k], column[k + 1], column[k + 2]] =
                 reflector.apply([column[k], column[k + 1], column[k + 2]]);
         }
-        for i in 0..4 {
-            [pair[k][i], pair[k + 1][i], pair[k + 2][i]] =
-                reflector.apply([pair[k][i], pair[k + 1][i], pair[k + 2][i]]);
-        }
+        let reflected =
+            [0, 1, 2, 3].map(|i| reflector.apply([pair[k][i], pair[k + 1][i], pair[k + 2][i]]));
+        (0..3).for_each(|j| pair[k + j] = reflected.map(|row| row[j]));
     }
     let left_below: f64 = pair[..q]
         .iter()

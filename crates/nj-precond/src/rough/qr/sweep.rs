@@ -4,7 +4,6 @@
 //! transposed meanwhile, so that nearly all updates run down contiguous columns.
 
 use super::{Bulge, Iteration, Shifts};
-use nj_dense::simd::Simd;
 use nj_dense::{Mat, Real, context, with_simd};
 use std::ops::Range;
 
@@ -18,31 +17,21 @@ impl<T: Real> Iteration<'_, T> {
     pub(super) fn sweep<B: Bulge>(&mut self, block: Range<usize>, shifts: &[Shifts]) {
         let reach = self.reach(&block);
         context::charge(shifts.len() * block.len() * reach.len() * 24);
-        with_simd!(|simd| if let [shifts] = shifts {
-            self.chase::<B, _>(
-                simd,
-                &block,
-                block.start..block.end - 1,
-                *shifts,
-                reach.end,
-                None,
-            );
-        } else {
-            let mut strip = Mat::zeros(
-                reach.end - block.start,
-                ADVANCE + (CHAIN + 1) * B::SPAN,
-                self.h.is_complex(),
-            );
-            for chain in shifts.chunks(shifts.len().div_ceil(shifts.len().div_ceil(CHAIN))) {
-                self.chase_chain::<B, _>(simd, &block, chain, &mut strip);
-            }
-        });
+        if let [shifts] = shifts {
+            return self.chase::<B>(&block, block.start..block.end - 1, *shifts, reach.end, None);
+        }
+        let mut strip = Mat::zeros(
+            reach.end - block.start,
+            ADVANCE + (CHAIN + 1) * B::SPAN,
+            self.h.is_complex(),
+        );
+        for chain in shifts.chunks(shifts.len().div_ceil(shifts.len().div_ceil(CHAIN))) {
+            self.chase_chain::<B>(&block, chain, &mut strip);
+        }
     }
 
-    #[inline(always)]
-    fn chase_chain<B: Bulge, S: Simd>(
+    fn chase_chain<B: Bulge>(
         &mut self,
-        simd: S,
         block: &Range<usize>,
         chain: &[Shifts],
         strip: &mut Mat<T>,
@@ -64,8 +53,7 @@ impl<T: Real> Iteration<'_, T> {
                 .assign(self.h.view().block(window.clone(), far.clone()).adjoint());
             for (bulge, &shifts) in chain.iter().enumerate() {
                 let steps = position(front, bulge)..position(next, bulge);
-                self.chase::<B, S>(
-                    simd,
+                self.chase::<B>(
                     block,
                     steps,
                     shifts,
@@ -83,10 +71,8 @@ impl<T: Real> Iteration<'_, T> {
 
     /// Moves one bulge through `steps`. Rows are updated in H up to column `near_end`, and beyond
     /// it in the strip, whose first column is the given row of H.
-    #[inline(always)]
-    fn chase<B: Bulge, S: Simd>(
+    fn chase<B: Bulge>(
         &mut self,
-        simd: S,
         block: &Range<usize>,
         steps: Range<usize>,
         shifts: Shifts,
@@ -94,7 +80,7 @@ impl<T: Real> Iteration<'_, T> {
         mut strip: Option<(&mut Mat<T>, usize)>,
     ) {
         let reach = self.reach(block);
-        for row in steps {
+        with_simd!(|simd| for row in steps {
             let bulge = if row == block.start {
                 B::introduce(self.h, row, shifts)
             } else {
@@ -113,6 +99,6 @@ impl<T: Real> Iteration<'_, T> {
             if let Some(z) = &mut self.z {
                 bulge.on_columns(simd, z, row, reach.clone());
             }
-        }
+        });
     }
 }
