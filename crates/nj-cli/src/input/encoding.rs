@@ -32,12 +32,14 @@ pub fn decode(bytes: &[u8]) -> Result<String, ReadError> {
             Cow::Borrowed,
         ),
     };
-    if decoded.contains('\0') {
-        return Err(ReadError::new(
-            "this is a binary file, but not NumPy's .npy",
-        ));
+    let text = normalise(decoded.trim_end_matches(END_OF_FILE_MARK));
+    match text.split('\n').position(|line| line.contains('\0')) {
+        Some(place) => Err(ReadError::at(
+            place + 1,
+            "there is a zero byte, so this is neither text nor .npy",
+        )),
+        None => Ok(text),
     }
-    Ok(normalise(decoded.trim_end_matches(END_OF_FILE_MARK)))
 }
 
 /// The lines that hold something, less the code fences of text copied from Markdown.

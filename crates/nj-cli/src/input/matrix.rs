@@ -31,6 +31,14 @@ impl Matrix {
         }
     }
 
+    /// The largest modulus of an entry.
+    pub fn largest_modulus(&self) -> f64 {
+        match self {
+            Self::Real(a) => a.fold(0.0, |largest, x| x.abs().max(largest)),
+            Self::Complex(a) => a.fold(0.0, |largest, z| z.norm().max(largest)),
+        }
+    }
+
     /// The entries as complex numbers.
     pub fn into_complex(self) -> Array2<Complex64> {
         match self {

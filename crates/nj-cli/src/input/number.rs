@@ -12,11 +12,14 @@ const ELLIPSES: [&str; 5] = ["...", "..", "…", "⋮", "⋱"];
 
 /// The character between the whole and the fractional digits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[expect(
+    missing_docs,
+    reason = "clap would print them, in a longer form of the help"
+)]
 pub enum DecimalMark {
-    /// 1,234.5
     #[default]
     Point,
-    /// 1.234,5
+
     Comma,
 }
 
@@ -44,7 +47,7 @@ impl Fault {
         let cause = match self {
             Self::Overflow => "is too large for double precision",
             Self::Underflow => "is too small for double precision",
-            Self::Malformed if text.is_empty() => return "an entry is empty".into(),
+            Self::Malformed if text.is_empty() => return "the cell is empty".into(),
             Self::Malformed if is_not_finite(text) => "is not a finite number",
             Self::Malformed if is_placeholder(text) => "stands for a missing value",
             Self::Malformed if ELLIPSES.contains(&text) => {
@@ -60,6 +63,15 @@ impl Fault {
 }
 
 impl Notation {
+    /// This decimal mark, with the other one allowed between thousands.
+    pub fn grouped(decimal: DecimalMark) -> Self {
+        Self {
+            decimal,
+            grouping: true,
+            common_exponent: 0,
+        }
+    }
+
     /// Reads `-1.5e3`, and Fortran's `1D-3` and `1.0-100`, rounded once to the nearest double.
     pub fn real(self, text: &str) -> Result<f64, Fault> {
         let (mantissa, exponent) = split_exponent(text).ok_or(Fault::Malformed)?;
@@ -143,15 +155,7 @@ impl Notation {
 pub fn is_number(text: &str) -> bool {
     [DecimalMark::Point, DecimalMark::Comma]
         .into_iter()
-        .any(|decimal| {
-            Notation {
-                decimal,
-                grouping: true,
-                common_exponent: 0,
-            }
-            .complex(text)
-                != Err(Fault::Malformed)
-        })
+        .any(|decimal| Notation::grouped(decimal).complex(text) != Err(Fault::Malformed))
 }
 
 /// Whether a digit comes first, after any signs, marks and brackets.

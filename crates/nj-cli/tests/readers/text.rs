@@ -97,6 +97,12 @@ fn complex_forms_are_read() {
 
 #[test]
 fn special_spellings_are_read() {
+    assert_reads("1.234,5;1.000\n0,5;4", &[1234.5, 1000.0, 0.5, 4.0]);
+    assert_reads("\"1,234.5\",\"1,000\"\n0.5,4", &[1234.5, 1000.0, 0.5, 4.0]);
+    assert_reads(
+        "1\u{a0}234,5;1\u{a0}000\n0,5;4",
+        &[1234.5, 1000.0, 0.5, 4.0],
+    );
     assert_reads("7", &[7.0]);
     assert_reads("1.0-100 0.25+101\n0 0", &[1e-100, 2.5e100, 0.0, 0.0]);
     assert_reads("1,500;2\n3;4", &[1.5, 2.0, 3.0, 4.0]);
@@ -148,10 +154,10 @@ fn faults_and_ambiguities_are_named_with_their_line() {
     for (text, line, cause) in [
         ("1,2\n3", 2, "ragged"),
         ("1,2,3\n4,5,6", 2, "not square: it is 2 x 3"),
-        ("1,2\n3,NaN", 2, "column 2: `NaN` is not a finite number"),
+        ("1,2\n3,NaN", 2, "entry 2: `NaN` is not a finite number"),
         ("NaN,NaN\n1,2\n3,4", 1, "not a finite number"),
         ("#DIV/0!,2\n3,4", 1, "missing value"),
-        ("1,,3\n4,5,6\n7,8,9", 1, "column 2: an entry is empty"),
+        ("1,,3\n4,5,6\n7,8,9", 1, "entry 2: the cell is empty"),
         ("1,2\n3,1e999", 2, "too large"),
         ("1,2\n3,1e-999", 2, "too small"),
         ("1,x\n1,2\n3,4", 1, "`x` is not a number"),
@@ -232,7 +238,7 @@ fn options_settle_what_is_ambiguous() {
         ),
         ("1,234\t2\n3\t4", decimal(DecimalMark::Point), 1234.0),
         ("1,234\t2\n3\t4", decimal(DecimalMark::Comma), 1.234),
-        ("1.234,5;2\n3;4", decimal(DecimalMark::Comma), 1234.5),
+        ("1.234;2\n3;4", decimal(DecimalMark::Comma), 1234.0),
     ] {
         let expected = [first, 2.0, 3.0, 4.0].map(Into::into).to_vec();
         assert_eq!(

@@ -13,26 +13,20 @@ struct Evidence<'a> {
     doubtful: Option<Cell<'a>>,
 }
 
-/// The notation of the entries. Thousands marks are read only once the user has named the
-/// decimal mark, since `1,500` among `2.5` may as well be a slip of the finger.
+/// The notation of the entries. Thousands marks are read only where the user or an entry such as
+/// `1,234.5` shows the decimal mark, since `1,500` among `2.5` may be a slip of the finger.
 pub fn notation(
     rows: &[Row],
     separator: Separator,
     chosen: Option<DecimalMark>,
 ) -> Result<Notation, ReadError> {
-    if let Some(decimal) = chosen {
-        return Ok(Notation {
-            decimal,
-            grouping: true,
-            common_exponent: 0,
-        });
+    if let Some(decimal) = chosen.or_else(|| rows.iter().flatten().find_map(mark_after_groups)) {
+        return Ok(Notation::grouped(decimal));
     }
     let (points, commas) = (Evidence::gather(rows, '.'), Evidence::gather(rows, ','));
-    let spaced = rows
-        .iter()
-        .flatten()
-        .find(|cell| cell.text().contains('\u{a0}'))
-        .copied();
+    // Between spaces, a no-break space may as well separate two entries.
+    let is_spaced = |cell: &Cell| separator == Separator::Spaces && cell.text().contains('\u{a0}');
+    let spaced = rows.iter().flatten().copied().find(is_spaced);
     // Spreadsheets write semicolons where the comma is the decimal mark, and points group thousands.
     let commas_are_usual = separator == Separator::Semicolon;
     let (decimal, ambiguous) = match (points.any(), commas.any()) {
@@ -58,10 +52,7 @@ pub fn notation(
                 quote(cell.text())
             ),
         )),
-        None => Ok(Notation {
-            decimal,
-            ..Notation::default()
-        }),
+        None => Ok(Notation::grouped(decimal)),
     }
 }
 
@@ -93,6 +84,21 @@ impl<'a> Evidence<'a> {
     fn only_doubtful(&self) -> Option<Cell<'a>> {
         self.doubtful.filter(|_| self.certain.is_none())
     }
+}
+
+/// The decimal mark of a real entry that has both marks.
+fn mark_after_groups(cell: &Cell) -> Option<DecimalMark> {
+    let text = cell.text();
+    let comma_is_last = text.rfind(',')? > text.rfind('.')?;
+    let decimal = if comma_is_last {
+        DecimalMark::Comma
+    } else {
+        DecimalMark::Point
+    };
+    Notation::grouped(decimal)
+        .real(text)
+        .is_ok()
+        .then_some(decimal)
 }
 
 /// Whether the comma is that of `(1,2)`.

@@ -67,23 +67,32 @@ pub fn strip<'a>(rows: &[Row<'a>], options: &ReadOptions) -> Result<Vec<Row<'a>>
 }
 
 /// Adds the flags that would help, if the fault may be a header or labels that were not detected.
-pub fn advise(error: ReadError, body: &[Row]) -> ReadError {
-    let width = usual_width(body.iter());
-    let first = &body[0];
-    let is_odd = |cell: &Cell| !matches!(cell.kind(), Kind::Number | Kind::Placeholder);
-    let is_rectangle = body.iter().all(|row| row.len() == width);
-    let header = "if the first row is a header, say --header-rows with the number of rows to skip";
-    if is_rectangle && body.len() == width && is_odd(&first[0]) {
-        error.with_advice(
-            "if the first row and column are labels, say --header-rows 1 --label-columns 1",
-        )
-    } else if body.len() == width + 1 && (is_rectangle || error.line() == Some(first[0].line())) {
-        error.with_advice(header)
-    } else if is_rectangle && width == body.len() + 1 {
-        error.with_advice("if the first column holds labels, say --label-columns 1")
-    } else {
-        error
-    }
+pub fn advise(error: ReadError, rows: &[Row], body: &[Row]) -> ReadError {
+    let (height, width) = (body.len(), usual_width(body.iter()));
+    let is_numeric = |cells: &[Cell]| cells.iter().all(|cell| cell.kind() == Kind::Number);
+    let is_square_from = |top: usize, left: usize| {
+        height + left == width + top
+            && height > top
+            && body[top..]
+                .iter()
+                .all(|row| row.len() == width && is_numeric(&row[left..]))
+    };
+    let has_header = rows[..rows.len() - height]
+        .last()
+        .is_some_and(|row| row.len() >= width);
+    let has_labels = rows[rows.len() - 1].len() > body[height - 1].len();
+    let is_corner = matches!(body[0][0].kind(), Kind::Empty | Kind::Word);
+    let advice = match (has_header, has_labels) {
+        (false, false) if is_square_from(1, 1) && is_corner => {
+            "if the first row and column are labels, say --header-rows 1 --label-columns 1"
+        }
+        (false, _) if is_square_from(1, 0) => "if the first row is a header, say --header-rows 1",
+        (_, false) if is_square_from(0, 1) => {
+            "if the first column holds labels, say --label-columns 1"
+        }
+        _ => return error,
+    };
+    error.with_advice(advice)
 }
 
 /// A table need not start in the first column of its sheet.

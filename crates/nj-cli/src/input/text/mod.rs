@@ -63,7 +63,7 @@ fn read_table(
             },
             options.max_order,
         )
-        .map_err(|error| labels::advise(error, &body))
+        .map_err(|error| labels::advise(error, rows, &body))
     };
     if separator == Separator::Spaces {
         with_either_spacing(rows, read)
@@ -100,11 +100,11 @@ fn square(rows: &[Row], notation: Notation, max_order: usize) -> Result<Matrix, 
     let width = cells::usual_width(rows.iter());
     let mut entries = Vec::new();
     for row in rows {
-        for (column, cell) in (1..).zip(row) {
+        for (place, cell) in (1..).zip(row) {
             entries.push(notation.complex(cell.text()).map_err(|fault| {
                 ReadError::at(
                     cell.line(),
-                    format!("column {column}: {}", fault.describe(cell.text())),
+                    format!("entry {place}: {}", fault.describe(cell.text())),
                 )
             })?);
         }
