@@ -1,0 +1,212 @@
+//! The command line.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::builder::{PathBufValueParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::input::{DEFAULT_MAX_ORDER, DecimalMark, ReadOptions};
+use crate::output::vectors::VectorFile;
+
+const EXAMPLES: &str = "\
+Examples:
+  nj eig matrix.mtx                        a table of eigenvalues and their correct digits
+  echo '[1 2; 3 4]' | nj eig -             the matrix from standard input
+  nj eig a.csv --json --vectors v.npy      for scripts, with eigenvectors
+  nj eig a.npy --compare --plot a.svg      the digits that LAPACK loses, and a picture
+  nj eig a.npy --sort modulus --reverse    the dominant eigenvalue first
+  nj eig b.npy --refine v.npy              start from the vectors of a nearby matrix
+  nj eig a.mtx --method schur --low half   one of the paper's methods, run as chosen
+
+Exit status: 0 a result, 1 bad input or no result, 2 wrong usage.";
+
+/// Eigenvalues of dense general matrices, right to the last bit and with error bounds
+#[derive(Parser)]
+#[command(name = "nj", version, propagate_version = true, after_help = EXAMPLES, max_term_width = 100)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compute the eigenvalues of the matrix in a file
+    #[command(after_help = EXAMPLES)]
+    Eig(EigArgs),
+}
+
+#[derive(Args)]
+pub struct EigArgs {
+    /// Matrix Market, NumPy .npy or text, told by content; `-` is standard input
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub output: OutputArgs,
+    #[command(flatten)]
+    pub solver: SolverArgs,
+    #[command(flatten)]
+    pub input: InputArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct OutputArgs {
+    /// Print one JSON object in place of the table
+    #[arg(long)]
+    pub json: bool,
+    /// Print CSV in place of the table
+    #[arg(long, conflicts_with_all = ["json", "report"])]
+    pub csv: bool,
+    /// Order the eigenvalues, and their vectors, by this key, least first
+    #[arg(long, value_name = "KEY", default_value = "real")]
+    pub sort: SortKey,
+    /// Reverse the order
+    #[arg(long)]
+    pub reverse: bool,
+    /// Write the right eigenvectors as columns, to .npy or .mtx
+    #[arg(long, value_name = "OUT", value_parser = vector_file())]
+    pub vectors: Option<VectorFile>,
+    /// Write the left eigenvectors as columns, to .npy or .mtx
+    #[arg(long, value_name = "OUT", value_parser = vector_file())]
+    pub left_vectors: Option<VectorFile>,
+    /// Compute in double-double, and print the low words too
+    #[arg(long)]
+    pub extended: bool,
+    /// Write the low words of the right eigenvectors, to .npy or .mtx
+    #[arg(long, value_name = "OUT", value_parser = vector_file(), requires_all = ["extended", "vectors"])]
+    pub vectors_lo: Option<VectorFile>,
+    /// Add LAPACK's eigenvalues and the digits that it lost
+    #[arg(long)]
+    pub compare: bool,
+    /// Add the solver's report, with the convergence measures of each cycle
+    #[arg(long)]
+    pub report: bool,
+    /// Draw the spectrum, its bounds and the convergence
+    #[arg(long, value_name = "OUT.svg", value_parser = PathBufValueParser::new().try_map(svg_file))]
+    pub plot: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Solver")]
+pub struct SolverArgs {
+    /// The route: `plain` has no preconditioner, and only `auto` changes route
+    /// [default: auto, unless one of the next six options is changed]
+    #[arg(long)]
+    pub method: Option<Method>,
+    /// The precision of the preconditioner [default: single]
+    #[arg(long, value_name = "PRECISION")]
+    pub low: Option<Low>,
+    /// The precision in which the preconditioner is applied [default: double-double]
+    #[arg(long, value_name = "PRECISION")]
+    pub similarity: Option<Similarity>,
+    /// The order of the pivots in a cycle [default: row-wise]
+    #[arg(long, value_name = "ORDER")]
+    pub pivot_order: Option<PivotOrder>,
+    /// When the cycles stop [default: scale-invariant]
+    #[arg(long, value_name = "RULE")]
+    pub stopping_rule: Option<StoppingRule>,
+    /// The number of shifted QR iterations (selects `--method qr`)
+    #[arg(long, value_name = "N")]
+    pub qr_iterations: Option<usize>,
+    /// Fail after this many Jacobi cycles [default: 60]
+    #[arg(long, value_name = "N")]
+    pub max_cycles: Option<usize>,
+    /// Stop `auto` after the work of this many matrix products; the bounds still hold
+    #[arg(long, value_name = "N")]
+    pub work_budget: Option<u64>,
+    /// The number of threads [default: OPENBLAS_NUM_THREADS, OMP_NUM_THREADS, or every core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+    /// Start from the approximate eigenvectors in the columns of this file
+    #[arg(long, value_name = "VECTORS")]
+    pub refine: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Input")]
+pub struct InputArgs {
+    /// Refuse a matrix of a higher order
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_ORDER)]
+    max_order: usize,
+    /// Skip this many rows of a table, comments and blank rows aside [default: detected]
+    #[arg(long, value_name = "N")]
+    header_rows: Option<usize>,
+    /// Skip this many columns of a table [default: detected]
+    #[arg(long, value_name = "N")]
+    label_columns: Option<usize>,
+    /// The decimal mark of a table; the other mark may then group thousands [default: detected]
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<DecimalMark>,
+}
+
+impl InputArgs {
+    pub fn options(&self) -> ReadOptions {
+        let Self {
+            max_order,
+            header_rows,
+            label_columns,
+            decimal,
+        } = *self;
+        ReadOptions {
+            max_order,
+            header_rows,
+            label_columns,
+            decimal,
+        }
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum SortKey {
+    Real,
+    #[value(alias = "imaginary")]
+    Imag,
+    Modulus,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Method {
+    Auto,
+    Plain,
+    Eig,
+    Schur,
+    Qr,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Low {
+    Single,
+    Half,
+    Quarter,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Similarity {
+    Double,
+    DoubleDouble,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum PivotOrder {
+    RowWise,
+    ColumnWise,
+    RoundRobin,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum StoppingRule {
+    ScaleInvariant,
+    Absolute,
+    ScaledOffNorm,
+}
+
+fn vector_file() -> impl TypedValueParser<Value = VectorFile> {
+    PathBufValueParser::new().try_map(VectorFile::new)
+}
+
+fn svg_file(path: PathBuf) -> Result<PathBuf, &'static str> {
+    match path.extension() {
+        Some(extension) if extension.eq_ignore_ascii_case("svg") => Ok(path),
+        _ => Err("the plot is SVG, so its name must end in .svg"),
+    }
+}

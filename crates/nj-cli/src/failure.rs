@@ -1,0 +1,43 @@
+//! Why a run ends without a result.
+
+use std::fmt::Display;
+use std::path::Path;
+
+/// The exit statuses other than success.
+#[derive(Clone, Copy, Debug)]
+pub enum Status {
+    NoResult = 1,
+    Usage = 2,
+}
+
+#[derive(Debug)]
+pub struct Failure {
+    pub status: Status,
+    pub message: String,
+}
+
+impl Failure {
+    /// A fault in reading, solving or writing this file.
+    pub fn of_file(path: &Path, cause: impl Display) -> Self {
+        let name = if is_standard_input(path) {
+            Path::new("standard input")
+        } else {
+            path
+        };
+        Self {
+            status: Status::NoResult,
+            message: format!("{}: {cause}", name.display()),
+        }
+    }
+
+    pub fn usage(cause: impl Display) -> Self {
+        Self {
+            status: Status::Usage,
+            message: cause.to_string(),
+        }
+    }
+}
+
+pub fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}

@@ -1,0 +1,5 @@
+//! The `nj` command.
+
+fn main() -> std::process::ExitCode {
+    nj_cli::run()
+}

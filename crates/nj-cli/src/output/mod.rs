@@ -1,0 +1,7 @@
+//! The forms in which a result is printed and saved.
+
+pub mod files;
+pub mod plot;
+pub mod records;
+pub mod table;
+pub mod vectors;

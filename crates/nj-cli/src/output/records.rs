@@ -1,0 +1,79 @@
+//! JSON and CSV. Both have the same fields, with numbers that read back exactly.
+
+use std::io::{self, Write};
+
+use serde_json::{Map, Value, json};
+
+use crate::args::OutputArgs;
+use crate::spectrum::{Eigenvalue, Spectrum};
+
+/// A name, and the value for an eigenvalue. A number that is not finite becomes null.
+type Field = (&'static str, fn(&Eigenvalue) -> Value);
+
+fn fields(output: &OutputArgs) -> Vec<Field> {
+    let mut fields: Vec<Field> = vec![
+        ("re", |e| e.value.re.into()),
+        ("im", |e| e.value.im.into()),
+        ("error_bound", |e| e.error_bound.into()),
+        ("condition", |e| e.condition.into()),
+        ("cluster", |e| e.cluster.into()),
+    ];
+    if output.extended {
+        fields.push(("re_lo", |e| e.low_word.re.into()));
+        fields.push(("im_lo", |e| e.low_word.im.into()));
+    }
+    if output.compare {
+        fields.push(("lapack_re", |e| e.lapack.map(|l| l.value.re).into()));
+        fields.push(("lapack_im", |e| e.lapack.map(|l| l.value.im).into()));
+        fields.push(("lapack_digits_lost", |e| {
+            e.lapack.map(|l| l.digits_lost).into()
+        }));
+    }
+    fields
+}
+
+pub fn write_json(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs) -> io::Result<()> {
+    let fields = fields(output);
+    let record = |e| {
+        fields
+            .iter()
+            .map(|(name, value)| (name.to_string(), value(e)))
+            .collect::<Map<_, _>>()
+    };
+    let report = spectrum.eigen.report();
+    let mut object = json!({
+        "n": spectrum.eigenvalues.len(),
+        "converged": report.converged(),
+        "cycles": report.cycles(),
+        "eigenvalues": spectrum.eigenvalues.iter().map(record).collect::<Value>(),
+    });
+    if output.report {
+        let history = report.history().iter().map(|cycle| {
+            json!({ "off": cycle.off(), "scaled_off": cycle.scaled_off(), "eta": cycle.eta(), "mu": cycle.mu() })
+        });
+        object["report"] = json!({
+            "route": report.route().to_string(),
+            "last_bit": spectrum.eigen.is_last_bit(),
+            "vectors_form_basis": spectrum.eigen.vectors_form_basis(),
+            "precision_bits": report.precision_bits(),
+            "work": report.work(),
+            "budget_exhausted": report.budget_exhausted(),
+            "quadratic_from": report.quadratic_from(),
+            "history": history.collect::<Value>(),
+        });
+    }
+    writeln!(out, "{object:#}")
+}
+
+pub fn write_csv(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs) -> io::Result<()> {
+    let (names, values): (Vec<_>, Vec<_>) = fields(output).into_iter().unzip();
+    writeln!(out, "{}", names.join(","))?;
+    for eigenvalue in &spectrum.eigenvalues {
+        let cells = values.iter().map(|value| match value(eigenvalue) {
+            Value::Null => String::new(),
+            number => number.to_string(),
+        });
+        writeln!(out, "{}", cells.collect::<Vec<_>>().join(","))?;
+    }
+    Ok(())
+}

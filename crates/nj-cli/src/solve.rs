@@ -1,0 +1,90 @@
+//! From flags to a call of the library.
+
+use naive_jacobi::{
+    Eigen, ErrorKind, LowPrecision, PivotOrder, Preconditioner, Similarity, Solver, StoppingRule,
+};
+
+use crate::args::{self, EigArgs};
+use crate::failure::Failure;
+use crate::input::Matrix;
+use crate::progress::Bar;
+
+pub fn solve(matrix: &Matrix, guess: Option<Matrix>, args: &EigArgs) -> Result<Eigen, Failure> {
+    let bar = Bar::start();
+    let solver = configure(args).progress(bar.callback());
+    let result = match (matrix, guess.map(Matrix::into_complex)) {
+        (Matrix::Real(a), None) => solver.solve(a),
+        (Matrix::Complex(a), None) => solver.solve(a),
+        (Matrix::Real(a), Some(vectors)) => solver.refine(a, &vectors),
+        (Matrix::Complex(a), Some(vectors)) => solver.refine(a, &vectors),
+    };
+    result.map_err(|error| match error.kind() {
+        ErrorKind::InvalidOption => Failure::usage(error),
+        ErrorKind::Diverged
+        | ErrorKind::Stalled
+        | ErrorKind::CycleLimit
+        | ErrorKind::PreconditionerFailed => Failure::of_file(
+            &args.file,
+            format!("{error} (--method auto chooses a route that works)"),
+        ),
+        _ => Failure::of_file(&args.file, error),
+    })
+}
+
+/// Passes on only the choices that were made, since the library's defaults depend on them.
+fn configure(args: &EigArgs) -> Solver {
+    let (output, chosen) = (&args.output, &args.solver);
+    let mut solver = Solver::new()
+        .vectors(output.vectors.is_some())
+        .left_vectors(output.left_vectors.is_some())
+        .extended(output.extended);
+    if let Some(method) = chosen.method {
+        solver = solver.preconditioner(match method {
+            args::Method::Auto => Preconditioner::Auto,
+            args::Method::Plain => Preconditioner::None,
+            args::Method::Eig => Preconditioner::Eig,
+            args::Method::Schur => Preconditioner::Schur,
+            args::Method::Qr => Preconditioner::Qr,
+        });
+    }
+    if let Some(low) = chosen.low {
+        solver = solver.low_precision(match low {
+            args::Low::Single => LowPrecision::Single,
+            args::Low::Half => LowPrecision::Half,
+            args::Low::Quarter => LowPrecision::Quarter,
+        });
+    }
+    if let Some(similarity) = chosen.similarity {
+        solver = solver.similarity(match similarity {
+            args::Similarity::Double => Similarity::Double,
+            args::Similarity::DoubleDouble => Similarity::DoubleDouble,
+        });
+    }
+    if let Some(order) = chosen.pivot_order {
+        solver = solver.pivot_order(match order {
+            args::PivotOrder::RowWise => PivotOrder::RowWise,
+            args::PivotOrder::ColumnWise => PivotOrder::ColumnWise,
+            args::PivotOrder::RoundRobin => PivotOrder::RoundRobin,
+        });
+    }
+    if let Some(rule) = chosen.stopping_rule {
+        solver = solver.stopping_rule(match rule {
+            args::StoppingRule::ScaleInvariant => StoppingRule::ScaleInvariant,
+            args::StoppingRule::Absolute => StoppingRule::Absolute,
+            args::StoppingRule::ScaledOffNorm => StoppingRule::ScaledOffNorm,
+        });
+    }
+    if let Some(iterations) = chosen.qr_iterations {
+        solver = solver.qr_iterations(iterations);
+    }
+    if let Some(cycles) = chosen.max_cycles {
+        solver = solver.max_cycles(cycles);
+    }
+    if let Some(products) = chosen.work_budget {
+        solver = solver.work_budget(products);
+    }
+    if let Some(threads) = chosen.threads {
+        solver = solver.threads(threads.get());
+    }
+    solver
+}
