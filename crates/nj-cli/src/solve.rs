@@ -23,10 +23,9 @@ pub fn solve(matrix: &Matrix, guess: Option<Matrix>, args: &EigArgs) -> Result<E
         ErrorKind::Diverged
         | ErrorKind::Stalled
         | ErrorKind::CycleLimit
-        | ErrorKind::PreconditionerFailed => Failure::of_file(
-            &args.file,
-            format!("{error} (--method auto chooses a route that works)"),
-        ),
+        | ErrorKind::PreconditionerFailed => {
+            Failure::of_file(&args.file, format!("{error} (see --method)"))
+        }
         _ => Failure::of_file(&args.file, error),
     })
 }

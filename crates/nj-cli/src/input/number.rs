@@ -74,6 +74,13 @@ impl Notation {
 
     /// Reads `-1.5e3`, and Fortran's `1D-3` and `1.0-100`, rounded once to the nearest double.
     pub fn real(self, text: &str) -> Result<f64, Fault> {
+        // Most entries need no rewriting, and a large file has millions.
+        if self.decimal == DecimalMark::Point
+            && self.common_exponent == 0
+            && let Some(value) = text.parse().ok().filter(|&value: &f64| value.is_normal())
+        {
+            return Ok(value);
+        }
         let (mantissa, exponent) = split_exponent(text).ok_or(Fault::Malformed)?;
         let (mark, group_mark) = match self.decimal {
             DecimalMark::Point => ('.', ','),

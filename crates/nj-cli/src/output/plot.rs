@@ -17,15 +17,15 @@ type Point = (f64, f64);
 
 /// The height in pixels, and the width of the spectrum's panel, whose axes so get one scale.
 const SIDE: u32 = 640;
-const AXIS_ROOM: u32 = 56;
+const AXIS_ROOM: u32 = 68;
 const MARGIN: u32 = 14;
 const MARKER_RADIUS: u32 = 3;
 const FONT: &str = "sans-serif";
 /// Blue and vermilion stay distinct under colour blindness.
 const OURS: RGBColor = RGBColor(0, 114, 178);
 const OTHER: RGBColor = RGBColor(213, 94, 0);
-/// Keeps the outermost points off the frame.
-const PADDING: f64 = 1.15;
+/// Keeps the outermost points off the frame and the legend.
+const PADDING: f64 = 1.3;
 /// A narrower view, relative to the largest eigenvalue, would need tick labels too long to read.
 const NARROWEST_VIEW: f64 = 1e-3;
 
@@ -78,7 +78,7 @@ fn draw_spectrum(panel: &Panel, eigenvalues: &[Eigenvalue]) -> Drawn {
         }
     };
     let mut chart = chart(panel, "Eigenvalues, with error bounds as discs", x, y)?;
-    let tick = |value: &f64| format!("{}", *value as f32 + 0.0);
+    let tick = |value: &f64| without_noise(*value).to_string();
     axes(
         &mut chart,
         (&axis("real part"), &tick),
@@ -145,8 +145,8 @@ fn draw_digits(panel: &Panel, eigenvalues: &[Eigenvalue]) -> Drawn {
     let mut chart = chart(panel, "Correct digits", places, -0.5..most * HEADROOM)?;
     axes(
         &mut chart,
-        ("eigenvalue", &whole_tick),
-        ("digits", &whole_tick),
+        ("eigenvalue", &count_tick),
+        ("digits", &count_tick),
     )?;
     let numbered = || (1..).map(f64::from).zip(eigenvalues);
     let lapack = numbered().filter_map(|(place, e)| Some((place, e.lapack?.correct_digits)));
@@ -178,14 +178,8 @@ fn draw_convergence(panel: &Panel, history: &[CycleRecord]) -> Drawn {
         cycles,
         lowest.floor() - 1.0..highest.ceil() + 1.0,
     )?;
-    let power = |level: &f64| {
-        if level.fract() == 0.0 {
-            format!("1e{}", level + 0.0)
-        } else {
-            String::new()
-        }
-    };
-    axes(&mut chart, ("cycle", &whole_tick), ("off-norm", &power))?;
+    let power = |level: &f64| whole_tick("1e", *level);
+    axes(&mut chart, ("cycle", &count_tick), ("off-norm", &power))?;
     chart.draw_series(LineSeries::new(points, OURS.filled()).point_size(MARKER_RADIUS))?;
     Ok(())
 }
@@ -229,12 +223,25 @@ fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
         .unwrap_or_default()
 }
 
-fn whole_tick(value: &f64) -> String {
-    if value.fract() == 0.0 {
-        (value + 0.0).to_string()
+/// Ticks come from repeated addition, which leaves the likes of 1e-16 for zero.
+fn without_noise(tick: f64) -> f64 {
+    /// Finer than the ticks of the narrowest view.
+    const STEPS_PER_UNIT: f64 = 1e8;
+    (tick * STEPS_PER_UNIT).round() / STEPS_PER_UNIT + 0.0
+}
+
+/// The tick after a prefix, or nothing between whole numbers.
+fn whole_tick(prefix: &str, tick: f64) -> String {
+    let tick = without_noise(tick);
+    if tick.fract() == 0.0 {
+        format!("{prefix}{tick}")
     } else {
         String::new()
     }
+}
+
+fn count_tick(tick: &f64) -> String {
+    whole_tick("", *tick)
 }
 
 fn chart<'a, 'b>(
