@@ -15,6 +15,8 @@ const SIZEABLE: f64 = pow2(-10);
 const WELL_MIXED: f64 = 0.5;
 /// Rows and columns are alike, and a scaling is not worth undoing, within this factor.
 const LIKE: f64 = 8.0;
+/// Entries of the inverse below this share of their row are its error, which D must not blow up.
+const INVERSE_NOISE: f64 = pow2(-46);
 /// Newton's method is left after this many steps, or a step that gains less than this share.
 const STEP_LIMIT: usize = 24;
 const LEAST_GAIN: f64 = 1e-3;
@@ -233,8 +235,15 @@ pub fn undo(block: &mut Refined, d: &[i32]) {
             scale_complex(word.get(i, k), d[i] - sizes[k])
         })
     });
+    let mut noise = block.inverse.row_norms();
+    block.pairing.join_norms(&mut noise);
+    let signal = |k: usize, i: usize| {
+        Some(block.inverse.get(k, i))
+            .filter(|&w| largest_part(w) > INVERSE_NOISE * noise[k])
+            .unwrap_or_default()
+    };
     block.inverse = Mat::from_fn(n, n, complex, |k, i| {
-        scale_complex(block.inverse.get(k, i), sizes[k] - d[i])
+        scale_complex(signal(k, i), sizes[k] - d[i])
     });
     // Their accuracy has a limit, so the caller's matrix must confirm them.
     block.has_accurate_vectors = false;

@@ -1,11 +1,15 @@
 //! Left vectors are the right vectors of the conjugate transpose, refined to the same accuracy.
 
+use super::polish::{ACCEPTABLE, Problem};
 use crate::finish::Solution;
-use nj_dense::float::modulus;
-use nj_dense::{Mat, invert, multiply};
+use nj_dense::float::{exponent, modulus, pow2};
+use nj_dense::{Mat, Pairing, Wide, invert, wide};
+
+/// What two words hold.
+const BITS: f64 = 104.0;
 
 /// The vectors of `adjoint` in the order and form of `right`, and biorthogonal to its vectors.
-pub fn matched(right: &Solution, adjoint: &Solution) -> Mat {
+pub fn matched(a_adjoint: Mat, right: &Solution, adjoint: &Solution) -> Mat {
     let n = right.eigenvalues.len();
     let mut free: Vec<usize> = (0..n).rev().collect();
     let nearest = |k: usize| {
@@ -25,29 +29,33 @@ pub fn matched(right: &Solution, adjoint: &Solution) -> Mat {
         free.remove(place)
     };
     let columns: Vec<usize> = (0..n).map(nearest).collect();
-    let mut u = adjoint.complex_columns(adjoint.vectors.hi(), &columns);
+    let in_order = adjoint
+        .vectors
+        .map(|word| adjoint.complex_columns(word, &columns));
+    let mut u = in_order.hi().clone();
 
     // Vectors of different eigenvalues are orthogonal by themselves; within a cluster they are made so.
+    let problem = Problem::new(
+        a_adjoint,
+        right
+            .eigenvalues
+            .iter()
+            .map(|eigenvalue| eigenvalue.value.conj()),
+        false,
+    );
     for cluster in right
         .clusters()
         .iter()
         .filter(|cluster| cluster.has_independent_vectors())
     {
-        let (v, part) = (
-            right.complex_columns(right.vectors.hi(), cluster.members()),
-            u.select_columns(cluster.members()),
-        );
-        let Some(inverse) = invert(multiply(v.view().adjoint(), part.view())) else {
+        let members = cluster.members();
+        let v = right.complex_columns(right.vectors.hi(), members);
+        let Some(dual) = dual_basis(&v, in_order.select_columns(members)) else {
             continue;
         };
-        let mut dual = multiply(part.view(), inverse.view());
-        let lengths = dual.column_norms();
-        if lengths.iter().all(|length| length.is_normal()) {
-            lengths
-                .into_iter()
-                .enumerate()
-                .for_each(|(j, length)| dual.scale_column(j, length.recip()));
-            u.assign_columns(cluster.members(), &dual);
+        let (_, ratios) = problem.residuals(&Pairing::none(n), members, &dual);
+        if ratios.iter().all(|&ratio| ratio <= ACCEPTABLE) {
+            u.assign_columns(members, dual.hi());
         }
     }
     if right.vectors.hi().is_complex() {
@@ -55,4 +63,20 @@ pub fn matched(right: &Solution, adjoint: &Solution) -> Mat {
     } else {
         right.pairing.real_vectors(u)
     }
+}
+
+/// The combinations of U, near unit length, for which VᴴU is diagonal.
+fn dual_basis(v: &Mat, mut u: Wide) -> Option<Wide> {
+    let v_adjoint = Wide::from(v.view().adjoint().to_mat());
+    // The second round removes what an ill-conditioned inverse left of the first.
+    for _ in 0..2 {
+        let inverse = invert(wide::product(&v_adjoint, &u, BITS).value.into_hi())?;
+        u = wide::product(&u, &inverse.into(), BITS).value;
+        u.hi()
+            .column_norms()
+            .into_iter()
+            .enumerate()
+            .for_each(|(j, length)| u.scale_column(j, pow2(-exponent(length))));
+    }
+    Some(u)
 }

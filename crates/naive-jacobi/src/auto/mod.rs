@@ -12,7 +12,7 @@ use crate::control::Control;
 use crate::finish::{Solution, Wanted};
 use crate::input::Input;
 use crate::refine::{self, Goal, Refined, Start};
-use crate::{Error, Report, Route, Stage, quadratic_convergence_guaranteed};
+use crate::{Cluster, Error, Report, Route, Stage, quadratic_convergence_guaranteed};
 use balance::Balanced;
 use nj_dense::{Mat, Pairing, Wide};
 
@@ -29,12 +29,18 @@ pub fn solve(
     };
     let mut solution = solve_right(input, guess, wanted, control)?;
     if wanted.left_vectors {
-        let wanted = Wanted {
-            extended: false,
-            ..wanted
-        };
+        // Mixing the vectors of a cluster cancels, so they are needed in two words.
+        let extended = solution
+            .clusters()
+            .iter()
+            .any(Cluster::has_independent_vectors);
+        let wanted = Wanted { extended, ..wanted };
         let adjoint = input.with_adjoint(|adjoint| solve_right(adjoint, None, wanted, control))?;
-        solution.left_vectors = Some(left::matched(&solution, &adjoint));
+        solution.left_vectors = Some(left::matched(
+            input.with_adjoint(|adjoint| adjoint.to_mat()),
+            &solution,
+            &adjoint,
+        ));
     }
     Ok(solution)
 }

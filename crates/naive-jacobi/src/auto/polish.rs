@@ -6,18 +6,19 @@
 use super::balance::Balanced;
 use crate::refine::Refined;
 use nj_dense::float::{divide, exponent, pow2, worst};
-use nj_dense::{Mat, TwoWord, Wide, c64, multiply, wide};
+use nj_dense::{Mat, Pairing, TwoWord, Wide, c64, multiply, wide};
 use nj_precond::rough::inverse_iteration;
 
 /// The goal for ‖Av − λv‖₁ / (‖A‖₁‖v‖₁), about what rounding v leaves, and the same in two words.
 const GOAL: f64 = pow2(-52);
 const EXTENDED_GOAL: f64 = pow2(-102);
 /// Beyond this, inverse iteration is likely to do better. LAPACK's tests accept 20·2⁻⁵².
-const ACCEPTABLE: f64 = 4.0 * GOAL;
+pub const ACCEPTABLE: f64 = 4.0 * GOAL;
 /// A Newton step gains ten digits or more where it works at all.
 const STEP_LIMIT: usize = 4;
 
-struct Problem {
+/// The caller's matrix and eigenvalues, scaled.
+pub struct Problem {
     a: Wide,
     norm: f64,
     values: Vec<TwoWord>,
@@ -25,26 +26,15 @@ struct Problem {
 }
 
 pub fn polish(a: Mat, whole: &mut Refined, extended: bool) {
-    let Balanced {
-        matrix, exponent, ..
-    } = Balanced::scaled_only(a);
-    let values = whole
-        .eigenvalues
-        .iter()
-        .map(|eigenvalue| eigenvalue.value.scaled(-exponent))
-        .collect();
-    let problem = Problem {
-        norm: one_norms(&matrix)
-            .into_iter()
-            .fold(f64::MIN_POSITIVE, worst),
-        a: matrix.into(),
-        values,
+    let problem = Problem::new(
+        a,
+        whole.eigenvalues.iter().map(|eigenvalue| eigenvalue.value),
         extended,
-    };
+    );
     let goal = if extended { EXTENDED_GOAL } else { GOAL };
 
     let mut columns: Vec<usize> = (0..whole.eigenvalues.len()).collect();
-    let (mut residuals, mut ratios) = problem.residuals(whole, &columns, &whole.vectors);
+    let (mut residuals, mut ratios) = problem.residuals(&whole.pairing, &columns, &whole.vectors);
     for _ in 0..STEP_LIMIT {
         let places: Vec<usize> = (0..columns.len())
             .filter(|&c| ratios[columns[c]] > goal)
@@ -67,7 +57,7 @@ pub fn polish(a: Mat, whole: &mut Refined, extended: bool) {
             .column_norms()
             .into_iter()
             .enumerate()
-            .for_each(|(j, length)| vectors.scale_column(j, pow2(-self::exponent(length))));
+            .for_each(|(j, length)| vectors.scale_column(j, pow2(-exponent(length))));
         let candidates = if problem.a.hi().is_complex() {
             vectors
         } else {
@@ -78,9 +68,29 @@ pub fn polish(a: Mat, whole: &mut Refined, extended: bool) {
 }
 
 impl Problem {
+    pub fn new(a: Mat, values: impl Iterator<Item = TwoWord>, extended: bool) -> Self {
+        let Balanced {
+            matrix, exponent, ..
+        } = Balanced::scaled_only(a);
+        let norm = one_norms(&matrix)
+            .into_iter()
+            .fold(f64::MIN_POSITIVE, worst);
+        Self {
+            a: matrix.into(),
+            norm,
+            values: values.map(|value| value.scaled(-exponent)).collect(),
+            extended,
+        }
+    }
+
     /// The residuals of vectors for these columns, and their ratios: infinite for a useless vector.
-    fn residuals(&self, whole: &Refined, columns: &[usize], vectors: &Wide) -> (Mat, Vec<f64>) {
-        let pairing = whole.pairing.select(columns);
+    pub fn residuals(
+        &self,
+        pairing: &Pairing,
+        columns: &[usize],
+        vectors: &Wide,
+    ) -> (Mat, Vec<f64>) {
+        let pairing = pairing.select(columns);
         let values: Vec<TwoWord> = columns.iter().map(|&k| self.values[k]).collect();
         let residuals = wide::residual(
             &self.a,
@@ -151,7 +161,7 @@ impl Problem {
         candidates: Wide,
         ratios: &mut [f64],
     ) -> (Vec<usize>, Mat) {
-        let (residuals, new) = self.residuals(whole, columns, &candidates);
+        let (residuals, new) = self.residuals(&whole.pairing, columns, &candidates);
         let places: Vec<usize> = (0..columns.len())
             .filter(|&c| new[c] < 0.5 * ratios[columns[c]])
             .collect();

@@ -12,7 +12,10 @@ const LARGE_PIVOT: f64 = pow2(-6);
 /// What is left of a vector's error after a step, at most; the bounds promise 2⁻²⁰.
 const STEP_GAIN: f64 = pow2(-16);
 /// Balancing is undone exactly for vectors that it shrinks by up to this, against its largest factor.
-const LEAST_SHRINK: f64 = pow2(-256);
+const LEAST_SHRINK: f64 = pow2(-48);
+/// A vector whose step has not shrunk by this has met the limit that the two words of Λ set.
+const STALLED: f64 = pow2(-8);
+const FINISHED: f64 = -1.0;
 /// Once most vectors move by this much, inverting V anew is cheaper than mending W.
 const FAR: f64 = pow2(-26);
 /// The relative accuracy of a step on a guess, which single precision can give.
@@ -55,18 +58,38 @@ pub fn correct(
     };
 
     // A vector must be finer than its next residual, which is pₖ/ωₖ less the gain.
-    let fineness = |&k: &usize| frame.gain() - (survey.estimates.radii[k] / frame.omega[k]).log2();
+    let growth = if frame.is_ill_conditioned() && !blocks.is_empty() {
+        splitting::CONDITION_STEP
+    } else {
+        1.0
+    };
+    let least = (growth / frame.harmless_noise()).log2();
+    let fineness = |&k: &usize| {
+        worst(
+            least,
+            frame.gain() - (survey.estimates.radii[k] / frame.omega[k]).log2(),
+        )
+    };
     let bits: Vec<f64> = columns.iter().map(fineness).collect();
     let (mut vectors, moves) = moved_vectors(frame, columns, x.into(), &bits);
 
     let tolerances = vector_tolerances(frame, columns, goal);
-    let is_finished = |(c, &k): (usize, &usize)| {
-        let is_wide = survey.enclosure.disc_of(k).members.len() > 1 && !survey.is_tight(k, goal);
-        survey.open.binary_search(&k).is_err()
-            && (is_wide || moves[c] * STEP_GAIN <= tolerances[c] || bits[c] >= frame.top_bits())
-    };
-    for (c, k) in columns.iter().enumerate() {
-        is_active[*k] = !is_finished((c, k));
+    let mut renewed = Vec::new();
+    for (c, &k) in columns.iter().enumerate() {
+        let is_open = survey.open.binary_search(&k).is_ok();
+        // A finished column is measured again only to certify it, and keeps its vector.
+        if !is_open && frame.previous_moves[k] == FINISHED {
+            is_active[k] = false;
+            continue;
+        }
+        let is_defective =
+            survey.enclosure.disc_of(k).members.len() > 1 && !survey.is_tight(k, goal);
+        let is_accurate = moves[c] * STEP_GAIN <= tolerances[c];
+        let has_stalled = moves[c] > STALLED * frame.previous_moves[k];
+        is_active[k] = is_open || !(is_accurate || is_defective || has_stalled);
+        frame.previous_moves[k] = if is_open { f64::INFINITY } else { moves[c] };
+        refined.has_accurate_vectors &= is_active[k] || is_accurate;
+        renewed.push(c);
     }
     columns
         .iter()
@@ -86,11 +109,12 @@ pub fn correct(
         frame.previous_radii[k] = Some(survey.estimates.radii[k]);
     }
     frame.mirror_values();
-    for (block, m) in blocks
-        .iter()
-        .zip(step.blocks)
-        .filter(|(block, _)| is_active[columns[block[0]]] && !refined.is_final())
-    {
+    for (block, m) in blocks.iter().zip(step.blocks).filter(|(block, _)| {
+        block
+            .iter()
+            .any(|&c| survey.open.binary_search(&columns[c]).is_ok())
+            && !refined.is_final()
+    }) {
         let bits = block.iter().map(|&c| bits[c]).fold(0.0, worst);
         splitting::split(frame, &survey, block, m, &mut vectors, bits);
     }
@@ -100,10 +124,20 @@ pub fn correct(
     frame
         .v
         .assign_columns(&frame.changed, vectors.select_columns(&going_on));
+    columns
+        .iter()
+        .filter(|&&k| !is_active[k])
+        .for_each(|&k| frame.previous_moves[k] = FINISHED);
     frame.is_guess = false;
     if goal.vectors {
         vectors.truncate(if goal.extended { 2 } else { 1 });
-        refined.keep_vectors(columns, vectors, is_active);
+        let renewed_columns: Vec<usize> = renewed.iter().map(|&c| columns[c]).collect();
+        let vectors = if renewed.len() == columns.len() {
+            vectors
+        } else {
+            vectors.select_columns(&renewed)
+        };
+        refined.keep_vectors(&renewed_columns, vectors, is_active);
     }
 }
 
@@ -207,9 +241,5 @@ impl Frame<'_> {
                 std::cmp::Ordering::Greater => self.values[partner].conj(),
             };
         }
-    }
-
-    fn top_bits(&self) -> f64 {
-        -super::frame::SMALLEST_RESIDUAL.log2()
     }
 }

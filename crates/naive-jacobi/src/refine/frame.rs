@@ -13,12 +13,14 @@ const DEEP_GAIN: f64 = 46.0;
 /// Up to this Σω, double-precision products give [`GAIN`] bits.
 const WELL_CONDITIONED: f64 = pow2(23);
 /// Beyond this Σω, or below this residual, the next pass would leave the exponent range.
-const TOP_CONDITION: f64 = pow2(440);
+const TOP_CONDITION: f64 = pow2(760);
 pub const SMALLEST_RESIDUAL: f64 = pow2(-940);
 /// A residual is computed to between these fractions of the column's previous radius, over ω.
 const RESIDUAL_ACCURACY: [f64; 2] = [pow2(-80), pow2(-24)];
 /// The same for the first residual, in absolute terms: that of a basis in double precision.
 const FIRST_ACCURACY: [f64; 2] = [pow2(-92), pow2(-58)];
+/// Coordinates of this size leave an error below the last bit after a step of [`DEEP_GAIN`].
+const HARMLESS_COORDINATES: f64 = pow2(-16);
 /// A guess is far less accurate than a plain product, which gives this.
 const GUESS_ACCURACY: f64 = pow2(-40);
 
@@ -45,6 +47,8 @@ pub struct Frame<'a> {
     pub changed: Vec<usize>,
     /// The radius pₖ of each column when it was last changed.
     pub previous_radii: Vec<Option<f64>>,
+    /// How far each vector last moved, once its value was finished.
+    pub previous_moves: Vec<f64>,
     /// Whether W is far from the inverse of V in most columns.
     pub has_moved_far: bool,
     /// Whether this is the first pass over a guess, which only steers and bounds nothing.
@@ -79,6 +83,7 @@ impl<'a> Frame<'a> {
             residual_errors: vec![0.0; n],
             changed: (0..n).collect(),
             previous_radii: vec![None; n],
+            previous_moves: vec![f64::INFINITY; n],
             has_moved_far: false,
             is_guess: route == Route::Guess,
             precision: 0.0,
@@ -113,6 +118,12 @@ impl<'a> Frame<'a> {
         } else {
             GAIN
         }
+    }
+
+    /// Noise in any column has coordinates up to Σω times larger, and a step is right only
+    /// relative to those. Noise below this leaves even a well-conditioned vector unharmed.
+    pub fn harmless_noise(&self) -> f64 {
+        HARMLESS_COORDINATES / self.condition()
     }
 
     pub fn is_at_top_precision(&self) -> bool {
@@ -160,7 +171,11 @@ impl<'a> Frame<'a> {
         } else {
             finishing
         };
-        wanted.min(most).max(least).max(SMALLEST_RESIDUAL)
+        wanted
+            .min(most)
+            .max(least)
+            .min(self.harmless_noise())
+            .max(SMALLEST_RESIDUAL)
     }
 
     /// Sorts columns into classes that take the same number of slices, and keeps pairs together.

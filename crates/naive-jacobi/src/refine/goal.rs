@@ -117,7 +117,7 @@ impl<'a> Judge<'a> {
             .iter()
             .map(|&k| frame.omega[k])
             .fold(1.0, f64::max);
-        let is_followed = is_last || (size > 1 && omega >= DEFECTIVE_CONDITION);
+        let is_followed = size > 1 && (is_last || omega >= DEFECTIVE_CONDITION);
         let is_tiny = disc.radius <= self.goal.relative_radius() * ZERO_DEPTH;
         if (is_followed || is_tiny)
             && magnitude <= disc.radius
@@ -125,10 +125,7 @@ impl<'a> Judge<'a> {
         {
             return Verdict::Multiple(TwoWord::default());
         }
-        if is_followed
-            && size > 1
-            && let Some(mean) = self.accurate_mean(disc, enclosure)
-        {
+        if is_followed && let Some(mean) = self.accurate_mean(disc, enclosure) {
             let is_alike = |other: &&Disc| {
                 other.members.len() == size && modulus(other.centre.hi) > other.radius
             };

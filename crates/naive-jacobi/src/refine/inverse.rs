@@ -10,6 +10,8 @@ use nj_dense::{Mat, Wide, c64, invert, with_simd};
 
 /// Three rounds suffice after any one pass; more mean that V is singular.
 const ROUND_LIMIT: usize = 8;
+/// Mending some columns can spoil the others. After this many rounds all take part.
+const PARTIAL_ROUNDS: usize = 3;
 /// Below this θ the bounds hold and the refinement converges, though slowly.
 const USABLE: f64 = 0.25;
 
@@ -39,7 +41,9 @@ impl Frame<'_> {
             let poor: Vec<usize> = all
                 .iter()
                 .copied()
-                .filter(|&l| shares[l] > 0.5 * tolerance / all.len() as f64)
+                .filter(|&l| {
+                    round > PARTIAL_ROUNDS || shares[l] > 0.5 * tolerance / all.len() as f64
+                })
                 .collect();
             if !theta.is_finite() || self.mend(&poor).is_none() {
                 return false;
@@ -114,7 +118,7 @@ impl Frame<'_> {
                 .zip(self.defect.column(l))
                 .zip(&scales)
             {
-                let term = g * weight * scale;
+                let term = g * scale * weight;
                 *theta += term;
                 largest = term.to_bits().max(largest);
             }

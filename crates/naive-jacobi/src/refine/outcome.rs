@@ -187,7 +187,7 @@ impl Refined {
         let missing: Vec<usize> = (0..frame.order())
             .filter(|&k| !self.has_vector[k])
             .collect();
-        self.has_accurate_vectors = missing.is_empty()
+        self.has_accurate_vectors &= missing.is_empty()
             && self
                 .eigenvalues
                 .iter()

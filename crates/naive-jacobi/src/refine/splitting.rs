@@ -10,7 +10,7 @@ use nj_dense::float::{exponent, largest_part, pow2, worst};
 use nj_dense::{Mat, Pairing, Wide, c64, wide};
 
 /// The most that one solve adds to the condition number: less than a pass gains elsewhere.
-const CONDITION_STEP: f64 = pow2(38);
+pub const CONDITION_STEP: f64 = pow2(38);
 
 /// Replaces the `vectors` at these places of the measured columns by the eigenvectors of their
 /// block, whose part apart from the centres is `m`. They are needed to so many `bits`.
@@ -33,6 +33,7 @@ pub fn split(
         return;
     }
     let is_real = frame.is_real() && mirror == members[0];
+    // Scaled by ω, rounding errors and the perturbation spoil V least; balancing does far worse.
     let powers: Vec<f64> = members
         .iter()
         .map(|&k| pow2(exponent(frame.omega[k])))
@@ -68,7 +69,7 @@ pub fn split(
         .iter()
         .zip(&basis.values)
         .for_each(|(&k, value)| frame.values[k] = mean + value * scale);
-    let largest = powers.iter().copied().fold(1.0, worst);
+    let largest = powers.iter().copied().fold(0.0, worst);
     let y = Mat::from_fn(size, size, block.is_complex(), |i, j| {
         basis.vectors.get(i, j) * (powers[i] / largest)
     });
