@@ -88,3 +88,7 @@ pub fn eig<T: Element>(a: &ArrayRef2<T>) -> Result<Eigen, Error> {
 pub fn eigvals<T: Element>(a: &ArrayRef2<T>) -> Result<Array1<c64>, Error> {
     Solver::bare_values(a)
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -1,7 +1,11 @@
 //! What the kernels on the current thread may use, and the work that they have done.
 
+use crate::{MatMut, Real};
 use pulp::Arch;
 use std::cell::Cell;
+
+/// Multiply-adds that repay starting a thread.
+const THREAD_WORK: usize = 1 << 21;
 
 #[derive(Clone, Copy)]
 struct Context {
@@ -111,4 +115,28 @@ pub fn in_parallel<T: Send>(tasks: Vec<T>, run: impl Fn(T) + Sync) {
             }
         }
     });
+}
+
+/// Shares the columns of `target` among as many threads as `work` multiply-adds repay, and runs
+/// `fill` on each part with the index of its first column.
+pub fn by_columns<T: Real>(
+    target: MatMut<'_, T>,
+    work: usize,
+    fill: impl Fn(MatMut<'_, T>, usize) + Sync,
+) {
+    let (cols, parts) = (
+        target.cols,
+        threads().min(work / THREAD_WORK).min(target.cols),
+    );
+    if parts <= 1 {
+        return fill(target, 0);
+    }
+    let (mut rest, mut tasks) = (target, Vec::new());
+    for part in 0..parts {
+        let (first, end) = (cols * part / parts, cols * (part + 1) / parts);
+        let (columns, later) = rest.split_at_column(end - first);
+        rest = later;
+        tasks.push((columns, first));
+    }
+    in_parallel(tasks, |(columns, first)| fill(columns, first));
 }

@@ -3,7 +3,7 @@
 //! The products here sum in a known order, so that each comes with a proven error bound.
 //! This crate is an implementation detail: depend on `naive-jacobi`.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 pub mod context;
 pub mod float;
@@ -18,7 +18,7 @@ mod two_word;
 mod view;
 pub mod wide;
 
-pub use gemm::{Update, gemm, multiply, product_error};
+pub use gemm::{Update, gemm, multiply, multiply_roughly, product_error};
 pub use inverse::invert;
 pub use mat::Mat;
 pub use pairing::Pairing;

@@ -100,11 +100,26 @@ impl<T: Real> Mat<T> {
         Array2::from_shape_fn((self.rows, self.cols).f(), |(i, j)| self.get(i, j))
     }
 
-    /// A copy in another precision.
-    pub fn cast<U: Real>(&self) -> Mat<U> {
-        Mat::from_fn(self.rows, self.cols, self.is_complex(), |i, j| {
-            self.get(i, j)
-        })
+    /// A copy in another precision, with column j times `scale(j)`. On the way to single precision,
+    /// entries below 2⁻⁶⁰ become zero: their products would be subnormal, and slow.
+    pub fn cast<U: Real>(&self, scale: impl Fn(usize) -> f64) -> Mat<U> {
+        let least = if U::EPSILON > T::EPSILON {
+            crate::float::pow2(-60)
+        } else {
+            0.0
+        };
+        let mut copy = Mat::zeros(self.rows, self.cols, self.is_complex());
+        crate::with_simd!(|_simd| for j in 0..self.cols {
+            let (factor, (from_re, from_im), (re, im)) =
+                (scale(j), self.planes(j), copy.planes_mut(j));
+            for (to, from) in [(re, from_re), (im, from_im)] {
+                for (to, from) in to.iter_mut().zip(from) {
+                    let x = from.to_f64() * factor;
+                    *to = U::of(if x.abs() < least { 0.0 } else { x });
+                }
+            }
+        });
+        copy
     }
 
     /// The same matrix with a plane for imaginary parts.

@@ -12,29 +12,50 @@ macro_rules! with_simd {
     (|$simd:ident| $body:expr) => {
         match $crate::context::arch() {
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::Arch::V4($simd) => $crate::simd::Simd::vectorize(
+            $crate::simd::Arch::V4($simd) => $crate::simd::run(
                 $simd,
                 #[inline(always)]
                 || $body,
             ),
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::Arch::V3($simd) => $crate::simd::Simd::vectorize(
+            $crate::simd::Arch::V3($simd) => $crate::simd::run(
                 $simd,
                 #[inline(always)]
                 || $body,
             ),
             #[cfg(target_arch = "aarch64")]
-            $crate::simd::Arch::Neon($simd) => $crate::simd::Simd::vectorize(
+            $crate::simd::Arch::Neon($simd) => $crate::simd::run(
                 $simd,
                 #[inline(always)]
                 || $body,
             ),
             _ => {
                 let $simd = $crate::simd::SCALAR;
-                $crate::simd::Simd::vectorize($simd, || $body)
+                $crate::simd::run($simd, || $body)
             }
         }
     };
+}
+
+/// Runs `body` with the instruction set enabled. The bound makes it a closure that can only be
+/// called once: any other kind goes through a shim that is not inlined, and loses the SIMD.
+#[inline(always)]
+pub fn run<S: Simd, R>(simd: S, body: impl FnOnce() -> R) -> R {
+    simd.vectorize(body)
+}
+
+/// Asks for the cache lines of `data`, which will be used soon.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub fn prefetch<T>(data: &[T]) {
+    #[cfg(target_arch = "x86_64")]
+    for line in data.chunks(64 / size_of::<T>()) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: SSE is part of x86-64, and a prefetch neither reads nor writes memory.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast()) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = data;
 }
 
 /// The instruction set without vectors.
@@ -107,16 +128,25 @@ impl<S: Simd> Lanes<f64, S> {
         (sum, (self - (sum - part)) + (other - part))
     }
 
+    /// self + a·b with one rounding, on any processor.
+    #[inline(always)]
+    pub fn add_fused(self, a: Self, b: Self) -> Self {
+        Self(self.1.mul_add_f64s(a.0, b.0, self.0), self.1)
+    }
+
+    /// self − a·b with one rounding, on any processor.
+    #[inline(always)]
+    pub fn sub_fused(self, a: Self, b: Self) -> Self {
+        Self(self.1.negate_mul_add_f64s(a.0, b.0, self.0), self.1)
+    }
+
     /// The rounded product and its exact error.
     #[inline(always)]
     pub fn two_product(self, other: Self) -> (Self, Self) {
-        let (simd, product) = (self.1, self * other);
+        let product = self * other;
         (
             product,
-            Self(
-                simd.mul_add_f64s(self.0, other.0, simd.neg_f64s(product.0)),
-                simd,
-            ),
+            Self(self.1.neg_f64s(product.0), self.1).add_fused(self, other),
         )
     }
 }

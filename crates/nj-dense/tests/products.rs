@@ -60,7 +60,7 @@ fn every_instruction_set_multiplies_within_the_stated_error() {
                         );
                     }
                     let single = context::with_arch(arch, || {
-                        multiply(a.cast::<f32>().view(), b.cast().view())
+                        multiply(a.cast::<f32>(|_| 1.0).view(), b.cast(|_| 1.0).view())
                     });
                     assert!(
                         entries(m, n)
@@ -172,6 +172,60 @@ fn the_residual_of_a_real_basis_is_that_of_its_complex_vectors() {
             let terms = (0..9).map(|l| (a.get(i, l), z.get(l, j))).chain(multiple);
             assert!(discrepancy(terms, result.words(), i, j) < pow2(-88));
         }
+    }
+}
+
+#[test]
+fn the_compensated_residual_is_within_its_bound_on_every_instruction_set() {
+    for arch in context::available_archs() {
+        for (n, complex) in [(1, true), (2, false), (7, true), (23, false), (41, true)] {
+            let (mut a, v) = (random(n, n, complex, 11), random(n, n, complex, 12));
+            (2..n).step_by(3).for_each(|j| a.column_mut(j).fill(0.0));
+            let pairing = if complex {
+                Pairing::none(n)
+            } else {
+                Pairing::new((0..n).rev().collect())
+            };
+            let values: Vec<c64> = (0..n)
+                .map(|k| c64::new(0.3, (n - 1) as f64 / 2.0 - k as f64) / 7.0)
+                .collect();
+            let found = context::with_arch(arch, || {
+                wide::compensated_residual(&a, &v, &values, &pairing)
+            });
+            let (z, r) = (
+                pairing.complex_vectors(v),
+                [pairing.complex_vectors(found.value.into_hi())],
+            );
+            for (i, j) in entries(n, n) {
+                let terms = (0..n)
+                    .map(|l| (a.get(i, l), z.get(l, j)))
+                    .chain([(z.get(i, j), -values[j])]);
+                assert!(
+                    discrepancy(terms, &r, i, j)
+                        <= found.errors[j] + found.errors[pairing.partner(j)]
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_compensated_residual_keeps_what_cancellation_leaves() {
+    // Every row sums the same numbers in another order, so the ones are an eigenvector.
+    let (n, row) = (50, random(1, 50, true, 13));
+    let (a, ones) = (
+        Mat::from_fn(n, n, true, |i, j| row.get(0, (i + j) % n)),
+        Mat::from_fn(n, 1, true, |_, _| c64::new(0.1, 0.2)),
+    );
+    let value: c64 = (0..n).map(|j| row.get(0, j)).sum();
+    let found = wide::compensated_residual(&a, &ones, &[value], &Pairing::none(1));
+    assert!(found.errors[0] < pow2(-84));
+    for i in 0..n {
+        let terms = (0..n)
+            .map(|l| a.get(i, l))
+            .chain([-value])
+            .map(|x| (x, ones.get(0, 0)));
+        assert!(discrepancy(terms, found.value.words(), i, 0) <= found.errors[0]);
     }
 }
 

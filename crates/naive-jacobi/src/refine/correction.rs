@@ -5,7 +5,7 @@ use super::{Goal, Refined, Survey, splitting};
 use crate::partition::Partition;
 use nj_core::simultaneous::Pivots;
 use nj_dense::float::{exponent, largest_part, pow2, worst};
-use nj_dense::{Wide, multiply, wide};
+use nj_dense::{Mat, Wide, multiply, multiply_roughly, wide};
 
 /// A pivot is large if its x·y is above the square of this.
 const LARGE_PIVOT: f64 = pow2(-6);
@@ -19,7 +19,7 @@ const FINISHED: f64 = -1.0;
 /// Once most vectors move by this much, inverting V anew is cheaper than mending W.
 const FAR: f64 = pow2(-26);
 /// The relative accuracy of a step on a guess, which single precision can give.
-const GUESS_ACCURACY: f64 = pow2(-28);
+const GUESS_ACCURACY: f64 = pow2(-24);
 
 /// Improves the measured columns. Those that are finished go to `refined` and turn inactive.
 pub fn correct(
@@ -47,10 +47,12 @@ pub fn correct(
         .fold(0.0, worst);
     let accuracy = if frame.is_guess {
         GUESS_ACCURACY
+    } else if survey.is_rough {
+        STEP_GAIN
     } else {
         (-frame.gain()).exp2()
     };
-    let step = pivots.annihilate(accuracy, rate, |y| multiply(survey.off.view(), y.view()));
+    let step = pivots.annihilate(accuracy, rate, |y| off_times(frame, &survey, y));
     let x = if frame.is_real() {
         frame.pairing.real_coordinates(step.x, &pairing)
     } else {
@@ -71,7 +73,7 @@ pub fn correct(
         )
     };
     let bits: Vec<f64> = columns.iter().map(fineness).collect();
-    let (mut vectors, moves) = moved_vectors(frame, columns, x.into(), &bits);
+    let (mut vectors, moves) = moved_vectors(frame, &survey, x.into(), &bits);
 
     let tolerances = vector_tolerances(frame, columns, goal);
     let mut renewed = Vec::new();
@@ -106,7 +108,7 @@ pub fn correct(
     for &c in &going_on {
         let k = columns[c];
         frame.values[k] = survey.estimates.centres[k] + step.shifts[c];
-        frame.previous_radii[k] = Some(survey.estimates.radii[k]);
+        frame.previous_radii[k] = survey.estimates.radii[k];
     }
     frame.mirror_values();
     for (block, m) in blocks.iter().zip(step.blocks).filter(|(block, _)| {
@@ -128,6 +130,15 @@ pub fn correct(
         .iter()
         .filter(|&&k| !is_active[k])
         .for_each(|&k| frame.previous_moves[k] = FINISHED);
+    // A corrected guess is about as good as a preconditioner's basis, and is treated as one.
+    frame.is_in_one_word = frame.is_guess && !frame.is_ill_conditioned();
+    if frame.is_in_one_word {
+        frame.v.truncate(1);
+        frame
+            .values
+            .iter_mut()
+            .for_each(|value| *value = value.hi.into());
+    }
     frame.is_guess = false;
     if goal.vectors {
         vectors.truncate(if goal.extended { 2 } else { 1 });
@@ -139,6 +150,27 @@ pub fn correct(
         };
         refined.keep_vectors(&renewed_columns, vectors, is_active);
     }
+}
+
+/// The measured columns of off(F) times Y: in real arithmetic for a real matrix, and in single
+/// precision for a guess, whose step the next pass checks.
+fn off_times(frame: &Frame<'_>, survey: &Survey, y: Mat) -> Mat {
+    let product = |off: &Mat, y: &Mat| {
+        if frame.is_guess {
+            multiply_roughly(off, y)
+        } else {
+            multiply(off.view(), y.view())
+        }
+    };
+    if !frame.is_real() || !y.is_complex() {
+        return product(&survey.off, &y);
+    }
+    let pairing = frame.pairing.select(&survey.measured);
+    let off = frame.pairing.real_coordinates(survey.off.clone(), &pairing);
+    frame.pairing.complex_coordinates(
+        product(&off, &pairing.real_coordinates(y, &pairing)),
+        &pairing,
+    )
 }
 
 /// The discs, joined across large pivots: a label for each row, and the places that share one.
@@ -177,7 +209,24 @@ fn find_blocks(frame: &Frame<'_>, survey: &Survey) -> (Vec<usize>, Vec<Vec<usize
 }
 
 /// These columns of V + VX to an absolute accuracy of so many bits, and how far each moved.
-fn moved_vectors(frame: &Frame<'_>, columns: &[usize], x: Wide, bits: &[f64]) -> (Wide, Vec<f64>) {
+fn moved_vectors(frame: &Frame<'_>, survey: &Survey, x: Wide, bits: &[f64]) -> (Wide, Vec<f64>) {
+    let columns = &survey.measured;
+    let mut steps = if survey.is_rough {
+        multiply_roughly(frame.v.hi(), x.hi()).into()
+    } else {
+        accurate_steps(frame, columns, &x, bits)
+    };
+    drop(x);
+    let moves = steps.hi().column_norms();
+    steps.add(
+        &frame.v.columns(columns),
+        words_for(bits.iter().copied().fold(0.0, worst) + 8.0),
+    );
+    (steps, moves)
+}
+
+/// VX for these columns, each to an absolute accuracy of so many bits.
+fn accurate_steps(frame: &Frame<'_>, columns: &[usize], x: &Wide, bits: &[f64]) -> Wide {
     let spread = (frame.order() as f64).sqrt();
     let relative: Vec<f64> = x
         .column_norms()
@@ -185,8 +234,12 @@ fn moved_vectors(frame: &Frame<'_>, columns: &[usize], x: Wide, bits: &[f64]) ->
         .zip(bits)
         .map(|(norm, bits)| bits + (norm * spread).log2())
         .collect();
+    let classes = frame.by_depth(columns, &relative);
+    if let [(bits, _)] = classes[..] {
+        return wide::product(&frame.v, x, bits).value;
+    }
     let mut steps = Wide::from(x.hi().zeros_like());
-    for (bits, class) in frame.by_depth(columns, &relative) {
+    for (bits, class) in classes {
         let places: Vec<usize> = class
             .iter()
             .map(|&k| columns.partition_point(|&other| other < k))
@@ -196,13 +249,7 @@ fn moved_vectors(frame: &Frame<'_>, columns: &[usize], x: Wide, bits: &[f64]) ->
             wide::product(&frame.v, &x.columns(&places), bits).value,
         );
     }
-    drop(x);
-    let moves = steps.hi().column_norms();
-    steps.add(
-        &frame.v.columns(columns),
-        words_for(bits.iter().copied().fold(0.0, worst) + 8.0),
-    );
-    (steps, moves)
+    steps
 }
 
 /// The error that each vector may have here, so that it is accurate once balancing is undone.

@@ -5,7 +5,7 @@ use super::frame::Frame;
 use nj_dense::float::{UNIT, modulus, pow2, worst};
 use nj_dense::simd::Entries;
 use nj_dense::wide::{self, Bounded};
-use nj_dense::{Mat, TwoWord, c64, with_simd};
+use nj_dense::{Mat, TwoWord, c64, multiply_roughly, with_simd};
 
 /// The relative error of a centre in two words, and of a difference of two centres.
 pub const CENTRE_ROUNDING: f64 = pow2(-104);
@@ -114,6 +114,19 @@ impl Estimates {
         self.noise[k] = factor * omega * (error + theta * size);
         self.radii[k] = SLACK * (omega * column.off + self.noise[k] + rounding);
     }
+}
+
+/// These columns of off(F) in single precision.
+pub fn rough_columns(frame: &Frame<'_>, columns: &[usize]) -> Mat {
+    let product = multiply_roughly(frame.w.hi(), frame.r.columns(columns).hi());
+    let mut f = frame
+        .pairing
+        .complex_coordinates(product, &frame.pairing.select(columns));
+    columns
+        .iter()
+        .enumerate()
+        .for_each(|(c, &k)| f.set(k, c, c64::ZERO));
+    f
 }
 
 /// One column of WR as computed. Sizes are in the norm maxⱼ|xⱼ|/ωⱼ.

@@ -2,9 +2,9 @@
 
 use super::{Goal, Start};
 use crate::Route;
-use nj_dense::float::{pow2, worst};
+use nj_dense::float::{exponent, pow2, worst};
 use nj_dense::wide::{self, Bounded};
-use nj_dense::{Mat, Pairing, TwoWord, Wide};
+use nj_dense::{Mat, Pairing, TwoWord, Wide, c64};
 
 /// The least number of bits that the products of a pass are meant to gain.
 const GAIN: f64 = 21.0;
@@ -12,17 +12,17 @@ const GAIN: f64 = 21.0;
 const DEEP_GAIN: f64 = 46.0;
 /// Up to this Σω, double-precision products give [`GAIN`] bits.
 const WELL_CONDITIONED: f64 = pow2(23);
+/// From this order on, products in single precision repay the conversions.
+const SINGLE_ORDER: usize = 96;
 /// Beyond this Σω, or below this residual, the next pass would leave the exponent range.
 const TOP_CONDITION: f64 = pow2(760);
 pub const SMALLEST_RESIDUAL: f64 = pow2(-940);
 /// A residual is computed to between these fractions of the column's previous radius, over ω.
-const RESIDUAL_ACCURACY: [f64; 2] = [pow2(-80), pow2(-24)];
-/// The same for the first residual, in absolute terms: that of a basis in double precision.
-const FIRST_ACCURACY: [f64; 2] = [pow2(-92), pow2(-58)];
+const RESIDUAL_ACCURACY: [f64; 2] = [pow2(-80), pow2(-40)];
+/// Within those, it aims at this share of the radius that finishes the column.
+const FINISHING_SHARE: f64 = pow2(-8);
 /// Coordinates of this size leave an error below the last bit after a step of [`DEEP_GAIN`].
 const HARMLESS_COORDINATES: f64 = pow2(-16);
-/// A guess is far less accurate than a plain product, which gives this.
-const GUESS_ACCURACY: f64 = pow2(-40);
 
 /// A basis with all that is known about it. Real matrices keep every part in real form.
 pub struct Frame<'a> {
@@ -46,13 +46,15 @@ pub struct Frame<'a> {
     /// The columns of V that G and R do not reflect yet, ascending.
     pub changed: Vec<usize>,
     /// The radius pₖ of each column when it was last changed.
-    pub previous_radii: Vec<Option<f64>>,
+    pub previous_radii: Vec<f64>,
     /// How far each vector last moved, once its value was finished.
     pub previous_moves: Vec<f64>,
     /// Whether W is far from the inverse of V in most columns.
     pub has_moved_far: bool,
     /// Whether this is the first pass over a guess, which only steers and bounds nothing.
     pub is_guess: bool,
+    /// Whether Λ and V are still in one word each, as a preconditioner leaves them.
+    pub is_in_one_word: bool,
     /// The most bits that a residual has been computed to.
     pub precision: f64,
 }
@@ -78,14 +80,15 @@ impl<'a> Frame<'a> {
             defect: empty(),
             defect_errors: vec![0.0; n],
             theta: vec![0.0; n],
-            r: Mat::zeros(n, n, a.hi().is_complex()).into(),
+            r: empty().into(),
             residual_norms: vec![0.0; n],
             residual_errors: vec![0.0; n],
             changed: (0..n).collect(),
-            previous_radii: vec![None; n],
+            previous_radii: vec![0.0; n],
             previous_moves: vec![f64::INFINITY; n],
             has_moved_far: false,
             is_guess: route == Route::Guess,
+            is_in_one_word: true,
             precision: 0.0,
         }
     }
@@ -126,6 +129,14 @@ impl<'a> Frame<'a> {
         HARMLESS_COORDINATES / self.condition()
     }
 
+    /// Whether single precision can take a step that only the vectors' last digits need.
+    pub fn suits_single_precision(&self, goal: &Goal<'_>) -> bool {
+        self.is_in_one_word
+            && !goal.extended
+            && self.order() >= SINGLE_ORDER
+            && !self.is_ill_conditioned()
+    }
+
     pub fn is_at_top_precision(&self) -> bool {
         self.condition() > TOP_CONDITION
     }
@@ -133,6 +144,20 @@ impl<'a> Frame<'a> {
     /// Brings R up to date, each column as accurately as its eigenvalue can use in this pass.
     pub fn update_residuals(&mut self, goal: &Goal<'_>) {
         let changed = std::mem::take(&mut self.changed);
+        if self.is_guess {
+            let residual = wide::residual(self.a, &self.v, &self.values, &self.pairing, 0.0, 1);
+            return self.set_residuals(&changed, residual);
+        }
+        if self.is_in_one_word {
+            let values: Vec<c64> = changed.iter().map(|&k| self.values[k].hi).collect();
+            let residual = wide::compensated_residual(
+                self.a.hi(),
+                self.v.columns(&changed).hi(),
+                &values,
+                &self.pairing.select(&changed),
+            );
+            return self.set_residuals(&changed, residual);
+        }
         let bits: Vec<f64> = changed
             .iter()
             .map(|&k| -self.wanted_residual_error(k, goal).log2())
@@ -145,35 +170,33 @@ impl<'a> Frame<'a> {
         for (bits, columns) in self.by_depth(&changed, &bits) {
             let values: Vec<TwoWord> = columns.iter().map(|&k| self.values[k]).collect();
             let (v, pairing) = (self.v.columns(&columns), self.pairing.select(&columns));
-            // A is scaled to a norm below 2, and so is each vector.
-            let Bounded { value, errors } =
-                wide::residual(self.a, &v, &values, &pairing, bits + 1.0, words);
-            for ((&k, norm), error) in columns.iter().zip(value.column_norms()).zip(errors) {
-                (self.residual_norms[k], self.residual_errors[k]) = (norm, error);
-            }
-            self.r.assign_columns(&columns, value);
+            // A is scaled to a norm below 2.
+            let residual = wide::residual(self.a, &v, &values, &pairing, bits + 1.0, words);
+            self.set_residuals(&columns, residual);
             self.precision = self.precision.max(bits);
         }
     }
 
-    fn wanted_residual_error(&self, k: usize, goal: &Goal<'_>) -> f64 {
-        if self.is_guess {
-            return GUESS_ACCURACY;
+    fn set_residuals(&mut self, columns: &[usize], Bounded { value, errors }: Bounded) {
+        for ((&k, norm), error) in columns.iter().zip(value.column_norms()).zip(errors) {
+            (self.residual_norms[k], self.residual_errors[k]) = (norm, error);
+            if self.is_in_one_word {
+                self.precision = self.precision.max(-f64::from(exponent(error)));
+            }
         }
-        let finishing = goal.radius(self.values[k]) / 2.0 / self.omega[k];
-        let [least, most] = match self.previous_radii[k] {
-            Some(radius) => RESIDUAL_ACCURACY.map(|share| share * radius / self.omega[k]),
-            None => FIRST_ACCURACY,
-        };
-        // A column that comes back needs its error well below the goal, whatever holds it open.
-        let wanted = if self.previous_radii[k].is_some() {
-            (finishing * pow2(-8)).min(most * pow2(-24))
+        if columns.len() == self.order() {
+            self.r = value;
         } else {
-            finishing
-        };
-        wanted
+            self.r.assign_columns(columns, value);
+        }
+    }
+
+    fn wanted_residual_error(&self, k: usize, goal: &Goal<'_>) -> f64 {
+        let [least, most] = RESIDUAL_ACCURACY.map(|share| share * self.previous_radii[k]);
+        let radius = (FINISHING_SHARE * goal.radius(self.values[k]))
             .min(most)
-            .max(least)
+            .max(least);
+        (radius / self.omega[k])
             .min(self.harmless_noise())
             .max(SMALLEST_RESIDUAL)
     }

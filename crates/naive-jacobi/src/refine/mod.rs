@@ -108,6 +108,8 @@ struct Survey {
     /// The columns of F that were computed, ascending, and their part off the diagonal.
     measured: Vec<usize>,
     off: Mat,
+    /// Whether they were computed in single precision, for the vectors' sake alone.
+    is_rough: bool,
 }
 
 impl Survey {
@@ -122,6 +124,7 @@ impl Survey {
             open,
             measured: Vec::new(),
             off: Mat::zeros(0, 0, false),
+            is_rough: false,
         })
     }
 
@@ -139,7 +142,12 @@ impl Survey {
             if columns == self.measured {
                 return Some(());
             }
-            self.off = self.estimates.measure(frame, &columns);
+            self.is_rough = self.open.is_empty() && frame.suits_single_precision(judge.goal());
+            self.off = if self.is_rough {
+                estimates::rough_columns(frame, &columns)
+            } else {
+                self.estimates.measure(frame, &columns)
+            };
             self.measured = columns;
             // Certified values stay as they are, whether or not vectors are wanted.
             if !self.open.is_empty() {

@@ -2,7 +2,7 @@
 
 use super::pack::{self, Support};
 use super::{DEPTH, Update};
-use crate::simd::{Lanes, Simd};
+use crate::simd::{Lanes, Simd, prefetch};
 use crate::{Mat, MatMut, MatRef, Real};
 
 /// Columns of a register tile.
@@ -149,6 +149,10 @@ impl<T: Real> Tile<'_, T> {
     #[inline(always)]
     fn update<S: Simd, const VECTORS: usize, const COLS: usize>(&self, simd: S, c: MatMut<'_, T>) {
         let (a_complex, b_complex) = (usize::from(self.complex.0), usize::from(self.complex.1));
+        for j in 0..c.cols {
+            prefetch(&c.data[j * c.stride..][..c.rows]);
+            prefetch(&c.data[j * c.stride + c.imag..][..c.rows]);
+        }
         let mut sums = [[[Lanes::splat(simd, T::ZERO); VECTORS]; COLS]; 3];
         for (plane, sums) in sums.iter_mut().enumerate().take(1 + a_complex + b_complex) {
             let (a, b) = (

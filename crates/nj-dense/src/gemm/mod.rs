@@ -6,18 +6,16 @@
 mod kernel;
 mod pack;
 
-use crate::float::UNIT;
+use crate::float::{UNIT, exponent, pow2};
 use crate::{Mat, MatMut, MatRef, Real, context, with_simd};
 use std::cell::RefCell;
 
 /// The number of terms summed in registers before the sum is added to the result.
 const DEPTH: usize = 128;
-/// Multiply-adds that repay starting a thread.
-const THREAD_WORK: usize = 1 << 21;
 
 thread_local! {
-    /// Room for packed panels: one buffer for each thread that works for this one.
-    static BUFFERS: RefCell<Vec<Vec<f64>>> = const { RefCell::new(Vec::new()) };
+    /// Room for packed panels.
+    static BUFFER: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
 }
 
 /// What [`gemm`] does with the product.
@@ -67,25 +65,23 @@ pub(crate) fn on_threads<T: Real>(
         return;
     }
     context::charge(work);
-    let threads = context::threads()
-        .min(work / THREAD_WORK)
-        .min(c.cols)
-        .max(1);
-    let run = |(c, b, buffer): (MatMut<'_, T>, MatRef<'_, T>, &mut Vec<f64>)| {
-        with_simd!(|simd| kernel::blocked(simd, c, update, a, b, buffer));
-    };
-    BUFFERS.with_borrow_mut(|buffers| {
-        buffers.resize_with(threads.max(buffers.len()), Vec::new);
-        if threads == 1 {
-            return run((c, b, &mut buffers[0]));
-        }
-        let (mut rest, mut tasks) = (c, Vec::new());
-        for (t, buffer) in buffers[..threads].iter_mut().enumerate() {
-            let cols = b.cols * t / threads..b.cols * (t + 1) / threads;
-            let (part, later) = rest.split_at_column(cols.len());
-            rest = later;
-            tasks.push((part, b.block(0..b.rows, cols), buffer));
-        }
-        context::in_parallel(tasks, run);
+    let rows = 0..b.rows;
+    context::by_columns(c, work, |c, first| {
+        let b = b.block(rows.clone(), first..first + c.cols);
+        BUFFER.with_borrow_mut(|buffer| {
+            with_simd!(|simd| kernel::blocked(simd, c, update, a, b, buffer))
+        });
     });
+}
+
+/// AB in single precision, at twice the speed: to about 20 bits of ‖row‖‖column‖, with no bound.
+/// The entries of A must be within 2^±40 of one, or negligible; the columns of B may have any size.
+pub fn multiply_roughly(a: &Mat, b: &Mat) -> Mat {
+    let scales: Vec<f64> = b
+        .column_norms()
+        .into_iter()
+        .map(|norm| pow2(exponent(norm).max(-1000)))
+        .collect();
+    let product: Mat<f32> = multiply(a.cast(|_| 1.0).view(), b.cast(|j| scales[j].recip()).view());
+    product.cast(|j| scales[j])
 }

@@ -1,8 +1,10 @@
 //! Matrices in as many words as a problem needs, and their products.
 
+mod compensated;
 mod product;
 mod slices;
 
+pub use compensated::compensated_residual;
 pub use product::{Bounded, depth, product, residual};
 
 use crate::simd::{Lanes, Simd};

@@ -7,7 +7,7 @@ use super::Wide;
 use super::slices::{Side, bits_per_slice, cut};
 use crate::float::{UNIT, pow2, worst};
 use crate::simd::{Lanes, Simd};
-use crate::{Mat, Pairing, TwoWord, Update, gemm, product_error, with_simd};
+use crate::{Mat, Pairing, TwoWord, Update, gemm, multiply, product_error, with_simd};
 
 /// Exceeds all that underflow can lose in an entry of a product.
 const UNDERFLOW: f64 = pow2(-1010);
@@ -36,6 +36,18 @@ pub fn depth(terms: usize, complex: bool, bits: f64) -> usize {
 
 /// AB to about `bits` bits. Entry (i, j) is within max(1, ‖row i of A‖)·`errors[j]` of the truth.
 pub fn product(a: &Wide, b: &Wide, bits: f64) -> Bounded {
+    let (x, y) = (a.hi(), b.hi());
+    if a.words.len() + b.words.len() == 2 && depth(x.cols(), x.is_complex(), bits) == 0 {
+        let gamma = product_error(x.cols(), x.is_complex() && y.is_complex());
+        let mut errors = y.column_norms();
+        errors
+            .iter_mut()
+            .for_each(|error| *error = gamma * *error + UNDERFLOW);
+        return Bounded {
+            value: multiply(x.view(), y.view()).into(),
+            errors,
+        };
+    }
     let left = Left::new(a, bits);
     by_panels(b, |_, panel| {
         let mut sum = left.times(panel, 0);
@@ -239,9 +251,7 @@ impl<'a> Left<'a> {
                 gemm(term.view_mut(), Update::Set, a.view(), b.view());
                 sum.accumulate(&term);
             }
-            None => sum
-                .insert(crate::multiply(a.view(), b.view()).into())
-                .widen(words),
+            None => sum.insert(multiply(a.view(), b.view()).into()).widen(words),
         };
 
         let mut errors = vec![UNDERFLOW; b.hi().cols()];

@@ -56,7 +56,7 @@ pub fn by_single_qr(a: &Mat) -> Option<Basis> {
     if !hyman::applies_to(&h) {
         return None;
     }
-    let mut values = qr::eigenvalues(h.cast::<f32>())?;
+    let mut values = qr::eigenvalues(h.cast::<f32>(|_| 1.0))?;
     let pairing = pair_up(&values, a.is_complex());
     secular::sharpen(&h, &mut values, &pairing)?;
     let mut vectors = hyman::eigenvectors(&h, &values, &pairing)?;
