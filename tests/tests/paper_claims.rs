@@ -139,3 +139,19 @@ fn algorithm_1_alone_gives_up_early() {
         );
     }
 }
+
+#[test]
+fn the_double_double_similarity_makes_the_low_words_right() {
+    let a = gallery::random_complex(60, 1);
+    let found = Method::new().solve(a.view()).unwrap();
+    // The cycles round corrections of second order in the 2⁻²⁴ of single precision: 2⁻¹⁰¹, less
+    // what condition numbers, gaps and the order take.
+    let allowed = 2f64.powi(-80);
+    for (value, error) in Reference::of(a.view()).differences(found.values()) {
+        let distance = |i: &usize| (found.values()[*i] - value).norm();
+        let nearest = (0..60)
+            .min_by(|i, j| distance(i).total_cmp(&distance(j)))
+            .unwrap();
+        assert!((error + found.low_words()[nearest]).norm() <= allowed * value.norm());
+    }
+}
