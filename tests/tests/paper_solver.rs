@@ -115,11 +115,11 @@ fn auto_solves_what_algorithm_1_alone_cannot() {
     let (shift, random) = (cyclic_shift(4), random_complex(100, 1));
     assert!(matches!(
         plain.solve(&shift).unwrap_err().kind(),
-        ErrorKind::Stalled { .. }
+        ErrorKind::Stalled
     ));
     assert!(matches!(
         plain.solve(&random).unwrap_err().kind(),
-        ErrorKind::Diverged { .. }
+        ErrorKind::Diverged
     ));
     for a in [shift, random] {
         assert!(
