@@ -91,14 +91,18 @@ impl<'a> Cell<'a> {
 
 /// The cells of a line, less the empty ones at its end. Quotes and brackets protect separators.
 pub fn split(line: Line<'_>, separator: Separator) -> Row<'_> {
+    // Rows copied from MATLAB code end in a semicolon.
+    let unterminated = Line {
+        text: line.text.trim_end().trim_end_matches(';'),
+        ..line
+    };
     let mut row = match separator {
         Separator::Semicolon => split_at(line, b";"),
         Separator::Bar => split_at(line, b"|"),
-        Separator::Comma => split_at(line, b","),
+        Separator::Comma => split_at(unterminated, b","),
         Separator::Tab => split_at(line, b"\t"),
         Separator::Spaces => {
-            let text = line.text.trim_end().trim_end_matches(';');
-            let mut words = split_at(Line { text, ..line }, b" \t");
+            let mut words = split_at(unterminated, b" \t");
             words.retain(|word| word.start < word.end);
             join_spaced_sums(&words)
         }

@@ -87,6 +87,10 @@ pub fn advise(error: ReadError, rows: &[Row], body: &[Row]) -> ReadError {
             "if the first row and column are labels, say --header-rows 1 --label-columns 1"
         }
         (false, _) if is_square_from(1, 0) => "if the first row is a header, say --header-rows 1",
+        (true, false) if is_square_from(0, 1) => {
+            "the row above the numbers was taken for a header; \
+             if the first column holds labels, say --label-columns 1"
+        }
         (_, false) if is_square_from(0, 1) => {
             "if the first column holds labels, say --label-columns 1"
         }
