@@ -9,11 +9,12 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 CRATES=(nj-dense nj-core nj-gallery nj-precond naive-jacobi nj-cli)
 COMMAND_ONLY=(clap encoding_rs indicatif lsap ndarray-npy nj-cli plotters serde_json tempfile)
 
-# Dependencies that the checkout has compiled are not compiled again.
-export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$root/target}
-export CARGO_PROFILE_DEV_DEBUG=false
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
+# In the checkout's target folder, Cargo would take the checkout's build for that of the git URL.
+# All routes share this one, and skip optimisation, which would treble the time.
+export CARGO_TARGET_DIR=$work/target CARGO_INCREMENTAL=0
+export CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_PROFILE_DEV_DEBUG=false
 
 # Commits the working tree to a repository of its own, so that uncommitted changes count.
 snapshot() {
@@ -28,7 +29,7 @@ snapshot() {
 check_command() {
     local name=$1 values
     shift
-    cargo install --root "$work/$name" "$@" 2>&1 | tee "$work/$name.log" | grep -v '^ *Compiling'
+    cargo install --debug --root "$work/$name" "$@" 2>&1 | tee "$work/$name.log" | grep -v '^ *Compiling'
     # Cargo names the source of every crate that does not come from the registry.
     grep -q 'Compiling nj-core v[^ ]* (' "$work/$name.log" || fail "$name: nj-core is not ours"
     values=$("$work/$name/bin/nj" eig "$root/samples/one-to-eight.txt" --csv | cut -d, -f1 | xargs)
@@ -94,8 +95,7 @@ check_library git-user "git = 'file://$work/repository'"
 echo "From the archives"
 unpack_archives
 patches nj-dense nj-core nj-precond naive-jacobi >patches.toml
-# The optimised build was checked above, and this one is several times quicker.
-check_command archive-command --debug --path archives/nj-cli --config "$work/patches.toml"
+check_command archive-command --path archives/nj-cli --config "$work/patches.toml"
 check_library archive-user "path = '$work/archives/naive-jacobi'" --config "$work/patches.toml"
 
 echo "Without our nj-core, Cargo refuses, as it should:"
