@@ -202,7 +202,7 @@ fn repeated_eigenvalues_get_independent_biorthogonal_vectors() {
 #[test]
 fn a_dense_matrix_too_sensitive_for_double_double_takes_a_multiword_basis() {
     // An orthogonal similarity that is exact hides the chain from balancing.
-    let (chain, truth) = kac_chain(64, 4.0);
+    let (chain, truth) = kac_chain(64, 16.0);
     let reflection = from_entries(64, |i, j| f64::from(i == j) - 1.0 / 32.0);
     let found = solved(&reflection.dot(&chain).dot(&reflection), &truth);
     assert!(found.report().route() == Route::Multiword && found.report().precision_bits() >= 200);

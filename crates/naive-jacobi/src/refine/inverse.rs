@@ -7,6 +7,7 @@ use super::frame::{Frame, words_for};
 use nj_dense::float::{UNIT, exponent, pow2, worst};
 use nj_dense::wide::{self, Bounded};
 use nj_dense::{Mat, Wide, c64, invert, with_simd};
+use nj_precond::rough::scatter;
 
 /// Three rounds suffice after any one pass; more mean that V is singular.
 const ROUND_LIMIT: usize = 8;
@@ -145,9 +146,12 @@ impl Frame<'_> {
             .value
             .into_hi();
         let complex = m.is_complex();
-        let z = invert(Mat::from_fn(poor.len(), poor.len(), complex, |i, j| {
-            m.get(poor[i], j) * powers[poor[i]]
-        }))?;
+        let pivot_block = |noise: f64| {
+            let entry = |i: usize, j: usize| m.get(poor[i], j) * powers[poor[i]] * (1.0 + noise * scatter(i, j).re);
+            Mat::from_fn(poor.len(), poor.len(), complex, entry)
+        };
+        // Rounding can make the block exactly singular, and then any other rounding will do.
+        let z = invert(pivot_block(0.0)).or_else(|| invert(pivot_block(16.0 * UNIT)))?;
 
         let mut rows = transposed(&self.w);
         let mut pivot_rows = rows.select_columns(poor);

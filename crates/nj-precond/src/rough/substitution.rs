@@ -111,7 +111,7 @@ impl Vectors {
         }
     }
 
-    /// The vectors of [`leaders`] as columns: complex, or else a real basis.
+    /// The vectors, one for each pair or single column, as columns: complex, or else a real basis.
     pub fn into_columns(self, complex: bool, pairing: &Pairing) -> Mat {
         let columns = self.rows.view().transpose().to_mat();
         if complex {
