@@ -5,7 +5,7 @@
 //! x and y of every Jacobi step to first order. Large pivots stay in the blocks of M.
 
 use nj_dense::float::{divide, largest_part, worst};
-use nj_dense::{Mat, TwoWord, c64, multiply};
+use nj_dense::{Mat, TwoWord, c64};
 
 /// The iteration is left at this count; it converges linearly, at the rate of the largest pivots.
 const ITERATION_LIMIT: usize = 30;
@@ -85,7 +85,7 @@ impl Pivots<'_> {
             let mut off = m.clone();
             (0..off.rows()).for_each(|k| off.set(k, k, c64::ZERO));
             let mut part = coupled.select_columns(places);
-            part.add_scaled(-1.0, &multiply(x.select_columns(places).view(), off.view()));
+            part.add_scaled(-1.0, &x.select_columns(places).times(&off));
             coupled.assign_columns(places, &part);
         }
         for (c, &k) in self.columns.iter().enumerate() {
@@ -140,7 +140,7 @@ mod tests {
             blocks: &[vec![0, 1]],
             weights: &[1.0; 6],
         };
-        let step = pivots.annihilate(1e-15, 1.0, |y| multiply(off.view(), y.view()));
+        let step = pivots.annihilate(1e-15, 1.0, |y| off.times(&y));
 
         let (mut b, mut t, mut m) = (off.clone(), step.x, off.zeros_like());
         for (k, d) in diagonal.iter().enumerate() {
@@ -150,8 +150,8 @@ mod tests {
         }
         m.set(0, 1, step.blocks[0].get(0, 1));
         m.set(1, 0, step.blocks[0].get(1, 0));
-        let mut defect = multiply(b.view(), t.view());
-        defect.add_scaled(-1.0, &multiply(t.view(), m.view()));
+        let mut defect = b.times(&t);
+        defect.add_scaled(-1.0, &t.times(&m));
         assert!(defect.norm() < 1e-14);
     }
 }

@@ -12,6 +12,7 @@ mod inverse;
 mod mat;
 mod norm;
 mod pairing;
+mod pool;
 mod real;
 pub mod simd;
 mod two_word;

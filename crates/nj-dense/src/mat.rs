@@ -1,6 +1,6 @@
 //! The owned matrix.
 
-use crate::{MatMut, MatRef, Real, c64};
+use crate::{MatMut, MatRef, Real, c64, pool};
 use ndarray::{Array2, ArrayView2, ShapeBuilder};
 
 /// The widest SIMD vector, and a cache line.
@@ -13,13 +13,21 @@ const CRITICAL_STRIDE: usize = 512;
 /// A column holds its real parts and then, if the matrix is complex, its imaginary parts.
 /// Each of these planes is aligned, and padded with zeros to whole SIMD vectors.
 #[derive(Debug)]
-pub struct Mat<T = f64> {
+pub struct Mat<T: Real = f64> {
     data: Vec<T>,
     start: usize,
     rows: usize,
     cols: usize,
     height: usize,
     stride: usize,
+}
+
+impl<T: Real> Drop for Mat<T> {
+    fn drop(&mut self) {
+        if self.cols > 0 {
+            pool::give(std::mem::take(&mut self.data));
+        }
+    }
 }
 
 impl<T: Real> Clone for Mat<T> {
@@ -41,8 +49,16 @@ impl<T: Real> Mat<T> {
             height += Self::PADDING;
         }
         let stride = if complex { 2 * height } else { height };
-        let data = vec![T::ZERO; stride * cols + Self::PADDING];
-        let start = data.as_ptr().align_offset(ALIGNMENT).min(Self::PADDING);
+        let data: Vec<T> = if cols == 0 {
+            Vec::new()
+        } else {
+            pool::take(stride * cols + Self::PADDING)
+        };
+        let start = data
+            .as_ptr()
+            .align_offset(ALIGNMENT)
+            .min(Self::PADDING)
+            .min(data.len());
         Self {
             data,
             start,

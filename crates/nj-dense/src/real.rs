@@ -1,8 +1,10 @@
 //! The two floating-point types, and their SIMD instructions.
 
+use crate::pool::Pool;
 use crate::{MatMut, MatRef, Update};
 use bytemuck::Pod;
 use pulp::Simd;
+use std::cell::RefCell;
 use std::fmt::Debug;
 use std::ops::{Add, Mul, Neg, Sub};
 
@@ -24,6 +26,8 @@ pub trait Real:
     const EPSILON: f64;
     /// [`gemm`](crate::gemm), compiled here once rather than in every crate that calls it.
     fn gemm(c: MatMut<'_, Self>, update: Update, a: MatRef<'_, Self>, b: MatRef<'_, Self>);
+    /// Runs `f` on this thread's spare buffers, unless the thread is ending.
+    fn with_pool<R>(f: impl FnOnce(&mut Pool<Self>) -> R) -> Option<R>;
     fn of(x: f64) -> Self;
     fn to_f64(self) -> f64;
     fn splat<S: Simd>(simd: S, x: Self) -> Self::Vector<S>;
@@ -43,6 +47,11 @@ macro_rules! real {
             const EPSILON: f64 = <$t>::EPSILON as f64;
             fn gemm(c: MatMut<'_, Self>, update: Update, a: MatRef<'_, Self>, b: MatRef<'_, Self>) {
                 crate::gemm::on_threads(c, update, a, b);
+            }
+            #[inline]
+            fn with_pool<R>(f: impl FnOnce(&mut Pool<Self>) -> R) -> Option<R> {
+                thread_local!(static POOL: RefCell<Pool<$t>> = RefCell::default());
+                POOL.try_with(|pool| f(&mut pool.borrow_mut())).ok()
             }
             #[inline(always)]
             fn of(x: f64) -> Self {

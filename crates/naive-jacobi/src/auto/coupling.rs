@@ -8,7 +8,7 @@ use crate::finish::Wanted;
 use crate::partition::Partition;
 use crate::refine::{Certified, Refined, SLACK, mirrored_mean};
 use nj_dense::float::{divide, exponent, largest_part, modulus, pow2, scale, scale_complex, worst};
-use nj_dense::{Mat, Pairing, TwoWord, Wide, c64, multiply};
+use nj_dense::{Mat, Pairing, TwoWord, Wide, c64};
 use nj_precond::rough::{Due, Vectors};
 
 /// Between equal eigenvalues, a coupling below this share of its terms is the error of the
@@ -150,7 +150,7 @@ fn couple(whole: &mut Refined, coupling: &Mat, exponent: i32) {
             x.clamp(-pow2(200), pow2(200))
         }
     });
-    let triangle = multiply(w.view(), multiply(coupling.view(), v.view()).view());
+    let triangle = w.times(&coupling.times(v));
     let triangle = pairing.complex_coordinates(triangle, pairing);
     let values: Vec<(TwoWord, usize)> = whole
         .eigenvalues
@@ -213,8 +213,8 @@ fn couple(whole: &mut Refined, coupling: &Mat, exponent: i32) {
             pairing.real_coordinates(m, pairing)
         }
     };
-    whole.inverse = multiply(in_own_form(y).view(), w.view());
-    whole.vectors = multiply(v.view(), in_own_form(x).view()).into();
+    whole.inverse = in_own_form(y).times(&w);
+    whole.vectors = v.times(&in_own_form(x)).into();
     whole.has_accurate_vectors = false;
 }
 

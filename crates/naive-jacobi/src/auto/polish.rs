@@ -6,7 +6,7 @@
 use super::balance::Balanced;
 use crate::refine::Refined;
 use nj_dense::float::{divide, exponent, pow2, worst};
-use nj_dense::{Mat, Pairing, TwoWord, Wide, c64, multiply, wide};
+use nj_dense::{Mat, Pairing, TwoWord, Wide, c64, wide};
 use nj_precond::rough::inverse_iteration;
 
 /// The goal for ‖Av − λv‖₁ / (‖A‖₁‖v‖₁), about what rounding v leaves, and the same in two words.
@@ -125,7 +125,7 @@ impl Problem {
         let pairing = whole.pairing.select(columns);
         let mut x = whole
             .pairing
-            .complex_coordinates(multiply(whole.inverse.view(), residuals.view()), &pairing);
+            .complex_coordinates(whole.inverse.times(&residuals), &pairing);
         for (c, &k) in columns.iter().enumerate() {
             for (j, other) in whole.eigenvalues.iter().enumerate() {
                 let step = divide(x.get(j, c), self.values[k].minus(self.values[j]));
@@ -147,7 +147,7 @@ impl Problem {
         };
         let mut vectors = whole.vectors.select_columns(columns);
         vectors.add(
-            &multiply(whole.vectors.hi().view(), x.view()).into(),
+            &whole.vectors.hi().times(&x).into(),
             1 + usize::from(self.extended),
         );
         vectors

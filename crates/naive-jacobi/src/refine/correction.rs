@@ -5,7 +5,7 @@ use super::{Goal, Refined, Survey, splitting};
 use crate::partition::Partition;
 use nj_core::simultaneous::Pivots;
 use nj_dense::float::{exponent, largest_part, pow2, worst};
-use nj_dense::{Mat, Wide, multiply, multiply_roughly, wide};
+use nj_dense::{Mat, Wide, multiply_roughly, wide};
 
 /// A pivot is large if its x·y is above the square of this.
 const LARGE_PIVOT: f64 = pow2(-6);
@@ -159,7 +159,7 @@ fn off_times(frame: &Frame<'_>, survey: &Survey, y: Mat) -> Mat {
         if frame.is_guess {
             multiply_roughly(off, y)
         } else {
-            multiply(off.view(), y.view())
+            off.times(y)
         }
     };
     if !frame.is_real() || !y.is_complex() {

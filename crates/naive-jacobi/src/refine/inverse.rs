@@ -147,7 +147,9 @@ impl Frame<'_> {
             .into_hi();
         let complex = m.is_complex();
         let pivot_block = |noise: f64| {
-            let entry = |i: usize, j: usize| m.get(poor[i], j) * powers[poor[i]] * (1.0 + noise * scatter(i, j).re);
+            let entry = |i: usize, j: usize| {
+                m.get(poor[i], j) * powers[poor[i]] * (1.0 + noise * scatter(i, j).re)
+            };
             Mat::from_fn(poor.len(), poor.len(), complex, entry)
         };
         // Rounding can make the block exactly singular, and then any other rounding will do.

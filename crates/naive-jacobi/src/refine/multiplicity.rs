@@ -180,7 +180,7 @@ fn gcd(mut a: Vec<f64>, mut b: Vec<f64>) -> Vec<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use nj_dense::{c64, multiply};
+    use nj_dense::c64;
 
     #[test]
     fn the_imaginary_unit_squares_to_minus_one() {
@@ -200,10 +200,7 @@ mod tests {
         });
         // I − ¼ of all ones is orthogonal and exact.
         let q = Mat::from_fn(8, 8, true, |r, c| (f64::from(r == c) - 0.25).into());
-        let found = Multiplicities::of(&multiply(
-            multiply(q.view(), triangle.view()).view(),
-            q.view(),
-        ));
+        let found = Multiplicities::of(&q.times(&triangle).times(&q));
         assert_eq!(found.zeros, 2);
         assert_eq!(
             [1, 2, 3, 4].map(|order| found.roots_of_order(order)),

@@ -2,17 +2,22 @@
 
 use super::pack::{self, Support};
 use super::{DEPTH, Update};
-use crate::simd::{Lanes, Simd, prefetch};
+use crate::simd::{Entries, Lanes, Simd, prefetch};
 use crate::{Mat, MatMut, MatRef, Real};
 
 /// Columns of a register tile.
 const TILE_COLS: usize = 6;
 /// Columns of the tile for the last few columns.
 const NARROW_COLS: usize = 2;
+/// The most SIMD vectors in a column of a tile.
+const MOST_VECTORS: usize = 4;
 /// Left panels packed at a time: they stay in the second-level cache.
 const PANELS: usize = 4;
 /// Columns of the right factor packed at a time: they stay in the third-level cache.
 const BLOCK_COLS: usize = 1020;
+
+/// Up to three real products for one tile.
+type Sums<T, S> = [[[Lanes<T, S>; MOST_VECTORS]; TILE_COLS]; 3];
 
 /// One register tile of the product: packed panels of both factors, and the part of C to update.
 struct Tile<'a, T> {
@@ -45,6 +50,7 @@ pub fn blocked<T: Real, S: Simd>(
     let needed = PANELS * a_panel + b.cols.min(BLOCK_COLS).div_ceil(TILE_COLS) * b_panel;
     let (packed_a, packed_b) = aligned::<T>(buffer, needed).split_at_mut(PANELS * a_panel);
     let mut supports = [Support::EMPTY; PANELS];
+    let mut sums = [[[Lanes::splat(simd, T::ZERO); MOST_VECTORS]; TILE_COLS]; 3];
 
     for cols in chunks(0..c.cols, BLOCK_COLS) {
         for inner in chunks(0..a.cols, DEPTH) {
@@ -88,6 +94,7 @@ pub fn blocked<T: Real, S: Simd>(
                                 ..c
                             }
                             .block(i, j.clone()),
+                            &mut sums,
                         );
                     }
                 }
@@ -99,7 +106,11 @@ pub fn blocked<T: Real, S: Simd>(
 /// Rows of a register tile, in vectors: three quarters of the registers hold sums.
 #[inline(always)]
 const fn vectors_per_tile<S: Simd>() -> usize {
-    if S::REGISTER_COUNT >= 32 { 4 } else { 2 }
+    if S::REGISTER_COUNT >= 32 {
+        MOST_VECTORS
+    } else {
+        2
+    }
 }
 
 #[inline(always)]
@@ -128,43 +139,39 @@ fn aligned<T: Real>(buffer: &mut Vec<f64>, len: usize) -> &mut [T] {
 
 impl<T: Real> Tile<'_, T> {
     #[inline(always)]
-    fn run<S: Simd>(&self, simd: S, c: MatMut<'_, T>) {
-        match c.rows.div_ceil(Lanes::<T, S>::LEN) {
-            1 => self.run_columns::<S, 1>(simd, c),
-            3 if vectors_per_tile::<S>() > 2 => self.run_columns::<S, 3>(simd, c),
-            4 if vectors_per_tile::<S>() > 2 => self.run_columns::<S, 4>(simd, c),
-            _ => self.run_columns::<S, 2>(simd, c),
-        }
-    }
-
-    #[inline(always)]
-    fn run_columns<S: Simd, const VECTORS: usize>(&self, simd: S, c: MatMut<'_, T>) {
-        if c.cols <= NARROW_COLS {
-            self.update::<S, VECTORS, NARROW_COLS>(simd, c);
-        } else {
-            self.update::<S, VECTORS, TILE_COLS>(simd, c);
-        }
-    }
-
-    #[inline(always)]
-    fn update<S: Simd, const VECTORS: usize, const COLS: usize>(&self, simd: S, c: MatMut<'_, T>) {
-        let (a_complex, b_complex) = (usize::from(self.complex.0), usize::from(self.complex.1));
+    fn run<S: Simd>(&self, simd: S, c: MatMut<'_, T>, sums: &mut Sums<T, S>) {
         for j in 0..c.cols {
             prefetch(&c.data[j * c.stride..][..c.rows]);
             prefetch(&c.data[j * c.stride + c.imag..][..c.rows]);
         }
-        let mut sums = [[[Lanes::splat(simd, T::ZERO); VECTORS]; COLS]; 3];
+        let (a_complex, b_complex) = (usize::from(self.complex.0), usize::from(self.complex.1));
+        let vectors = c.rows.div_ceil(Lanes::<T, S>::LEN);
         for (plane, sums) in sums.iter_mut().enumerate().take(1 + a_complex + b_complex) {
             let (a, b) = (
                 &self.a[plane * a_complex * self.a_plane..],
                 &self.b[plane * b_complex * self.b_plane..],
             );
-            *sums = real_product(simd, a, b, self.support);
+            match (vectors, c.cols <= NARROW_COLS, vectors_per_tile::<S>() > 2) {
+                (3.., true, true) => {
+                    real_product::<T, S, 4, NARROW_COLS>(simd, a, b, self.support, sums)
+                }
+                (4.., false, true) => {
+                    real_product::<T, S, 4, TILE_COLS>(simd, a, b, self.support, sums)
+                }
+                (3, false, true) => {
+                    real_product::<T, S, 3, TILE_COLS>(simd, a, b, self.support, sums)
+                }
+                (_, true, _) => {
+                    real_product::<T, S, 2, NARROW_COLS>(simd, a, b, self.support, sums)
+                }
+                (1, false, _) => real_product::<T, S, 1, TILE_COLS>(simd, a, b, self.support, sums),
+                (_, false, _) => real_product::<T, S, 2, TILE_COLS>(simd, a, b, self.support, sums),
+            }
         }
-        for (j, &(mut re)) in sums[0].iter().enumerate().take(c.cols) {
-            let mut im = sums[1][j];
+        for (j, first) in sums[0].iter().enumerate().take(c.cols) {
+            let (mut re, mut im) = (*first, sums[1][j]);
             if self.complex == (true, true) {
-                for v in 0..VECTORS {
+                for v in 0..vectors_per_tile::<S>() {
                     (re[v], im[v]) = (re[v] - im[v], sums[2][j][v] - re[v] - im[v]);
                 }
             }
@@ -187,7 +194,8 @@ fn real_product<T: Real, S: Simd, const VECTORS: usize, const COLS: usize>(
     a: &[T],
     b: &[T],
     support: &[u8],
-) -> [[Lanes<T, S>; VECTORS]; COLS] {
+    out: &mut [[Lanes<T, S>; MOST_VECTORS]; TILE_COLS],
+) {
     let lanes = Lanes::<T, S>::LEN;
     let step = lanes * vectors_per_tile::<S>();
     let b = &b[..COLS * DEPTH];
@@ -206,15 +214,17 @@ fn real_product<T: Real, S: Simd, const VECTORS: usize, const COLS: usize>(
             }
         }
     }
-    sums
+    for (out, sums) in out.iter_mut().zip(sums) {
+        out[..VECTORS].copy_from_slice(&sums);
+    }
 }
 
 #[inline(always)]
-fn write<T: Real, S: Simd, const VECTORS: usize>(
+fn write<T: Real, S: Simd>(
     simd: S,
     to: &mut [T],
     update: Update,
-    sums: [Lanes<T, S>; VECTORS],
+    sums: [Lanes<T, S>; MOST_VECTORS],
 ) {
     let lanes = Lanes::<T, S>::LEN;
     let sign = T::of(if update == Update::Subtract {
@@ -222,7 +232,7 @@ fn write<T: Real, S: Simd, const VECTORS: usize>(
     } else {
         1.0
     });
-    for (v, sum) in sums.into_iter().enumerate() {
+    for (v, sum) in sums.into_iter().enumerate().take(vectors_per_tile::<S>()) {
         if (v + 1) * lanes <= to.len() {
             let old = if update == Update::Set {
                 Lanes::splat(simd, T::ZERO)
@@ -241,6 +251,24 @@ fn write<T: Real, S: Simd, const VECTORS: usize>(
                     *x + sign * y
                 };
             }
+            return;
+        }
+    }
+}
+
+/// C = AB straight from the factors. Its error is within that of the blocked product.
+#[inline(always)]
+pub fn direct<S: Simd, const COMPLEX: bool>(simd: S, c: &mut Mat, a: &Mat, b: &Mat) {
+    for j in 0..c.cols() {
+        for row in Entries::<f64, S, COMPLEX>::rows(0, c.rows()) {
+            let mut sum = Entries::<f64, S, COMPLEX>::splat(simd, crate::c64::ZERO);
+            for k in 0..a.cols() {
+                sum = sum.add_product(
+                    Entries::load(simd, a.column(k), row),
+                    Entries::splat(simd, b.get(k, j)),
+                );
+            }
+            sum.store(c.column_mut(j), row);
         }
     }
 }

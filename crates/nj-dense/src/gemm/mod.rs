@@ -13,6 +13,9 @@ use std::cell::RefCell;
 /// The number of terms summed in registers before the sum is added to the result.
 const DEPTH: usize = 128;
 
+/// Up to this order a product is not blocked.
+const SMALL: usize = 16;
+
 thread_local! {
     /// Room for packed panels.
     static BUFFER: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
@@ -42,6 +45,25 @@ pub fn multiply<T: Real>(a: MatRef<'_, T>, b: MatRef<'_, T>) -> Mat<T> {
     let mut c = Mat::zeros(a.rows, b.cols, a.imag != 0 || b.imag != 0);
     gemm(c.view_mut(), Update::Set, a, b);
     c
+}
+
+impl Mat {
+    /// The product with `other`. Small matrices skip the packing, which would cost most of it.
+    pub fn times(&self, other: &Self) -> Self {
+        let (rows, inner, complex) = (self.rows(), self.cols(), self.is_complex());
+        if rows.max(inner) > SMALL || complex != other.is_complex() {
+            return multiply(self.view(), other.view());
+        }
+        assert_eq!(inner, other.rows());
+        context::charge(rows * inner * other.cols() * if complex { 3 } else { 1 });
+        let mut product = Self::zeros(rows, other.cols(), complex);
+        with_simd!(|simd| if complex {
+            kernel::direct::<_, true>(simd, &mut product, self, other)
+        } else {
+            kernel::direct::<_, false>(simd, &mut product, self, other)
+        });
+        product
+    }
 }
 
 /// Updates C with the product AB. C must be complex exactly if a factor is.

@@ -7,7 +7,7 @@ use super::Wide;
 use super::slices::{Side, bits_per_slice, cut};
 use crate::float::{UNIT, pow2, worst};
 use crate::simd::{Lanes, Simd};
-use crate::{Mat, Pairing, TwoWord, Update, gemm, multiply, product_error, with_simd};
+use crate::{Mat, Pairing, TwoWord, Update, gemm, product_error, with_simd};
 
 /// Exceeds all that underflow can lose in an entry of a product.
 const UNDERFLOW: f64 = pow2(-1010);
@@ -44,7 +44,7 @@ pub fn product(a: &Wide, b: &Wide, bits: f64) -> Bounded {
             .iter_mut()
             .for_each(|error| *error = gamma * *error + UNDERFLOW);
         return Bounded {
-            value: multiply(x.view(), y.view()).into(),
+            value: x.times(y).into(),
             errors,
         };
     }
@@ -251,7 +251,7 @@ impl<'a> Left<'a> {
                 gemm(term.view_mut(), Update::Set, a.view(), b.view());
                 sum.accumulate(&term);
             }
-            None => sum.insert(multiply(a.view(), b.view()).into()).widen(words),
+            None => sum.insert(a.times(b).into()).widen(words),
         };
 
         let mut errors = vec![UNDERFLOW; b.hi().cols()];

@@ -7,20 +7,35 @@ use nj_dense::{Mat, Real, Update, c64, context, gemm, multiply, with_simd};
 /// Reflections in a panel: a multiple of every SIMD width.
 const PANEL: usize = 32;
 
+/// Up to this order, matrix products cost more than they save.
+const UNBLOCKED: usize = 16;
+
 /// The product I − UVᴴ of one panel's reflections, which leave the rows before `first` alone.
-struct Panel<T> {
+struct Panel<T: Real> {
     first: usize,
     u: Mat<T>,
     v: Mat<T>,
 }
 
 /// The unitary Q with A = QHQᴴ.
-pub struct Reflections<T>(Vec<Panel<T>>);
+pub struct Reflections<T: Real>(Vec<Panel<T>>);
 
 impl<T: Real> Reflections<T> {
     /// Replaces X by QX. X must be complex if Q is.
     pub fn apply(&self, x: &mut Mat<T>) {
         let (n, m) = (x.rows(), x.cols());
+        if let [Panel { u, v, .. }] = &self.0[..]
+            && n <= UNBLOCKED
+            && u.is_complex() == x.is_complex()
+        {
+            return with_simd!(|simd| for j in 0..m {
+                if x.is_complex() {
+                    transform::<T, _, true>(simd, [u, v], n - 2, x.column_mut(j), 0);
+                } else {
+                    transform::<T, _, false>(simd, [u, v], n - 2, x.column_mut(j), 0);
+                }
+            });
+        }
         for Panel { first, u, v } in self.0.iter().rev() {
             let weights = multiply(v.view().adjoint(), x.view().block(*first..n, 0..m));
             gemm(
@@ -47,6 +62,10 @@ pub fn reduce<T: Real>(a: &mut Mat<T>) -> Reflections<T> {
         });
         if !reflected {
             continue;
+        }
+        if n <= PANEL {
+            let [u, v, _] = factors;
+            return Reflections(vec![Panel { first, u, v }]);
         }
         let [u, v, y] = factors
             .each_ref()
@@ -96,7 +115,6 @@ fn reduce_panel<T: Real, S: Simd, const COMPLEX: bool>(
     [u, v, y]: &mut [Mat<T>; 3],
 ) -> bool {
     let mut reflected = false;
-    let mut weights = [c64::ZERO; PANEL];
     for j in 0..v.cols() {
         let col = first + j;
         if reflected {
@@ -109,18 +127,7 @@ fn reduce_panel<T: Real, S: Simd, const COMPLEX: bool>(
                     first,
                 );
             }
-            for (l, weight) in weights[..j].iter_mut().enumerate() {
-                *weight = Entries::<T, S, COMPLEX>::dot(simd, u.column(l), a.column(col), first);
-            }
-            for (l, weight) in weights[..j].iter().enumerate() {
-                Entries::<T, S, COMPLEX>::axpy(
-                    simd,
-                    a.column_mut(col),
-                    -weight,
-                    v.column(l),
-                    first,
-                );
-            }
+            transform::<T, S, COMPLEX>(simd, [v, u], j, a.column_mut(col), first);
         }
         if col + 2 >= a.rows() || !reflect::<T, S, COMPLEX>(simd, a, col, v, j) {
             continue;
@@ -137,6 +144,24 @@ fn reduce_panel<T: Real, S: Simd, const COMPLEX: bool>(
         }
     }
     reflected
+}
+
+/// x −= UVᴴx from row `first` on, with the first `count` columns of U and V.
+#[inline(always)]
+fn transform<T: Real, S: Simd, const COMPLEX: bool>(
+    simd: S,
+    [u, v]: [&Mat<T>; 2],
+    count: usize,
+    x: &mut [T],
+    first: usize,
+) {
+    let mut weights = [c64::ZERO; PANEL];
+    for (l, weight) in weights[..count].iter_mut().enumerate() {
+        *weight = Entries::<T, S, COMPLEX>::dot(simd, v.column(l), x, first);
+    }
+    for (l, weight) in weights[..count].iter().enumerate() {
+        Entries::<T, S, COMPLEX>::axpy(simd, x, -weight, u.column(l), first);
+    }
 }
 
 /// Zeroes column `col` below the subdiagonal by I − vvᴴ, with v put in column `j` of V.

@@ -14,7 +14,7 @@ mod triangular;
 pub use inverse_iteration::inverse_iteration;
 pub use substitution::{Due, Vectors};
 
-use nj_dense::{Mat, Pairing, c64, multiply};
+use nj_dense::{Mat, Pairing, c64};
 
 /// Approximate eigenvalues and eigenvectors.
 #[derive(Clone, Debug)]
@@ -72,7 +72,7 @@ pub fn by_double_qr(a: &Mat) -> Option<Basis> {
     let values = qr::block_eigenvalues(&t, 0..t.rows());
     let pairing = pair_up(&values, a.is_complex());
     let x = triangular::eigenvectors(t, &values, &pairing);
-    let mut vectors = multiply(z.view(), x.view());
+    let mut vectors = z.times(&x);
     q.apply(&mut vectors);
     Basis::new(values, vectors, pairing)
 }

@@ -7,19 +7,17 @@ use nj_dense::simd::Simd;
 use nj_dense::{Mat, Real, c64, multiply, with_simd};
 use std::ops::Range;
 
-fn knob(name: &str, default: usize) -> usize {
-    std::env::var(name)
-        .ok()
-        .and_then(|v| v.parse().ok())
-        .unwrap_or(default)
-}
+/// A sweep is skipped if more than one in this many of the window's eigenvalues deflated.
+const WORTHWHILE: usize = 3;
+/// After this many eigenvalues in a row that have not converged, looking further does not pay.
+const PATIENCE: usize = 3;
 
-/// The order of the window for a block of this order.
+/// The order of the window for a block of this order. The time is flat around this choice.
 fn window_order(block: usize) -> usize {
     if block < MULTISHIFT_ORDER {
         block
     } else {
-        (knob("W0", 12) + block / knob("W1", 16)).min(knob("W2", 64))
+        (14 + block / 16).min(64)
     }
 }
 
@@ -49,10 +47,10 @@ impl<T: Real> Iteration<'_, T> {
         let kept =
             with_simd!(|simd| self.sort_out::<B, _>(simd, &mut t, &mut u, coupling.l1_norm()));
         let deflated = order - kept;
-        let shifts = if deflated * 100 > order * knob("NIB", 25) {
+        let shifts = if deflated * WORTHWHILE > order {
             Vec::new()
         } else {
-            bulge_shifts::<B>(block_eigenvalues(&t, 0..kept), order * knob("NS", 66) / 100)
+            bulge_shifts::<B>(block_eigenvalues(&t, 0..kept))
         };
         if deflated > 0 {
             self.replace_window(&block, window, t, u, kept, coupling);
@@ -70,8 +68,8 @@ impl<T: Real> Iteration<'_, T> {
         coupling: f64,
     ) -> usize {
         let (mut rejected, mut kept, mut misses) = (0, t.rows(), 0);
-        let patience = knob("PAT", 4);
-        while rejected < kept && misses < patience {
+
+        while rejected < kept && misses < PATIENCE {
             let size = block_before(t, kept);
             let spike: f64 = (kept - size..kept)
                 .map(|k| coupling * u.get(0, k).l1_norm())
@@ -175,17 +173,11 @@ fn block_before<T: Real>(t: &Mat<T>, end: usize) -> usize {
     }
 }
 
-/// Deals about `count` of these values out to bulges. A real bulge gets two that are conjugate or real.
-fn bulge_shifts<B: Bulge>(mut values: Vec<c64>, count: usize) -> Vec<Shifts> {
-    if knob("REV", 1) == 1 {
-        values.reverse();
-    }
+/// Deals these values out to bulges, the last first. A real bulge gets two that are conjugate or real.
+fn bulge_shifts<B: Bulge>(mut values: Vec<c64>) -> Vec<Shifts> {
+    values.reverse();
     if B::SPAN == 2 {
-        return values
-            .into_iter()
-            .take(count)
-            .map(|value| [value; 2])
-            .collect();
+        return values.into_iter().map(|value| [value; 2]).collect();
     }
     let (mut shifts, mut single) = (Vec::new(), None);
     for value in values {
@@ -198,6 +190,6 @@ fn bulge_shifts<B: Bulge>(mut values: Vec<c64>, count: usize) -> Vec<Shifts> {
             }
         }
     }
-    shifts.truncate(count / 2);
+
     shifts
 }

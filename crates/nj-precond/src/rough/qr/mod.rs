@@ -15,13 +15,13 @@ pub use rotation::Rotation;
 use std::ops::Range;
 
 /// From this order on, deflation windows and chains of bulges repay their overhead.
-const MULTISHIFT_ORDER: usize = 72;
+const MULTISHIFT_ORDER: usize = 90;
 /// After this many iterations without a deflation, the shifts are made up to break a cycle.
 const EXCEPTIONAL_PERIOD: usize = 8;
 /// Iterations without a deflation after which the iteration has failed.
 const ITERATION_LIMIT: usize = 300;
 /// Deflating at this relative size leaves eigenvalues close enough for the secular equation.
-const LOOSE_TOLERANCE: f64 = 1.0 / 16384.0;
+const LOOSE_TOLERANCE: f64 = 1.0 / 4096.0;
 /// Entries below the tolerance times this share of the norm deflate whatever their neighbours.
 const NORM_SHARE: f64 = 1.0 / 4096.0;
 
@@ -104,7 +104,7 @@ fn corner_eigenvalues<T: Real>(h: &Mat<T>, end: usize) -> Shifts {
     [d - step, a + step]
 }
 
-struct Iteration<'a, T> {
+struct Iteration<'a, T: Real> {
     h: &'a mut Mat<T>,
     /// Without Z, only the diagonal blocks of H are kept up to date.
     z: Option<&'a mut Mat<T>>,

@@ -8,9 +8,9 @@ use nj_dense::{Mat, Real, context, with_simd};
 use std::ops::Range;
 
 /// Bulges in a chain. More would widen the window, inside which rows are walked with a stride.
-const CHAIN: usize = 8;
+const CHAIN: usize = 10;
 /// Rows that a chain advances in a window. Fewer would spend more time on transposing.
-const ADVANCE: usize = 16;
+const ADVANCE: usize = 32;
 
 impl<T: Real> Iteration<'_, T> {
     /// Applies these shifts to an unreduced block.
