@@ -213,7 +213,7 @@ fn couple(whole: &mut Refined, coupling: &Mat, exponent: i32) {
             pairing.real_coordinates(m, pairing)
         }
     };
-    whole.inverse = in_own_form(y).times(&w);
+    whole.inverse = in_own_form(y).times(w);
     whole.vectors = v.times(&in_own_form(x)).into();
     whole.has_accurate_vectors = false;
 }

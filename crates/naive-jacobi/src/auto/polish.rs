@@ -125,7 +125,7 @@ impl Problem {
         let pairing = whole.pairing.select(columns);
         let mut x = whole
             .pairing
-            .complex_coordinates(whole.inverse.times(&residuals), &pairing);
+            .complex_coordinates(whole.inverse.times(residuals), &pairing);
         for (c, &k) in columns.iter().enumerate() {
             for (j, other) in whole.eigenvalues.iter().enumerate() {
                 let step = divide(x.get(j, c), self.values[k].minus(self.values[j]));
