@@ -11,8 +11,8 @@ const TILE_COLS: usize = 6;
 const NARROW_COLS: usize = 2;
 /// The most SIMD vectors in a column of a tile.
 const MOST_VECTORS: usize = 4;
-/// Left panels packed at a time: they stay in the second-level cache.
-const PANELS: usize = 4;
+/// The most left panels packed at a time.
+const MOST_PANELS: usize = 10;
 /// Columns of the right factor packed at a time: they stay in the third-level cache.
 const BLOCK_COLS: usize = 1020;
 
@@ -47,9 +47,10 @@ pub fn blocked<T: Real, S: Simd>(
     let a_panel = a_plane * if complex.0 { 3 } else { 1 };
     let b_plane = TILE_COLS * DEPTH;
     let b_panel = b_plane * if complex.1 { 3 } else { 1 };
-    let needed = PANELS * a_panel + b.cols.min(BLOCK_COLS).div_ceil(TILE_COLS) * b_panel;
-    let (packed_a, packed_b) = aligned::<T>(buffer, needed).split_at_mut(PANELS * a_panel);
-    let mut supports = [Support::EMPTY; PANELS];
+    let panels = panels_per_block::<S>();
+    let needed = panels * a_panel + b.cols.min(BLOCK_COLS).div_ceil(TILE_COLS) * b_panel;
+    let (packed_a, packed_b) = aligned::<T>(buffer, needed).split_at_mut(panels * a_panel);
+    let mut supports = [Support::EMPTY; MOST_PANELS];
     let mut sums = [[[Lanes::splat(simd, T::ZERO); MOST_VECTORS]; TILE_COLS]; 3];
 
     for cols in chunks(0..c.cols, BLOCK_COLS) {
@@ -62,7 +63,7 @@ pub fn blocked<T: Real, S: Simd>(
             for (j, to) in chunks(cols.clone(), TILE_COLS).zip(packed_b.chunks_exact_mut(b_panel)) {
                 pack::panel(simd, to, b_plane, DEPTH, b.block(inner.clone(), j));
             }
-            for rows in chunks(0..c.rows, PANELS * tile_rows) {
+            for rows in chunks(0..c.rows, panels * tile_rows) {
                 for (p, i) in chunks(rows.clone(), tile_rows).enumerate() {
                     let (to, from) = (
                         &mut packed_a[p * a_panel..][..a_panel],
@@ -110,6 +111,16 @@ const fn vectors_per_tile<S: Simd>() -> usize {
         MOST_VECTORS
     } else {
         2
+    }
+}
+
+/// Left panels packed at a time: they stay in the second-level cache.
+#[inline(always)]
+const fn panels_per_block<S: Simd>() -> usize {
+    if S::REGISTER_COUNT >= 32 {
+        4
+    } else {
+        MOST_PANELS
     }
 }
 
