@@ -30,6 +30,21 @@ impl<'a, T: Real> MatRef<'a, T> {
         }
     }
 
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The number of columns.
+    pub fn cols(&self) -> usize {
+        self.cols
+    }
+
+    /// Whether the entries have imaginary parts.
+    pub fn is_complex(&self) -> bool {
+        self.imag != 0
+    }
+
     /// A block of this view.
     #[inline(always)]
     pub fn block(self, rows: Range<usize>, cols: Range<usize>) -> Self {

@@ -3,7 +3,7 @@
 use super::frame::{Frame, words_for};
 use super::{Goal, Refined, Survey, splitting};
 use crate::partition::Partition;
-use nj_core::simultaneous::Pivots;
+use nj_core::simultaneous::{Annihilation, Pivots};
 use nj_dense::float::{exponent, largest_part, pow2, worst};
 use nj_dense::{Mat, Wide, multiply_roughly, wide};
 
@@ -15,7 +15,6 @@ const STEP_GAIN: f64 = pow2(-16);
 const LEAST_SHRINK: f64 = pow2(-48);
 /// A vector whose step has not shrunk by this has met the limit that the two words of Λ set.
 const STALLED: f64 = pow2(-8);
-const FINISHED: f64 = -1.0;
 /// Once most vectors move by this much, inverting V anew is cheaper than mending W.
 const FAR: f64 = pow2(-26);
 /// The relative accuracy of a step on a guess, which single precision can give.
@@ -30,14 +29,62 @@ pub fn correct(
     refined: &mut Refined,
 ) {
     let columns = &survey.measured;
-    let pairing = frame.pairing.select(columns);
     let (labels, blocks) = find_blocks(frame, &survey);
+    let step = annihilate(frame, &survey, &labels, &blocks);
+    let bits = vector_bits(frame, &survey, !blocks.is_empty());
+    let (mut vectors, moves) = moved_vectors(frame, &survey, step.x.into(), &bits);
+    let renewed = retire(frame, &survey, goal, &moves, is_active, refined);
+    keep_together(frame, &survey, &blocks, is_active);
+
+    let going_on: Vec<usize> = (0..columns.len())
+        .filter(|&c| is_active[columns[c]])
+        .collect();
+    for &c in &going_on {
+        let k = columns[c];
+        frame.values[k] = survey.estimates.centres[k] + step.shifts[c];
+        frame.previous_radii[k] = survey.estimates.radii[k];
+    }
+    frame.mirror_values();
+    for (block, m) in blocks.iter().zip(step.blocks) {
+        if !refined.is_final() && block.iter().any(|&c| survey.is_open(columns[c])) {
+            let bits = block.iter().map(|&c| bits[c]).fold(0.0, worst);
+            splitting::split(frame, &survey, block, m, &mut vectors, bits);
+        }
+    }
+    let far = going_on.iter().filter(|&&c| moves[c] > FAR).count();
+    frame.has_moved_far = 2 * far > frame.order() && !frame.is_ill_conditioned();
+    frame.change_vectors(
+        going_on.iter().map(|&c| columns[c]).collect(),
+        vectors.select_columns(&going_on),
+    );
+    for &k in columns.iter().filter(|&&k| !is_active[k]) {
+        frame.previous_moves[k] = None;
+    }
+
+    if goal.vectors {
+        vectors.truncate(if goal.extended { 2 } else { 1 });
+        if renewed.len() < columns.len() {
+            vectors = vectors.select_columns(&renewed);
+        }
+        let renewed: Vec<usize> = renewed.iter().map(|&c| columns[c]).collect();
+        refined.keep_vectors(&renewed, vectors, is_active);
+    }
+}
+
+/// The step on all small pivots, with X in the frame's own coordinates.
+fn annihilate(
+    frame: &Frame<'_>,
+    survey: &Survey,
+    labels: &[usize],
+    blocks: &[Vec<usize>],
+) -> Annihilation {
+    let columns = &survey.measured;
     let pivots = Pivots {
         diagonal: &survey.estimates.centres,
         columns,
         off: &survey.off,
-        labels: &labels,
-        blocks: &blocks,
+        labels,
+        blocks,
         weights: &frame.omega,
     };
     let rate = columns
@@ -52,15 +99,18 @@ pub fn correct(
     } else {
         (-frame.gain()).exp2()
     };
-    let step = pivots.annihilate(accuracy, rate, |y| off_times(frame, &survey, y));
-    let x = if frame.is_real() {
-        frame.pairing.real_coordinates(step.x, &pairing)
-    } else {
-        step.x
-    };
+    let mut step = pivots.annihilate(accuracy, rate, |y| off_times(frame, survey, y));
+    if frame.is_real() {
+        step.x = frame
+            .pairing
+            .real_coordinates(step.x, &frame.pairing.select(columns));
+    }
+    step
+}
 
-    // A vector must be finer than its next residual, which is pₖ/ωₖ less the gain.
-    let growth = if frame.is_ill_conditioned() && !blocks.is_empty() {
+/// A vector must be finer than its next residual, which is pₖ/ωₖ less the gain.
+fn vector_bits(frame: &Frame<'_>, survey: &Survey, will_split: bool) -> Vec<f64> {
+    let growth = if frame.is_ill_conditioned() && will_split {
         splitting::CONDITION_STEP
     } else {
         1.0
@@ -72,83 +122,54 @@ pub fn correct(
             frame.gain() - (survey.estimates.radii[k] / frame.omega[k]).log2(),
         )
     };
-    let bits: Vec<f64> = columns.iter().map(fineness).collect();
-    let (mut vectors, moves) = moved_vectors(frame, &survey, x.into(), &bits);
+    survey.measured.iter().map(fineness).collect()
+}
 
-    let tolerances = vector_tolerances(frame, columns, goal);
+/// Turns off the columns that need no further step. Gives the places whose new vectors count.
+fn retire(
+    frame: &mut Frame<'_>,
+    survey: &Survey,
+    goal: &Goal<'_>,
+    moves: &[f64],
+    is_active: &mut [bool],
+    refined: &mut Refined,
+) -> Vec<usize> {
+    let tolerances = vector_tolerances(frame, &survey.measured, goal);
     let mut renewed = Vec::new();
-    for (c, &k) in columns.iter().enumerate() {
-        let is_open = survey.open.binary_search(&k).is_ok();
+    for (c, &k) in survey.measured.iter().enumerate() {
+        let (is_open, previous_move) = (survey.is_open(k), frame.previous_moves[k]);
         // A finished column is measured again only to certify it, and keeps its vector.
-        if !is_open && frame.previous_moves[k] == FINISHED {
+        if !is_open && previous_move.is_none() {
             is_active[k] = false;
             continue;
         }
         let is_defective =
             survey.enclosure.disc_of(k).members.len() > 1 && !survey.is_tight(k, goal);
         let is_accurate = moves[c] * STEP_GAIN <= tolerances[c];
-        let has_stalled = moves[c] > STALLED * frame.previous_moves[k];
+        let has_stalled = previous_move.is_some_and(|previous| moves[c] > STALLED * previous);
         is_active[k] = is_open || !(is_accurate || is_defective || has_stalled);
-        frame.previous_moves[k] = if is_open { f64::INFINITY } else { moves[c] };
+        frame.previous_moves[k] = Some(if is_open { f64::INFINITY } else { moves[c] });
         refined.has_accurate_vectors &= is_active[k] || is_accurate;
         renewed.push(c);
     }
+    renewed
+}
+
+/// Keeps a pair, a disc or a block active as a whole if one of its members is.
+fn keep_together(
+    frame: &Frame<'_>,
+    survey: &Survey,
+    blocks: &[Vec<usize>],
+    is_active: &mut [bool],
+) {
+    let columns = &survey.measured;
     columns
         .iter()
         .for_each(|&k| is_active[k] |= is_active[frame.pairing.partner(k)]);
     survey.enclosure.fill_discs(is_active);
-    for block in &blocks {
+    for block in blocks {
         let any = block.iter().any(|&c| is_active[columns[c]]);
         block.iter().for_each(|&c| is_active[columns[c]] = any);
-    }
-
-    let going_on: Vec<usize> = (0..columns.len())
-        .filter(|&c| is_active[columns[c]])
-        .collect();
-    for &c in &going_on {
-        let k = columns[c];
-        frame.values[k] = survey.estimates.centres[k] + step.shifts[c];
-        frame.previous_radii[k] = survey.estimates.radii[k];
-    }
-    frame.mirror_values();
-    for (block, m) in blocks.iter().zip(step.blocks).filter(|(block, _)| {
-        block
-            .iter()
-            .any(|&c| survey.open.binary_search(&columns[c]).is_ok())
-            && !refined.is_final()
-    }) {
-        let bits = block.iter().map(|&c| bits[c]).fold(0.0, worst);
-        splitting::split(frame, &survey, block, m, &mut vectors, bits);
-    }
-    let far = going_on.iter().filter(|&&c| moves[c] > FAR).count();
-    frame.has_moved_far = 2 * far > frame.order() && !frame.is_ill_conditioned();
-    frame.changed = going_on.iter().map(|&c| columns[c]).collect();
-    frame
-        .v
-        .assign_columns(&frame.changed, vectors.select_columns(&going_on));
-    columns
-        .iter()
-        .filter(|&&k| !is_active[k])
-        .for_each(|&k| frame.previous_moves[k] = FINISHED);
-    // A corrected guess is about as good as a preconditioner's basis, and is treated as one.
-    frame.is_in_one_word = frame.is_guess && !frame.is_ill_conditioned();
-    if frame.is_in_one_word {
-        frame.v.truncate(1);
-        frame
-            .values
-            .iter_mut()
-            .for_each(|value| *value = value.hi.into());
-    }
-    frame.is_guess = false;
-    if goal.vectors {
-        vectors.truncate(if goal.extended { 2 } else { 1 });
-        let renewed_columns: Vec<usize> = renewed.iter().map(|&c| columns[c]).collect();
-        let vectors = if renewed.len() == columns.len() {
-            vectors
-        } else {
-            vectors.select_columns(&renewed)
-        };
-        refined.keep_vectors(&renewed_columns, vectors, is_active);
     }
 }
 
@@ -270,6 +291,10 @@ fn vector_tolerances(frame: &Frame<'_>, columns: &[usize], goal: &Goal<'_>) -> V
 }
 
 impl Survey {
+    fn is_open(&self, k: usize) -> bool {
+        self.open.binary_search(&k).is_ok()
+    }
+
     /// Whether the disc of column k is too small for its members to differ in the precision wanted.
     pub fn is_tight(&self, k: usize, goal: &Goal<'_>) -> bool {
         let disc = self.enclosure.disc_of(k);
@@ -278,6 +303,21 @@ impl Survey {
 }
 
 impl Frame<'_> {
+    /// Takes these new columns of V into the next pass.
+    fn change_vectors(&mut self, columns: Vec<usize>, vectors: Wide) {
+        self.v.assign_columns(&columns, vectors);
+        self.changed = columns;
+        // A corrected guess is about as good as a preconditioner's basis, and is treated as one.
+        self.is_in_one_word = self.is_guess && !self.is_ill_conditioned();
+        self.is_guess = false;
+        if self.is_in_one_word {
+            self.v.truncate(1);
+            self.values
+                .iter_mut()
+                .for_each(|value| *value = value.hi.into());
+        }
+    }
+
     /// Makes the values of a real matrix exactly real or conjugate, as the pairing says.
     fn mirror_values(&mut self) {
         for k in (0..self.order()).filter(|_| !self.a.hi().is_complex()) {

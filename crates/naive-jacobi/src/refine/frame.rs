@@ -47,8 +47,8 @@ pub struct Frame<'a> {
     pub changed: Vec<usize>,
     /// The radius pₖ of each column when it was last changed.
     pub previous_radii: Vec<f64>,
-    /// How far each vector last moved, once its value was finished.
-    pub previous_moves: Vec<f64>,
+    /// How far each vector last moved, once its value was finished; `None` once it is finished too.
+    pub previous_moves: Vec<Option<f64>>,
     /// Whether W is far from the inverse of V in most columns.
     pub has_moved_far: bool,
     /// Whether this is the first pass over a guess, which only steers and bounds nothing.
@@ -85,7 +85,7 @@ impl<'a> Frame<'a> {
             residual_errors: vec![0.0; n],
             changed: (0..n).collect(),
             previous_radii: vec![0.0; n],
-            previous_moves: vec![f64::INFINITY; n],
+            previous_moves: vec![Some(f64::INFINITY); n],
             has_moved_far: false,
             is_guess: route == Route::Guess,
             is_in_one_word: true,

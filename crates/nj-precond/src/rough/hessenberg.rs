@@ -2,10 +2,15 @@
 
 use nj_dense::float::modulus;
 use nj_dense::simd::{Entries, Simd};
-use nj_dense::{Mat, Real, Update, c64, context, gemm, multiply, with_simd};
+use nj_dense::{Mat, MatRef, Real, Update, c64, context, gemm, multiply, with_simd};
 
 /// Reflections in a panel: a multiple of every SIMD width.
 const PANEL: usize = 32;
+
+/// Panels are joined up to this width, at which Q is applied at the full rate of a product.
+const JOINED: usize = 96;
+/// A panel with fewer rows would be padded with too many zeros.
+const JOINED_ROWS: usize = 256;
 
 /// Up to this order, matrix products cost more than they save.
 const UNBLOCKED: usize = 16;
@@ -15,6 +20,31 @@ struct Panel<T: Real> {
     first: usize,
     u: Mat<T>,
     v: Mat<T>,
+}
+
+impl<T: Real> Panel<T> {
+    /// Takes in a later panel: (I − U₁V₁ᴴ)(I − U₂V₂ᴴ) = I − [U₁, U₂ − U₁V₁ᴴU₂][V₁, V₂]ᴴ.
+    fn join(&mut self, first: usize, u: MatRef<'_, T>, v: MatRef<'_, T>) {
+        let (shared, old) = (first - self.first..self.u.rows(), self.u.cols());
+        let overlaps = multiply(self.v.view().block(shared.clone(), 0..old).adjoint(), u);
+        (self.u, self.v) = (
+            side_by_side(self.u.view(), u),
+            side_by_side(self.v.view(), v),
+        );
+        let (earlier, later) = self.u.view_mut().split_at_column(old);
+        gemm(later, Update::Subtract, earlier.view(), overlaps.view());
+    }
+}
+
+/// Two blocks with their last rows level. The right one may be shorter.
+fn side_by_side<T: Real>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<T> {
+    let (rows, cols) = (left.rows(), left.cols() + right.cols());
+    let mut both = Mat::zeros(rows, cols, left.is_complex());
+    both.view_mut().block(0..rows, 0..left.cols()).assign(left);
+    both.view_mut()
+        .block(rows - right.rows()..rows, left.cols()..cols)
+        .assign(right);
+    both
 }
 
 /// The unitary Q with A = QHQᴴ.
@@ -51,7 +81,7 @@ impl<T: Real> Reflections<T> {
 /// Replaces A, of norm near one or less, by H. The first coordinate stays fixed.
 pub fn reduce<T: Real>(a: &mut Mat<T>) -> Reflections<T> {
     let n = a.rows();
-    let mut panels = Vec::new();
+    let mut panels: Vec<Panel<T>> = Vec::new();
     for first in (0..n.saturating_sub(2)).step_by(PANEL) {
         let width = PANEL.min(n - first);
         let mut factors = [(); 3].map(|()| Mat::zeros(n, width, a.is_complex()));
@@ -79,30 +109,52 @@ pub fn reduce<T: Real>(a: &mut Mat<T>) -> Reflections<T> {
                 v.adjoint(),
             );
         }
-        let rest = first + width..n;
-        if !rest.is_empty() {
-            let v_rest = v.block(width..n - first, 0..width);
-            gemm(
-                a.view_mut().block(first..n, rest.clone()),
-                Update::Subtract,
-                y,
-                v_rest.adjoint(),
-            );
-            let weights = multiply(u.adjoint(), a.view().block(first..n, rest.clone()));
-            gemm(
-                a.view_mut().block(first..n, rest),
-                Update::Subtract,
-                v,
-                weights.view(),
-            );
+        if first + width < n {
+            update_trailing(a, first, [u, v, y]);
         }
-        panels.push(Panel {
-            first,
-            u: u.to_mat(),
-            v: v.to_mat(),
-        });
+        match panels.last_mut() {
+            Some(last) if n - first >= JOINED_ROWS && last.u.cols() + width <= JOINED => {
+                last.join(first, u, v)
+            }
+            _ => panels.push(Panel {
+                first,
+                u: u.to_mat(),
+                v: v.to_mat(),
+            }),
+        }
     }
     Reflections(panels)
+}
+
+/// Transforms the columns after a panel from both sides, in one pass over them:
+/// (I − VUᴴ)(A − YVᴴ) = A − [Y − VUᴴY, V][V, AᴴU]ᴴ.
+fn update_trailing<T: Real>(a: &mut Mat<T>, first: usize, [u, v, y]: [MatRef<'_, T>; 3]) {
+    let (n, width) = (a.rows(), v.cols());
+    let (rows, rest) = (first..n, first + width..n);
+    let mut left = side_by_side(y, v);
+    gemm(
+        left.view_mut().block(0..rows.len(), 0..width),
+        Update::Subtract,
+        v,
+        multiply(u.adjoint(), y).view(),
+    );
+    let mut right = Mat::zeros(2 * width, rest.len(), a.is_complex());
+    right
+        .view_mut()
+        .block(0..width, 0..rest.len())
+        .assign(v.block(width..rows.len(), 0..width).adjoint());
+    gemm(
+        right.view_mut().block(width..2 * width, 0..rest.len()),
+        Update::Set,
+        u.adjoint(),
+        a.view().block(rows.clone(), rest.clone()),
+    );
+    gemm(
+        a.view_mut().block(rows, rest),
+        Update::Subtract,
+        left.view(),
+        right.view(),
+    );
 }
 
 /// Reduces the panel's own columns below row `first`, and fills U, V and Y = AU there.

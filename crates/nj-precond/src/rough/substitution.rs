@@ -2,10 +2,13 @@
 
 use nj_dense::float::{largest_part, pow2};
 use nj_dense::simd::Entries;
-use nj_dense::{Mat, Pairing, c64, multiply, with_simd};
+use nj_dense::{Mat, Pairing, Update, c64, gemm, with_simd};
+use std::ops::Range;
 
 /// Components found between two matrix products.
 const BLOCK: usize = 24;
+/// Components that share one product with all those found before, which then runs at full rate.
+const WIDE_BLOCK: usize = 4 * BLOCK;
 /// A vector is scaled down when a component passes 2 to this power, long before overflow.
 const RESCALE_EXPONENT: i32 = 500;
 
@@ -49,44 +52,55 @@ impl Vectors {
             rows: Mat::zeros(count, n, complex),
             exponents: vec![0; count],
         };
-        for start in (0..n).step_by(BLOCK).rev() {
-            let end = n.min(start + BLOCK);
-            let mut sums = if end == n {
-                Mat::zeros(count, end - start, complex)
-            } else {
-                let coefficients = m.view().block(start + row_offset..end + row_offset, end..n);
-                multiply(
-                    x.rows.view().block(0..count, end..n),
-                    coefficients.transpose(),
-                )
+        for first in (0..n).step_by(WIDE_BLOCK).rev() {
+            let last = n.min(first + WIDE_BLOCK);
+            let mut sums = Mat::zeros(count, last - first, complex);
+            let gather = |sums: &mut Mat, x: &Self, due: Range<usize>, known: Range<usize>| {
+                if !known.is_empty() {
+                    let coefficients = m
+                        .view()
+                        .block(due.start + row_offset..due.end + row_offset, known.clone());
+                    gemm(
+                        sums.view_mut()
+                            .block(0..count, due.start - first..due.end - first),
+                        Update::Add,
+                        x.rows.view().block(0..count, known),
+                        coefficients.transpose(),
+                    );
+                }
             };
-            with_simd!(|simd| for k in (start..end).rev() {
-                for j in k + 1..end {
-                    let (sum, entry) = (sums.column_mut(k - start), m.get(k + row_offset, j));
-                    if m.is_complex() {
-                        Entries::<f64, _, true>::axpy(simd, sum, entry, x.rows.column(j), 0);
-                    } else {
-                        Entries::<f64, _, false>::axpy(simd, sum, entry, x.rows.column(j), 0);
+            gather(&mut sums, &x, first..last, last..n);
+            for start in (first..last).step_by(BLOCK).rev() {
+                let end = last.min(start + BLOCK);
+                gather(&mut sums, &x, start..end, end..last);
+                with_simd!(|simd| for k in (start..end).rev() {
+                    for j in k + 1..end {
+                        let (sum, entry) = (sums.column_mut(k - first), m.get(k + row_offset, j));
+                        if m.is_complex() {
+                            Entries::<f64, _, true>::axpy(simd, sum, entry, x.rows.column(j), 0);
+                        } else {
+                            Entries::<f64, _, false>::axpy(simd, sum, entry, x.rows.column(j), 0);
+                        }
                     }
-                }
-                for s in 0..count {
-                    let next = if k + 1 < n {
-                        x.rows.get(s, k + 1)
-                    } else {
-                        c64::ZERO
-                    };
-                    let component = solve(Due {
-                        place: (s, k),
-                        sum: sums.get(s, k - start),
-                        next,
-                        exponent: x.exponents[s],
-                    });
-                    x.rows.set(s, k, component);
-                    if largest_part(component) > pow2(RESCALE_EXPONENT) {
-                        x.scale_down(s, &mut sums);
+                    for s in 0..count {
+                        let next = if k + 1 < n {
+                            x.rows.get(s, k + 1)
+                        } else {
+                            c64::ZERO
+                        };
+                        let component = solve(Due {
+                            place: (s, k),
+                            sum: sums.get(s, k - first),
+                            next,
+                            exponent: x.exponents[s],
+                        });
+                        x.rows.set(s, k, component);
+                        if largest_part(component) > pow2(RESCALE_EXPONENT) {
+                            x.scale_down(s, &mut sums);
+                        }
                     }
-                }
-            });
+                });
+            }
         }
         x
     }
