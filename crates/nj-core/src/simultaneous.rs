@@ -45,7 +45,7 @@ impl Pivots<'_> {
         &self,
         accuracy: f64,
         rate: f64,
-        product: impl Fn(Mat) -> Mat,
+        product: impl Fn(&Mat) -> Mat,
     ) -> Annihilation {
         let mut step = self.divide_by_gaps(self.off.clone(), None);
         let (mut last_change, mut error) = (f64::INFINITY, rate);
@@ -53,7 +53,11 @@ impl Pivots<'_> {
             if error <= accuracy {
                 break;
             }
-            let mut coupled = product(step.x.select_rows(self.columns));
+            let mut coupled = if self.columns.len() == step.x.rows() {
+                product(&step.x)
+            } else {
+                product(&step.x.select_rows(self.columns))
+            };
             coupled.add_scaled(1.0, self.off);
             let next = self.divide_by_gaps(coupled, Some(&step.x));
             let change = self.relative_change(&step.x, &next.x);
@@ -140,7 +144,7 @@ mod tests {
             blocks: &[vec![0, 1]],
             weights: &[1.0; 6],
         };
-        let step = pivots.annihilate(1e-15, 1.0, |y| off.times(&y));
+        let step = pivots.annihilate(1e-15, 1.0, |y| off.times(y));
 
         let (mut b, mut t, mut m) = (off.clone(), step.x, off.zeros_like());
         for (k, d) in diagonal.iter().enumerate() {

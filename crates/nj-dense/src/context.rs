@@ -1,11 +1,14 @@
 //! What the kernels on the current thread may use, and the work that they have done.
 
+use crate::team::Team;
 use crate::{MatMut, Real};
 use pulp::Arch;
 use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::{Mutex, PoisonError};
 
-/// Multiply-adds that repay starting a thread.
-const THREAD_WORK: usize = 1 << 21;
+/// Multiply-adds of a product that repay a helper.
+const THREAD_WORK: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
 struct Context {
@@ -16,6 +19,7 @@ struct Context {
 thread_local! {
     static CONTEXT: Cell<Context> = Cell::new(Context { threads: 1, arch: Arch::new() });
     static WORK: Cell<u64> = const { Cell::new(0) };
+    static TEAM: Cell<Option<Team>> = const { Cell::new(None) };
 }
 
 fn scoped<R>(context: Context, run: impl FnOnce() -> R) -> R {
@@ -30,7 +34,16 @@ fn scoped<R>(context: Context, run: impl FnOnce() -> R) -> R {
 }
 
 /// Lets the kernels inside `run` use this many threads. Results do not depend on the count.
+///
+/// Helpers start when a kernel first needs them, and end with `run`.
 pub fn with_threads<R>(threads: usize, run: impl FnOnce() -> R) -> R {
+    struct Dismiss(Option<Team>);
+    impl Drop for Dismiss {
+        fn drop(&mut self) {
+            TEAM.set(self.0.take());
+        }
+    }
+    let _dismiss = Dismiss(TEAM.take());
     scoped(
         Context {
             threads: threads.max(1),
@@ -97,24 +110,30 @@ pub fn in_parallel<T: Send>(tasks: Vec<T>, run: impl Fn(T) + Sync) {
         threads: 1,
         ..CONTEXT.get()
     };
-    let queue = std::sync::Mutex::new(tasks.into_iter());
+    let (queue, outcomes) = (Mutex::new(tasks.into_iter()), Mutex::new(Vec::new()));
     let next = || queue.lock().ok().and_then(|mut queue| queue.next());
     let drain = || {
         let before = work();
-        scoped(context, || std::iter::from_fn(next).for_each(&run));
-        work().wrapping_sub(before)
+        let all = || scoped(context, || std::iter::from_fn(next).for_each(&run));
+        let outcome = catch_unwind(AssertUnwindSafe(all));
+        let done = WORK.replace(before).wrapping_sub(before);
+        outcomes
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .push(outcome.map(|()| done));
     };
-    std::thread::scope(|scope| {
-        let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, drain).ok();
-        let handles: Vec<_> = (0..helpers).filter_map(spawn).collect();
-        drain();
-        for handle in handles {
-            match handle.join() {
-                Ok(done) => charge(done as usize),
-                Err(panic) => std::panic::resume_unwind(panic),
-            }
+    let mut team = TEAM.take().unwrap_or_default();
+    team.share(helpers, &drain);
+    TEAM.set(Some(team));
+    for outcome in outcomes
+        .into_inner()
+        .unwrap_or_else(PoisonError::into_inner)
+    {
+        match outcome {
+            Ok(done) => charge(done as usize),
+            Err(panic) => resume_unwind(panic),
         }
-    });
+    }
 }
 
 /// Shares the columns of `target` among as many threads as `work` multiply-adds repay, and runs

@@ -15,6 +15,8 @@ mod pairing;
 mod pool;
 mod real;
 pub mod simd;
+mod team;
+mod transpose;
 mod two_word;
 mod view;
 pub mod wide;

@@ -1,5 +1,6 @@
 //! Borrowed blocks of a [`Mat`].
 
+use crate::transpose::transpose;
 use crate::{Mat, Real};
 use std::ops::Range;
 
@@ -189,36 +190,6 @@ impl<'a, T: Real> MatMut<'a, T> {
                         .for_each(|x| *x = -*x);
                 }
             }
-        }
-    }
-}
-
-/// Sets `to[i + j·to_step] = from[j + i·from_step]`, in square tiles that stay in registers.
-#[inline(always)]
-pub(crate) fn transpose<T: Real>(
-    to: &mut [T],
-    to_step: usize,
-    from: &[T],
-    from_step: usize,
-    rows: usize,
-    cols: usize,
-) {
-    const TILE: usize = 8;
-    let (tiled_rows, tiled_cols) = (rows - rows % TILE, cols - cols % TILE);
-    for j in (0..tiled_cols).step_by(TILE) {
-        for i in (0..tiled_rows).step_by(TILE) {
-            let lines: [&[T]; TILE] =
-                std::array::from_fn(|k| &from[j + (i + k) * from_step..][..TILE]);
-            for k in 0..TILE {
-                for (x, line) in to[i + (j + k) * to_step..][..TILE].iter_mut().zip(lines) {
-                    *x = line[k];
-                }
-            }
-        }
-    }
-    for j in 0..cols {
-        for i in if j < tiled_cols { tiled_rows } else { 0 }..rows {
-            to[i + j * to_step] = from[j + i * from_step];
         }
     }
 }

@@ -175,7 +175,7 @@ fn keep_together(
 
 /// The measured columns of off(F) times Y: in real arithmetic for a real matrix, and in single
 /// precision for a guess, whose step the next pass checks.
-fn off_times(frame: &Frame<'_>, survey: &Survey, y: Mat) -> Mat {
+fn off_times(frame: &Frame<'_>, survey: &Survey, y: &Mat) -> Mat {
     let product = |off: &Mat, y: &Mat| {
         if frame.is_guess {
             multiply_roughly(off, y)
@@ -184,12 +184,12 @@ fn off_times(frame: &Frame<'_>, survey: &Survey, y: Mat) -> Mat {
         }
     };
     if !frame.is_real() || !y.is_complex() {
-        return product(&survey.off, &y);
+        return product(&survey.off, y);
     }
     let pairing = frame.pairing.select(&survey.measured);
     let off = frame.pairing.real_coordinates(survey.off.clone(), &pairing);
     frame.pairing.complex_coordinates(
-        product(&off, &pairing.real_coordinates(y, &pairing)),
+        product(&off, &pairing.real_coordinates(y.clone(), &pairing)),
         &pairing,
     )
 }

@@ -4,7 +4,7 @@
 
 use super::DEPTH;
 use crate::simd::{Lanes, Simd};
-use crate::view::transpose;
+use crate::transpose::transpose;
 use crate::{MatRef, Real};
 
 /// The inner indices at which a packed panel of the left factor is not zero.

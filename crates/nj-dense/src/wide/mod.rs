@@ -85,16 +85,12 @@ impl Wide {
 
     /// A bound on the norm of each column.
     pub fn column_norms(&self) -> Vec<f64> {
-        let mut norms = self.norms_from(0, Mat::column_norms);
-        norms.truncate(self.hi().cols());
-        norms
+        self.norms_from(0, Mat::column_norms)
     }
 
     /// A bound on the norm of each row.
     pub fn row_norms(&self) -> Vec<f64> {
-        let mut norms = self.norms_from(0, Mat::row_norms);
-        norms.truncate(self.hi().rows());
-        norms
+        self.norms_from(0, Mat::row_norms)
     }
 
     /// A real matrix that bounds the modulus of each entry, but for the rounding of its own sums.
@@ -150,17 +146,18 @@ impl Wide {
         self.truncate(words);
     }
 
-    /// Keeps the leading `words` words, and returns a bound on the norm dropped from each column.
-    pub fn truncate(&mut self, words: usize) -> Vec<f64> {
-        let dropped = self.norms_from(words, Mat::column_norms);
+    /// Keeps the leading `words` words.
+    pub fn truncate(&mut self, words: usize) {
         self.words.truncate(words);
-        dropped
     }
 
-    /// The sum of the norms of the words from `first` on.
+    /// The sum of the norms of the words from `first` on; with no such word, a zero for each column.
     fn norms_from(&self, first: usize, norms: fn(&Mat) -> Vec<f64>) -> Vec<f64> {
-        let mut sums = vec![0.0; self.hi().rows().max(self.hi().cols())];
-        for word in self.words.iter().skip(first) {
+        let Some(word) = self.words.get(first) else {
+            return vec![0.0; self.hi().cols()];
+        };
+        let mut sums = norms(word);
+        for word in &self.words[first + 1..] {
             sums.iter_mut()
                 .zip(norms(word))
                 .for_each(|(sum, norm)| *sum += norm);

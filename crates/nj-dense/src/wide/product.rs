@@ -92,8 +92,9 @@ pub fn residual(
         sum.value.normalise();
         sum.errors
             .iter_mut()
-            .zip(sum.value.truncate(words))
+            .zip(sum.value.norms_from(words, Mat::column_norms))
             .for_each(|(error, dropped)| *error += dropped);
+        sum.value.truncate(words);
         sum
     })
 }

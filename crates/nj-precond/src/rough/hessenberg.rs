@@ -1,8 +1,9 @@
 //! Unitary reduction to Hessenberg form, a panel of Householder reflections at a time.
 
 use nj_dense::float::modulus;
-use nj_dense::simd::{Entries, Simd};
+use nj_dense::simd::{self, Entries, Simd};
 use nj_dense::{Mat, MatRef, Real, Update, c64, context, gemm, multiply, with_simd};
+use std::ops::Range;
 
 /// Reflections in a panel: a multiple of every SIMD width.
 const PANEL: usize = 32;
@@ -11,6 +12,9 @@ const PANEL: usize = 32;
 const JOINED: usize = 96;
 /// A panel with fewer rows would be padded with too many zeros.
 const JOINED_ROWS: usize = 256;
+
+/// Multiply-adds of a product with a vector that repay a helper.
+const SHARED_WORK: usize = 1 << 17;
 
 /// Up to this order, matrix products cost more than they save.
 const UNBLOCKED: usize = 16;
@@ -253,7 +257,7 @@ fn reflect<T: Real, S: Simd, const COMPLEX: bool>(
     true
 }
 
-/// y += A[first_row.., first_col..]·V[first_col.., j]. Memory bandwidth limits this step.
+/// Fills y, which is zero, with A[first_row.., first_col..]·V[first_col.., j]. Memory bandwidth limits this step.
 #[inline(always)]
 fn trailing_product<T: Real, S: Simd, const COMPLEX: bool>(
     simd: S,
@@ -264,9 +268,49 @@ fn trailing_product<T: Real, S: Simd, const COMPLEX: bool>(
     j: usize,
     y: &mut [T],
 ) {
+    let n = a.rows();
+    let work = (n - first_row) * (n - first_col) * if COMPLEX { 4 } else { 1 };
+    context::charge(work);
+    let parts = context::threads().min(work / SHARED_WORK);
+    if parts <= 1 {
+        return rows_of_product::<T, S, COMPLEX>(simd, a, first_row..n, first_col, v, j, y);
+    }
+    // Each thread takes whole rows, so the order of each sum does not depend on their number.
+    let mut sums = Mat::<T>::zeros(n, parts, COMPLEX);
+    let edge = |part: usize| {
+        (first_row + (n - first_row) * part / parts)
+            .next_multiple_of(PANEL)
+            .min(n)
+    };
+    let tasks = sums.storage_mut().chunks_exact_mut(y.len()).enumerate();
+    context::in_parallel(tasks.collect(), |(part, sum)| {
+        let rows = edge(part)..edge(part + 1);
+        if !rows.is_empty() {
+            simd::run(
+                simd,
+                #[inline(always)]
+                || rows_of_product::<T, S, COMPLEX>(simd, a, rows, first_col, v, j, sum),
+            );
+        }
+    });
+    for part in 0..parts {
+        Entries::<T, S, COMPLEX>::axpy(simd, y, c64::ONE, sums.column(part), first_row);
+    }
+}
+
+/// These rows of [`trailing_product`].
+#[inline(always)]
+fn rows_of_product<T: Real, S: Simd, const COMPLEX: bool>(
+    simd: S,
+    a: &Mat<T>,
+    rows: Range<usize>,
+    first_col: usize,
+    v: &Mat<T>,
+    j: usize,
+    y: &mut [T],
+) {
     const GROUP: usize = 4;
     let n = a.rows();
-    context::charge((n - first_row) * (n - first_col) * if COMPLEX { 4 } else { 1 });
     let groups = (n - first_col) / GROUP;
     for group in 0..groups {
         // Turning round each time starts on the columns that are still in cache.
@@ -287,7 +331,7 @@ fn trailing_product<T: Real, S: Simd, const COMPLEX: bool>(
                 Entries::splat(simd, v.get(col + l, j)),
             );
         }
-        for row in Entries::<T, S, COMPLEX>::rows(first_row, n) {
+        for row in Entries::<T, S, COMPLEX>::rows(rows.start, rows.end) {
             let mut sum = Entries::load(simd, y, row);
             for (column, weight) in terms {
                 sum = sum.add_product(Entries::load(simd, column, row), weight);
@@ -296,6 +340,11 @@ fn trailing_product<T: Real, S: Simd, const COMPLEX: bool>(
         }
     }
     for col in first_col + GROUP * groups..n {
-        Entries::<T, S, COMPLEX>::axpy(simd, y, v.get(col, j), a.column(col), first_row);
+        let weight = Entries::<T, S, COMPLEX>::splat(simd, v.get(col, j));
+        for row in Entries::<T, S, COMPLEX>::rows(rows.start, rows.end) {
+            Entries::load(simd, y, row)
+                .add_product(Entries::load(simd, a.column(col), row), weight)
+                .store(y, row);
+        }
     }
 }
