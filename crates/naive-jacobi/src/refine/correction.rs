@@ -23,14 +23,16 @@ const GUESS_ACCURACY: f64 = pow2(-24);
 /// Improves the measured columns. Those that are finished go to `refined` and turn inactive.
 pub fn correct(
     frame: &mut Frame<'_>,
-    survey: Survey,
+    mut survey: Survey,
     goal: &Goal<'_>,
     is_active: &mut [bool],
     refined: &mut Refined,
 ) {
-    let columns = &survey.measured;
     let (labels, blocks) = find_blocks(frame, &survey);
     let step = annihilate(frame, &survey, &labels, &blocks);
+    // What follows is the peak of memory.
+    survey.off = Mat::zeros(0, 0, false);
+    let columns = &survey.measured;
     let bits = vector_bits(frame, &survey, !blocks.is_empty());
     let (mut vectors, moves) = moved_vectors(frame, &survey, step.x.into(), &bits);
     let renewed = retire(frame, &survey, goal, &moves, is_active, refined);
