@@ -1,0 +1,159 @@
+//! Unitary reduction to Hessenberg form, a panel of Householder reflections at a time.
+
+mod columns;
+
+use columns::{reduce_panel, transform};
+use nj_dense::{Mat, MatRef, Real, Update, gemm, multiply, with_simd};
+
+/// Reflections in a panel: a multiple of every SIMD width.
+const PANEL: usize = 32;
+
+/// Panels are joined up to this width, at which Q is applied at the full rate of a product.
+const JOINED: usize = 96;
+/// A panel with fewer rows would be padded with too many zeros.
+const JOINED_ROWS: usize = 256;
+
+/// Up to this order, matrix products cost more than they save.
+const UNBLOCKED: usize = 16;
+
+/// The product I − UVᴴ of one panel's reflections, which leave the rows before `first` alone.
+struct Panel<T: Real> {
+    first: usize,
+    u: Mat<T>,
+    v: Mat<T>,
+}
+
+impl<T: Real> Panel<T> {
+    /// Takes in a later panel: (I − U₁V₁ᴴ)(I − U₂V₂ᴴ) = I − [U₁, U₂ − U₁V₁ᴴU₂][V₁, V₂]ᴴ.
+    fn join(&mut self, first: usize, u: MatRef<'_, T>, v: MatRef<'_, T>) {
+        let (shared, old) = (first - self.first..self.u.rows(), self.u.cols());
+        let overlaps = multiply(self.v.view().block(shared.clone(), 0..old).adjoint(), u);
+        (self.u, self.v) = (
+            side_by_side(self.u.view(), u),
+            side_by_side(self.v.view(), v),
+        );
+        let (earlier, later) = self.u.view_mut().split_at_column(old);
+        gemm(later, Update::Subtract, earlier.view(), overlaps.view());
+    }
+}
+
+/// Two blocks with their last rows level. The right one may be shorter.
+fn side_by_side<T: Real>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<T> {
+    let (rows, cols) = (left.rows(), left.cols() + right.cols());
+    let mut both = Mat::zeros(rows, cols, left.is_complex());
+    both.view_mut().block(0..rows, 0..left.cols()).assign(left);
+    both.view_mut()
+        .block(rows - right.rows()..rows, left.cols()..cols)
+        .assign(right);
+    both
+}
+
+/// The unitary Q with A = QHQᴴ.
+pub struct Reflections<T: Real>(Vec<Panel<T>>);
+
+impl<T: Real> Reflections<T> {
+    /// Replaces X by QX. X must be complex if Q is.
+    pub fn apply(&self, x: &mut Mat<T>) {
+        let (n, m) = (x.rows(), x.cols());
+        if let [Panel { u, v, .. }] = &self.0[..]
+            && n <= UNBLOCKED
+            && u.is_complex() == x.is_complex()
+        {
+            return with_simd!(|simd| for j in 0..m {
+                if x.is_complex() {
+                    transform::<T, _, true>(simd, [u, v], n - 2, x.column_mut(j), 0);
+                } else {
+                    transform::<T, _, false>(simd, [u, v], n - 2, x.column_mut(j), 0);
+                }
+            });
+        }
+        for Panel { first, u, v } in self.0.iter().rev() {
+            let weights = multiply(v.view().adjoint(), x.view().block(*first..n, 0..m));
+            gemm(
+                x.view_mut().block(*first..n, 0..m),
+                Update::Subtract,
+                u.view(),
+                weights.view(),
+            );
+        }
+    }
+}
+
+/// Replaces A, of norm near one or less, by H. The first coordinate stays fixed.
+pub fn reduce<T: Real>(a: &mut Mat<T>) -> Reflections<T> {
+    let n = a.rows();
+    let mut panels: Vec<Panel<T>> = Vec::new();
+    for first in (0..n.saturating_sub(2)).step_by(PANEL) {
+        let width = PANEL.min(n - first);
+        let mut factors = [(); 3].map(|()| Mat::zeros(n, width, a.is_complex()));
+        let reflected = with_simd!(|simd| if a.is_complex() {
+            reduce_panel::<T, _, true>(simd, a, first, &mut factors)
+        } else {
+            reduce_panel::<T, _, false>(simd, a, first, &mut factors)
+        });
+        if !reflected {
+            continue;
+        }
+        if n <= PANEL {
+            let [u, v, _] = factors;
+            return Reflections(vec![Panel { first, u, v }]);
+        }
+        let [u, v, y] = factors
+            .each_ref()
+            .map(|factor| factor.view().block(first..n, 0..width));
+        if first > 0 {
+            let above = multiply(a.view().block(0..first, first..n), u);
+            gemm(
+                a.view_mut().block(0..first, first..n),
+                Update::Subtract,
+                above.view(),
+                v.adjoint(),
+            );
+        }
+        if first + width < n {
+            update_trailing(a, first, [u, v, y]);
+        }
+        match panels.last_mut() {
+            Some(last) if n - first >= JOINED_ROWS && last.u.cols() + width <= JOINED => {
+                last.join(first, u, v)
+            }
+            _ => panels.push(Panel {
+                first,
+                u: u.to_mat(),
+                v: v.to_mat(),
+            }),
+        }
+    }
+    Reflections(panels)
+}
+
+/// Transforms the columns after a panel from both sides, in one pass over them:
+/// (I − VUᴴ)(A − YVᴴ) = A − [Y − VUᴴY, V][V, AᴴU]ᴴ.
+fn update_trailing<T: Real>(a: &mut Mat<T>, first: usize, [u, v, y]: [MatRef<'_, T>; 3]) {
+    let (n, width) = (a.rows(), v.cols());
+    let (rows, rest) = (first..n, first + width..n);
+    let mut left = side_by_side(y, v);
+    gemm(
+        left.view_mut().block(0..rows.len(), 0..width),
+        Update::Subtract,
+        v,
+        multiply(u.adjoint(), y).view(),
+    );
+    let mut right = Mat::zeros(2 * width, rest.len(), a.is_complex());
+    right
+        .view_mut()
+        .block(0..width, 0..rest.len())
+        .assign(v.block(width..rows.len(), 0..width).adjoint());
+    gemm(
+        right.view_mut().block(width..2 * width, 0..rest.len()),
+        Update::Set,
+        u.adjoint(),
+        a.view().block(rows.clone(), rest.clone()),
+    );
+    gemm(
+        a.view_mut().block(rows, rest),
+        Update::Subtract,
+        left.view(),
+        right.view(),
+    );
+}
