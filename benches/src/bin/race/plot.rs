@@ -61,7 +61,7 @@ pub fn time_against_error(path: &str) -> Result<(), Box<dyn Error>> {
         .margin(12)
         .x_label_area_size(44)
         .y_label_area_size(64)
-        .build_cartesian_2d((1e-2..1e4).log_scale(), (3e-17..1e-13).log_scale())?;
+        .build_cartesian_2d((1e-2..1e4).log_scale(), (1e-17..1e-13).log_scale())?;
     let power = |x: &f64| format!("{x:.0e}");
     chart
         .configure_mesh()
