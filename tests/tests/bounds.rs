@@ -68,6 +68,18 @@ fn bounds_hold_when_the_budget_runs_out() {
 }
 
 #[test]
+fn an_unresolved_cluster_is_not_taken_for_zero_or_for_another_root() {
+    // Values ±λ far below the largest entry; then 0, 0, 0 and a tiny value beside a fourfold root.
+    for seed in [6269, 73_969, 76_908, 93_507, 76_345] {
+        let hard = hard_matrix(seed);
+        for budget in (0..4000).step_by(100) {
+            let found = Solver::new().work_budget(budget).solve(&hard.matrix);
+            check(&hard, &found.unwrap(), seed);
+        }
+    }
+}
+
+#[test]
 fn extended_values_and_left_vectors_are_right() {
     for seed in 10_000..10_000 + cases(300) {
         let hard = hard_matrix(seed);
@@ -118,10 +130,9 @@ fn bounds_hold_for_the_methods_of_the_paper() {
             Preconditioner::Qr,
         ][seed as usize % 4];
         if let Ok(found) = Solver::new().preconditioner(method).solve(&hard.matrix) {
-            assert!(
-                Checks::new(hard.matrix.view(), &found, &exact(hard.values)).is_bounded,
-                "seed {seed}"
-            );
+            let checks = Checks::new(hard.matrix.view(), &found, &exact(hard.values));
+            assert!(checks.is_bounded, "seed {seed}");
+            assert!(!found.is_last_bit() || checks.value <= 1.0, "seed {seed}");
             solved += 1;
         }
     }

@@ -93,7 +93,6 @@ fn bounded(a: Mat, found: &Decomposition, route: Route) -> Result<Solution, Erro
         .zip(found.low_words())
         .map(|(&hi, &lo)| TwoWord { hi, lo })
         .collect();
-    let largest_entry = a.largest_entry();
     let Balanced {
         matrix, exponent, ..
     } = Balanced::scaled_only(a.into_complex());
@@ -154,7 +153,8 @@ fn bounded(a: Mat, found: &Decomposition, route: Route) -> Result<Solution, Erro
         vectors: Wide::from(basis.vectors),
         conditions: inverse.row_norms(),
         left_vectors: Some(inverse.view().adjoint().to_mat()),
-        largest_entry,
+        // These methods cannot tell zero from a tiny eigenvalue.
+        size_of_zero: 0.0,
         report,
     })
 }

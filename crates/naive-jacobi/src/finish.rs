@@ -5,7 +5,7 @@ use crate::partition::Partition;
 use crate::refine::{Certified, SLACK};
 use crate::{Cluster, Eigen, Error, ErrorKind, Report, Stage, c64};
 use ndarray::{Array1, Array2, ShapeBuilder};
-use nj_dense::float::{exponent, modulus, pow2, scale};
+use nj_dense::float::{exponent, modulus, pow2};
 use nj_dense::simd::Entries;
 use nj_dense::{Mat, Pairing, TwoWord, Wide, with_simd};
 
@@ -14,8 +14,6 @@ use nj_dense::{Mat, Pairing, TwoWord, Wide, with_simd};
 const INDEPENDENT: f64 = pow2(-26);
 /// A cluster that is wider than this share of its size is defective or unresolved.
 const TIGHT: f64 = pow2(-44);
-/// A zero eigenvalue is measured against 2 to this power times the largest entry.
-const ZERO_EXPONENT: i32 = -27;
 
 /// The parts of a result that the caller wants.
 #[derive(Clone, Copy, Debug)]
@@ -54,7 +52,8 @@ pub struct Solution {
     pub vectors: Wide,
     pub left_vectors: Option<Mat>,
     pub conditions: Vec<f64>,
-    pub largest_entry: f64,
+    /// What the bound of a finished value of zero is compared with.
+    pub size_of_zero: f64,
     pub report: Report,
 }
 
@@ -82,7 +81,7 @@ impl Solution {
                 ..
             } = self.eigenvalues[members[0]];
             let size = if value.hi == c64::ZERO {
-                scale(self.largest_entry, ZERO_EXPONENT)
+                self.size_of_zero
             } else {
                 modulus(value.hi)
             };
@@ -143,7 +142,7 @@ pub fn finish(solution: Solution, wanted: Wanted, control: &Control<'_>) -> Resu
         vectors,
         left_vectors,
         mut conditions,
-        largest_entry,
+        size_of_zero,
         mut report,
     } = solution;
     if eigenvalues
@@ -174,6 +173,10 @@ pub fn finish(solution: Solution, wanted: Wanted, control: &Control<'_>) -> Resu
         .all(|eigenvalue| eigenvalue.accuracy.is_some());
     report.budget_exhausted = !report.converged && control.is_exhausted();
     report.work = control.products();
+    // The mean of an unresolved cluster, such as ±λ, can be zero where no eigenvalue is.
+    let are_zeros_finished = eigenvalues
+        .iter()
+        .all(|eigenvalue| eigenvalue.value.hi != c64::ZERO || eigenvalue.accuracy.is_some());
 
     // Adding zero clears the sign of a negative zero.
     let each_value = |word: fn(TwoWord) -> c64| {
@@ -209,7 +212,11 @@ pub fn finish(solution: Solution, wanted: Wanted, control: &Control<'_>) -> Resu
             .map(|&k| nj_dense::float::worst(conditions[k], 1.0))
             .collect(),
         clusters,
-        size_of_zero: scale(largest_entry, ZERO_EXPONENT),
+        size_of_zero: if are_zeros_finished {
+            size_of_zero
+        } else {
+            0.0
+        },
         report,
     })
 }

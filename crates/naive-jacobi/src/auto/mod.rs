@@ -14,7 +14,11 @@ use crate::input::Input;
 use crate::refine::{self, Goal, Refined, Start};
 use crate::{Cluster, Error, Report, Route, Stage, quadratic_convergence_guaranteed};
 use balance::Balanced;
+use nj_dense::float::scale;
 use nj_dense::{Mat, Pairing, Wide};
+
+/// Zero has no digits of its own. It is measured against 2 to this power times the largest entry.
+const ZERO_EXPONENT: i32 = -27;
 
 pub fn solve(
     input: &Input<'_>,
@@ -105,7 +109,7 @@ fn solve_right(
         vectors,
         left_vectors: None,
         conditions,
-        largest_entry,
+        size_of_zero: scale(largest_entry, ZERO_EXPONENT),
         report,
     })
 }

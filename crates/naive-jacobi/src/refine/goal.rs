@@ -119,27 +119,36 @@ impl<'a> Judge<'a> {
             .fold(1.0, f64::max);
         let is_followed = size > 1 && (is_last || omega >= DEFECTIVE_CONDITION);
         let is_tiny = disc.radius <= self.goal.relative_radius() * ZERO_DEPTH;
-        if (is_followed || is_tiny)
-            && magnitude <= disc.radius
-            && self.multiplicities().zeros == size
-        {
+        if (is_followed || is_tiny) && self.holds_just_zero(disc) {
             return Verdict::Multiple(TwoWord::default());
         }
-        if is_followed && let Some(mean) = self.accurate_mean(disc, enclosure) {
-            let is_alike = |other: &&Disc| {
-                other.members.len() == size && modulus(other.centre.hi) > other.radius
-            };
-            if self.multiplicities().roots_of_order(size)
-                >= enclosure.discs.iter().filter(is_alike).count().max(1)
-            {
-                return Verdict::Multiple(mean);
-            }
+        if is_followed
+            && let Some(mean) = self.accurate_mean(disc, enclosure)
+            && self.holds_one_root(disc, enclosure)
+        {
+            return Verdict::Multiple(mean);
         }
         if disc.weight <= 1024.0 * size as f64 * omega * SMALLEST_RESIDUAL {
             Verdict::OutOfRange
         } else {
             Verdict::Open
         }
+    }
+
+    fn holds_just_zero(&mut self, disc: &Disc) -> bool {
+        modulus(disc.centre.hi) <= disc.radius && self.multiplicities().zeros == disc.members.len()
+    }
+
+    /// Whether the disc's eigenvalues are all equal, and not zero.
+    fn holds_one_root(&mut self, disc: &Disc, enclosure: &Enclosure) -> bool {
+        let sizes = enclosure
+            .discs
+            .iter()
+            .filter(|other| !self.holds_just_zero(other))
+            .map(|other| other.members.len())
+            .collect();
+        self.multiplicities()
+            .fill_each_group_of(disc.members.len(), sizes)
     }
 
     /// The mean of the disc's eigenvalues, if it or the trace gives that to the last bit.

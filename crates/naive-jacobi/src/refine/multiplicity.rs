@@ -57,8 +57,27 @@ impl Multiplicities {
         Self { zeros, distinct }
     }
 
+    /// The non-zero eigenvalues lie in groups of these sizes, and equal ones lie together. Whether
+    /// every group of `size` must then be one root: such roots are too many to fit elsewhere.
+    pub fn fill_each_group_of(&self, size: usize, mut sizes: Vec<usize>) -> bool {
+        sizes.sort_unstable();
+        let mut maybe_mixed = Vec::new();
+        for alike in sizes.chunk_by(usize::eq).rev() {
+            let order = alike[0];
+            let room_elsewhere: usize = maybe_mixed.iter().map(|larger| larger / order).sum();
+            let are_filled = self.roots_of_order(order) >= alike.len() + room_elsewhere;
+            if order == size {
+                return are_filled;
+            }
+            if !are_filled {
+                maybe_mixed.extend_from_slice(alike);
+            }
+        }
+        false
+    }
+
     /// The number of non-zero eigenvalues with exactly this multiplicity.
-    pub fn roots_of_order(&self, order: usize) -> usize {
+    fn roots_of_order(&self, order: usize) -> usize {
         let above = |order: usize| self.distinct.get(order).copied().unwrap_or(0);
         above(order - 1) - above(order)
     }
@@ -185,6 +204,21 @@ mod tests {
     #[test]
     fn the_imaginary_unit_squares_to_minus_one() {
         assert_eq!(add_product(1.0, IMAGINARY_UNIT, IMAGINARY_UNIT), 0.0);
+    }
+
+    #[test]
+    fn a_root_fills_a_group_only_if_it_fits_no_other() {
+        let of_diagonal = |roots: &[f64]| {
+            let entry = |r: usize, c| (f64::from(r == c) * roots[r]).into();
+            Multiplicities::of(&Mat::from_fn(roots.len(), roots.len(), false, entry))
+        };
+        let triple_and_double = of_diagonal(&[1.0, 1.0, 1.0, 2.0, 2.0]);
+        assert!(triple_and_double.fill_each_group_of(2, vec![2, 3]));
+        assert!(triple_and_double.fill_each_group_of(3, vec![2, 3]));
+        let one_double = of_diagonal(&[1.0, 1.0, 2.0, 3.0, 4.0]);
+        assert!(one_double.fill_each_group_of(2, vec![1, 2, 1, 1]));
+        assert!(!one_double.fill_each_group_of(2, vec![2, 2, 1]));
+        assert!(!one_double.fill_each_group_of(2, vec![2, 3]));
     }
 
     #[test]
