@@ -128,12 +128,14 @@ pub fn options() {
     );
 }
 
+/// Every order gets the same work in n³, so that no order is timed only in a quiet moment.
 pub fn growth(orders: &[usize]) {
+    let largest = orders.iter().max().map_or(0, |n| n.pow(3));
     for &n in orders {
-        let a = random_complex(n, SEED);
-        let [time] = race([&|| keep(eig(&a))]);
+        let (a, calls) = (random_complex(n, SEED), largest.div_ceil(n.pow(3).max(1)));
+        let time = once(|| (0..calls).for_each(|_| keep(eig(&a)))) / calls as f64;
         println!(
-            "order {n}: {time:.3} s, {:.2} ns per n³",
+            "order {n}: {time:.3} s, {:.2} ns per n³ (mean of {calls})",
             time * 1e9 / (n as f64).powi(3)
         );
     }
