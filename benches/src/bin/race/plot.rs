@@ -10,6 +10,8 @@ use plotters::prelude::*;
 use std::error::Error;
 
 const ORDERS: [usize; 4] = [16, 64, 200, 500];
+/// Errors are drawn in this unit, because plotters puts no ticks below 2⁻⁵².
+const ROUNDOFF: f64 = f64::EPSILON / 2.0;
 const NAMES: [&str; 4] = [
     "naive-jacobi",
     "the paper's Algorithm 3",
@@ -46,7 +48,7 @@ pub fn time_against_error(path: &str) -> Result<(), Box<dyn Error>> {
         for ((curve, solve), time) in curves.iter_mut().zip(solvers).zip(times) {
             curve.push((
                 time * 1e3,
-                reference.largest_error(solve().ok_or("a solver failed")?.view()),
+                reference.largest_error(solve().ok_or("a solver failed")?.view()) / ROUNDOFF,
             ));
         }
     }
@@ -61,16 +63,16 @@ pub fn time_against_error(path: &str) -> Result<(), Box<dyn Error>> {
         .margin(12)
         .x_label_area_size(44)
         .y_label_area_size(64)
-        .build_cartesian_2d((1e-2..1e4).log_scale(), (1e-17..1e-13).log_scale())?;
-    let power = |x: &f64| format!("{x:.0e}");
+        .build_cartesian_2d((3e-2..5e3).log_scale(), (0.1..1e3).log_scale())?;
+    let decimal = |x: &f64| format!("{x}");
     chart
         .configure_mesh()
         .max_light_lines(0)
         .label_style(("sans-serif", 14))
-        .x_label_formatter(&power)
-        .y_label_formatter(&power)
+        .x_label_formatter(&decimal)
+        .y_label_formatter(&decimal)
         .x_desc("time, ms")
-        .y_desc("largest relative error")
+        .y_desc("largest relative error, in units of roundoff")
         .draw()?;
     for ((curve, name), colour) in curves.into_iter().zip(NAMES).zip(COLOURS) {
         let line = LineSeries::new(curve, colour.filled().stroke_width(2)).point_size(4);
