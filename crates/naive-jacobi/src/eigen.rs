@@ -107,8 +107,8 @@ impl Eigen {
     }
 
     /// The decimal digits of each value that its bound proves, log₁₀(|λ| / bound): at least zero,
-    /// and infinite for an exact value. An eigenvalue that the automatic method has shown to be
-    /// zero counts as 2⁻²⁷ times the largest entry. Any other inexact value of zero has no digits.
+    /// and infinite for an exact value. Values of zero count as 2⁻²⁷ times the largest entry if
+    /// the automatic method has shown them all to be zero. Otherwise an inexact zero has no digits.
     pub fn correct_digits(&self) -> Array1<f64> {
         let digits = |(size, bound): (f64, f64)| {
             if bound == 0.0 {
