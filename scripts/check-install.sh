@@ -6,7 +6,7 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 # shellcheck source=scripts/packages.sh
 . "$root/scripts/packages.sh"
 
-CRATES=(nj-dense nj-core nj-gallery nj-precond naive-jacobi nj-cli)
+CRATES=(nj-dense nj-schur nj-core nj-gallery nj-precond naive-jacobi nj-cli)
 COMMAND_ONLY=(clap encoding_rs indicatif lsap ndarray-npy nj-cli plotters serde_json tempfile)
 
 work=$(mktemp -d)
@@ -81,7 +81,7 @@ patches() {
 # With our nj-core out of reach, Cargo must stop and not take the registry's.
 check_foreign_core_is_refused() (
     new_crate without-core "path = '$work/archives/naive-jacobi'"
-    patches nj-dense nj-precond >>Cargo.toml
+    patches nj-dense nj-schur nj-precond >>Cargo.toml
     if cargo generate-lockfile 2>log; then fail "nj-core was resolved from the registry"; fi
     grep 'failed to select a version.*nj-core' log || fail "Cargo failed for another reason: $(cat log)"
 )
@@ -94,7 +94,7 @@ check_library git-user "git = 'file://$work/repository'"
 
 echo "From the archives"
 unpack_archives
-patches nj-dense nj-core nj-precond naive-jacobi >patches.toml
+patches nj-dense nj-schur nj-core nj-precond naive-jacobi >patches.toml
 check_command archive-command --path archives/nj-cli --config "$work/patches.toml"
 check_library archive-user "path = '$work/archives/naive-jacobi'" --config "$work/patches.toml"
 

@@ -220,9 +220,20 @@ fn every_instruction_set_certifies_the_same_values() {
         random_real(90, 6).mapv(c64::from),
         known_complex(Spectrum::Defective, 14, 6).into_parts().0,
     ] {
-        let found: Vec<_> = nj_dense::context::available_archs()
+        let found: Vec<_> = nj_dense::simd::available_archs()
             .into_iter()
-            .map(|arch| nj_dense::context::with_arch(arch, || eigvals(&a).unwrap()))
+            .map(|arch| {
+                let tuning = nj_dense::Tuning {
+                    arch,
+                    ..Default::default()
+                };
+                Solver::new()
+                    .tuning(tuning)
+                    .solve(&a)
+                    .unwrap()
+                    .values()
+                    .to_owned()
+            })
             .collect();
         assert!(found.iter().all(|values| values == found[0]));
     }

@@ -7,9 +7,9 @@ use crate::input::Input;
 use crate::refine::{self, Certified, Start};
 use crate::{Error, ErrorKind, LowPrecision, Preconditioner, Report, Route, Similarity, Stage};
 use nj_core::Jacobi;
-use nj_dense::{Mat, Pairing, TwoWord, Wide, invert};
+use nj_dense::{Exec, Mat, Pairing, TwoWord, Wide, invert};
 use nj_precond::paper::{self, Decomposition, Failure, Method};
-use nj_precond::rough::Basis;
+use nj_schur::Basis;
 use std::ops::ControlFlow;
 
 /// The options that only the paper's methods have.
@@ -53,6 +53,7 @@ pub fn solve(
     method: Preconditioner,
     options: &Options,
     control: &Control<'_>,
+    exec: &Exec,
 ) -> Result<Solution, Error> {
     let (preconditioner, route) = match method {
         Preconditioner::None => (paper::Preconditioner::None, Route::Plain),
@@ -82,10 +83,10 @@ pub fn solve(
         .map_err(|failure| explain(&failure, route))?;
     control.close_block(a.rows());
     control.enter(Stage::Bounding)?;
-    bounded(a, &found, route)
+    bounded(a, &found, route, exec)
 }
 
-fn bounded(a: Mat, found: &Decomposition, route: Route) -> Result<Solution, Error> {
+fn bounded(a: Mat, found: &Decomposition, route: Route, exec: &Exec) -> Result<Solution, Error> {
     let n = a.rows();
     let values: Vec<TwoWord> = found
         .values()
@@ -113,17 +114,14 @@ fn bounded(a: Mat, found: &Decomposition, route: Route) -> Result<Solution, Erro
             )
         })
         .ok_or_else(dependent)?;
-    let inverse = invert(basis.vectors.clone()).ok_or_else(dependent)?;
+    let inverse = invert(basis.vectors.clone(), exec).ok_or_else(dependent)?;
     let start = Start {
         basis: basis.clone(),
         inverse: inverse.clone(),
         route,
     };
-    let (radii, inverse, precision) = refine::bound(&matrix.into(), start, &scaled).unwrap_or((
-        vec![f64::INFINITY; n],
-        inverse,
-        0.0,
-    ));
+    let (radii, inverse, precision) = refine::bound(&matrix.into(), start, &scaled, exec)
+        .unwrap_or((vec![f64::INFINITY; n], inverse, 0.0));
     let certified = |(k, radius): (usize, f64)| {
         let radius = Certified {
             radius,

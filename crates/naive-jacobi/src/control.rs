@@ -1,7 +1,7 @@
 //! Progress, cancellation and the work budget of one solve.
 
 use crate::{Error, ErrorKind};
-use nj_dense::context;
+use nj_dense::Exec;
 use std::cell::Cell;
 use std::fmt;
 use std::ops::ControlFlow;
@@ -79,13 +79,18 @@ pub struct Control<'a> {
     /// Eigenvalues of finished blocks, and the most that were ever reported.
     in_earlier_blocks: Cell<usize>,
     finished: Cell<usize>,
-    work_before: u64,
+    exec: &'a Exec,
     /// In multiply-adds.
     budget: u64,
 }
 
 impl<'a> Control<'a> {
-    pub fn new(order: usize, products: Option<u64>, callback: Option<&'a Callback>) -> Self {
+    pub fn new(
+        order: usize,
+        products: Option<u64>,
+        callback: Option<&'a Callback>,
+        exec: &'a Exec,
+    ) -> Self {
         let budget = match products {
             Some(products) => products.saturating_mul(cube(order as u64)),
             None => DEFAULT_PRODUCTS.saturating_mul(cube(BUDGET_ORDER.max(order as u64))),
@@ -95,7 +100,7 @@ impl<'a> Control<'a> {
             order,
             in_earlier_blocks: Cell::new(0),
             finished: Cell::new(0),
-            work_before: context::work(),
+            exec,
             budget,
         }
     }
@@ -134,7 +139,7 @@ impl<'a> Control<'a> {
     }
 
     fn multiply_adds(&self) -> u64 {
-        context::work().wrapping_sub(self.work_before)
+        self.exec.work()
     }
 
     /// The work so far, in products of real matrices of the input's order.

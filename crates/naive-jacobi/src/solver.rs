@@ -8,7 +8,7 @@ use crate::{
     auto, c64, chosen,
 };
 use ndarray::{Array1, ArrayRef2, ArrayRef3, Axis};
-use nj_dense::{Mat, context};
+use nj_dense::{Exec, Mat, Tuning, in_standard_mode};
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
@@ -57,6 +57,7 @@ pub struct Solver {
     wanted: Wanted,
     work_budget: Option<u64>,
     threads: usize,
+    tuning: Tuning,
     progress: Option<Arc<Callback>>,
 }
 
@@ -110,6 +111,13 @@ impl Solver {
     /// every core. The LAPACK call of a chosen method uses that library's own threads.
     pub fn threads(mut self, count: usize) -> Self {
         self.threads = count;
+        self
+    }
+
+    /// Internal: thresholds for tests and benchmarks. It may change in any release.
+    #[doc(hidden)]
+    pub fn tuning(mut self, tuning: Tuning) -> Self {
+        self.tuning = tuning;
         self
     }
 
@@ -245,17 +253,17 @@ impl Solver {
             .zip(&mut results)
             .collect();
         let threads_each = if count == 1 { threads } else { 1 };
-        context::with_threads(threads, || {
-            context::in_parallel(
+        {
+            Exec::new(threads, self.tuning).in_parallel(
                 tasks,
-                |(part, results): (ndarray::ArrayView3<'_, T>, &mut Vec<_>)| {
+                |(part, results): (ndarray::ArrayView3<'_, T>, &mut Vec<_>), _| {
                     results.extend(
                         part.outer_iter()
                             .map(|a| input::checked(&a, |a| self.run(a, None, threads_each))),
                     );
                 },
             );
-        });
+        }
         results.into_iter().flatten().collect()
     }
 
@@ -280,11 +288,12 @@ impl Solver {
     }
 
     fn run(&self, a: &Input<'_>, guess: Option<Mat>, threads: usize) -> Result<Eigen, Error> {
-        let control = Control::new(a.order, self.work_budget, self.progress.as_deref());
-        context::with_threads(threads, || {
+        let exec = &Exec::new(threads, self.tuning);
+        let control = Control::new(a.order, self.work_budget, self.progress.as_deref(), exec);
+        in_standard_mode(|_| {
             let solution = match self.paper.method(self.preconditioner, guess.is_some())? {
-                Preconditioner::Auto => auto::solve(a, guess, self.wanted, &control)?,
-                method => chosen::solve(a, method, &self.paper, &control)?,
+                Preconditioner::Auto => auto::solve(a, guess, self.wanted, &control, exec)?,
+                method => chosen::solve(a, method, &self.paper, &control, exec)?,
             };
             finish::finish(solution, self.wanted, &control)
         })

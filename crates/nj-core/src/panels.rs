@@ -1,8 +1,7 @@
 //! Matrix storage for the iteration, and its one SIMD kernel.
 
 use ndarray::{ArrayView2, ArrayViewMut2};
-use nj_dense::context::arch;
-use pulp::{Simd, WithSimd};
+use pulp::{Arch, Simd, WithSimd};
 
 use crate::c64;
 
@@ -83,7 +82,7 @@ impl Panels {
     /// `self ← self·G`, where `G` is the product of the column operations in `batch`.
     pub fn multiply_right(&mut self, batch: &[Shears]) {
         for panel in self.strips.chunks_exact_mut(self.columns.max(1)) {
-            arch().dispatch(Kernel::<false> { panel, batch });
+            Arch::new().dispatch(Kernel::<false> { panel, batch });
         }
     }
 
@@ -105,7 +104,7 @@ impl Panels {
                     (row.re[lane], row.im[lane]) = (strip.re[i % PANEL], strip.im[i % PANEL]);
                 }
             }
-            arch().dispatch(Kernel::<true> {
+            Arch::new().dispatch(Kernel::<true> {
                 panel: scratch,
                 batch,
             });

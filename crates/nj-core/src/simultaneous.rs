@@ -5,7 +5,7 @@
 //! x and y of every Jacobi step to first order. Large pivots stay in the blocks of M.
 
 use nj_dense::float::{divide, largest_part, worst};
-use nj_dense::{Mat, TwoWord, c64};
+use nj_dense::{Exec, Mat, TwoWord, c64};
 
 /// The iteration is left at this count; it converges linearly, at the rate of the largest pivots.
 const ITERATION_LIMIT: usize = 30;
@@ -46,8 +46,9 @@ impl Pivots<'_> {
         accuracy: f64,
         rate: f64,
         product: impl Fn(&Mat) -> Mat,
+        exec: &Exec,
     ) -> Annihilation {
-        let mut step = self.divide_by_gaps(self.off.clone(), None);
+        let mut step = self.divide_by_gaps(self.off.clone(), None, exec);
         let (mut last_change, mut error) = (f64::INFINITY, rate);
         for _ in 0..ITERATION_LIMIT {
             if error <= accuracy {
@@ -59,7 +60,7 @@ impl Pivots<'_> {
                 product(&step.x.select_rows(self.columns))
             };
             coupled.add_scaled(1.0, self.off);
-            let next = self.divide_by_gaps(coupled, Some(&step.x));
+            let next = self.divide_by_gaps(coupled, Some(&step.x), exec);
             let change = self.relative_change(&step.x, &next.x);
             if change >= last_change {
                 break;
@@ -70,7 +71,12 @@ impl Pivots<'_> {
     }
 
     /// Reads M from the blocks of E + EX, and the next X from the rest.
-    fn divide_by_gaps(&self, mut coupled: Mat, previous: Option<&Mat>) -> Annihilation {
+    fn divide_by_gaps(
+        &self,
+        mut coupled: Mat,
+        previous: Option<&Mat>,
+        exec: &Exec,
+    ) -> Annihilation {
         let complex = coupled.is_complex();
         let shifts: Vec<c64> = self
             .columns
@@ -89,7 +95,7 @@ impl Pivots<'_> {
             let mut off = m.clone();
             (0..off.rows()).for_each(|k| off.set(k, k, c64::ZERO));
             let mut part = coupled.select_columns(places);
-            part.add_scaled(-1.0, &x.select_columns(places).times(&off));
+            part.add_scaled(-1.0, &x.select_columns(places).times(&off, exec));
             coupled.assign_columns(places, &part);
         }
         for (c, &k) in self.columns.iter().enumerate() {
@@ -144,7 +150,8 @@ mod tests {
             blocks: &[vec![0, 1]],
             weights: &[1.0; 6],
         };
-        let step = pivots.annihilate(1e-15, 1.0, |y| off.times(y));
+        let exec = &Exec::default();
+        let step = pivots.annihilate(1e-15, 1.0, |y| off.times(y, exec), exec);
 
         let (mut b, mut t, mut m) = (off.clone(), step.x, off.zeros_like());
         for (k, d) in diagonal.iter().enumerate() {
@@ -154,8 +161,8 @@ mod tests {
         }
         m.set(0, 1, step.blocks[0].get(0, 1));
         m.set(1, 0, step.blocks[0].get(1, 0));
-        let mut defect = b.times(&t);
-        defect.add_scaled(-1.0, &t.times(&m));
+        let mut defect = b.times(&t, exec);
+        defect.add_scaled(-1.0, &t.times(&m, exec));
         assert!(defect.norm() < 1e-14);
     }
 }

@@ -104,6 +104,16 @@ pub fn worst(a: f64, b: f64) -> f64 {
     }
 }
 
+/// Whether this thread rounds to nearest, underflows gradually and fuses `mul_add`.
+pub fn is_standard() -> bool {
+    let [one, small, least] = std::hint::black_box([1.0, UNIT, f64::MIN_POSITIVE]);
+    let above = one + 2.0 * small;
+    one + small == 1.0
+        && one + 1.5 * small == above
+        && least / 2.0 * (2.0 * one) == least
+        && above.mul_add(above, -(above * above)) == 4.0 * UNIT * UNIT
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -3,18 +3,15 @@
 
 use crate::float::divide;
 use crate::simd::{Entries, Simd};
-use crate::{Mat, Update, c64, gemm, with_simd};
+use crate::{Exec, Mat, Path, Update, c64, gemm, with_simd};
 use std::ops::Range;
 
-/// Up to this many columns are eliminated one at a time.
-const LEAF: usize = 16;
-
-/// The inverse of a square matrix, or `None` if elimination finds it singular.
-pub fn invert(mut a: Mat) -> Option<Mat> {
+/// The inverse of a square matrix, or `None` if elimination finds it singular or halts.
+pub fn invert(mut a: Mat, exec: &Exec) -> Option<Mat> {
     let n = a.rows();
     assert_eq!(n, a.cols());
     let mut pivots = vec![0; n];
-    eliminate(&mut a, 0..n, &mut pivots)?;
+    eliminate(&mut a, 0..n, &mut pivots, exec)?;
     for (k, &pivot) in pivots
         .iter()
         .enumerate()
@@ -24,29 +21,32 @@ pub fn invert(mut a: Mat) -> Option<Mat> {
         let (x, y) = a.two_columns_mut(k, pivot);
         x.swap_with_slice(y);
     }
-    a.is_finite().then_some(a)
+    (a.is_finite() && !exec.is_halted()).then_some(a)
 }
 
 /// Replaces these columns by those of the row transformation that makes them unit vectors.
-fn eliminate(a: &mut Mat, cols: Range<usize>, pivots: &mut [usize]) -> Option<()> {
-    if cols.len() <= LEAF {
-        return with_simd!(|simd| if a.is_complex() {
+fn eliminate(a: &mut Mat, cols: Range<usize>, pivots: &mut [usize], exec: &Exec) -> Option<()> {
+    let leaf = exec.tuning.elimination_leaf;
+    exec.check().ok()?;
+    if cols.len() <= leaf {
+        return with_simd!(exec, |simd| if a.is_complex() {
             eliminate_leaf::<_, true>(simd, a, cols, pivots)
         } else {
             eliminate_leaf::<_, false>(simd, a, cols, pivots)
         });
     }
-    let middle = cols.start + (cols.len() / 2).next_multiple_of(LEAF / 2);
+    exec.reach(Path::BlockedElimination);
+    let middle = cols.start + (cols.len() / 2).next_multiple_of(leaf / 2);
     let (left, right) = (cols.start..middle, middle..cols.end);
-    eliminate(a, left.clone(), pivots)?;
-    transform(a, left.clone(), right.clone(), pivots);
-    eliminate(a, right.clone(), pivots)?;
-    transform(a, right, left, pivots);
+    eliminate(a, left.clone(), pivots, exec)?;
+    transform(a, left.clone(), right.clone(), pivots, exec);
+    eliminate(a, right.clone(), pivots, exec)?;
+    transform(a, right, left, pivots, exec);
     Some(())
 }
 
 /// Applies the row transformation held in the columns `done` to the adjacent columns `other`.
-fn transform(a: &mut Mat, done: Range<usize>, other: Range<usize>, pivots: &[usize]) {
+fn transform(a: &mut Mat, done: Range<usize>, other: Range<usize>, pivots: &[usize], exec: &Exec) {
     let (n, height) = (a.rows(), a.height());
     for j in other.clone() {
         for plane in a.column_mut(j).chunks_exact_mut(height) {
@@ -69,6 +69,7 @@ fn transform(a: &mut Mat, done: Range<usize>, other: Range<usize>, pivots: &[usi
         Update::Add,
         transformation.view(),
         pivot_rows.view(),
+        exec,
     );
 }
 

@@ -1,11 +1,11 @@
 //! Dense real, complex and multiword matrix arithmetic for `naive-jacobi`.
 //!
 //! The products here sum in a known order, so that each comes with a proven error bound.
-//! This crate is an implementation detail: depend on `naive-jacobi`.
+//! This crate is internal, and may change in any release: depend on `naive-jacobi`.
 
 #![deny(unsafe_code)]
 
-pub mod context;
+mod exec;
 pub mod float;
 mod gemm;
 mod inverse;
@@ -15,12 +15,12 @@ mod pairing;
 mod pool;
 mod real;
 pub mod simd;
-mod team;
 mod transpose;
 mod two_word;
 mod view;
 pub mod wide;
 
+pub use exec::{CallersMode, Exec, Halt, Path, Paths, Tuning, in_standard_mode};
 pub use gemm::{Update, gemm, multiply, multiply_roughly, product_error};
 pub use inverse::invert;
 pub use mat::Mat;

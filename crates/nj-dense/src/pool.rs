@@ -1,9 +1,11 @@
 //! Reuses the storage of dropped matrices.
 //!
 //! A solve makes many short-lived matrices of a few sizes. Fresh memory costs a page fault for
-//! every 512 numbers, which is a fifth of the whole time at order 200.
+//! every 512 numbers, which is a fifth of the whole time at order 200. This is a cache in
+//! front of the allocator: no result depends on it, and a thread that is ending does without.
 
 use crate::Real;
+use crate::exec::allocate;
 
 /// The most that a thread keeps, of each type of number, between solves as well.
 const MOST_BYTES: usize = 24 << 20;
@@ -15,25 +17,35 @@ pub struct Pool<T>(Vec<Vec<T>>, usize);
 
 /// `len` zeros.
 pub fn take<T: Real>(len: usize) -> Vec<T> {
-    let spare = T::with_pool(|Pool(buffers, held)| {
-        let place = buffers
-            .iter()
-            .rposition(|buffer| (len..=len + len / 4).contains(&buffer.capacity()))?;
-        *held -= buffers[place].capacity();
-        Some(buffers.remove(place))
-    });
-    let Some(mut buffer) = spare.flatten() else {
-        return vec![T::ZERO; len];
+    let Some(mut buffer) = spare(len) else {
+        return allocate(len);
     };
     buffer.clear();
     buffer.resize(len, T::ZERO);
     buffer
 }
 
+/// `len` numbers of any value.
+pub fn take_used<T: Real>(len: usize) -> Vec<T> {
+    let mut buffer = spare(len).unwrap_or_else(|| allocate(len));
+    buffer.resize(len, T::ZERO);
+    buffer
+}
+
+fn spare<T: Real>(len: usize) -> Option<Vec<T>> {
+    T::with_pool(|Pool(buffers, held)| {
+        let place = buffers
+            .iter()
+            .rposition(|buffer| (len..=len + len / 4).contains(&buffer.capacity()))?;
+        *held -= buffers[place].capacity();
+        Some(buffers.remove(place))
+    })?
+}
+
 /// Keeps a buffer for [`take`], in place of the oldest if there is no room.
 pub fn give<T: Real>(buffer: Vec<T>) {
     let room = MOST_BYTES / size_of::<T>();
-    if buffer.capacity() <= room {
+    if (1..=room).contains(&buffer.capacity()) {
         T::with_pool(|Pool(buffers, held)| {
             *held += buffer.capacity();
             buffers.push(buffer);

@@ -1,7 +1,7 @@
 //! The two floating-point types, and their SIMD instructions.
 
 use crate::pool::Pool;
-use crate::{MatMut, MatRef, Update};
+use crate::{Exec, MatMut, MatRef, Update};
 use bytemuck::Pod;
 use pulp::Simd;
 use std::cell::RefCell;
@@ -25,7 +25,13 @@ pub trait Real:
     const ZERO: Self;
     const EPSILON: f64;
     /// [`gemm`](crate::gemm), compiled here once rather than in every crate that calls it.
-    fn gemm(c: MatMut<'_, Self>, update: Update, a: MatRef<'_, Self>, b: MatRef<'_, Self>);
+    fn gemm(
+        c: MatMut<'_, Self>,
+        update: Update,
+        a: MatRef<'_, Self>,
+        b: MatRef<'_, Self>,
+        exec: &Exec,
+    );
     /// Runs `f` on this thread's spare buffers, unless the thread is ending.
     fn with_pool<R>(f: impl FnOnce(&mut Pool<Self>) -> R) -> Option<R>;
     fn of(x: f64) -> Self;
@@ -45,8 +51,8 @@ macro_rules! real {
             type Vector<S: Simd> = S::$vector;
             const ZERO: Self = 0.0;
             const EPSILON: f64 = <$t>::EPSILON as f64;
-            fn gemm(c: MatMut<'_, Self>, update: Update, a: MatRef<'_, Self>, b: MatRef<'_, Self>) {
-                crate::gemm::on_threads(c, update, a, b);
+            fn gemm(c: MatMut<'_, Self>, update: Update, a: MatRef<'_, Self>, b: MatRef<'_, Self>, exec: &Exec) {
+                crate::gemm::on_threads(c, update, a, b, exec);
             }
             #[inline]
             fn with_pool<R>(f: impl FnOnce(&mut Pool<Self>) -> R) -> Option<R> {

@@ -4,13 +4,20 @@ use crate::{Real, c64};
 pub use pulp::{Arch, Simd};
 use std::ops::{Add, Mul, Sub};
 
-/// Compiles the expression once for each instruction set and runs the one in use.
+/// Compiles the expression once for each instruction set and runs one: that of `exec`, or
+/// without it the widest, which suits a single pass over a matrix.
 ///
 /// Everything that the expression calls with `simd` must be `#[inline(always)]`.
 #[macro_export]
 macro_rules! with_simd {
     (|$simd:ident| $body:expr) => {
-        match $crate::context::arch() {
+        $crate::with_simd!(@on $crate::simd::Arch::new(), |$simd| $body)
+    };
+    ($exec:ident, |$simd:ident| $body:expr) => {
+        $crate::with_simd!(@on $exec.arch(), |$simd| $body)
+    };
+    (@on $arch:expr, |$simd:ident| $body:expr) => {
+        match $arch {
             #[cfg(target_arch = "x86_64")]
             $crate::simd::Arch::V4($simd) => $crate::simd::run(
                 $simd,
@@ -56,6 +63,19 @@ pub fn prefetch<T>(data: &[T]) {
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = data;
+}
+
+/// Every instruction set that the processor has, scalar first.
+pub fn available_archs() -> Vec<Arch> {
+    let mut archs = vec![Arch::Scalar];
+    #[cfg(target_arch = "x86_64")]
+    {
+        archs.extend(pulp::x86::V3::try_new().map(Arch::V3));
+        archs.extend(pulp::x86::V4::try_new().map(Arch::V4));
+    }
+    #[cfg(target_arch = "aarch64")]
+    archs.extend(pulp::aarch64::Neon::try_new().map(Arch::Neon));
+    archs
 }
 
 /// The instruction set without vectors.

@@ -15,7 +15,7 @@ pub fn transpose<T: Real>(
     #[cfg(target_arch = "x86_64")]
     {
         use crate::simd::{Arch, run};
-        let avx = match crate::context::arch() {
+        let avx = match Arch::new() {
             Arch::V4(simd) => Some(*simd),
             Arch::V3(simd) => Some(simd),
             _ => None,
@@ -126,7 +126,7 @@ mod avx {
 
 #[cfg(test)]
 mod tests {
-    use crate::{Mat, Real, c64, context};
+    use crate::{Mat, Real, c64};
 
     fn check<T: Real>(rows: usize, cols: usize) {
         let a = Mat::<T>::from_fn(rows, cols, true, |i, j| c64::new(i as f64, j as f64));
@@ -135,12 +135,10 @@ mod tests {
     }
 
     #[test]
-    fn every_instruction_set_transposes_every_shape() {
-        for arch in context::available_archs() {
-            for (rows, cols) in (1..20).flat_map(|rows| (1..20).map(move |cols| (rows, cols))) {
-                context::with_arch(arch, || check::<f32>(rows, cols));
-                context::with_arch(arch, || check::<f64>(rows, cols));
-            }
+    fn every_shape_is_transposed() {
+        for (rows, cols) in (1..20).flat_map(|rows| (1..20).map(move |cols| (rows, cols))) {
+            check::<f32>(rows, cols);
+            check::<f64>(rows, cols);
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use nj_dense::float::{UNIT, pow2};
 use nj_dense::{
-    Mat, Pairing, TwoWord, Update, Wide, c64, context, gemm, invert, multiply, product_error, wide,
+    Exec, Mat, Pairing, Tuning, TwoWord, Update, Wide, c64, gemm, invert, multiply, product_error,
+    simd, wide,
 };
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -31,7 +32,8 @@ fn entries(rows: usize, cols: usize) -> impl Iterator<Item = (usize, usize)> {
 
 #[test]
 fn every_instruction_set_multiplies_within_the_stated_error() {
-    for arch in context::available_archs() {
+    for arch in simd::available_archs() {
+        let exec = &Exec::on(arch);
         for (m, k, n) in [
             (1, 1, 1),
             (5, 3, 2),
@@ -50,7 +52,7 @@ fn every_instruction_set_multiplies_within_the_stated_error() {
                     (a.view(), b.view()),
                     (at.view().adjoint(), bt.view().adjoint()),
                 ] {
-                    let c = [context::with_arch(arch, || multiply(x, y))];
+                    let c = [multiply(x, y, exec)];
                     for (i, j) in entries(m, n) {
                         let error =
                             discrepancy((0..k).map(|l| (a.get(i, l), b.get(l, j))), &c, i, j);
@@ -59,9 +61,8 @@ fn every_instruction_set_multiplies_within_the_stated_error() {
                             "{arch:?} {m}×{k}×{n}"
                         );
                     }
-                    let single = context::with_arch(arch, || {
-                        multiply(a.cast::<f32>(|_| 1.0).view(), b.cast(|_| 1.0).view())
-                    });
+                    let single =
+                        multiply(a.cast::<f32>(|_| 1.0).view(), b.cast(|_| 1.0).view(), exec);
                     assert!(
                         entries(m, n)
                             .all(|(i, j)| (single.get(i, j) - c[0].get(i, j)).norm() < 1e-4)
@@ -76,24 +77,24 @@ fn every_instruction_set_multiplies_within_the_stated_error() {
 fn threads_change_no_bit_and_no_work() {
     let (a, b) = (random(200, 140, true, 3), random(140, 181, true, 4));
     let run = |threads| {
-        let (mut c, before) = (random(200, 181, true, 5), context::work());
-        context::with_threads(threads, || {
-            gemm(c.view_mut(), Update::Subtract, a.view(), b.view())
-        });
-        (c.to_array(), context::work() - before)
+        let (mut c, exec) = (
+            random(200, 181, true, 5),
+            &Exec::new(threads, Tuning::default()),
+        );
+        gemm(c.view_mut(), Update::Subtract, a.view(), b.view(), exec);
+        (c.to_array(), exec.work())
     };
     assert_eq!(run(1), run(3));
 }
 
 #[test]
 fn the_split_product_agrees_with_twofloat_on_every_instruction_set() {
-    for arch in context::available_archs() {
+    for arch in simd::available_archs() {
+        let exec = &Exec::on(arch);
         for (complex, k, n) in [(false, 7, 5), (true, 90, 4), (true, 9, 300)] {
             let (a, b) = (random(11, k, complex, 6), random(k, n, complex, 7));
             for bits in [40.0, 66.0, 88.0] {
-                let c = context::with_arch(arch, || {
-                    wide::product(&a.clone().into(), &b.clone().into(), bits)
-                });
+                let c = wide::product(&a.clone().into(), &b.clone().into(), bits, exec);
                 let (rows, cols) = (a.row_norms(), b.column_norms());
                 for (i, j) in entries(11, n) {
                     let error = discrepancy(
@@ -115,28 +116,30 @@ fn the_split_product_agrees_with_twofloat_on_every_instruction_set() {
 
 #[test]
 fn deep_products_are_associative_to_their_precision() {
+    let exec = &Exec::default();
     let factors: Vec<Wide> = (0..12)
         .map(|seed| random(6, 6, true, seed).into())
         .collect();
     let from_left = factors
         .iter()
         .cloned()
-        .reduce(|a, b| wide::product(&a, &b, 500.0).value)
+        .reduce(|a, b| wide::product(&a, &b, 500.0, exec).value)
         .unwrap();
     let mut difference = factors
         .iter()
         .cloned()
         .rev()
-        .reduce(|b, a| wide::product(&a, &b, 500.0).value)
+        .reduce(|b, a| wide::product(&a, &b, 500.0, exec).value)
         .unwrap();
     assert!(difference.hi().norm() > 1e-4);
     (0..6).for_each(|j| difference.scale_column(j, -1.0));
-    difference.add(&from_left, 14);
+    difference.add(&from_left, 14, exec);
     assert!(difference.hi().norm() < pow2(-490));
 }
 
 #[test]
 fn the_residual_of_a_real_basis_is_that_of_its_complex_vectors() {
+    let exec = &Exec::default();
     let (a, v) = (random(9, 9, false, 8), random(9, 3, false, 9));
     let value = TwoWord {
         hi: c64::new(0.3, 0.7),
@@ -153,6 +156,7 @@ fn the_residual_of_a_real_basis_is_that_of_its_complex_vectors() {
         &pairing,
         90.0,
         2,
+        exec,
     );
     let z = pairing.complex_vectors(v);
     let complex = wide::residual(
@@ -162,6 +166,7 @@ fn the_residual_of_a_real_basis_is_that_of_its_complex_vectors() {
         &Pairing::none(3),
         90.0,
         2,
+        exec,
     );
     for result in [
         real.value.map(|word| pairing.complex_vectors(word.clone())),
@@ -177,7 +182,8 @@ fn the_residual_of_a_real_basis_is_that_of_its_complex_vectors() {
 
 #[test]
 fn the_compensated_residual_is_within_its_bound_on_every_instruction_set() {
-    for arch in context::available_archs() {
+    for arch in simd::available_archs() {
+        let exec = &Exec::on(arch);
         for (n, complex) in [(1, true), (2, false), (7, true), (23, false), (41, true)] {
             let (mut a, v) = (random(n, n, complex, 11), random(n, n, complex, 12));
             (2..n).step_by(3).for_each(|j| a.column_mut(j).fill(0.0));
@@ -189,9 +195,7 @@ fn the_compensated_residual_is_within_its_bound_on_every_instruction_set() {
             let values: Vec<c64> = (0..n)
                 .map(|k| c64::new(0.3, (n - 1) as f64 / 2.0 - k as f64) / 7.0)
                 .collect();
-            let found = context::with_arch(arch, || {
-                wide::compensated_residual(&a, &v, &values, &pairing)
-            });
+            let found = wide::compensated_residual(&a, &v, &values, &pairing, exec);
             let (z, r) = (
                 pairing.complex_vectors(v),
                 [pairing.complex_vectors(found.value.into_hi())],
@@ -211,6 +215,7 @@ fn the_compensated_residual_is_within_its_bound_on_every_instruction_set() {
 
 #[test]
 fn the_compensated_residual_keeps_what_cancellation_leaves() {
+    let exec = &Exec::default();
     // Every row sums the same numbers in another order, so the ones are an eigenvector.
     let (n, row) = (50, random(1, 50, true, 13));
     let (a, ones) = (
@@ -218,7 +223,7 @@ fn the_compensated_residual_keeps_what_cancellation_leaves() {
         Mat::from_fn(n, 1, true, |_, _| c64::new(0.1, 0.2)),
     );
     let value: c64 = (0..n).map(|j| row.get(0, j)).sum();
-    let found = wide::compensated_residual(&a, &ones, &[value], &Pairing::none(1));
+    let found = wide::compensated_residual(&a, &ones, &[value], &Pairing::none(1), exec);
     assert!(found.errors[0] < pow2(-84));
     for i in 0..n {
         let terms = (0..n)
@@ -231,16 +236,23 @@ fn the_compensated_residual_keeps_what_cancellation_leaves() {
 
 #[test]
 fn the_inverse_inverts_and_sees_singularity() {
-    for arch in context::available_archs() {
+    for arch in simd::available_archs() {
+        let exec = &Exec::on(arch);
         for (n, complex) in [(1, false), (5, true), (17, false), (120, true)] {
             let a = random(n, n, complex, 10);
-            let w = context::with_arch(arch, || invert(a.clone())).unwrap();
-            let mut defect = multiply(w.view(), a.view());
+            let w = invert(a.clone(), exec).unwrap();
+            let mut defect = multiply(w.view(), a.view(), exec);
             defect.add_scaled(-1.0, &Mat::identity(n, complex));
             assert!(defect.norm() <= 50.0 * UNIT * w.norm() * a.norm());
         }
     }
-    assert!(invert(Mat::<f64>::from_fn(20, 20, false, |_, _| c64::ONE)).is_none());
+    assert!(
+        invert(
+            Mat::<f64>::from_fn(20, 20, false, |_, _| c64::ONE),
+            &Exec::default()
+        )
+        .is_none()
+    );
 }
 
 #[test]

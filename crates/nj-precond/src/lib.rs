@@ -9,7 +9,6 @@
 
 pub mod lapack;
 pub mod paper;
-pub mod rough;
 
 pub use nj_core::c64;
 pub use paper::{LowPrecision, Similarity};

@@ -8,8 +8,8 @@ use crate::finish::Wanted;
 use crate::partition::Partition;
 use crate::refine::{Certified, Refined, SLACK, mirrored_mean};
 use nj_dense::float::{divide, exponent, largest_part, modulus, pow2, scale, scale_complex, worst};
-use nj_dense::{Mat, Pairing, TwoWord, Wide, c64};
-use nj_precond::rough::{Due, Vectors};
+use nj_dense::{Exec, Mat, Pairing, TwoWord, Wide, c64};
+use nj_schur::{Due, Vectors};
 
 /// Between equal eigenvalues, a coupling below this share of its terms is the error of the
 /// blocks' inverses, and the eigenvalue is not defective.
@@ -17,7 +17,13 @@ const NOISE: f64 = pow2(-36);
 /// A defective eigenvalue's earlier vector takes over by this factor, which hides the rest.
 const TAKE_OVER: f64 = pow2(64);
 
-pub fn join(a: Mat, blocks: &[Vec<usize>], parts: Vec<Refined>, wanted: Wanted) -> Refined {
+pub fn join(
+    a: Mat,
+    blocks: &[Vec<usize>],
+    parts: Vec<Refined>,
+    wanted: Wanted,
+    exec: &Exec,
+) -> Refined {
     let mut whole = side_by_side(a.is_complex(), blocks, &parts, wanted);
     join_equal_values(&mut whole, !a.is_complex());
     if !wanted.conditions {
@@ -33,7 +39,7 @@ pub fn join(a: Mat, blocks: &[Vec<usize>], parts: Vec<Refined>, wanted: Wanted) 
             .for_each(|&j| rows.iter().for_each(|&i| coupling.set(i, j, c64::ZERO)));
     }
     if coupling.largest_entry() > 0.0 {
-        couple(&mut whole, &coupling, exponent);
+        couple(&mut whole, &coupling, exponent, exec);
     }
     whole
 }
@@ -140,7 +146,7 @@ fn join_equal_values(whole: &mut Refined, is_real: bool) {
 
 /// Extends the vectors and their inverse to the matrix with this part off its diagonal blocks,
 /// which has been scaled down by 2 to this power.
-fn couple(whole: &mut Refined, coupling: &Mat, exponent: i32) {
+fn couple(whole: &mut Refined, coupling: &Mat, exponent: i32, exec: &Exec) {
     let (n, pairing) = (coupling.rows(), &whole.pairing);
     let (v, w) = (whole.vectors.hi(), &mut whole.inverse);
     w.storage_mut().iter_mut().for_each(|x| {
@@ -150,7 +156,7 @@ fn couple(whole: &mut Refined, coupling: &Mat, exponent: i32) {
             x.clamp(-pow2(200), pow2(200))
         }
     });
-    let triangle = w.times(&coupling.times(v));
+    let triangle = w.times(&coupling.times(v, exec), exec);
     let triangle = pairing.complex_coordinates(triangle, pairing);
     let values: Vec<(TwoWord, usize)> = whole
         .eigenvalues
@@ -170,7 +176,7 @@ fn couple(whole: &mut Refined, coupling: &Mat, exponent: i32) {
             .enumerate()
             .for_each(|(j, sum)| *sum += largest_part(w.get(j, l)) * row_norms[l])
     });
-    let right = eigenvectors(&triangle, &values, &joined(terms), &vec![1.0; n]);
+    let right = eigenvectors(&triangle, &values, &joined(terms), &vec![1.0; n], exec);
 
     // The left vectors of a triangle are the right ones of its transpose, read backwards.
     let column_norms = coupling.column_norms();
@@ -189,6 +195,7 @@ fn couple(whole: &mut Refined, coupling: &Mat, exponent: i32) {
         &reversed(values),
         &reversed(joined(terms)),
         &reversed(joined(w.row_norms())),
+        exec,
     );
 
     let sizes: Vec<i32> = right
@@ -213,8 +220,8 @@ fn couple(whole: &mut Refined, coupling: &Mat, exponent: i32) {
             pairing.real_coordinates(m, pairing)
         }
     };
-    whole.inverse = in_own_form(y).times(w);
-    whole.vectors = v.times(&in_own_form(x)).into();
+    whole.inverse = in_own_form(y).times(w, exec);
+    whole.vectors = v.times(&in_own_form(x), exec).into();
     whole.has_accurate_vectors = false;
 }
 
@@ -230,6 +237,7 @@ fn eigenvectors(
     values: &[(TwoWord, usize)],
     terms: &[f64],
     weights: &[f64],
+    exec: &Exec,
 ) -> Vectors {
     // The weighted size of each vector so far, and the exponent at which that was taken.
     let mut sizes = vec![(0.0, 0); values.len()];
@@ -238,6 +246,7 @@ fn eigenvectors(
         0,
         values.len(),
         triangle.is_complex(),
+        exec,
         |Due {
              place: (s, k),
              sum,

@@ -4,7 +4,7 @@ use super::balance::Balanced;
 use nj_dense::float::{exponent, largest_part, scale_complex};
 use nj_dense::simd::Entries;
 use nj_dense::{Mat, Pairing, c64, with_simd};
-use nj_precond::rough::{self, Basis};
+use nj_schur::Basis;
 
 /// A unit vector, turned as near to the real ones as it goes, is real if this much is left.
 const REAL: f64 = 1e-7;
@@ -39,7 +39,7 @@ pub fn basis(guess: Mat, balanced: &Balanced) -> Option<Basis> {
 /// Turns each unit vector so that its imaginary part is least, and finds its conjugate.
 fn pair_up(vectors: &mut Mat) -> Option<Pairing> {
     let n = vectors.rows();
-    let probes = Mat::from_fn(n, 4, false, rough::scatter).into_complex();
+    let probes = Mat::from_fn(n, 4, false, nj_schur::scatter).into_complex();
     // Projections on a few real vectors tell conjugates apart from the rest, whatever their phases.
     let mut marks = Vec::new();
     for k in 0..n {

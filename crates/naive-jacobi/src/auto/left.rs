@@ -3,13 +3,13 @@
 use super::polish::{ACCEPTABLE, Problem};
 use crate::finish::Solution;
 use nj_dense::float::{exponent, modulus, pow2};
-use nj_dense::{Mat, Pairing, Wide, invert, wide};
+use nj_dense::{Exec, Mat, Pairing, Wide, invert, wide};
 
 /// What two words hold.
 const BITS: f64 = 104.0;
 
 /// The vectors of `adjoint` in the order and form of `right`, and biorthogonal to its vectors.
-pub fn matched(a_adjoint: Mat, right: &Solution, adjoint: &Solution) -> Mat {
+pub fn matched(a_adjoint: Mat, right: &Solution, adjoint: &Solution, exec: &Exec) -> Mat {
     let n = right.eigenvalues.len();
     let mut free: Vec<usize> = (0..n).rev().collect();
     let nearest = |k: usize| {
@@ -50,10 +50,10 @@ pub fn matched(a_adjoint: Mat, right: &Solution, adjoint: &Solution) -> Mat {
     {
         let members = cluster.members();
         let v = right.complex_columns(right.vectors.hi(), members);
-        let Some(dual) = dual_basis(&v, in_order.select_columns(members)) else {
+        let Some(dual) = dual_basis(&v, in_order.select_columns(members), exec) else {
             continue;
         };
-        let (_, ratios) = problem.residuals(&Pairing::none(n), members, &dual);
+        let (_, ratios) = problem.residuals(&Pairing::none(n), members, &dual, exec);
         if ratios.iter().all(|&ratio| ratio <= ACCEPTABLE) {
             u.assign_columns(members, dual.hi());
         }
@@ -66,12 +66,15 @@ pub fn matched(a_adjoint: Mat, right: &Solution, adjoint: &Solution) -> Mat {
 }
 
 /// The combinations of U, near unit length, for which VᴴU is diagonal.
-fn dual_basis(v: &Mat, mut u: Wide) -> Option<Wide> {
+fn dual_basis(v: &Mat, mut u: Wide, exec: &Exec) -> Option<Wide> {
     let v_adjoint = Wide::from(v.view().adjoint().to_mat());
     // The second round removes what an ill-conditioned inverse left of the first.
     for _ in 0..2 {
-        let inverse = invert(wide::product(&v_adjoint, &u, BITS).value.into_hi())?;
-        u = wide::product(&u, &inverse.into(), BITS).value;
+        let inverse = invert(
+            wide::product(&v_adjoint, &u, BITS, exec).value.into_hi(),
+            exec,
+        )?;
+        u = wide::product(&u, &inverse.into(), BITS, exec).value;
         u.hi()
             .column_norms()
             .into_iter()

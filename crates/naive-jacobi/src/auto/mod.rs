@@ -15,7 +15,7 @@ use crate::refine::{self, Goal, Refined, Start};
 use crate::{Cluster, Error, Report, Route, Stage, quadratic_convergence_guaranteed};
 use balance::Balanced;
 use nj_dense::float::scale;
-use nj_dense::{Mat, Pairing, Wide};
+use nj_dense::{Exec, Mat, Pairing, Wide};
 
 /// Zero has no digits of its own. It is measured against 2 to this power times the largest entry.
 const ZERO_EXPONENT: i32 = -27;
@@ -25,13 +25,14 @@ pub fn solve(
     guess: Option<Mat>,
     wanted: Wanted,
     control: &Control<'_>,
+    exec: &Exec,
 ) -> Result<Solution, Error> {
     // Left vectors are made biorthogonal to the right ones, so they need those.
     let wanted = Wanted {
         vectors: wanted.vectors || wanted.left_vectors,
         ..wanted
     };
-    let mut solution = solve_right(input, guess, wanted, control)?;
+    let mut solution = solve_right(input, guess, wanted, control, exec)?;
     if wanted.left_vectors {
         // Mixing the vectors of a cluster cancels, so they are needed in two words.
         let extended = solution
@@ -39,11 +40,13 @@ pub fn solve(
             .iter()
             .any(Cluster::has_independent_vectors);
         let wanted = Wanted { extended, ..wanted };
-        let adjoint = input.with_adjoint(|adjoint| solve_right(adjoint, None, wanted, control))?;
+        let adjoint =
+            input.with_adjoint(|adjoint| solve_right(adjoint, None, wanted, control, exec))?;
         solution.left_vectors = Some(left::matched(
             input.with_adjoint(|adjoint| adjoint.to_mat()),
             &solution,
             &adjoint,
+            exec,
         ));
     }
     Ok(solution)
@@ -54,6 +57,7 @@ fn solve_right(
     guess: Option<Mat>,
     wanted: Wanted,
     control: &Control<'_>,
+    exec: &Exec,
 ) -> Result<Solution, Error> {
     control.enter(Stage::Balancing)?;
     let a = input.to_mat();
@@ -70,21 +74,28 @@ fn solve_right(
             wanted,
             control,
             &mut report,
+            exec,
         )?,
         None => None,
     };
     let mut whole = match guessed {
         Some(whole) => whole,
         None if blocks.len() == 1 && input.order > 1 => {
-            solve_block(a, wanted, control, &mut report)?
+            solve_block(a, wanted, control, &mut report, exec)?
         }
         None => {
             let solve = |rows: &Vec<usize>| {
-                solve_block(blocks::extract(&a, rows), wanted, control, &mut report)
+                solve_block(
+                    blocks::extract(&a, rows),
+                    wanted,
+                    control,
+                    &mut report,
+                    exec,
+                )
             };
             let parts = blocks.iter().map(solve).collect::<Result<Vec<_>, _>>()?;
             control.enter(Stage::Finishing)?;
-            coupling::join(a, &blocks, parts, wanted)
+            coupling::join(a, &blocks, parts, wanted, exec)
         }
     };
 
@@ -95,7 +106,7 @@ fn solve_right(
     };
     if wanted.vectors && !whole.has_accurate_vectors {
         control.enter(Stage::Finishing)?;
-        polish::polish(input.to_mat(), &mut whole, wanted.extended);
+        polish::polish(input.to_mat(), &mut whole, wanted.extended, exec);
     }
     let Refined {
         eigenvalues,
@@ -120,6 +131,7 @@ fn solve_block(
     wanted: Wanted,
     control: &Control<'_>,
     report: &mut Report,
+    exec: &Exec,
 ) -> Result<Refined, Error> {
     let n = a.rows();
     let block = if n == 1 {
@@ -127,8 +139,8 @@ fn solve_block(
     } else {
         let balanced = Balanced::new(a);
         control.enter(Stage::Preconditioning)?;
-        let start = Start::find(&balanced.matrix, balanced.density);
-        refine_balanced(balanced, start, wanted, control, report)?
+        let start = Start::find(&balanced.matrix, balanced.density, exec);
+        refine_balanced(balanced, start, wanted, control, report, exec)?
     };
     control.close_block(n);
     Ok(block)
@@ -142,6 +154,7 @@ fn from_guess(
     wanted: Wanted,
     control: &Control<'_>,
     report: &mut Report,
+    exec: &Exec,
 ) -> Result<Option<Refined>, Error> {
     let balanced = if is_irreducible {
         Balanced::new(a)
@@ -149,11 +162,13 @@ fn from_guess(
         Balanced::scaled_only(a)
     };
     control.enter(Stage::Inverting)?;
-    let Some(start) = guess::basis(guess, &balanced).and_then(Start::from_guess) else {
+    let Some(start) =
+        guess::basis(guess, &balanced).and_then(|basis| Start::from_guess(basis, exec))
+    else {
         return Ok(None);
     };
     let mut trial = report.clone();
-    let refined = refine_balanced(balanced, start, wanted, control, &mut trial)?;
+    let refined = refine_balanced(balanced, start, wanted, control, &mut trial, exec)?;
     let has_converged = refined
         .eigenvalues
         .iter()
@@ -170,6 +185,7 @@ fn refine_balanced(
     wanted: Wanted,
     control: &Control<'_>,
     report: &mut Report,
+    exec: &Exec,
 ) -> Result<Refined, Error> {
     let Balanced {
         matrix,
@@ -183,7 +199,7 @@ fn refine_balanced(
         balancing: &row_exponents,
     };
     let n = matrix.rows();
-    let mut refined = refine::refine(&Wide::from(matrix), start, &goal, control)?;
+    let mut refined = refine::refine(&Wide::from(matrix), start, &goal, control, exec)?;
     let history = std::mem::take(&mut refined.history);
     if history.len() > report.cycles {
         report.quadratic_from = history

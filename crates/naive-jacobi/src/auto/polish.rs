@@ -6,8 +6,8 @@
 use super::balance::Balanced;
 use crate::refine::Refined;
 use nj_dense::float::{divide, exponent, pow2, worst};
-use nj_dense::{Mat, Pairing, TwoWord, Wide, c64, wide};
-use nj_precond::rough::inverse_iteration;
+use nj_dense::{Exec, Mat, Pairing, TwoWord, Wide, c64, wide};
+use nj_schur::inverse_iteration;
 
 /// The goal for ‖Av − λv‖₁ / (‖A‖₁‖v‖₁), about what rounding v leaves, and the same in two words.
 const GOAL: f64 = pow2(-52);
@@ -25,7 +25,7 @@ pub struct Problem {
     extended: bool,
 }
 
-pub fn polish(a: Mat, whole: &mut Refined, extended: bool) {
+pub fn polish(a: Mat, whole: &mut Refined, extended: bool, exec: &Exec) {
     let problem = Problem::new(
         a,
         whole.eigenvalues.iter().map(|eigenvalue| eigenvalue.value),
@@ -34,7 +34,8 @@ pub fn polish(a: Mat, whole: &mut Refined, extended: bool) {
     let goal = if extended { EXTENDED_GOAL } else { GOAL };
 
     let mut columns: Vec<usize> = (0..whole.eigenvalues.len()).collect();
-    let (mut residuals, mut ratios) = problem.residuals(&whole.pairing, &columns, &whole.vectors);
+    let (mut residuals, mut ratios) =
+        problem.residuals(&whole.pairing, &columns, &whole.vectors, exec);
     for _ in 0..STEP_LIMIT {
         let places: Vec<usize> = (0..columns.len())
             .filter(|&c| ratios[columns[c]] > goal)
@@ -43,8 +44,9 @@ pub fn polish(a: Mat, whole: &mut Refined, extended: bool) {
             break;
         }
         columns = places.iter().map(|&c| columns[c]).collect();
-        let candidates = problem.newton_step(whole, &columns, &residuals.select_columns(&places));
-        (columns, residuals) = problem.keep_better(whole, &columns, candidates, &mut ratios);
+        let candidates =
+            problem.newton_step(whole, &columns, &residuals.select_columns(&places), exec);
+        (columns, residuals) = problem.keep_better(whole, &columns, candidates, &mut ratios, exec);
     }
 
     let poor: Vec<usize> = (0..ratios.len())
@@ -52,7 +54,7 @@ pub fn polish(a: Mat, whole: &mut Refined, extended: bool) {
         .collect();
     if !poor.is_empty() {
         let values: Vec<c64> = poor.iter().map(|&k| problem.values[k].hi).collect();
-        let mut vectors = inverse_iteration(problem.a.hi(), &values);
+        let mut vectors = inverse_iteration(problem.a.hi(), &values, exec);
         vectors
             .column_norms()
             .into_iter()
@@ -63,7 +65,7 @@ pub fn polish(a: Mat, whole: &mut Refined, extended: bool) {
         } else {
             whole.pairing.select(&poor).real_vectors(vectors)
         };
-        problem.keep_better(whole, &poor, candidates.into(), &mut ratios);
+        problem.keep_better(whole, &poor, candidates.into(), &mut ratios, exec);
     }
 }
 
@@ -89,6 +91,7 @@ impl Problem {
         pairing: &Pairing,
         columns: &[usize],
         vectors: &Wide,
+        exec: &Exec,
     ) -> (Mat, Vec<f64>) {
         let pairing = pairing.select(columns);
         let values: Vec<TwoWord> = columns.iter().map(|&k| self.values[k]).collect();
@@ -99,6 +102,7 @@ impl Problem {
             &pairing,
             if self.extended { 104.0 } else { 0.0 },
             1,
+            exec,
         )
         .value
         .into_hi();
@@ -121,11 +125,17 @@ impl Problem {
     }
 
     /// v + V·(V⁻¹r ⊘ gaps), leaving out the directions of v's own cluster.
-    fn newton_step(&self, whole: &Refined, columns: &[usize], residuals: &Mat) -> Wide {
+    fn newton_step(
+        &self,
+        whole: &Refined,
+        columns: &[usize],
+        residuals: &Mat,
+        exec: &Exec,
+    ) -> Wide {
         let pairing = whole.pairing.select(columns);
         let mut x = whole
             .pairing
-            .complex_coordinates(whole.inverse.times(residuals), &pairing);
+            .complex_coordinates(whole.inverse.times(residuals, exec), &pairing);
         for (c, &k) in columns.iter().enumerate() {
             for (j, other) in whole.eigenvalues.iter().enumerate() {
                 let step = divide(x.get(j, c), self.values[k].minus(self.values[j]));
@@ -147,8 +157,9 @@ impl Problem {
         };
         let mut vectors = whole.vectors.select_columns(columns);
         vectors.add(
-            &whole.vectors.hi().times(&x).into(),
+            &whole.vectors.hi().times(&x, exec).into(),
             1 + usize::from(self.extended),
+            exec,
         );
         vectors
     }
@@ -160,8 +171,9 @@ impl Problem {
         columns: &[usize],
         candidates: Wide,
         ratios: &mut [f64],
+        exec: &Exec,
     ) -> (Vec<usize>, Mat) {
-        let (residuals, new) = self.residuals(&whole.pairing, columns, &candidates);
+        let (residuals, new) = self.residuals(&whole.pairing, columns, &candidates, exec);
         let places: Vec<usize> = (0..columns.len())
             .filter(|&c| new[c] < 0.5 * ratios[columns[c]])
             .collect();

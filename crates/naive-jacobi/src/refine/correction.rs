@@ -5,7 +5,7 @@ use super::{Goal, Refined, Survey, splitting};
 use crate::partition::Partition;
 use nj_core::simultaneous::{Annihilation, Pivots};
 use nj_dense::float::{exponent, largest_part, pow2, worst};
-use nj_dense::{Mat, Wide, multiply_roughly, wide};
+use nj_dense::{Exec, Mat, Wide, multiply_roughly, wide};
 
 /// A pivot is large if its x·y is above the square of this.
 const LARGE_PIVOT: f64 = pow2(-6);
@@ -27,14 +27,15 @@ pub fn correct(
     goal: &Goal<'_>,
     is_active: &mut [bool],
     refined: &mut Refined,
+    exec: &Exec,
 ) {
     let (labels, blocks) = find_blocks(frame, &survey);
-    let step = annihilate(frame, &survey, &labels, &blocks);
+    let step = annihilate(frame, &survey, &labels, &blocks, exec);
     // What follows is the peak of memory.
     survey.off = Mat::zeros(0, 0, false);
     let columns = &survey.measured;
     let bits = vector_bits(frame, &survey, !blocks.is_empty());
-    let (mut vectors, moves) = moved_vectors(frame, &survey, step.x.into(), &bits);
+    let (mut vectors, moves) = moved_vectors(frame, &survey, step.x.into(), &bits, exec);
     let renewed = retire(frame, &survey, goal, &moves, is_active, refined);
     keep_together(frame, &survey, &blocks, is_active);
 
@@ -50,7 +51,7 @@ pub fn correct(
     for (block, m) in blocks.iter().zip(step.blocks) {
         if !refined.is_final() && block.iter().any(|&c| survey.is_open(columns[c])) {
             let bits = block.iter().map(|&c| bits[c]).fold(0.0, worst);
-            splitting::split(frame, &survey, block, m, &mut vectors, bits);
+            splitting::split(frame, &survey, block, m, &mut vectors, bits, exec);
         }
     }
     let far = going_on.iter().filter(|&&c| moves[c] > FAR).count();
@@ -79,6 +80,7 @@ fn annihilate(
     survey: &Survey,
     labels: &[usize],
     blocks: &[Vec<usize>],
+    exec: &Exec,
 ) -> Annihilation {
     let columns = &survey.measured;
     let pivots = Pivots {
@@ -101,7 +103,7 @@ fn annihilate(
     } else {
         (-frame.gain()).exp2()
     };
-    let mut step = pivots.annihilate(accuracy, rate, |y| off_times(frame, survey, y));
+    let mut step = pivots.annihilate(accuracy, rate, |y| off_times(frame, survey, y, exec), exec);
     if frame.is_real() {
         step.x = frame
             .pairing
@@ -177,12 +179,12 @@ fn keep_together(
 
 /// The measured columns of off(F) times Y: in real arithmetic for a real matrix, and in single
 /// precision for a guess, whose step the next pass checks.
-fn off_times(frame: &Frame<'_>, survey: &Survey, y: &Mat) -> Mat {
+fn off_times(frame: &Frame<'_>, survey: &Survey, y: &Mat, exec: &Exec) -> Mat {
     let product = |off: &Mat, y: &Mat| {
         if frame.is_guess {
-            multiply_roughly(off, y)
+            multiply_roughly(off, y, exec)
         } else {
-            off.times(y)
+            off.times(y, exec)
         }
     };
     if !frame.is_real() || !y.is_complex() {
@@ -232,24 +234,37 @@ fn find_blocks(frame: &Frame<'_>, survey: &Survey) -> (Vec<usize>, Vec<Vec<usize
 }
 
 /// These columns of V + VX to an absolute accuracy of so many bits, and how far each moved.
-fn moved_vectors(frame: &Frame<'_>, survey: &Survey, x: Wide, bits: &[f64]) -> (Wide, Vec<f64>) {
+fn moved_vectors(
+    frame: &Frame<'_>,
+    survey: &Survey,
+    x: Wide,
+    bits: &[f64],
+    exec: &Exec,
+) -> (Wide, Vec<f64>) {
     let columns = &survey.measured;
     let mut steps = if survey.is_rough {
-        multiply_roughly(frame.v.hi(), x.hi()).into()
+        multiply_roughly(frame.v.hi(), x.hi(), exec).into()
     } else {
-        accurate_steps(frame, columns, &x, bits)
+        accurate_steps(frame, columns, &x, bits, exec)
     };
     drop(x);
     let moves = steps.hi().column_norms();
     steps.add(
         &frame.v.columns(columns),
         words_for(bits.iter().copied().fold(0.0, worst) + 8.0),
+        exec,
     );
     (steps, moves)
 }
 
 /// VX for these columns, each to an absolute accuracy of so many bits.
-fn accurate_steps(frame: &Frame<'_>, columns: &[usize], x: &Wide, bits: &[f64]) -> Wide {
+fn accurate_steps(
+    frame: &Frame<'_>,
+    columns: &[usize],
+    x: &Wide,
+    bits: &[f64],
+    exec: &Exec,
+) -> Wide {
     let spread = (frame.order() as f64).sqrt();
     let relative: Vec<f64> = x
         .column_norms()
@@ -259,7 +274,7 @@ fn accurate_steps(frame: &Frame<'_>, columns: &[usize], x: &Wide, bits: &[f64]) 
         .collect();
     let classes = frame.by_depth(columns, &relative);
     if let [(bits, _)] = classes[..] {
-        return wide::product(&frame.v, x, bits).value;
+        return wide::product(&frame.v, x, bits, exec).value;
     }
     let mut steps = Wide::from(x.hi().zeros_like());
     for (bits, class) in classes {
@@ -269,7 +284,7 @@ fn accurate_steps(frame: &Frame<'_>, columns: &[usize], x: &Wide, bits: &[f64]) 
             .collect();
         steps.assign_columns(
             &places,
-            wide::product(&frame.v, &x.columns(&places), bits).value,
+            wide::product(&frame.v, &x.columns(&places), bits, exec).value,
         );
     }
     steps

@@ -7,7 +7,7 @@ use super::estimates::{CENTRE_ROUNDING, Estimates, SLACK};
 use super::frame::Frame;
 use crate::partition::Partition;
 use nj_dense::float::{largest_part, modulus, worst};
-use nj_dense::{Pairing, TwoWord, context};
+use nj_dense::{Exec, Pairing, TwoWord};
 
 /// On a circle, the disc's own members add at most ½ to the sum. The others may add this.
 const OUTSIDE_SHARE: f64 = 0.25;
@@ -119,7 +119,7 @@ pub struct Enclosure {
 
 impl Enclosure {
     /// Joins discs until all are apart. `None` if an estimate is not finite.
-    pub fn new(estimates: &Estimates, frame: &Frame<'_>) -> Option<Self> {
+    pub fn new(estimates: &Estimates, frame: &Frame<'_>, exec: &Exec) -> Option<Self> {
         let is_finite =
             |k: usize| estimates.radii[k].is_finite() && estimates.centres[k].hi.is_finite();
         (0..estimates.len()).all(is_finite).then_some(())?;
@@ -130,7 +130,7 @@ impl Enclosure {
                 .into_iter()
                 .map(|members| Disc::new(members, estimates, frame))
                 .collect();
-            let (links, least_gap) = couple(&mut discs);
+            let (links, least_gap) = couple(&mut discs, exec);
             if links.is_empty() {
                 let mut places = vec![0; estimates.len()];
                 for (place, disc) in discs.iter_mut().enumerate() {
@@ -163,8 +163,8 @@ impl Enclosure {
 }
 
 /// Sums q for every disc. Gives pairs of discs that must be joined, and the least gap.
-fn couple(discs: &mut [Disc]) -> (Vec<(usize, usize)>, f64) {
-    context::charge(32 * discs.len() * discs.len());
+fn couple(discs: &mut [Disc], exec: &Exec) -> (Vec<(usize, usize)>, f64) {
+    exec.charge(32 * discs.len() * discs.len());
     let (mut overlaps, mut links, mut least_gap) =
         (Partition::new(discs.len()), Vec::new(), f64::INFINITY);
     for b in 1..discs.len() {

@@ -5,7 +5,7 @@ use super::frame::Frame;
 use nj_dense::float::{UNIT, modulus, pow2, worst};
 use nj_dense::simd::Entries;
 use nj_dense::wide::{self, Bounded};
-use nj_dense::{Mat, TwoWord, c64, multiply_roughly, with_simd};
+use nj_dense::{Exec, Mat, TwoWord, c64, multiply_roughly, with_simd};
 
 /// The relative error of a centre in two words, and of a difference of two centres.
 pub const CENTRE_ROUNDING: f64 = pow2(-104);
@@ -56,10 +56,10 @@ impl Estimates {
     }
 
     /// Computes these columns of F, tightens their estimates, and gives their off-diagonal part.
-    pub fn measure(&mut self, frame: &Frame<'_>, columns: &[usize]) -> Mat {
+    pub fn measure(&mut self, frame: &Frame<'_>, columns: &[usize], exec: &Exec) -> Mat {
         let bits = frame.gain() + frame.condition().log2() - 2.0;
         let Bounded { value, mut errors } =
-            wide::product(&frame.w, &frame.r.columns(columns), bits);
+            wide::product(&frame.w, &frame.r.columns(columns), bits, exec);
         let pairing = frame.pairing.select(columns);
         let scales: Vec<f64> = frame.omega.iter().map(|omega| omega.recip()).collect();
         let mut sizes = vec![0.0; columns.len()];
@@ -117,8 +117,8 @@ impl Estimates {
 }
 
 /// These columns of off(F) in single precision.
-pub fn rough_columns(frame: &Frame<'_>, columns: &[usize]) -> Mat {
-    let product = multiply_roughly(frame.w.hi(), frame.r.columns(columns).hi());
+pub fn rough_columns(frame: &Frame<'_>, columns: &[usize], exec: &Exec) -> Mat {
+    let product = multiply_roughly(frame.w.hi(), frame.r.columns(columns).hi(), exec);
     let mut f = frame
         .pairing
         .complex_coordinates(product, &frame.pairing.select(columns));

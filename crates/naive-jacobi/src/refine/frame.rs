@@ -4,7 +4,7 @@ use super::{Goal, Start};
 use crate::Route;
 use nj_dense::float::{exponent, pow2, worst};
 use nj_dense::wide::{self, Bounded};
-use nj_dense::{Mat, Pairing, TwoWord, Wide, c64};
+use nj_dense::{Exec, Mat, Pairing, TwoWord, Wide, c64};
 
 /// The least number of bits that the products of a pass are meant to gain.
 const GAIN: f64 = 21.0;
@@ -142,10 +142,11 @@ impl<'a> Frame<'a> {
     }
 
     /// Brings R up to date, each column as accurately as its eigenvalue can use in this pass.
-    pub fn update_residuals(&mut self, goal: &Goal<'_>) {
+    pub fn update_residuals(&mut self, goal: &Goal<'_>, exec: &Exec) {
         let changed = std::mem::take(&mut self.changed);
         if self.is_guess {
-            let residual = wide::residual(self.a, &self.v, &self.values, &self.pairing, 0.0, 1);
+            let residual =
+                wide::residual(self.a, &self.v, &self.values, &self.pairing, 0.0, 1, exec);
             return self.set_residuals(&changed, residual);
         }
         if self.is_in_one_word {
@@ -155,6 +156,7 @@ impl<'a> Frame<'a> {
                 self.v.columns(&changed).hi(),
                 &values,
                 &self.pairing.select(&changed),
+                exec,
             );
             return self.set_residuals(&changed, residual);
         }
@@ -171,7 +173,7 @@ impl<'a> Frame<'a> {
             let values: Vec<TwoWord> = columns.iter().map(|&k| self.values[k]).collect();
             let (v, pairing) = (self.v.columns(&columns), self.pairing.select(&columns));
             // A is scaled to a norm below 2.
-            let residual = wide::residual(self.a, &v, &values, &pairing, bits + 1.0, words);
+            let residual = wide::residual(self.a, &v, &values, &pairing, bits + 1.0, words, exec);
             self.set_residuals(&columns, residual);
             self.precision = self.precision.max(bits);
         }

@@ -5,7 +5,7 @@ use super::estimates::CENTRE_ROUNDING;
 use super::frame::{Frame, SMALLEST_RESIDUAL};
 use super::multiplicity::Multiplicities;
 use nj_dense::float::{modulus, pow2};
-use nj_dense::{Mat, TwoWord};
+use nj_dense::{Exec, Mat, TwoWord};
 
 /// Rounding to double costs up to 2⁻⁵³|λ|, which leaves as much again for the last bit.
 /// Half of that stays in hand for joining equal values of different blocks.
@@ -76,7 +76,12 @@ impl<'a> Judge<'a> {
     }
 
     /// The members of open discs, and the columns that disturb them.
-    pub fn open_columns(&mut self, enclosure: &Enclosure, frame: &Frame<'_>) -> Vec<usize> {
+    pub fn open_columns(
+        &mut self,
+        enclosure: &Enclosure,
+        frame: &Frame<'_>,
+        exec: &Exec,
+    ) -> Vec<usize> {
         let mut is_open = vec![false; frame.order()];
         let mut open = |disc: &Disc| {
             disc.members
@@ -84,7 +89,9 @@ impl<'a> Judge<'a> {
                 .for_each(|&k| (is_open[k], is_open[frame.pairing.partner(k)]) = (true, true));
         };
         for disc in &enclosure.discs {
-            if frame.is_verified() && self.verdict(disc, enclosure, frame, false) != Verdict::Open {
+            if frame.is_verified()
+                && self.verdict(disc, enclosure, frame, false, exec) != Verdict::Open
+            {
                 continue;
             }
             open(disc);
@@ -106,6 +113,7 @@ impl<'a> Judge<'a> {
         enclosure: &Enclosure,
         frame: &Frame<'_>,
         is_last: bool,
+        exec: &Exec,
     ) -> Verdict {
         let (size, magnitude) = (disc.members.len(), modulus(disc.centre.hi));
         let wanted = self.goal.radius(disc.centre);
@@ -119,12 +127,12 @@ impl<'a> Judge<'a> {
             .fold(1.0, f64::max);
         let is_followed = size > 1 && (is_last || omega >= DEFECTIVE_CONDITION);
         let is_tiny = disc.radius <= self.goal.relative_radius() * ZERO_DEPTH;
-        if (is_followed || is_tiny) && self.holds_just_zero(disc) {
+        if (is_followed || is_tiny) && self.holds_just_zero(disc, exec) {
             return Verdict::Multiple(TwoWord::default());
         }
         if is_followed
             && let Some(mean) = self.accurate_mean(disc, enclosure)
-            && self.holds_one_root(disc, enclosure)
+            && self.holds_one_root(disc, enclosure, exec)
         {
             return Verdict::Multiple(mean);
         }
@@ -135,19 +143,20 @@ impl<'a> Judge<'a> {
         }
     }
 
-    fn holds_just_zero(&mut self, disc: &Disc) -> bool {
-        modulus(disc.centre.hi) <= disc.radius && self.multiplicities().zeros == disc.members.len()
+    fn holds_just_zero(&mut self, disc: &Disc, exec: &Exec) -> bool {
+        modulus(disc.centre.hi) <= disc.radius
+            && self.multiplicities(exec).zeros == disc.members.len()
     }
 
     /// Whether the disc's eigenvalues are all equal, and not zero.
-    fn holds_one_root(&mut self, disc: &Disc, enclosure: &Enclosure) -> bool {
+    fn holds_one_root(&mut self, disc: &Disc, enclosure: &Enclosure, exec: &Exec) -> bool {
         let sizes = enclosure
             .discs
             .iter()
-            .filter(|other| !self.holds_just_zero(other))
+            .filter(|other| !self.holds_just_zero(other, exec))
             .map(|other| other.members.len())
             .collect();
-        self.multiplicities()
+        self.multiplicities(exec)
             .fill_each_group_of(disc.members.len(), sizes)
     }
 
@@ -180,8 +189,8 @@ impl<'a> Judge<'a> {
         (accuracy <= DOUBLE_RADIUS * modulus(mean.hi)).then_some(mean)
     }
 
-    fn multiplicities(&mut self) -> &Multiplicities {
+    fn multiplicities(&mut self, exec: &Exec) -> &Multiplicities {
         self.multiplicities
-            .get_or_insert_with(|| Multiplicities::of(self.a))
+            .get_or_insert_with(|| Multiplicities::of(self.a, exec))
     }
 }

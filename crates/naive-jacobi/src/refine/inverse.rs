@@ -6,8 +6,8 @@
 use super::frame::{Frame, words_for};
 use nj_dense::float::{UNIT, exponent, pow2, worst};
 use nj_dense::wide::{self, Bounded};
-use nj_dense::{Mat, Wide, c64, invert, with_simd};
-use nj_precond::rough::scatter;
+use nj_dense::{Exec, Mat, Wide, c64, invert, with_simd};
+use nj_schur::scatter;
 
 /// Three rounds suffice after any one pass; more mean that V is singular.
 const ROUND_LIMIT: usize = 8;
@@ -18,11 +18,11 @@ const USABLE: f64 = 0.25;
 
 impl Frame<'_> {
     /// Brings ω, G and θ up to date, and mends W until θ is small. False if it cannot be.
-    pub fn update_inverse(&mut self) -> bool {
+    pub fn update_inverse(&mut self, exec: &Exec) -> bool {
         let all: Vec<usize> = (0..self.order()).collect();
         let mut stale = self.changed.clone();
         if std::mem::take(&mut self.has_moved_far)
-            && let Some(inverse) = invert(self.v.hi().clone())
+            && let Some(inverse) = invert(self.v.hi().clone(), exec)
         {
             (self.w, stale) = (inverse.into(), all.clone());
         }
@@ -32,7 +32,7 @@ impl Frame<'_> {
             if self.is_guess {
                 return true;
             }
-            self.update_defect(&stale);
+            self.update_defect(&stale, exec);
             let shares = self.update_theta();
             let tolerance = 8.0 * (-self.gain()).exp2();
             theta = self.theta.iter().copied().fold(0.0, worst);
@@ -46,7 +46,7 @@ impl Frame<'_> {
                     round > PARTIAL_ROUNDS || shares[l] > 0.5 * tolerance / all.len() as f64
                 })
                 .collect();
-            if !theta.is_finite() || self.mend(&poor).is_none() {
+            if !theta.is_finite() || self.mend(&poor, exec).is_none() {
                 return false;
             }
             stale.clone_from(&all);
@@ -78,11 +78,11 @@ impl Frame<'_> {
         }
     }
 
-    fn update_defect(&mut self, columns: &[usize]) {
+    fn update_defect(&mut self, columns: &[usize], exec: &Exec) {
         let bits: Vec<f64> = columns.iter().map(self.defect_bits()).collect();
         for (bits, columns) in self.by_depth(columns, &bits) {
             let Bounded { mut value, errors } =
-                wide::product(&self.w, &self.v.columns(&columns), bits);
+                wide::product(&self.w, &self.v.columns(&columns), bits, exec);
             value.subtract_ones(&columns);
             columns
                 .iter()
@@ -131,7 +131,7 @@ impl Frame<'_> {
     }
 
     /// Makes these columns of WV those of the identity, by one block step of Gauss–Jordan.
-    fn mend(&mut self, poor: &[usize]) -> Option<()> {
+    fn mend(&mut self, poor: &[usize], exec: &Exec) -> Option<()> {
         let rest: Vec<usize> = (0..self.order())
             .filter(|k| poor.binary_search(k).is_err())
             .collect();
@@ -142,7 +142,7 @@ impl Frame<'_> {
             .map(|&omega| pow2(-exponent(omega)))
             .collect();
         let bits = self.gain() + self.condition().log2();
-        let m = wide::product(&self.w, &self.v.columns(poor), bits + 8.0)
+        let m = wide::product(&self.w, &self.v.columns(poor), bits + 8.0, exec)
             .value
             .into_hi();
         let complex = m.is_complex();
@@ -153,7 +153,8 @@ impl Frame<'_> {
             Mat::from_fn(poor.len(), poor.len(), complex, entry)
         };
         // Rounding can make the block exactly singular, and then any other rounding will do.
-        let z = invert(pivot_block(0.0)).or_else(|| invert(pivot_block(16.0 * UNIT)))?;
+        let z =
+            invert(pivot_block(0.0), exec).or_else(|| invert(pivot_block(16.0 * UNIT), exec))?;
 
         let mut rows = transposed(&self.w);
         let mut pivot_rows = rows.select_columns(poor);
@@ -164,7 +165,7 @@ impl Frame<'_> {
             bits,
             self.gain() + (z.norm() * (poor.len() as f64).sqrt()).log2(),
         );
-        let mut pivot_rows = wide::product(&pivot_rows, &transposed(&z.into()), bits).value;
+        let mut pivot_rows = wide::product(&pivot_rows, &transposed(&z.into()), bits, exec).value;
         pivot_rows.truncate(words_for(bits + 4.0));
         rows.assign_columns(poor, pivot_rows.clone());
         if !rest.is_empty() {
@@ -182,8 +183,9 @@ impl Frame<'_> {
             let multipliers = Mat::from_fn(poor.len(), rest.len(), complex, entry);
             let mut other_rows = rows.select_columns(&rest);
             other_rows.add(
-                &wide::product(&pivot_rows, &multipliers.into(), bits).value,
+                &wide::product(&pivot_rows, &multipliers.into(), bits, exec).value,
                 words_for(bits + 4.0),
+                exec,
             );
             rows.assign_columns(&rest, other_rows);
         }

@@ -27,7 +27,7 @@ use enclosure::Enclosure;
 use estimates::Estimates;
 use frame::Frame;
 use goal::Judge;
-use nj_dense::{Mat, TwoWord, Wide};
+use nj_dense::{Exec, Mat, TwoWord, Wide};
 
 /// A pass gains 20 bits or more, so this many exhaust the exponent range.
 const PASS_LIMIT: usize = 64;
@@ -38,6 +38,7 @@ pub fn refine(
     start: Start,
     goal: &Goal<'_>,
     control: &Control<'_>,
+    exec: &Exec,
 ) -> Result<Refined, Error> {
     let mut refined = Refined::new(a.hi(), &start);
     let mut frame = Frame::new(a, start);
@@ -46,22 +47,22 @@ pub fn refine(
 
     for pass in 1..=PASS_LIMIT {
         control.enter(Stage::Inverting)?;
-        if !frame.update_inverse() {
+        if !frame.update_inverse(exec) {
             break;
         }
         control.enter(Stage::Similarity)?;
-        frame.update_residuals(goal);
+        frame.update_residuals(goal, exec);
         control.enter(Stage::Bounding)?;
-        let Some(mut survey) = Survey::new(&frame, &mut judge) else {
+        let Some(mut survey) = Survey::new(&frame, &mut judge, exec) else {
             break;
         };
         if !survey.open.is_empty() || goal.vectors {
-            let Some(()) = survey.measure(&frame, &mut judge, &mut is_active) else {
+            let Some(()) = survey.measure(&frame, &mut judge, &mut is_active, exec) else {
                 break;
             };
         }
         let is_spent = pass == PASS_LIMIT || control.is_exhausted() || frame.is_at_top_precision();
-        refined.record(&frame, &survey, &mut judge, is_spent);
+        refined.record(&frame, &survey, &mut judge, is_spent, exec);
         control.certified(survey.estimates.len() - survey.open.len());
         if frame.is_verified()
             && if refined.is_final() {
@@ -73,7 +74,7 @@ pub fn refine(
             break;
         }
         control.enter(Stage::Jacobi)?;
-        correction::correct(&mut frame, survey, goal, &mut is_active, &mut refined);
+        correction::correct(&mut frame, survey, goal, &mut is_active, &mut refined, exec);
         if !is_active.contains(&true) || (is_spent && refined.is_final()) {
             break;
         }
@@ -83,14 +84,19 @@ pub fn refine(
 
 /// A bound on the error of each value of `start`, which is left as it is; the inverse of its
 /// vectors; and the bits that the residual took.
-pub fn bound(a: &Wide, start: Start, values: &[TwoWord]) -> Option<(Vec<f64>, Mat, f64)> {
+pub fn bound(
+    a: &Wide,
+    start: Start,
+    values: &[TwoWord],
+    exec: &Exec,
+) -> Option<(Vec<f64>, Mat, f64)> {
     let goal = Goal::default();
     let (mut frame, mut judge) = (Frame::new(a, start), Judge::new(a.hi(), &goal));
     frame
-        .update_inverse()
-        .then(|| frame.update_residuals(&goal))?;
-    let mut survey = Survey::new(&frame, &mut judge)?;
-    survey.measure(&frame, &mut judge, &mut vec![true; values.len()])?;
+        .update_inverse(exec)
+        .then(|| frame.update_residuals(&goal, exec))?;
+    let mut survey = Survey::new(&frame, &mut judge, exec)?;
+    survey.measure(&frame, &mut judge, &mut vec![true; values.len()], exec)?;
     let bound = |(k, &value)| survey.enclosure.disc_of(k).distance_bound(value);
     Some((
         values.iter().enumerate().map(bound).collect(),
@@ -114,10 +120,10 @@ struct Survey {
 
 impl Survey {
     /// Encloses the eigenvalues from the diagonal of F and the norms of the residuals.
-    fn new(frame: &Frame<'_>, judge: &mut Judge<'_>) -> Option<Self> {
+    fn new(frame: &Frame<'_>, judge: &mut Judge<'_>, exec: &Exec) -> Option<Self> {
         let estimates = Estimates::from_norms(frame);
-        let enclosure = Enclosure::new(&estimates, frame)?;
-        let open = judge.open_columns(&enclosure, frame);
+        let enclosure = Enclosure::new(&estimates, frame, exec)?;
+        let open = judge.open_columns(&enclosure, frame, exec);
         Some(Self {
             estimates,
             enclosure,
@@ -134,6 +140,7 @@ impl Survey {
         frame: &Frame<'_>,
         judge: &mut Judge<'_>,
         is_active: &mut [bool],
+        exec: &Exec,
     ) -> Option<()> {
         loop {
             self.open.iter().for_each(|&k| is_active[k] = true);
@@ -144,15 +151,15 @@ impl Survey {
             }
             self.is_rough = self.open.is_empty() && frame.suits_single_precision(judge.goal());
             self.off = if self.is_rough {
-                estimates::rough_columns(frame, &columns)
+                estimates::rough_columns(frame, &columns, exec)
             } else {
-                self.estimates.measure(frame, &columns)
+                self.estimates.measure(frame, &columns, exec)
             };
             self.measured = columns;
             // Certified values stay as they are, whether or not vectors are wanted.
             if !self.open.is_empty() {
-                self.enclosure = Enclosure::new(&self.estimates, frame)?;
-                self.open = judge.open_columns(&self.enclosure, frame);
+                self.enclosure = Enclosure::new(&self.estimates, frame, exec)?;
+                self.open = judge.open_columns(&self.enclosure, frame, exec);
             }
         }
     }

@@ -6,7 +6,7 @@
 //! answer decides when to stop. No bound rests on it.
 
 use nj_dense::float::{exponent, scale};
-use nj_dense::{Mat, context, with_simd};
+use nj_dense::{Exec, Mat, with_simd};
 
 /// A prime of 49 bits, so that `f64` multiplies residues exactly. It is 5 modulo 8.
 const PRIME: f64 = 489_133_282_872_541.0;
@@ -23,9 +23,9 @@ pub struct Multiplicities {
 }
 
 impl Multiplicities {
-    pub fn of(a: &Mat) -> Self {
+    pub fn of(a: &Mat, exec: &Exec) -> Self {
         let n = a.rows();
-        context::charge(8 * n * n * n);
+        exec.charge(8 * n * n * n);
         let mut residues = Residues::default();
         let mut entry = |i, j| {
             add_product(
@@ -210,7 +210,10 @@ mod tests {
     fn a_root_fills_a_group_only_if_it_fits_no_other() {
         let of_diagonal = |roots: &[f64]| {
             let entry = |r: usize, c| (f64::from(r == c) * roots[r]).into();
-            Multiplicities::of(&Mat::from_fn(roots.len(), roots.len(), false, entry))
+            Multiplicities::of(
+                &Mat::from_fn(roots.len(), roots.len(), false, entry),
+                &Exec::default(),
+            )
         };
         let triple_and_double = of_diagonal(&[1.0, 1.0, 1.0, 2.0, 2.0]);
         assert!(triple_and_double.fill_each_group_of(2, vec![2, 3]));
@@ -234,7 +237,10 @@ mod tests {
         });
         // I − ¼ of all ones is orthogonal and exact.
         let q = Mat::from_fn(8, 8, true, |r, c| (f64::from(r == c) - 0.25).into());
-        let found = Multiplicities::of(&q.times(&triangle).times(&q));
+        let found = {
+            let exec = &Exec::default();
+            Multiplicities::of(&q.times(&triangle, exec).times(&q, exec), exec)
+        };
         assert_eq!(found.zeros, 2);
         assert_eq!(
             [1, 2, 3, 4].map(|order| found.roots_of_order(order)),

@@ -6,7 +6,7 @@ use super::goal::{Judge, Verdict};
 use super::{Start, Survey};
 use crate::{CycleRecord, Route};
 use nj_dense::float::{modulus, pow2, scale, worst};
-use nj_dense::{Mat, Pairing, TwoWord, Wide, c64};
+use nj_dense::{Exec, Mat, Pairing, TwoWord, Wide, c64};
 
 /// A basis in more bits than two words hold counts as multiword.
 const MULTIWORD_CONDITION: f64 = pow2(50);
@@ -131,6 +131,7 @@ impl Refined {
         survey: &Survey,
         judge: &mut Judge<'_>,
         is_last: bool,
+        exec: &Exec,
     ) {
         if self.is_final {
             return;
@@ -146,17 +147,18 @@ impl Refined {
         }
         for disc in &survey.enclosure.discs {
             let wanted = judge.goal().radius(disc.centre);
-            let (value, accuracy) = match judge.verdict(disc, &survey.enclosure, frame, is_last) {
-                Verdict::Certified => (
-                    without_noise(disc.centre, disc.radius.min(0.25 * wanted)),
-                    Some(disc.radius),
-                ),
-                Verdict::Multiple(value) => (
-                    without_noise(value, disc.mean_error.min(0.25 * wanted)),
-                    Some(judge.goal().radius(value)),
-                ),
-                Verdict::Open | Verdict::OutOfRange => (disc.centre, None),
-            };
+            let (value, accuracy) =
+                match judge.verdict(disc, &survey.enclosure, frame, is_last, exec) {
+                    Verdict::Certified => (
+                        without_noise(disc.centre, disc.radius.min(0.25 * wanted)),
+                        Some(disc.radius),
+                    ),
+                    Verdict::Multiple(value) => (
+                        without_noise(value, disc.mean_error.min(0.25 * wanted)),
+                        Some(judge.goal().radius(value)),
+                    ),
+                    Verdict::Open | Verdict::OutOfRange => (disc.centre, None),
+                };
             let radius = disc.distance_bound(value);
             let certified = Certified {
                 value,

@@ -7,7 +7,7 @@ use super::enclosure::mirrored_mean;
 use super::frame::{Frame, words_for};
 use super::{Start, Survey};
 use nj_dense::float::{exponent, largest_part, pow2, worst};
-use nj_dense::{Mat, Pairing, Wide, c64, wide};
+use nj_dense::{Exec, Mat, Pairing, Wide, c64, wide};
 
 /// The most that one solve adds to the condition number: less than a pass gains elsewhere.
 pub const CONDITION_STEP: f64 = pow2(38);
@@ -21,6 +21,7 @@ pub fn split(
     m: Mat,
     vectors: &mut Wide,
     bits: f64,
+    exec: &Exec,
 ) {
     let members: Vec<usize> = places.iter().map(|&c| survey.measured[c]).collect();
     let mirror = members
@@ -61,7 +62,7 @@ pub fn split(
         return;
     }
 
-    let Start { basis, inverse, .. } = Start::in_double(&block, CONDITION_STEP);
+    let Start { basis, inverse, .. } = Start::in_double(&block, CONDITION_STEP, exec);
     for (&k, value) in members.iter().zip(&basis.values) {
         frame.values[frame.pairing.partner(k)] = (mean + value * scale).conj();
     }
@@ -87,7 +88,7 @@ pub fn split(
         .map(|&k| survey.measured.partition_point(|&other| other < k))
         .collect();
     let bits = bits + inverse.norm().log2();
-    let mut combined = wide::product(&vectors.select_columns(&places), &y.into(), bits).value;
+    let mut combined = wide::product(&vectors.select_columns(&places), &y.into(), bits, exec).value;
     combined.truncate(words_for(bits + 8.0));
     let mut lengths = combined.hi().column_norms();
     frame.pairing.select(&members).join_norms(&mut lengths);

@@ -2,11 +2,9 @@
 
 use crate::Route;
 use nj_dense::float::pow2;
-use nj_dense::{Mat, invert};
-use nj_precond::rough::{self, Basis};
+use nj_dense::{Exec, Mat, invert};
+use nj_schur::Basis;
 
-/// Below this order a Schur form in double precision costs no more than the single-precision route.
-const SINGLE_ORDER: usize = 40;
 /// The single-precision route suits matrices with at least this share of sizeable entries.
 const SINGLE_DENSITY: f64 = 0.5;
 /// With a worse condition number than this, Hyman's vectors are rarely good enough.
@@ -27,8 +25,8 @@ pub struct Start {
 
 impl Start {
     /// `None` if the basis is singular or has a larger condition number than `limit`.
-    pub fn new(basis: Basis, route: Route, limit: f64) -> Option<Self> {
-        let inverse = invert(basis.vectors.clone())?;
+    pub fn new(basis: Basis, route: Route, limit: f64, exec: &Exec) -> Option<Self> {
+        let inverse = invert(basis.vectors.clone(), exec)?;
         (inverse.norm() <= limit).then_some(Self {
             basis,
             inverse,
@@ -37,18 +35,18 @@ impl Start {
     }
 
     /// A caller's basis, if it is worth refining.
-    pub fn from_guess(basis: Basis) -> Option<Self> {
-        Self::new(basis, Route::Guess, GUESS_CONDITION)
+    pub fn from_guess(basis: Basis, exec: &Exec) -> Option<Self> {
+        Self::new(basis, Route::Guess, GUESS_CONDITION, exec)
     }
 
     /// The cheapest basis that suits A, of whose entries the share `density` is sizeable.
-    pub fn find(a: &Mat, density: f64) -> Self {
-        let single =
-            (a.rows() >= SINGLE_ORDER && density >= SINGLE_DENSITY).then(|| rough::by_single_qr(a));
+    pub fn find(a: &Mat, density: f64, exec: &Exec) -> Self {
+        let single = (a.rows() >= exec.tuning.single_start_order && density >= SINGLE_DENSITY)
+            .then(|| nj_schur::by_single_qr(a, exec));
         single
             .flatten()
-            .and_then(|basis| Self::new(basis, Route::Single, SINGLE_CONDITION))
-            .unwrap_or_else(|| Self::in_double(a, INVERTIBLE))
+            .and_then(|basis| Self::new(basis, Route::Single, SINGLE_CONDITION, exec))
+            .unwrap_or_else(|| Self::in_double(a, INVERTIBLE, exec))
     }
 
     /// The eigenvectors of A or, if their condition number exceeds `limit`, of a matrix near A.
@@ -56,17 +54,18 @@ impl Start {
     /// A random perturbation of size γ brings the condition number of any matrix's eigenvectors
     /// down to about 1/γ (Banks, Garza-Vargas, Kulkarni and Srivastava). It also breaks the
     /// symmetries on which QR can stall.
-    pub fn in_double(a: &Mat, limit: f64) -> Self {
+    pub fn in_double(a: &Mat, limit: f64, exec: &Exec) -> Self {
         let attempt = |a: &Mat| {
             Self::new(
-                rough::by_double_qr(a).or_else(|| rough::by_lapack(a))?,
+                nj_schur::by_double_qr(a, exec).or_else(|| by_lapack(a))?,
                 Route::Double,
                 limit,
+                exec,
             )
         };
         let (n, complex) = (a.rows(), a.is_complex());
         let perturbed = |size: f64| {
-            let mut near = Mat::from_fn(n, n, complex, |i, j| rough::scatter(i, j) * size);
+            let mut near = Mat::from_fn(n, n, complex, |i, j| nj_schur::scatter(i, j) * size);
             near.add_scaled(1.0, a);
             attempt(&near)
         };
@@ -88,4 +87,22 @@ impl Start {
                 }
             })
     }
+}
+
+/// The eigenvectors from LAPACK's `dgeev` or `zgeev`; `None` if that fails.
+fn by_lapack(a: &Mat) -> Option<Basis> {
+    let entries = a.to_array();
+    let (values, vectors) = if a.is_complex() {
+        nj_precond::lapack::eig_c64(entries.view()).ok()?
+    } else {
+        nj_precond::lapack::eig_f64(entries.mapv(|z| z.re).view()).ok()?
+    };
+    let (values, vectors) = (values.to_vec(), Mat::from_array(vectors.view()));
+    let pairing = nj_schur::pair_up(&values, a.is_complex());
+    let vectors = if a.is_complex() {
+        vectors
+    } else {
+        pairing.real_vectors(vectors)
+    };
+    Basis::new(values, vectors, pairing)
 }

@@ -1,7 +1,7 @@
 //! The loops of the product on one thread.
 
 use super::pack::{self, Support};
-use super::{DEPTH, Update};
+use super::{DEPTH, Scratch, Update};
 use crate::simd::{Entries, Lanes, Simd, prefetch};
 use crate::{Mat, MatMut, MatRef, Real};
 
@@ -38,7 +38,7 @@ pub fn blocked<T: Real, S: Simd>(
     update: Update,
     a: MatRef<'_, T>,
     b: MatRef<'_, T>,
-    buffer: &mut Vec<f64>,
+    scratch: &mut Scratch,
 ) {
     let lanes = Lanes::<T, S>::LEN;
     let tile_rows = lanes * vectors_per_tile::<S>();
@@ -49,7 +49,7 @@ pub fn blocked<T: Real, S: Simd>(
     let b_panel = b_plane * if complex.1 { 3 } else { 1 };
     let panels = panels_per_block::<S>();
     let needed = panels * a_panel + b.cols.min(BLOCK_COLS).div_ceil(TILE_COLS) * b_panel;
-    let (packed_a, packed_b) = aligned::<T>(buffer, needed).split_at_mut(panels * a_panel);
+    let (packed_a, packed_b) = scratch.aligned::<T>(needed).split_at_mut(panels * a_panel);
     let mut supports = [Support::EMPTY; MOST_PANELS];
     let mut sums = [[[Lanes::splat(simd, T::ZERO); MOST_VECTORS]; TILE_COLS]; 3];
 
@@ -133,19 +133,6 @@ fn chunks(
     range
         .step_by(size)
         .map(move |start| start..end.min(start + size))
-}
-
-fn aligned<T: Real>(buffer: &mut Vec<f64>, len: usize) -> &mut [T] {
-    let padding = Mat::<T>::PADDING;
-    if buffer.len() < len + padding {
-        *buffer = vec![0.0; len + padding];
-    }
-    let all: &mut [T] = bytemuck::cast_slice_mut(buffer);
-    let start = all
-        .as_ptr()
-        .align_offset(padding * size_of::<T>())
-        .min(padding);
-    &mut all[start..][..len]
 }
 
 impl<T: Real> Tile<'_, T> {

@@ -7,18 +7,32 @@ mod kernel;
 mod pack;
 
 use crate::float::{UNIT, exponent, pow2};
-use crate::{Mat, MatMut, MatRef, Real, context, with_simd};
-use std::cell::RefCell;
+use crate::{Exec, Mat, MatMut, MatRef, Path, Real, pool, with_simd};
 
 /// The number of terms summed in registers before the sum is added to the result.
 const DEPTH: usize = 128;
 
-/// Up to this order a product is not blocked.
-const SMALL: usize = 16;
+/// Room for packed panels, which goes back to the pool.
+#[derive(Default)]
+pub struct Scratch(Vec<f64>);
 
-thread_local! {
-    /// Room for packed panels.
-    static BUFFER: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
+impl Scratch {
+    /// `len` aligned numbers of any value.
+    fn aligned<T: Real>(&mut self, len: usize) -> &mut [T] {
+        let padding = Mat::<T>::PADDING;
+        if self.0.len() < len + padding {
+            *self = Self(pool::take_used((len + padding).next_power_of_two()));
+        }
+        let all: &mut [T] = bytemuck::cast_slice_mut(&mut self.0);
+        let start = all.as_ptr().align_offset(padding * size_of::<T>());
+        &mut all[start.min(padding)..][..len]
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        pool::give(std::mem::take(&mut self.0));
+    }
 }
 
 /// What [`gemm`] does with the product.
@@ -41,23 +55,23 @@ pub fn product_error(terms: usize, complex: bool) -> f64 {
 }
 
 /// The product AB.
-pub fn multiply<T: Real>(a: MatRef<'_, T>, b: MatRef<'_, T>) -> Mat<T> {
+pub fn multiply<T: Real>(a: MatRef<'_, T>, b: MatRef<'_, T>, exec: &Exec) -> Mat<T> {
     let mut c = Mat::zeros(a.rows, b.cols, a.imag != 0 || b.imag != 0);
-    gemm(c.view_mut(), Update::Set, a, b);
+    gemm(c.view_mut(), Update::Set, a, b, exec);
     c
 }
 
 impl Mat {
     /// The product with `other`. Small matrices skip the packing, which would cost most of it.
-    pub fn times(&self, other: &Self) -> Self {
+    pub fn times(&self, other: &Self, exec: &Exec) -> Self {
         let (rows, inner, complex) = (self.rows(), self.cols(), self.is_complex());
-        if rows.max(inner) > SMALL || complex != other.is_complex() {
-            return multiply(self.view(), other.view());
+        if rows.max(inner) > exec.tuning.direct_product_order || complex != other.is_complex() {
+            return multiply(self.view(), other.view(), exec);
         }
         assert_eq!(inner, other.rows());
-        context::charge(rows * inner * other.cols() * if complex { 3 } else { 1 });
+        exec.charge(rows * inner * other.cols() * if complex { 3 } else { 1 });
         let mut product = Self::zeros(rows, other.cols(), complex);
-        with_simd!(|simd| if complex {
+        with_simd!(exec, |simd| if complex {
             kernel::direct::<_, true>(simd, &mut product, self, other)
         } else {
             kernel::direct::<_, false>(simd, &mut product, self, other)
@@ -67,8 +81,14 @@ impl Mat {
 }
 
 /// Updates C with the product AB. C must be complex exactly if a factor is.
-pub fn gemm<T: Real>(c: MatMut<'_, T>, update: Update, a: MatRef<'_, T>, b: MatRef<'_, T>) {
-    T::gemm(c, update, a, b);
+pub fn gemm<T: Real>(
+    c: MatMut<'_, T>,
+    update: Update,
+    a: MatRef<'_, T>,
+    b: MatRef<'_, T>,
+    exec: &Exec,
+) {
+    T::gemm(c, update, a, b, exec);
 }
 
 pub(crate) fn on_threads<T: Real>(
@@ -76,6 +96,7 @@ pub(crate) fn on_threads<T: Real>(
     update: Update,
     a: MatRef<'_, T>,
     b: MatRef<'_, T>,
+    exec: &Exec,
 ) {
     assert_eq!((a.rows, a.cols, b.cols), (c.rows, b.rows, c.cols));
     assert_eq!(c.imag != 0, a.imag != 0 || b.imag != 0);
@@ -86,24 +107,28 @@ pub(crate) fn on_threads<T: Real>(
         }
         return;
     }
-    context::charge(work);
+    exec.reach(Path::BlockedProduct);
     let rows = 0..b.rows;
-    context::by_columns(c, work, |c, first| {
+    exec.by_columns(c, work, |c, first, exec| {
         let b = b.block(rows.clone(), first..first + c.cols);
-        BUFFER.with_borrow_mut(|buffer| {
-            with_simd!(|simd| kernel::blocked(simd, c, update, a, b, buffer))
-        });
+        let scratch = &mut *exec.scratch.borrow_mut();
+        with_simd!(exec, |simd| kernel::blocked(simd, c, update, a, b, scratch));
     });
 }
 
 /// AB in single precision, at twice the speed: to about 20 bits of ‖row‖‖column‖, with no bound.
 /// The entries of A must be within 2^±40 of one, or negligible; the columns of B may have any size.
-pub fn multiply_roughly(a: &Mat, b: &Mat) -> Mat {
+pub fn multiply_roughly(a: &Mat, b: &Mat, exec: &Exec) -> Mat {
+    exec.reach(Path::SingleProduct);
     let scales: Vec<f64> = b
         .column_norms()
         .into_iter()
         .map(|norm| pow2(exponent(norm).max(-1000)))
         .collect();
-    let product: Mat<f32> = multiply(a.cast(|_| 1.0).view(), b.cast(|j| scales[j].recip()).view());
+    let product: Mat<f32> = multiply(
+        a.cast(|_| 1.0).view(),
+        b.cast(|j| scales[j].recip()).view(),
+        exec,
+    );
     product.cast(|j| scales[j])
 }

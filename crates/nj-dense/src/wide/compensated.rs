@@ -6,7 +6,7 @@
 use super::{Bounded, Wide};
 use crate::float::{UNIT, exponent, pow2, worst};
 use crate::simd::{Lanes, Simd};
-use crate::{Mat, MatMut, Pairing, c64, context, with_simd};
+use crate::{Exec, Mat, MatMut, Pairing, c64, with_simd};
 
 /// Planes of V that a register tile takes: six real columns, or three complex ones.
 const TILE_PLANES: usize = 6;
@@ -24,7 +24,13 @@ struct Problem<'a> {
 
 /// AV − VΛ, rounded to one word, for a square A. The columns of V are paired as `pairing`.
 /// `errors[j]` bounds the norm of column j's error.
-pub fn compensated_residual(a: &Mat, v: &Mat, values: &[c64], pairing: &Pairing) -> Bounded {
+pub fn compensated_residual(
+    a: &Mat,
+    v: &Mat,
+    values: &[c64],
+    pairing: &Pairing,
+    exec: &Exec,
+) -> Bounded {
     let (n, m, planes) = (a.rows(), v.cols(), 1 + usize::from(a.is_complex()));
     assert_eq!(a.is_complex(), v.is_complex());
     let longest_row = a.row_norms().into_iter().fold(0.0, worst);
@@ -45,9 +51,8 @@ pub fn compensated_residual(a: &Mat, v: &Mat, values: &[c64], pairing: &Pairing)
     let mut r = v.zeros_like();
     let most_terms = std::sync::atomic::AtomicUsize::new(0);
     let work = TERM_WORK * planes * planes * n * n * m;
-    context::charge(work);
-    context::by_columns(r.view_mut(), work, |part, first| {
-        let terms = with_simd!(|simd| match (a.is_complex(), registers(simd) >= 32) {
+    exec.by_columns(r.view_mut(), work, |part, first, exec| {
+        let terms = with_simd!(exec, |simd| match (a.is_complex(), registers(simd) >= 32) {
             (true, true) => problem.columns::<_, 2, true>(simd, part, first),
             (true, false) => problem.columns::<_, 1, true>(simd, part, first),
             (false, true) => problem.columns::<_, 2, false>(simd, part, first),
@@ -64,10 +69,7 @@ pub fn compensated_residual(a: &Mat, v: &Mat, values: &[c64], pairing: &Pairing)
         .iter_mut()
         .zip(&problem.offsets)
         .for_each(|(error, offset)| *error = 1.01 * UNIT * *error + relative * offset);
-    Bounded {
-        value: Wide::from(r),
-        errors,
-    }
+    Bounded::new(r.into(), errors, exec)
 }
 
 #[inline(always)]

@@ -8,7 +8,7 @@ pub use compensated::compensated_residual;
 pub use product::{Bounded, depth, product, residual};
 
 use crate::simd::{Lanes, Simd};
-use crate::{Mat, c64, context, with_simd};
+use crate::{Exec, Mat, c64, with_simd};
 use std::borrow::Cow;
 
 /// What one error-free addition of entries costs, in multiply-adds of a matrix product.
@@ -139,10 +139,13 @@ impl Wide {
     }
 
     /// Adds `other`, rounding the sum to `words` words.
-    pub fn add(&mut self, other: &Self, words: usize) {
+    pub fn add(&mut self, other: &Self, words: usize, exec: &Exec) {
         self.widen(words);
-        other.words.iter().for_each(|term| self.accumulate(term));
-        self.normalise();
+        other
+            .words
+            .iter()
+            .for_each(|term| self.accumulate(term, exec));
+        self.normalise(exec);
         self.truncate(words);
     }
 
@@ -172,8 +175,8 @@ impl Wide {
     }
 
     /// Adds `term`. Only the addition into the last word rounds.
-    fn accumulate(&mut self, term: &Mat) {
-        context::charge(TWO_SUM_WORK * self.words.len() * term.storage().len());
+    fn accumulate(&mut self, term: &Mat, exec: &Exec) {
+        exec.charge(TWO_SUM_WORK * self.words.len() * term.storage().len());
         let mut carry = vec![0.0; term.stride()];
         with_simd!(|simd| for j in 0..term.cols() {
             carry.copy_from_slice(term.column(j));
@@ -196,14 +199,14 @@ impl Wide {
     }
 
     /// Moves the sum into the leading words, exactly, after any amount of cancellation.
-    fn normalise(&mut self) {
-        self.distil(self.words.len() - 1);
+    fn normalise(&mut self, exec: &Exec) {
+        self.distil(self.words.len() - 1, exec);
     }
 
     /// Each pass gathers the sum in the first word and leaves its errors in the others.
-    fn distil(&mut self, passes: usize) {
+    fn distil(&mut self, passes: usize, exec: &Exec) {
         let (count, cols) = (self.words.len(), self.hi().cols());
-        context::charge(TWO_SUM_WORK * passes * (count - 1) * self.hi().storage().len());
+        exec.charge(TWO_SUM_WORK * passes * (count - 1) * self.hi().storage().len());
         with_simd!(|simd| for j in 0..cols {
             for _ in 0..passes {
                 for w in (1..count).rev() {

@@ -7,12 +7,10 @@ use super::Wide;
 use super::slices::{Side, bits_per_slice, cut};
 use crate::float::{UNIT, pow2, worst};
 use crate::simd::{Lanes, Simd};
-use crate::{Mat, Pairing, TwoWord, Update, gemm, product_error, with_simd};
+use crate::{Exec, Mat, Pairing, Path, TwoWord, Update, gemm, product_error, with_simd};
 
 /// Exceeds all that underflow can lose in an entry of a product.
 const UNDERFLOW: f64 = pow2(-1010);
-/// Columns of the right factor that are sliced at a time, to bound the memory.
-const PANEL: usize = 256;
 
 /// A computed matrix with an error bound for each column.
 pub struct Bounded {
@@ -20,6 +18,16 @@ pub struct Bounded {
     pub value: Wide,
     /// What the function that returns it says.
     pub errors: Vec<f64>,
+}
+
+impl Bounded {
+    /// What a halted kernel has left has no accuracy.
+    pub(super) fn new(value: Wide, mut errors: Vec<f64>, exec: &Exec) -> Self {
+        if exec.is_halted() {
+            errors.fill(f64::INFINITY);
+        }
+        Self { value, errors }
+    }
 }
 
 /// The number of slices that a product of `terms` terms takes for a relative error of 2^−`bits`.
@@ -35,7 +43,7 @@ pub fn depth(terms: usize, complex: bool, bits: f64) -> usize {
 }
 
 /// AB to about `bits` bits. Entry (i, j) is within max(1, ‖row i of A‖)·`errors[j]` of the truth.
-pub fn product(a: &Wide, b: &Wide, bits: f64) -> Bounded {
+pub fn product(a: &Wide, b: &Wide, bits: f64, exec: &Exec) -> Bounded {
     let (x, y) = (a.hi(), b.hi());
     if a.words.len() + b.words.len() == 2 && depth(x.cols(), x.is_complex(), bits) == 0 {
         let gamma = product_error(x.cols(), x.is_complex() && y.is_complex());
@@ -43,15 +51,12 @@ pub fn product(a: &Wide, b: &Wide, bits: f64) -> Bounded {
         errors
             .iter_mut()
             .for_each(|error| *error = gamma * *error + UNDERFLOW);
-        return Bounded {
-            value: x.times(y).into(),
-            errors,
-        };
+        return Bounded::new(x.times(y, exec).into(), errors, exec);
     }
-    let left = Left::new(a, bits);
-    by_panels(b, |_, panel| {
-        let mut sum = left.times(panel, 0);
-        sum.value.normalise();
+    let left = Left::new(a, bits, exec);
+    by_panels(b, exec, |_, panel| {
+        let mut sum = left.times(panel, 0, exec);
+        sum.value.normalise(exec);
         sum
     })
 }
@@ -65,31 +70,35 @@ pub fn residual(
     pairing: &Pairing,
     bits: f64,
     words: usize,
+    exec: &Exec,
 ) -> Bounded {
-    let left = Left::new(a, bits);
+    let left = Left::new(a, bits, exec);
     let norm = left.scales.iter().map(|s| s * s).sum::<f64>().sqrt();
     let lengths = v.norms_from(0, Mat::column_norms);
     // Two words and two parts of a value, each product in two words.
     let terms = 8 * v.words.len();
-    by_panels(v, |first, panel| {
-        let mut sum = left.times(panel, terms);
+    by_panels(v, exec, |first, panel| {
+        let mut sum = left.times(panel, terms, exec);
         let rounding = summation_error(left.terms() + terms, sum.value.words.len());
         let mut carry = Mat::zeros(v.hi().rows(), 2, v.hi().is_complex());
-        with_simd!(|simd| for (j, error) in sum.errors.iter_mut().enumerate() {
-            let (k, partner) = (first + j, pairing.partner(first + j));
-            subtract_multiple(
-                simd,
-                &mut sum.value,
-                j,
-                v,
-                [k, partner],
-                values[k],
-                &mut carry,
-            );
-            *error =
-                *error * norm + rounding * values[k].hi.l1_norm() * (lengths[k] + lengths[partner]);
-        });
-        sum.value.normalise();
+        with_simd!(
+            exec,
+            |simd| for (j, error) in sum.errors.iter_mut().enumerate() {
+                let (k, partner) = (first + j, pairing.partner(first + j));
+                subtract_multiple(
+                    simd,
+                    &mut sum.value,
+                    j,
+                    v,
+                    [k, partner],
+                    values[k],
+                    &mut carry,
+                );
+                *error = *error * norm
+                    + rounding * values[k].hi.l1_norm() * (lengths[k] + lengths[partner]);
+            }
+        );
+        sum.value.normalise(exec);
         sum.errors
             .iter_mut()
             .zip(sum.value.norms_from(words, Mat::column_norms))
@@ -150,11 +159,12 @@ fn summation_error(terms: usize, words: usize) -> f64 {
     }
 }
 
-fn by_panels(b: &Wide, compute: impl Fn(usize, Wide) -> Bounded) -> Bounded {
-    let cols = b.hi().cols();
-    let panel = |first: usize| -> Vec<usize> { (first..cols.min(first + PANEL)).collect() };
+fn by_panels(b: &Wide, exec: &Exec, compute: impl Fn(usize, Wide) -> Bounded) -> Bounded {
+    let (cols, width) = (b.hi().cols(), exec.tuning.panel_columns);
+    let panel = |first: usize| -> Vec<usize> { (first..cols.min(first + width)).collect() };
     let mut whole = compute(0, b.select_columns(&panel(0)));
-    if cols > PANEL {
+    if cols > width {
+        exec.reach(Path::SlicedPanels);
         let part = std::mem::replace(&mut whole.value, Wide { words: Vec::new() });
         whole
             .value
@@ -162,12 +172,12 @@ fn by_panels(b: &Wide, compute: impl Fn(usize, Wide) -> Bounded) -> Bounded {
             .push(Mat::zeros(part.hi().rows(), cols, part.hi().is_complex()));
         whole.value.assign_columns(&panel(0), part);
     }
-    for first in (PANEL..cols).step_by(PANEL) {
+    for first in (width..cols).step_by(width) {
         let part = compute(first, b.select_columns(&panel(first)));
         whole.value.assign_columns(&panel(first), part.value);
         whole.errors.extend(part.errors);
     }
-    whole
+    Bounded::new(whole.value, whole.errors, exec)
 }
 
 /// A double-precision stand-in for part of the left factor.
@@ -190,7 +200,7 @@ struct Left<'a> {
 }
 
 impl<'a> Left<'a> {
-    fn new(a: &'a Wide, bits: f64) -> Self {
+    fn new(a: &'a Wide, bits: f64, exec: &Exec) -> Self {
         use std::borrow::Cow;
         let depth = depth(a.hi().cols(), a.hi().is_complex(), bits);
         let mut norms = a.hi().row_norms();
@@ -203,7 +213,7 @@ impl<'a> Left<'a> {
         };
         let (mut rest, mut slices) = (Cow::Borrowed(a), Vec::new());
         while slices.len() < depth && norms.iter().any(|&norm| norm != 0.0) {
-            let (slice, remainder) = cut(rest.into_owned(), &norms, Side::Left);
+            let (slice, remainder) = cut(rest.into_owned(), &norms, Side::Left, exec);
             let size = relative(&slice.row_norms());
             slices.push(Piece {
                 lead: Cow::Owned(slice),
@@ -238,7 +248,7 @@ impl<'a> Left<'a> {
     }
 
     /// The product with `b`, in enough words to take `more_terms` as well; not normalised.
-    fn times(&self, mut b: Wide, more_terms: usize) -> Bounded {
+    fn times(&self, mut b: Wide, more_terms: usize, exec: &Exec) -> Bounded {
         let (a, terms) = (&self.rest.lead, self.terms() + more_terms);
         let words = (1..)
             .find(|&words| summation_error(terms, words) <= pow2(-4 - self.bits as i32))
@@ -249,10 +259,10 @@ impl<'a> Left<'a> {
         let mut sum: Option<Wide> = None;
         let mut add_product = |a: &Mat, b: &Mat| match &mut sum {
             Some(sum) => {
-                gemm(term.view_mut(), Update::Set, a.view(), b.view());
-                sum.accumulate(&term);
+                gemm(term.view_mut(), Update::Set, a.view(), b.view(), exec);
+                sum.accumulate(&term, exec);
             }
-            None => sum.insert(a.times(b).into()).widen(words),
+            None => sum.insert(a.times(b, exec).into()).widen(words),
         };
 
         let mut errors = vec![UNDERFLOW; b.hi().cols()];
@@ -281,7 +291,7 @@ impl<'a> Left<'a> {
                 add_product(&piece.lead, b.hi());
             }
             if j < self.depth {
-                let (slice, rest) = cut(b, &norms, Side::Right);
+                let (slice, rest) = cut(b, &norms, Side::Right, exec);
                 b = rest;
                 self.slices
                     .iter()

@@ -6,7 +6,7 @@
 
 use super::Wide;
 use crate::float::{exponent, pow2};
-use crate::{Mat, with_simd};
+use crate::{Exec, Mat, with_simd};
 
 const SLICE_BITS: i32 = 26;
 /// Rounding to the grid lengthens a vector by less than this for any order that fits in memory.
@@ -35,7 +35,7 @@ pub fn bits_per_slice(numbers: usize) -> f64 {
 }
 
 /// Splits `whole`, whose leading word has these norms, into its leading slice and the exact rest.
-pub fn cut(mut whole: Wide, norms: &[f64], side: Side) -> (Mat, Wide) {
+pub fn cut(mut whole: Wide, norms: &[f64], side: Side, exec: &Exec) -> (Mat, Wide) {
     // Adding and subtracting 1.5·2⁵² grid steps rounds to the grid.
     let shift = |norm: &f64| 1.5 * pow2(exponent(norm * ROUNDING_GROWTH) + 1 - SLICE_BITS + 52);
     let shifts: Vec<f64> = norms.iter().map(shift).collect();
@@ -57,6 +57,6 @@ pub fn cut(mut whole: Wide, norms: &[f64], side: Side) -> (Mat, Wide) {
             }
         }
     });
-    whole.distil(1);
+    whole.distil(1, exec);
     (slice, whole)
 }

@@ -18,7 +18,7 @@ use std::ops::ControlFlow;
 use ndarray::{Array1, Array2, ArrayView2};
 use nj_core::{CycleRecord, Extras, InputError, Jacobi, Observer, Outcome};
 use nj_dense::float::{exponent, largest_part, pow2};
-use nj_dense::{Mat, multiply};
+use nj_dense::{Exec, Mat, multiply};
 
 use crate::{c32, c64, lapack};
 pub use precision::LowPrecision;
@@ -270,6 +270,7 @@ impl Method {
             Some(v) => multiply::<f64>(
                 Mat::from_array(v.view()).view(),
                 Mat::from_array(w.view()).view(),
+                &Exec::default(),
             )
             .to_array(),
             None => w,

@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Array2, ArrayView2};
 use nj_dense::float::{UNIT, pow2};
-use nj_dense::{Mat, Wide, invert, multiply, wide};
+use nj_dense::{Exec, Mat, Wide, invert, multiply, wide};
 
 use super::Preconditioned;
 use crate::c64;
@@ -34,17 +34,22 @@ impl Similarity {
     ///
     /// Schur vectors are unitary only to the low precision, so they too are inverted.
     pub(super) fn apply(self, a: ArrayView2<c64>, basis: Array2<c64>) -> Option<Preconditioned> {
-        let n = a.nrows();
+        let (n, exec) = (a.nrows(), &Exec::default());
         let (a, v) = (Mat::from_array(a), Mat::from_array(basis.view()));
-        let inverse: Mat = invert(v.clone())?;
-        let mut defect = multiply(inverse.view(), v.view());
+        let inverse: Mat = invert(v.clone(), exec)?;
+        let mut defect = multiply(inverse.view(), v.view(), exec);
         (0..n).for_each(|i| defect.add_to(i, i, -c64::ONE));
         if !defect.is_finite() || defect.norm() > CONTRACTION {
             return None;
         }
         let similar = match self {
-            Self::Double => multiply(inverse.view(), multiply(a.view(), v.view()).view()).into(),
-            Self::DoubleDouble => solve_in_two_words(a.into(), v.into(), &inverse)?,
+            Self::Double => multiply(
+                inverse.view(),
+                multiply(a.view(), v.view(), exec).view(),
+                exec,
+            )
+            .into(),
+            Self::DoubleDouble => solve_in_two_words(a.into(), v.into(), &inverse, exec)?,
         };
         let low = similar.words().get(1);
         Some(Preconditioned {
@@ -57,19 +62,19 @@ impl Similarity {
 
 /// Solves `VM = AV` by iterative refinement, `M ← M + V⁻¹(AV − VM)`. Only the residual needs the
 /// extra precision. `M` is a full matrix, since after Schur or QR it is far from diagonal.
-fn solve_in_two_words(a: Wide, v: Wide, inverse: &Mat) -> Option<Wide> {
-    let av = wide::product(&a, &v, PRODUCT_BITS).value;
+fn solve_in_two_words(a: Wide, v: Wide, inverse: &Mat, exec: &Exec) -> Option<Wide> {
+    let av = wide::product(&a, &v, PRODUCT_BITS, exec).value;
     let mut minus_v = v;
     (0..inverse.cols()).for_each(|j| minus_v.scale_column(j, -1.0));
-    let mut m = Wide::from(multiply(inverse.view(), av.hi().view()));
+    let mut m = Wide::from(multiply(inverse.view(), av.hi().view(), exec));
     let size = m.hi().norm();
     let mut last = size;
     loop {
-        let mut residual = wide::product(&minus_v, &m, PRODUCT_BITS).value;
-        residual.add(&av, 3);
-        let correction = multiply(inverse.view(), residual.hi().view());
+        let mut residual = wide::product(&minus_v, &m, PRODUCT_BITS, exec).value;
+        residual.add(&av, 3, exec);
+        let correction = multiply(inverse.view(), residual.hi().view(), exec);
         let error = correction.norm();
-        m.add(&correction.into(), 2);
+        m.add(&correction.into(), 2, exec);
         // The next correction would be about error·(error / last).
         if error * error <= REFINED * size * last {
             return Some(m);

@@ -2,13 +2,11 @@
 
 use nj_dense::float::{largest_part, pow2};
 use nj_dense::simd::Entries;
-use nj_dense::{Mat, Pairing, Update, c64, gemm, with_simd};
+use nj_dense::{Exec, Mat, Pairing, Path, Update, c64, gemm, with_simd};
 use std::ops::Range;
 
-/// Components found between two matrix products.
-const BLOCK: usize = 24;
-/// Components that share one product with all those found before, which then runs at full rate.
-const WIDE_BLOCK: usize = 4 * BLOCK;
+/// Blocks that share one product with all components found before, which then runs at full rate.
+const BLOCKS_TOGETHER: usize = 4;
 /// A vector is scaled down when a component passes 2 to this power, long before overflow.
 const RESCALE_EXPONENT: i32 = 500;
 
@@ -45,18 +43,21 @@ impl Vectors {
         row_offset: usize,
         count: usize,
         complex: bool,
+        exec: &Exec,
         mut solve: impl FnMut(Due) -> c64,
     ) -> Self {
-        let n = m.rows();
+        let (n, block) = (m.rows(), exec.tuning.substitution_block);
+        let wide_block = BLOCKS_TOGETHER * block;
         let mut x = Self {
             rows: Mat::zeros(count, n, complex),
             exponents: vec![0; count],
         };
-        for first in (0..n).step_by(WIDE_BLOCK).rev() {
-            let last = n.min(first + WIDE_BLOCK);
+        for first in (0..n).step_by(wide_block).rev() {
+            let last = n.min(first + wide_block);
             let mut sums = Mat::zeros(count, last - first, complex);
             let gather = |sums: &mut Mat, x: &Self, due: Range<usize>, known: Range<usize>| {
                 if !known.is_empty() {
+                    exec.reach(Path::BlockedSubstitution);
                     let coefficients = m
                         .view()
                         .block(due.start + row_offset..due.end + row_offset, known.clone());
@@ -66,14 +67,15 @@ impl Vectors {
                         Update::Add,
                         x.rows.view().block(0..count, known),
                         coefficients.transpose(),
+                        exec,
                     );
                 }
             };
             gather(&mut sums, &x, first..last, last..n);
-            for start in (first..last).step_by(BLOCK).rev() {
-                let end = last.min(start + BLOCK);
+            for start in (first..last).step_by(block).rev() {
+                let end = last.min(start + block);
                 gather(&mut sums, &x, start..end, end..last);
-                with_simd!(|simd| for k in (start..end).rev() {
+                with_simd!(exec, |simd| for k in (start..end).rev() {
                     for j in k + 1..end {
                         let (sum, entry) = (sums.column_mut(k - first), m.get(k + row_offset, j));
                         if m.is_complex() {

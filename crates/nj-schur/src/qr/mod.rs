@@ -9,13 +9,11 @@ mod sweep;
 
 use nj_dense::float::{divide, sqrt};
 use nj_dense::simd::Simd;
-use nj_dense::{Mat, Real, c64};
+use nj_dense::{Exec, Mat, Real, c64};
 use reflector::Reflector;
 pub use rotation::Rotation;
 use std::ops::Range;
 
-/// From this order on, deflation windows and chains of bulges repay their overhead.
-const MULTISHIFT_ORDER: usize = 90;
 /// After this many iterations without a deflation, the shifts are made up to break a cycle.
 const EXCEPTIONAL_PERIOD: usize = 8;
 /// Iterations without a deflation after which the iteration has failed.
@@ -50,15 +48,15 @@ trait Bulge: Copy {
 }
 
 /// Rough eigenvalues of a Hessenberg matrix; `None` if the iteration fails.
-pub fn eigenvalues<T: Real>(mut h: Mat<T>) -> Option<Vec<c64>> {
-    Iteration::new(&mut h, None, LOOSE_TOLERANCE).run()?;
+pub fn eigenvalues<T: Real>(mut h: Mat<T>, exec: &Exec) -> Option<Vec<c64>> {
+    Iteration::new(&mut h, None, LOOSE_TOLERANCE, exec).run()?;
     Some(block_eigenvalues(&h, 0..h.rows()))
 }
 
 /// Replaces a Hessenberg matrix H by its Schur form T, and gives the Z with H = ZTZᴴ.
-pub fn schur<T: Real>(h: &mut Mat<T>) -> Option<Mat<T>> {
+pub fn schur<T: Real>(h: &mut Mat<T>, exec: &Exec) -> Option<Mat<T>> {
     let mut z = Mat::identity(h.rows(), h.is_complex());
-    Iteration::new(h, Some(&mut z), T::EPSILON).run()?;
+    Iteration::new(h, Some(&mut z), T::EPSILON, exec).run()?;
     Some(z)
 }
 
@@ -111,15 +109,17 @@ struct Iteration<'a, T: Real> {
     tolerance: f64,
     /// The size that an entry's neighbours are taken to have at least.
     floor: f64,
+    exec: &'a Exec,
 }
 
 impl<'a, T: Real> Iteration<'a, T> {
-    fn new(h: &'a mut Mat<T>, z: Option<&'a mut Mat<T>>, tolerance: f64) -> Self {
+    fn new(h: &'a mut Mat<T>, z: Option<&'a mut Mat<T>>, tolerance: f64, exec: &'a Exec) -> Self {
         Self {
             h,
             z,
             tolerance,
             floor: NORM_SHARE,
+            exec,
         }
     }
 
@@ -140,11 +140,11 @@ impl<'a, T: Real> Iteration<'a, T> {
                 continue;
             }
             stalled += 1;
-            if stalled > ITERATION_LIMIT {
+            if stalled > ITERATION_LIMIT || self.exec.is_halted() {
                 return None;
             }
-            let is_small = block.len() < MULTISHIFT_ORDER
-                && (self.z.is_none() || self.h.rows() < MULTISHIFT_ORDER);
+            let is_small = block.len() < self.exec.tuning.multishift_order
+                && (self.z.is_none() || self.h.rows() < self.exec.tuning.multishift_order);
             if stalled.is_multiple_of(EXCEPTIONAL_PERIOD) {
                 self.sweep::<B>(block, &[self.exceptional_shifts(end, stalled)]);
             } else if is_small {

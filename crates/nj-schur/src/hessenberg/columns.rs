@@ -3,7 +3,7 @@
 use super::PANEL;
 use nj_dense::float::modulus;
 use nj_dense::simd::{self, Entries, Simd};
-use nj_dense::{Mat, Real, c64, context};
+use nj_dense::{Exec, Mat, Real, c64};
 use std::ops::Range;
 
 /// Multiply-adds of a product with a vector that repay a helper.
@@ -17,6 +17,7 @@ pub fn reduce_panel<T: Real, S: Simd, const COMPLEX: bool>(
     a: &mut Mat<T>,
     first: usize,
     [u, v, y]: &mut [Mat<T>; 3],
+    exec: &Exec,
 ) -> bool {
     let mut reflected = false;
     for j in 0..v.cols() {
@@ -37,7 +38,7 @@ pub fn reduce_panel<T: Real, S: Simd, const COMPLEX: bool>(
             continue;
         }
         reflected = true;
-        trailing_product::<T, S, COMPLEX>(simd, a, first, col + 1, v, j, y.column_mut(j));
+        trailing_product::<T, S, COMPLEX>(simd, a, first, col + 1, v, j, y.column_mut(j), exec);
         u.column_mut(j).copy_from_slice(v.column(j));
         for l in 0..j {
             let overlap = Entries::<T, S, COMPLEX>::dot(simd, v.column(l), v.column(j), first);
@@ -115,23 +116,21 @@ fn trailing_product<T: Real, S: Simd, const COMPLEX: bool>(
     v: &Mat<T>,
     j: usize,
     y: &mut [T],
+    exec: &Exec,
 ) {
     let n = a.rows();
     let work = (n - first_row) * (n - first_col) * if COMPLEX { 4 } else { 1 };
-    context::charge(work);
-    let parts = context::threads().min(work / SHARED_WORK);
+    exec.charge(work);
+    let parts = exec.threads().min(work / SHARED_WORK);
     if parts <= 1 {
         return rows_of_product::<T, S, COMPLEX>(simd, a, first_row..n, first_col, v, j, y);
     }
     // Each thread takes whole rows, so the order of each sum does not depend on their number.
     let mut sums = Mat::<T>::zeros(n, parts, COMPLEX);
-    let edge = |part: usize| {
-        (first_row + (n - first_row) * part / parts)
-            .next_multiple_of(PANEL)
-            .min(n)
-    };
+    let edge =
+        |part: usize| (first_row + ((n - first_row) * part / parts).next_multiple_of(PANEL)).min(n);
     let tasks = sums.storage_mut().chunks_exact_mut(y.len()).enumerate();
-    context::in_parallel(tasks.collect(), |(part, sum)| {
+    exec.in_parallel(tasks.collect(), |(part, sum), _| {
         let rows = edge(part)..edge(part + 1);
         if !rows.is_empty() {
             simd::run(

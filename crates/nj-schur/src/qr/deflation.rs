@@ -2,9 +2,9 @@
 //! converged if its entry of the spike, the column left of the window, is negligible.
 
 use super::super::hessenberg;
-use super::{Bulge, Iteration, MULTISHIFT_ORDER, Shifts, block_eigenvalues};
+use super::{Bulge, Iteration, Shifts, block_eigenvalues};
 use nj_dense::simd::Simd;
-use nj_dense::{Mat, Real, c64, multiply, with_simd};
+use nj_dense::{Exec, Mat, Path, Real, c64, multiply, with_simd};
 use std::ops::Range;
 
 /// A sweep is skipped if more than one in this many of the window's eigenvalues deflated.
@@ -13,11 +13,13 @@ const WORTHWHILE: usize = 3;
 const PATIENCE: usize = 3;
 
 /// The order of the window for a block of this order. The time is flat around this choice.
-fn window_order(block: usize) -> usize {
-    if block < MULTISHIFT_ORDER {
+fn window_order(block: usize, exec: &Exec) -> usize {
+    if block < exec.tuning.multishift_order {
         block
     } else {
-        (14 + block / 16).min(64)
+        (14 + block / 16)
+            .min(64)
+            .min(exec.tuning.multishift_order - 1)
     }
 }
 
@@ -28,7 +30,9 @@ impl<T: Real> Iteration<'_, T> {
         &mut self,
         block: Range<usize>,
     ) -> Option<(Range<usize>, Vec<Shifts>)> {
-        let order = window_order(block.len());
+        let exec = self.exec;
+        exec.reach(Path::EarlyDeflation);
+        let order = window_order(block.len(), exec);
         let window = block.end - order..block.end;
         let coupling = if window == block {
             c64::ZERO
@@ -44,8 +48,12 @@ impl<T: Real> Iteration<'_, T> {
         }
         .run_with::<B>()?;
 
-        let kept =
-            with_simd!(|simd| self.sort_out::<B, _>(simd, &mut t, &mut u, coupling.l1_norm()));
+        let kept = with_simd!(exec, |simd| self.sort_out::<B, _>(
+            simd,
+            &mut t,
+            &mut u,
+            coupling.l1_norm()
+        ));
         let deflated = order - kept;
         let shifts = if deflated * WORTHWHILE > order {
             Vec::new()
@@ -102,7 +110,7 @@ impl<T: Real> Iteration<'_, T> {
         kept: usize,
         coupling: c64,
     ) {
-        let (order, complex) = (window.len(), t.is_complex());
+        let (order, complex, exec) = (window.len(), t.is_complex(), self.exec);
         self.h
             .view_mut()
             .block(window.clone(), window.clone())
@@ -116,7 +124,7 @@ impl<T: Real> Iteration<'_, T> {
                 .assign(t.view().block(0..kept, 0..kept));
             (0..kept).for_each(|k| bordered.set(k + 1, 0, coupling * u.get(0, k).conj()));
             let mut q = Mat::identity(kept + 1, complex);
-            hessenberg::reduce(&mut bordered).apply(&mut q);
+            hessenberg::reduce(&mut bordered, exec).apply(&mut q, exec);
             let q = q.view().block(1..kept + 1, 1..kept + 1);
             spike = bordered.get(1, 0);
             let (rows, rest) = (
@@ -130,25 +138,32 @@ impl<T: Real> Iteration<'_, T> {
             self.h
                 .view_mut()
                 .block(rows, rest)
-                .assign(multiply(q.adjoint(), t.view().block(0..kept, kept..order)).view());
-            transform_columns(&mut u, 0..order, 0..kept, q);
+                .assign(multiply(q.adjoint(), t.view().block(0..kept, kept..order), exec).view());
+            transform_columns(&mut u, 0..order, 0..kept, q, exec);
         }
         if window.start > 0 {
             self.h.set(window.start, window.start - 1, spike);
         }
         let reach = self.reach(block);
-        transform_columns(self.h, reach.start..window.start, window.clone(), u.view());
+        transform_columns(
+            self.h,
+            reach.start..window.start,
+            window.clone(),
+            u.view(),
+            exec,
+        );
         let right = window.end..reach.end;
         let rows = multiply(
             u.view().adjoint(),
             self.h.view().block(window.clone(), right.clone()),
+            exec,
         );
         self.h
             .view_mut()
             .block(window.clone(), right)
             .assign(rows.view());
         if let Some(z) = &mut self.z {
-            transform_columns(z, reach, window, u.view());
+            transform_columns(z, reach, window, u.view(), exec);
         }
     }
 }
@@ -158,8 +173,9 @@ fn transform_columns<T: Real>(
     rows: Range<usize>,
     cols: Range<usize>,
     by: nj_dense::MatRef<'_, T>,
+    exec: &Exec,
 ) {
-    let product = multiply(m.view().block(rows.clone(), cols.clone()), by);
+    let product = multiply(m.view().block(rows.clone(), cols.clone()), by, exec);
     m.view_mut().block(rows, cols).assign(product.view());
 }
 

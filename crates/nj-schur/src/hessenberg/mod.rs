@@ -3,9 +3,9 @@
 mod columns;
 
 use columns::{reduce_panel, transform};
-use nj_dense::{Mat, MatRef, Real, Update, gemm, multiply, with_simd};
+use nj_dense::{Exec, Mat, MatRef, Path, Real, Update, gemm, multiply, with_simd};
 
-/// Reflections in a panel: a multiple of every SIMD width.
+/// The most reflections in a panel: a multiple of every SIMD width.
 const PANEL: usize = 32;
 
 /// Panels are joined up to this width, at which Q is applied at the full rate of a product.
@@ -25,15 +25,25 @@ struct Panel<T: Real> {
 
 impl<T: Real> Panel<T> {
     /// Takes in a later panel: (I − U₁V₁ᴴ)(I − U₂V₂ᴴ) = I − [U₁, U₂ − U₁V₁ᴴU₂][V₁, V₂]ᴴ.
-    fn join(&mut self, first: usize, u: MatRef<'_, T>, v: MatRef<'_, T>) {
+    fn join(&mut self, first: usize, u: MatRef<'_, T>, v: MatRef<'_, T>, exec: &Exec) {
         let (shared, old) = (first - self.first..self.u.rows(), self.u.cols());
-        let overlaps = multiply(self.v.view().block(shared.clone(), 0..old).adjoint(), u);
+        let overlaps = multiply(
+            self.v.view().block(shared.clone(), 0..old).adjoint(),
+            u,
+            exec,
+        );
         (self.u, self.v) = (
             side_by_side(self.u.view(), u),
             side_by_side(self.v.view(), v),
         );
         let (earlier, later) = self.u.view_mut().split_at_column(old);
-        gemm(later, Update::Subtract, earlier.view(), overlaps.view());
+        gemm(
+            later,
+            Update::Subtract,
+            earlier.view(),
+            overlaps.view(),
+            exec,
+        );
     }
 }
 
@@ -53,13 +63,13 @@ pub struct Reflections<T: Real>(Vec<Panel<T>>);
 
 impl<T: Real> Reflections<T> {
     /// Replaces X by QX. X must be complex if Q is.
-    pub fn apply(&self, x: &mut Mat<T>) {
+    pub fn apply(&self, x: &mut Mat<T>, exec: &Exec) {
         let (n, m) = (x.rows(), x.cols());
         if let [Panel { u, v, .. }] = &self.0[..]
             && n <= UNBLOCKED
             && u.is_complex() == x.is_complex()
         {
-            return with_simd!(|simd| for j in 0..m {
+            return with_simd!(exec, |simd| for j in 0..m {
                 if x.is_complex() {
                     transform::<T, _, true>(simd, [u, v], n - 2, x.column_mut(j), 0);
                 } else {
@@ -68,54 +78,61 @@ impl<T: Real> Reflections<T> {
             });
         }
         for Panel { first, u, v } in self.0.iter().rev() {
-            let weights = multiply(v.view().adjoint(), x.view().block(*first..n, 0..m));
+            let weights = multiply(v.view().adjoint(), x.view().block(*first..n, 0..m), exec);
             gemm(
                 x.view_mut().block(*first..n, 0..m),
                 Update::Subtract,
                 u.view(),
                 weights.view(),
+                exec,
             );
         }
     }
 }
 
 /// Replaces A, of norm near one or less, by H. The first coordinate stays fixed.
-pub fn reduce<T: Real>(a: &mut Mat<T>) -> Reflections<T> {
+pub fn reduce<T: Real>(a: &mut Mat<T>, exec: &Exec) -> Reflections<T> {
     let n = a.rows();
+    let panel = exec.tuning.reflection_panel.min(PANEL);
     let mut panels: Vec<Panel<T>> = Vec::new();
-    for first in (0..n.saturating_sub(2)).step_by(PANEL) {
-        let width = PANEL.min(n - first);
+    for first in (0..n.saturating_sub(2)).step_by(panel) {
+        if exec.is_halted() {
+            break;
+        }
+        let width = panel.min(n - first);
         let mut factors = [(); 3].map(|()| Mat::zeros(n, width, a.is_complex()));
-        let reflected = with_simd!(|simd| if a.is_complex() {
-            reduce_panel::<T, _, true>(simd, a, first, &mut factors)
+        let reflected = with_simd!(exec, |simd| if a.is_complex() {
+            reduce_panel::<T, _, true>(simd, a, first, &mut factors, exec)
         } else {
-            reduce_panel::<T, _, false>(simd, a, first, &mut factors)
+            reduce_panel::<T, _, false>(simd, a, first, &mut factors, exec)
         });
         if !reflected {
             continue;
         }
-        if n <= PANEL {
+        if n <= panel {
             let [u, v, _] = factors;
             return Reflections(vec![Panel { first, u, v }]);
         }
+        exec.reach(Path::BlockedHessenberg);
         let [u, v, y] = factors
             .each_ref()
             .map(|factor| factor.view().block(first..n, 0..width));
         if first > 0 {
-            let above = multiply(a.view().block(0..first, first..n), u);
+            let above = multiply(a.view().block(0..first, first..n), u, exec);
             gemm(
                 a.view_mut().block(0..first, first..n),
                 Update::Subtract,
                 above.view(),
                 v.adjoint(),
+                exec,
             );
         }
         if first + width < n {
-            update_trailing(a, first, [u, v, y]);
+            update_trailing(a, first, [u, v, y], exec);
         }
         match panels.last_mut() {
             Some(last) if n - first >= JOINED_ROWS && last.u.cols() + width <= JOINED => {
-                last.join(first, u, v)
+                last.join(first, u, v, exec)
             }
             _ => panels.push(Panel {
                 first,
@@ -129,7 +146,12 @@ pub fn reduce<T: Real>(a: &mut Mat<T>) -> Reflections<T> {
 
 /// Transforms the columns after a panel from both sides, in one pass over them:
 /// (I − VUᴴ)(A − YVᴴ) = A − [Y − VUᴴY, V][V, AᴴU]ᴴ.
-fn update_trailing<T: Real>(a: &mut Mat<T>, first: usize, [u, v, y]: [MatRef<'_, T>; 3]) {
+fn update_trailing<T: Real>(
+    a: &mut Mat<T>,
+    first: usize,
+    [u, v, y]: [MatRef<'_, T>; 3],
+    exec: &Exec,
+) {
     let (n, width) = (a.rows(), v.cols());
     let (rows, rest) = (first..n, first + width..n);
     let mut left = side_by_side(y, v);
@@ -137,7 +159,8 @@ fn update_trailing<T: Real>(a: &mut Mat<T>, first: usize, [u, v, y]: [MatRef<'_,
         left.view_mut().block(0..rows.len(), 0..width),
         Update::Subtract,
         v,
-        multiply(u.adjoint(), y).view(),
+        multiply(u.adjoint(), y, exec).view(),
+        exec,
     );
     let mut right = Mat::zeros(2 * width, rest.len(), a.is_complex());
     right
@@ -149,11 +172,13 @@ fn update_trailing<T: Real>(a: &mut Mat<T>, first: usize, [u, v, y]: [MatRef<'_,
         Update::Set,
         u.adjoint(),
         a.view().block(rows.clone(), rest.clone()),
+        exec,
     );
     gemm(
         a.view_mut().block(rows, rest),
         Update::Subtract,
         left.view(),
         right.view(),
+        exec,
     );
 }

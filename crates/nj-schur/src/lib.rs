@@ -2,6 +2,8 @@
 //!
 //! Every function takes a finite matrix scaled to a Frobenius norm near one. A real matrix is
 //! handled in real arithmetic, and gets a real basis.
+//!
+//! This crate is internal, and may change in any release: depend on `naive-jacobi`.
 
 mod hessenberg;
 mod hyman;
@@ -14,7 +16,7 @@ mod triangular;
 pub use inverse_iteration::inverse_iteration;
 pub use substitution::{Due, Vectors};
 
-use nj_dense::{Mat, Pairing, c64};
+use nj_dense::{Exec, Mat, Pairing, c64};
 
 /// Approximate eigenvalues and eigenvectors.
 #[derive(Clone, Debug)]
@@ -50,53 +52,35 @@ impl Basis {
 ///
 /// This is the fastest route, for matrices without special structure. It gives `None` as soon as
 /// it meets repeated or sensitive eigenvalues, or vectors that miss the first coordinate.
-pub fn by_single_qr(a: &Mat) -> Option<Basis> {
+pub fn by_single_qr(a: &Mat, exec: &Exec) -> Option<Basis> {
     let mut h = a.clone();
-    let q = hessenberg::reduce(&mut h);
+    let q = hessenberg::reduce(&mut h, exec);
     if !hyman::applies_to(&h) {
         return None;
     }
-    let mut values = qr::eigenvalues(h.cast::<f32>(|_| 1.0))?;
+    let mut values = qr::eigenvalues(h.cast::<f32>(|_| 1.0), exec)?;
     let pairing = pair_up(&values, a.is_complex());
-    secular::sharpen(&h, &mut values, &pairing)?;
-    let mut vectors = hyman::eigenvectors(&h, &values, &pairing)?;
-    q.apply(&mut vectors);
+    secular::sharpen(&h, &mut values, &pairing, exec)?;
+    let mut vectors = hyman::eigenvectors(&h, &values, &pairing, exec)?;
+    q.apply(&mut vectors, exec);
     Basis::new(values, vectors, pairing)
 }
 
 /// The eigenvectors of a double-precision Schur form; `None` if QR does not converge.
-pub fn by_double_qr(a: &Mat) -> Option<Basis> {
+pub fn by_double_qr(a: &Mat, exec: &Exec) -> Option<Basis> {
     let mut t = a.clone();
-    let q = hessenberg::reduce(&mut t);
-    let z = qr::schur(&mut t)?;
+    let q = hessenberg::reduce(&mut t, exec);
+    let z = qr::schur(&mut t, exec)?;
     let values = qr::block_eigenvalues(&t, 0..t.rows());
     let pairing = pair_up(&values, a.is_complex());
-    let x = triangular::eigenvectors(t, &values, &pairing);
-    let mut vectors = z.times(&x);
-    q.apply(&mut vectors);
-    Basis::new(values, vectors, pairing)
-}
-
-/// The eigenvectors from LAPACK's `dgeev` or `zgeev`; `None` if that fails.
-pub fn by_lapack(a: &Mat) -> Option<Basis> {
-    let entries = a.to_array();
-    let (values, vectors) = if a.is_complex() {
-        crate::lapack::eig_c64(entries.view()).ok()?
-    } else {
-        crate::lapack::eig_f64(entries.mapv(|z| z.re).view()).ok()?
-    };
-    let (values, vectors) = (values.to_vec(), Mat::from_array(vectors.view()));
-    let pairing = pair_up(&values, a.is_complex());
-    let vectors = if a.is_complex() {
-        vectors
-    } else {
-        pairing.real_vectors(vectors)
-    };
+    let x = triangular::eigenvectors(t, &values, &pairing, exec);
+    let mut vectors = z.times(&x, exec);
+    q.apply(&mut vectors, exec);
     Basis::new(values, vectors, pairing)
 }
 
 /// Pairs the non-real eigenvalues of a real matrix, which stand next to their conjugates.
-fn pair_up(values: &[c64], complex: bool) -> Pairing {
+pub fn pair_up(values: &[c64], complex: bool) -> Pairing {
     let mut partners: Vec<usize> = (0..values.len()).collect();
     for k in 1..values.len() {
         if !complex && values[k - 1].im != 0.0 && partners[k - 1] == k - 1 {

@@ -7,7 +7,7 @@
 use super::hyman;
 use super::substitution::leaders;
 use nj_dense::float::{divide, exponent, largest_part, pow2, scale_complex};
-use nj_dense::{Mat, Pairing, c64, with_simd};
+use nj_dense::{Exec, Mat, Pairing, c64, with_simd};
 
 /// A root has converged when its step is this small, for a matrix of norm near one.
 const TOLERANCE: f64 = pow2(-56);
@@ -44,9 +44,9 @@ impl Groups {
 }
 
 /// Replaces the rough eigenvalues of H by accurate ones; `None` if many do not converge.
-pub fn sharpen(h: &Mat, values: &mut [c64], pairing: &Pairing) -> Option<()> {
+pub fn sharpen(h: &Mat, values: &mut [c64], pairing: &Pairing, exec: &Exec) -> Option<()> {
     let wanted = leaders(values.len(), pairing);
-    let weights = weights(h, values, &wanted, pairing);
+    let weights = weights(h, values, &wanted, pairing, exec);
     let is_real = |k: usize| !h.is_complex() && pairing.partner(k) == k;
     // Any point outside the spectrum serves as a node of weight zero.
     let far = c64::new(8.0, 0.0);
@@ -98,9 +98,9 @@ fn root_offset(node: c64, weight: c64, nodes: &Groups, weights: &Groups) -> Opti
 }
 
 /// The Weierstrass weight of every node.
-fn weights(h: &Mat, values: &[c64], wanted: &[usize], pairing: &Pairing) -> Vec<c64> {
+fn weights(h: &Mat, values: &[c64], wanted: &[usize], pairing: &Pairing, exec: &Exec) -> Vec<c64> {
     let points: Vec<c64> = wanted.iter().map(|&k| values[k]).collect();
-    let (x, residuals) = hyman::evaluate(h, &points);
+    let (x, residuals) = hyman::evaluate(h, &points, exec);
     let subdiagonal = (1..h.rows()).fold((c64::ONE, 0), |(z, e), k| {
         normalised(z * h.get(k, k - 1), e)
     });

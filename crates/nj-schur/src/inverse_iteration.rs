@@ -3,7 +3,7 @@
 use super::hessenberg;
 use super::qr::Rotation;
 use nj_dense::float::{divide, largest_part, pow2};
-use nj_dense::{Mat, c64, context};
+use nj_dense::{Exec, Mat, c64};
 
 /// Smaller pivots are rounding errors of a matrix of norm near one.
 const SMALLEST_PIVOT: f64 = pow2(-56);
@@ -14,9 +14,9 @@ const LARGE: f64 = pow2(300);
 ///
 /// It takes a step with (A − λI)⁻¹(A − λI)⁻ᴴ, since plain inverse iteration can leave a large
 /// residual when A is far from normal. Real A and λ give a real vector.
-pub fn inverse_iteration(a: &Mat, values: &[c64]) -> Mat {
+pub fn inverse_iteration(a: &Mat, values: &[c64], exec: &Exec) -> Mat {
     let (n, mut h) = (a.rows(), a.clone());
-    let q = hessenberg::reduce(&mut h);
+    let q = hessenberg::reduce(&mut h, exec);
     let mut vectors = Mat::zeros(n, values.len(), true);
     let mut factors: Option<(c64, Vec<c64>, Vec<Rotation>)> = None;
     for (s, &value) in values.iter().enumerate() {
@@ -24,7 +24,7 @@ pub fn inverse_iteration(a: &Mat, values: &[c64]) -> Mat {
             Some(same) if same.0 == value => factors.insert(same),
             _ => factors.insert(factorise(&h, value)),
         };
-        context::charge(32 * n * n);
+        exec.charge(32 * n * n);
         let mut x: Vec<c64> = (0..n).map(|i| super::scatter(i, s).re.into()).collect();
         for k in 0..n {
             let known: c64 = r[k * n..][..k]
@@ -51,7 +51,7 @@ pub fn inverse_iteration(a: &Mat, values: &[c64]) -> Mat {
             .enumerate()
             .for_each(|(i, x)| vectors.set(i, s, x));
     }
-    q.apply(&mut vectors);
+    q.apply(&mut vectors, exec);
     vectors
 }
 

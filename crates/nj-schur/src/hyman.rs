@@ -5,7 +5,7 @@
 
 use super::substitution::{Due, Vectors, leaders};
 use nj_dense::float::{modulus, pow2};
-use nj_dense::{Mat, Pairing, c64, multiply};
+use nj_dense::{Exec, Mat, Pairing, c64, multiply};
 
 /// A subdiagonal entry below this all but splits H, and hides eigenvectors from its first row.
 const SMALLEST_SUBDIAGONAL: f64 = pow2(-24);
@@ -20,7 +20,7 @@ pub fn applies_to(h: &Mat) -> bool {
 }
 
 /// The vector x for each z, and the first entry of (zI − H)x.
-pub fn evaluate(h: &Mat, points: &[c64]) -> (Vectors, Vec<c64>) {
+pub fn evaluate(h: &Mat, points: &[c64], exec: &Exec) -> (Vectors, Vec<c64>) {
     let n = h.rows();
     let complex = h.is_complex() || points.iter().any(|z| z.im != 0.0);
     let reciprocals: Vec<c64> = (1..n).map(|k| h.get(k, k - 1).inv()).collect();
@@ -29,6 +29,7 @@ pub fn evaluate(h: &Mat, points: &[c64]) -> (Vectors, Vec<c64>) {
         1,
         points.len(),
         complex,
+        exec,
         |Due {
              place: (s, k),
              sum,
@@ -40,7 +41,7 @@ pub fn evaluate(h: &Mat, points: &[c64]) -> (Vectors, Vec<c64>) {
                 .map_or(c64::ONE, |reciprocal| (points[s] * next - sum) * reciprocal)
         },
     );
-    let first_row = multiply(x.rows.view(), h.view().block(0..1, 0..n).transpose());
+    let first_row = multiply(x.rows.view(), h.view().block(0..1, 0..n).transpose(), exec);
     let residuals = points
         .iter()
         .enumerate()
@@ -50,12 +51,12 @@ pub fn evaluate(h: &Mat, points: &[c64]) -> (Vectors, Vec<c64>) {
 }
 
 /// The eigenvectors of H for these eigenvalues; `None` if many of them are poor.
-pub fn eigenvectors(h: &Mat, values: &[c64], pairing: &Pairing) -> Option<Mat> {
+pub fn eigenvectors(h: &Mat, values: &[c64], pairing: &Pairing, exec: &Exec) -> Option<Mat> {
     let points: Vec<c64> = leaders(h.rows(), pairing)
         .into_iter()
         .map(|k| values[k])
         .collect();
-    let (x, residuals) = evaluate(h, &points);
+    let (x, residuals) = evaluate(h, &points, exec);
     let is_good = |(residual, length): &(c64, f64)| modulus(*residual) <= LARGEST_RESIDUAL * length;
     let good = residuals
         .into_iter()

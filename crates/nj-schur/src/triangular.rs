@@ -3,7 +3,7 @@
 use super::qr::Rotation;
 use super::substitution::{Due, Vectors, leaders};
 use nj_dense::float::{divide, largest_part};
-use nj_dense::{Mat, Pairing, c64};
+use nj_dense::{Exec, Mat, Pairing, c64};
 
 /// Rounding errors in a Schur form of norm near one.
 const NOISE: f64 = f64::EPSILON;
@@ -11,7 +11,7 @@ const NOISE: f64 = f64::EPSILON;
 /// The eigenvectors of T, whose diagonal blocks have these eigenvalues.
 ///
 /// An eigenvalue that repeats within the noise gets independent vectors if T allows it.
-pub fn eigenvectors(t: Mat, values: &[c64], pairing: &Pairing) -> Mat {
+pub fn eigenvectors(t: Mat, values: &[c64], pairing: &Pairing, exec: &Exec) -> Mat {
     let (n, complex) = (t.rows(), t.is_complex());
     let mut t = if pairing.pairs().next().is_some() {
         t.into_complex()
@@ -25,6 +25,7 @@ pub fn eigenvectors(t: Mat, values: &[c64], pairing: &Pairing) -> Mat {
         0,
         wanted.len(),
         t.is_complex(),
+        exec,
         |Due {
              place: (s, k), sum, ..
          }| {

@@ -4,7 +4,7 @@
 //! transposed meanwhile, so that nearly all updates run down contiguous columns.
 
 use super::{Bulge, Iteration, Shifts};
-use nj_dense::{Mat, Real, context, with_simd};
+use nj_dense::{Mat, Path, Real, with_simd};
 use std::ops::Range;
 
 /// Bulges in a chain. More would widen the window, inside which rows are walked with a stride.
@@ -16,10 +16,12 @@ impl<T: Real> Iteration<'_, T> {
     /// Applies these shifts to an unreduced block.
     pub(super) fn sweep<B: Bulge>(&mut self, block: Range<usize>, shifts: &[Shifts]) {
         let reach = self.reach(&block);
-        context::charge(shifts.len() * block.len() * reach.len() * 24);
+        self.exec
+            .charge(shifts.len() * block.len() * reach.len() * 24);
         if let [shifts] = shifts {
             return self.chase::<B>(&block, block.start..block.end - 1, *shifts, reach.end, None);
         }
+        self.exec.reach(Path::BulgeChain);
         let mut strip = Mat::zeros(
             reach.end - block.start,
             ADVANCE + (CHAIN + 1) * B::SPAN,
@@ -79,8 +81,8 @@ impl<T: Real> Iteration<'_, T> {
         near_end: usize,
         mut strip: Option<(&mut Mat<T>, usize)>,
     ) {
-        let reach = self.reach(block);
-        with_simd!(|simd| for row in steps {
+        let (reach, exec) = (self.reach(block), self.exec);
+        with_simd!(exec, |simd| for row in steps {
             let bulge = if row == block.start {
                 B::introduce(self.h, row, shifts)
             } else {

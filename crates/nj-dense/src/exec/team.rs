@@ -101,37 +101,3 @@ fn serve(board: &Board, signal: &AtomicU8) {
         }
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use crate::context::{charge, in_parallel, with_threads, work};
-    use std::panic::catch_unwind;
-    use std::sync::Barrier;
-
-    #[test]
-    fn every_task_runs_once_and_its_work_is_counted() {
-        let (mut counts, before) = ([0; 7], work());
-        with_threads(3, || {
-            for _ in 0..2000 {
-                in_parallel(counts.iter_mut().collect(), |count| {
-                    *count += 1;
-                    charge(1);
-                });
-            }
-        });
-        assert_eq!((counts, work() - before), ([2000; 7], 14_000));
-    }
-
-    #[test]
-    fn a_panic_on_either_side_reaches_the_caller() {
-        let caller = std::thread::current().id();
-        for fails_in_caller in [false, true] {
-            let both_inside = Barrier::new(2);
-            let task = |()| {
-                both_inside.wait();
-                assert_ne!(std::thread::current().id() == caller, fails_in_caller);
-            };
-            assert!(catch_unwind(|| with_threads(2, || in_parallel(vec![(); 2], task))).is_err());
-        }
-    }
-}

@@ -1,0 +1,129 @@
+//! The thresholds between algorithms, and a record of which ones ran.
+
+use pulp::Arch;
+
+/// Where one algorithm gives way to another. No promise depends on these numbers, so tests lower
+/// them to take small matrices through the code that large ones reach.
+#[derive(Clone, Copy, Debug)]
+pub struct Tuning {
+    /// The instruction set of the O(n³) kernels.
+    pub arch: Arch,
+    /// Up to this order, packing would cost most of a product.
+    pub direct_product_order: usize,
+    /// Multiply-adds that repay a helper thread.
+    pub thread_work: usize,
+    /// Multiply-adds in one piece of a product: a fifth of a second, and the full rate.
+    pub piece_work: usize,
+    /// Multiply-adds between two calls of the watcher: some hundredths of a second.
+    pub watch_period: u64,
+    /// Columns that are sliced, or corrected, at a time. More would only take more memory.
+    pub panel_columns: usize,
+    /// Up to this many columns are eliminated one at a time.
+    pub elimination_leaf: usize,
+    /// Reflections in a panel: 16 or 32, which are multiples of every SIMD width.
+    pub reflection_panel: usize,
+    /// From this order on, deflation windows and chains of bulges repay their overhead.
+    pub multishift_order: usize,
+    /// Components that back-substitution finds between two matrix products.
+    pub substitution_block: usize,
+    /// Below this order a Schur form in double precision costs no more than a start in single.
+    pub single_start_order: usize,
+    /// From this order on, products in single precision repay the conversions.
+    pub single_product_order: usize,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self {
+            arch: Arch::new(),
+            direct_product_order: 16,
+            thread_work: 1 << 20,
+            piece_work: 1 << 32,
+            watch_period: 1 << 29,
+            panel_columns: 256,
+            elimination_leaf: 16,
+            reflection_panel: 32,
+            multishift_order: 90,
+            substitution_block: 24,
+            single_start_order: 40,
+            single_product_order: 96,
+        }
+    }
+}
+
+impl Tuning {
+    /// Thresholds at which matrices of order 20 reach every blocked kernel.
+    pub fn lowered() -> Self {
+        Self {
+            direct_product_order: 2,
+            thread_work: 1 << 11,
+            piece_work: 1 << 13,
+            watch_period: 1 << 14,
+            panel_columns: 5,
+            elimination_leaf: 4,
+            reflection_panel: 16,
+            multishift_order: 16,
+            substitution_block: 3,
+            single_start_order: 3,
+            single_product_order: 2,
+            ..Self::default()
+        }
+    }
+}
+
+macro_rules! paths {
+    ($($(#[$doc:meta])* $name:ident),+ $(,)?) => {
+        /// A route or a kernel that only some matrices reach.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Path {
+            $($(#[$doc])* $name),+
+        }
+
+        impl Path {
+            /// Every one.
+            pub const ALL: &[Self] = &[$(Self::$name),+];
+        }
+    };
+}
+
+paths! {
+    /// The product on packed panels.
+    BlockedProduct,
+    /// A product that several threads share.
+    SharedColumns,
+    /// A product in single precision.
+    SingleProduct,
+    /// A product of slices, in more than one panel.
+    SlicedPanels,
+    /// Elimination by matrix products.
+    BlockedElimination,
+    /// The reduction to Hessenberg form, in more than one panel.
+    BlockedHessenberg,
+    /// Aggressive early deflation.
+    EarlyDeflation,
+    /// A chain of bulges.
+    BulgeChain,
+    /// Back-substitution by matrix products.
+    BlockedSubstitution,
+}
+
+/// A set of [`Path`]s.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Paths(u64);
+
+impl Paths {
+    pub(super) fn with(self, path: Path) -> Self {
+        Self(self.0 | 1 << path as u32)
+    }
+
+    /// Those in either set.
+    #[must_use]
+    pub fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    /// Whether `path` is one.
+    pub fn contains(self, path: Path) -> bool {
+        self.0 >> path as u32 & 1 == 1
+    }
+}
