@@ -1,9 +1,9 @@
 //! Runs one of the paper's methods as the caller chose it, and bounds its errors afterwards.
 
-use crate::auto::balance::Balanced;
+use crate::assemble::finish::Solution;
 use crate::control::Control;
-use crate::finish::Solution;
 use crate::input::Input;
+use crate::reduce::balance::Balanced;
 use crate::refine::{self, Certified, Start};
 use crate::{Error, ErrorKind, LowPrecision, Preconditioner, Report, Route, Similarity, Stage};
 use nj_core::Jacobi;

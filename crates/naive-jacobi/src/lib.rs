@@ -20,17 +20,19 @@
 
 #![forbid(unsafe_code)]
 
-mod auto;
+mod assemble;
 mod chosen;
 mod control;
+mod driver;
 mod eigen;
 mod error;
-mod finish;
 mod input;
 mod partition;
+mod reduce;
 mod refine;
 mod report;
 mod solver;
+mod start;
 
 pub use control::{Progress, Stage};
 pub use eigen::{Cluster, Eigen};

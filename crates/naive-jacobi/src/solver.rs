@@ -1,11 +1,11 @@
 //! The options of a solve.
 
+use crate::assemble::finish::{self, Wanted};
 use crate::control::{Callback, Control};
-use crate::finish::{self, Wanted};
 use crate::input::{self, Input};
 use crate::{
     Eigen, Element, Error, ErrorKind, LowPrecision, PivotOrder, Progress, Similarity, StoppingRule,
-    auto, c64, chosen,
+    c64, chosen, driver,
 };
 use ndarray::{Array1, ArrayRef2, ArrayRef3, Axis};
 use nj_dense::{Exec, Mat, Tuning, in_standard_mode};
@@ -292,7 +292,7 @@ impl Solver {
         let control = Control::new(a.order, self.work_budget, self.progress.as_deref(), exec);
         in_standard_mode(|_| {
             let solution = match self.paper.method(self.preconditioner, guess.is_some())? {
-                Preconditioner::Auto => auto::solve(a, guess, self.wanted, &control, exec)?,
+                Preconditioner::Auto => driver::solve(a, guess, self.wanted, &control, exec)?,
                 method => chosen::solve(a, method, &self.paper, &control, exec)?,
             };
             finish::finish(solution, self.wanted, &control)

@@ -7,6 +7,7 @@
 
 use ndarray::{ArrayView1, ArrayView2};
 use nj_dense::TwoWord;
+use pulp::Arch;
 
 use crate::c64;
 use crate::order::{Pivot, PivotOrder, rounds, row_wise};
@@ -22,10 +23,10 @@ pub(crate) struct Iterate {
 }
 
 impl Iterate {
-    pub fn new(a: ArrayView2<c64>, low_words: Option<ArrayView1<c64>>) -> Self {
+    pub fn new(a: ArrayView2<c64>, low_words: Option<ArrayView1<c64>>, arch: Arch) -> Self {
         let n = a.nrows();
         let low = |i| low_words.map_or(c64::ZERO, |low| low[i]);
-        let mut off_diagonal = Panels::from_view(a);
+        let mut off_diagonal = Panels::from_view(a, arch);
         (0..n).for_each(|i| off_diagonal.set(i, i, c64::ZERO));
         Self {
             diagonal: (0..n).map(|i| TwoWord::from(a[[i, i]]) + low(i)).collect(),
@@ -90,7 +91,7 @@ impl Iterate {
         let size = indices.len();
         let mut tile = Self {
             diagonal: vec![TwoWord::default(); size],
-            off_diagonal: Panels::zeros(size, size),
+            off_diagonal: Panels::zeros(size, size, self.off_diagonal.arch),
             scratch: vec![Strip::default(); size],
         };
         self.exchange(&indices, &mut tile);

@@ -1,6 +1,7 @@
 //! Algorithm 1: cycles until one of the outcomes.
 
 use ndarray::ArrayViewMut2;
+use pulp::Arch;
 
 use crate::cycle::{Iterate, Schedule};
 use crate::measures::Measures;
@@ -79,10 +80,26 @@ impl Jacobi {
     ///
     /// # Errors
     /// If `a` is not square and finite, or another argument does not fit it. Nothing is changed then.
-    pub fn run(&self, mut a: ArrayViewMut2<c64>, mut extras: Extras) -> Result<Run, InputError> {
+    pub fn run(&self, a: ArrayViewMut2<c64>, extras: Extras) -> Result<Run, InputError> {
+        self.run_on(Arch::new(), a, extras)
+    }
+
+    pub(crate) fn run_on(
+        &self,
+        arch: Arch,
+        mut a: ArrayViewMut2<c64>,
+        mut extras: Extras,
+    ) -> Result<Run, InputError> {
         extras.check(a.view(), &self.pivot_order)?;
-        let mut iterate = Iterate::new(a.view(), extras.low_words.as_ref().map(|low| low.view()));
-        let mut vectors = extras.vectors.as_ref().map(|v| Panels::from_view(v.view()));
+        let mut iterate = Iterate::new(
+            a.view(),
+            extras.low_words.as_ref().map(|low| low.view()),
+            arch,
+        );
+        let mut vectors = extras
+            .vectors
+            .as_ref()
+            .map(|v| Panels::from_view(v.view(), arch));
 
         let run = self.iterate(&mut iterate, vectors.as_mut(), &mut extras);
 

@@ -31,16 +31,21 @@ pub(crate) struct Shears {
 pub(crate) struct Panels {
     strips: Vec<Strip>,
     columns: usize,
+    pub arch: Arch,
 }
 
 impl Panels {
-    pub fn zeros(rows: usize, columns: usize) -> Self {
+    pub fn zeros(rows: usize, columns: usize, arch: Arch) -> Self {
         let strips = vec![Strip::default(); rows.div_ceil(PANEL) * columns];
-        Self { strips, columns }
+        Self {
+            strips,
+            columns,
+            arch,
+        }
     }
 
-    pub fn from_view(a: ArrayView2<c64>) -> Self {
-        let mut panels = Self::zeros(a.nrows(), a.ncols());
+    pub fn from_view(a: ArrayView2<c64>, arch: Arch) -> Self {
+        let mut panels = Self::zeros(a.nrows(), a.ncols(), arch);
         for ((i, j), &entry) in a.indexed_iter() {
             panels.set(i, j, entry);
         }
@@ -82,7 +87,7 @@ impl Panels {
     /// `self ← self·G`, where `G` is the product of the column operations in `batch`.
     pub fn multiply_right(&mut self, batch: &[Shears]) {
         for panel in self.strips.chunks_exact_mut(self.columns.max(1)) {
-            Arch::new().dispatch(Kernel::<false> { panel, batch });
+            self.arch.dispatch(Kernel::<false> { panel, batch });
         }
     }
 
@@ -104,7 +109,7 @@ impl Panels {
                     (row.re[lane], row.im[lane]) = (strip.re[i % PANEL], strip.im[i % PANEL]);
                 }
             }
-            Arch::new().dispatch(Kernel::<true> {
+            self.arch.dispatch(Kernel::<true> {
                 panel: scratch,
                 batch,
             });

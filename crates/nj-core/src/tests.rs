@@ -1,7 +1,7 @@
 use std::ops::ControlFlow;
 
 use ndarray::{Array1, Array2, ShapeBuilder, array, s};
-use nj_dense::context::{arch, available_archs, with_arch};
+use nj_dense::simd::available_archs;
 use pulp::Arch;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -40,10 +40,9 @@ fn orders(n: usize) -> [PivotOrder; 4] {
 fn one_cycle(arch: Arch, order: &PivotOrder, a: &Array2<c64>) -> (Array2<c64>, Array2<c64>) {
     let (mut a, mut v) = (a.clone(), Array2::eye(a.nrows()));
     let jacobi = Jacobi::new().pivot_order(order.clone()).max_cycles(1);
-    with_arch(arch, || {
-        jacobi.run(a.view_mut(), Extras::new().vectors(v.view_mut()))
-    })
-    .unwrap();
+    jacobi
+        .run_on(arch, a.view_mut(), Extras::new().vectors(v.view_mut()))
+        .unwrap();
     (a, v)
 }
 
@@ -59,7 +58,7 @@ fn a_batched_cycle_is_the_steps_one_by_one() {
     for n in [2, 3, 16, 17, 33, 50] {
         for order in orders(n) {
             let mut a = sample(n, 0.1);
-            let (batched, batched_v) = one_cycle(arch(), &order, &a);
+            let (batched, batched_v) = one_cycle(Arch::new(), &order, &a);
             let mut v = Array2::<c64>::eye(n);
             for (p, q) in order.pairs(n).unwrap() {
                 let step = Step::new([[a[[p, p]], a[[p, q]]], [a[[q, p]], a[[q, q]]]]).unwrap();

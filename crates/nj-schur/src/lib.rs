@@ -5,6 +5,7 @@
 //!
 //! This crate is internal, and may change in any release: depend on `naive-jacobi`.
 
+mod form;
 mod hessenberg;
 mod hyman;
 mod inverse_iteration;
@@ -13,6 +14,7 @@ mod secular;
 mod substitution;
 mod triangular;
 
+pub use form::SchurForm;
 pub use inverse_iteration::inverse_iteration;
 pub use substitution::{Due, Vectors};
 
@@ -62,19 +64,6 @@ pub fn by_single_qr(a: &Mat, exec: &Exec) -> Option<Basis> {
     let pairing = pair_up(&values, a.is_complex());
     secular::sharpen(&h, &mut values, &pairing, exec)?;
     let mut vectors = hyman::eigenvectors(&h, &values, &pairing, exec)?;
-    q.apply(&mut vectors, exec);
-    Basis::new(values, vectors, pairing)
-}
-
-/// The eigenvectors of a double-precision Schur form; `None` if QR does not converge.
-pub fn by_double_qr(a: &Mat, exec: &Exec) -> Option<Basis> {
-    let mut t = a.clone();
-    let q = hessenberg::reduce(&mut t, exec);
-    let z = qr::schur(&mut t, exec)?;
-    let values = qr::block_eigenvalues(&t, 0..t.rows());
-    let pairing = pair_up(&values, a.is_complex());
-    let x = triangular::eigenvectors(t, &values, &pairing, exec);
-    let mut vectors = z.times(&x, exec);
     q.apply(&mut vectors, exec);
     Basis::new(values, vectors, pairing)
 }

@@ -13,13 +13,12 @@ mod inverse;
 mod multiplicity;
 mod outcome;
 mod splitting;
-mod start;
 
+pub use crate::start::Start;
 pub use enclosure::mirrored_mean;
 pub use estimates::SLACK;
 pub use goal::Goal;
 pub use outcome::{Certified, Refined};
-pub use start::Start;
 
 use crate::control::Control;
 use crate::{Error, Stage};

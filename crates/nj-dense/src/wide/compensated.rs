@@ -3,7 +3,7 @@
 //! Each sum s starts at an offset so large that it stays in one binade. Then t = fl(s + ab) leaves
 //! s − t exact, and ab + (s − t), the part that was rounded off, is gathered in a second word.
 
-use super::{Bounded, Wide};
+use super::Bounded;
 use crate::float::{UNIT, exponent, pow2, worst};
 use crate::simd::{Lanes, Simd};
 use crate::{Exec, Mat, MatMut, Pairing, c64, with_simd};

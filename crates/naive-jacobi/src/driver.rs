@@ -1,19 +1,16 @@
 //! The automatic driver: split, balance, precondition, refine, and join the blocks again.
 
-pub mod balance;
-mod blocks;
-mod coupling;
-mod guess;
-mod laplacian;
-mod left;
-mod polish;
-
+use crate::assemble::finish::{Solution, Wanted};
+use crate::assemble::{coupling, left, polish};
 use crate::control::Control;
-use crate::finish::{Solution, Wanted};
 use crate::input::Input;
+use crate::reduce::{
+    balance::{self, Balanced},
+    blocks,
+};
 use crate::refine::{self, Goal, Refined, Start};
+use crate::start::guess;
 use crate::{Cluster, Error, Report, Route, Stage, quadratic_convergence_guaranteed};
-use balance::Balanced;
 use nj_dense::float::scale;
 use nj_dense::{Exec, Mat, Pairing, Wide};
 

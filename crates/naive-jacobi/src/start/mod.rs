@@ -1,5 +1,7 @@
 //! The basis that a refinement starts from: the rungs of the ladder.
 
+pub mod guess;
+
 use crate::Route;
 use nj_dense::float::pow2;
 use nj_dense::{Exec, Mat, invert};
@@ -57,7 +59,9 @@ impl Start {
     pub fn in_double(a: &Mat, limit: f64, exec: &Exec) -> Self {
         let attempt = |a: &Mat| {
             Self::new(
-                nj_schur::by_double_qr(a, exec).or_else(|| by_lapack(a))?,
+                nj_schur::SchurForm::of(a, exec)
+                    .and_then(|form| form.eigenvectors(exec))
+                    .or_else(|| by_lapack(a))?,
                 Route::Double,
                 limit,
                 exec,

@@ -2,10 +2,10 @@
 //!
 //! In the basis of the blocks' vectors the matrix is triangular, so back-substitution finishes it.
 
-use super::balance::Balanced;
 use crate::Route;
-use crate::finish::Wanted;
+use crate::assemble::finish::Wanted;
 use crate::partition::Partition;
+use crate::reduce::balance::Balanced;
 use crate::refine::{Certified, Refined, SLACK, mirrored_mean};
 use nj_dense::float::{divide, exponent, largest_part, modulus, pow2, scale, scale_complex, worst};
 use nj_dense::{Exec, Mat, Pairing, TwoWord, Wide, c64};

@@ -1,7 +1,7 @@
 //! Left vectors are the right vectors of the conjugate transpose, refined to the same accuracy.
 
 use super::polish::{ACCEPTABLE, Problem};
-use crate::finish::Solution;
+use crate::assemble::finish::Solution;
 use nj_dense::float::{exponent, modulus, pow2};
 use nj_dense::{Exec, Mat, Pairing, Wide, invert, wide};
 

@@ -3,7 +3,7 @@
 //! Joining blocks, undoing the balancing and defective clusters can each leave a larger one.
 //! Newton steps in the basis at hand mend most; inverse iteration mends the rest.
 
-use super::balance::Balanced;
+use crate::reduce::balance::Balanced;
 use crate::refine::Refined;
 use nj_dense::float::{divide, exponent, pow2, worst};
 use nj_dense::{Exec, Mat, Pairing, TwoWord, Wide, c64, wide};

@@ -1,6 +1,6 @@
 //! Turns a caller's approximate eigenvectors into a basis for the balanced matrix.
 
-use super::balance::Balanced;
+use crate::reduce::balance::Balanced;
 use nj_dense::float::{exponent, largest_part, scale_complex};
 use nj_dense::simd::Entries;
 use nj_dense::{Mat, Pairing, c64, with_simd};

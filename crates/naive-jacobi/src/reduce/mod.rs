@@ -1,0 +1,5 @@
+//! Exact permutation and scaling.
+
+pub mod balance;
+pub mod blocks;
+mod laplacian;
