@@ -5,7 +5,9 @@
 //!
 //! This crate is internal, and may change in any release: depend on `naive-jacobi`.
 
+mod combination;
 mod form;
+mod hermitian;
 mod hessenberg;
 mod hyman;
 mod inverse_iteration;
@@ -15,6 +17,7 @@ mod substitution;
 mod triangular;
 
 pub use form::SchurForm;
+pub use hermitian::hermitian;
 pub use inverse_iteration::inverse_iteration;
 pub use substitution::{Due, Vectors};
 

@@ -22,6 +22,10 @@ pub struct Tuning {
     pub elimination_leaf: usize,
     /// Reflections in a panel: 16 or 32, which are multiples of every SIMD width.
     pub reflection_panel: usize,
+    /// Beyond this order a Hermitian matrix leaves the cache, and is updated once for each panel.
+    pub deferred_update_order: usize,
+    /// Up to this order, QL is faster than dividing a tridiagonal matrix.
+    pub tridiagonal_leaf: usize,
     /// From this order on, deflation windows and chains of bulges repay their overhead.
     pub multishift_order: usize,
     /// Components that back-substitution finds between two matrix products.
@@ -43,6 +47,8 @@ impl Default for Tuning {
             panel_columns: 256,
             elimination_leaf: 16,
             reflection_panel: 32,
+            deferred_update_order: 400,
+            tridiagonal_leaf: 20,
             multishift_order: 90,
             substitution_block: 24,
             single_start_order: 40,
@@ -62,6 +68,8 @@ impl Tuning {
             panel_columns: 5,
             elimination_leaf: 4,
             reflection_panel: 16,
+            deferred_update_order: 4,
+            tridiagonal_leaf: 3,
             multishift_order: 16,
             substitution_block: 3,
             single_start_order: 3,
@@ -99,6 +107,10 @@ paths! {
     BlockedElimination,
     /// The reduction to Hessenberg form, in more than one panel.
     BlockedHessenberg,
+    /// The reduction to tridiagonal form, with updates by matrix products.
+    BlockedTridiagonal,
+    /// Divide and conquer on a tridiagonal matrix.
+    DivideAndConquer,
     /// Aggressive early deflation.
     EarlyDeflation,
     /// A chain of bulges.

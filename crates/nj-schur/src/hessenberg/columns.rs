@@ -1,6 +1,7 @@
 //! The work inside one panel, which goes a column at a time.
 
 use super::PANEL;
+use crate::combination;
 use nj_dense::float::modulus;
 use nj_dense::simd::{self, Entries, Simd};
 use nj_dense::{Exec, Mat, Real, c64};
@@ -23,15 +24,12 @@ pub fn reduce_panel<T: Real, S: Simd, const COMPLEX: bool>(
     for j in 0..v.cols() {
         let col = first + j;
         if reflected {
-            for l in 0..j {
-                Entries::<T, S, COMPLEX>::axpy(
-                    simd,
-                    a.column_mut(col),
-                    -v.get(col, l).conj(),
-                    y.column(l),
-                    first,
-                );
+            let weights = &mut [c64::ZERO; PANEL][..j];
+            for (l, weight) in weights.iter_mut().enumerate() {
+                *weight = v.get(col, l).conj();
             }
+            let x = a.column_mut(col);
+            combination::subtract::<T, S, COMPLEX>(simd, x, y.storage(), first, weights);
             transform::<T, S, COMPLEX>(simd, [v, u], j, a.column_mut(col), first);
         }
         if col + 2 >= a.rows() || !reflect::<T, S, COMPLEX>(simd, a, col, v, j) {
@@ -40,15 +38,26 @@ pub fn reduce_panel<T: Real, S: Simd, const COMPLEX: bool>(
         reflected = true;
         trailing_product::<T, S, COMPLEX>(simd, a, first, col + 1, v, j, y.column_mut(j), exec);
         u.column_mut(j).copy_from_slice(v.column(j));
-        for l in 0..j {
-            let overlap = Entries::<T, S, COMPLEX>::dot(simd, v.column(l), v.column(j), first);
-            for factor in [&mut *u, &mut *y] {
-                let (new, old) = factor.two_columns_mut(j, l);
-                Entries::<T, S, COMPLEX>::axpy(simd, new, -overlap, old, first);
-            }
-        }
+        accumulate::<T, S, COMPLEX>(simd, v, j, &mut [u, y], first);
     }
     reflected
+}
+
+/// Takes reflection j into I − UVᴴ: column j of U, or of AU, loses the earlier ones times Vᴴvⱼ.
+#[inline(always)]
+pub fn accumulate<T: Real, S: Simd, const COMPLEX: bool>(
+    simd: S,
+    v: &Mat<T>,
+    j: usize,
+    factors: &mut [&mut Mat<T>],
+    first: usize,
+) {
+    let overlaps = &mut [c64::ZERO; PANEL][..j];
+    combination::overlaps::<T, S, COMPLEX>(simd, v.storage(), v.column(j), first + j, overlaps);
+    for factor in factors {
+        let (old, new) = factor.storage_mut().split_at_mut(j * v.stride());
+        combination::subtract::<T, S, COMPLEX>(simd, &mut new[..v.stride()], old, first, overlaps);
+    }
 }
 
 /// x −= UVᴴx from row `first` on, with the first `count` columns of U and V.
@@ -60,19 +69,15 @@ pub fn transform<T: Real, S: Simd, const COMPLEX: bool>(
     x: &mut [T],
     first: usize,
 ) {
-    let mut weights = [c64::ZERO; PANEL];
-    for (l, weight) in weights[..count].iter_mut().enumerate() {
-        *weight = Entries::<T, S, COMPLEX>::dot(simd, v.column(l), x, first);
-    }
-    for (l, weight) in weights[..count].iter().enumerate() {
-        Entries::<T, S, COMPLEX>::axpy(simd, x, -weight, u.column(l), first);
-    }
+    let weights = &mut [c64::ZERO; PANEL][..count];
+    combination::overlaps::<T, S, COMPLEX>(simd, v.storage(), x, first, weights);
+    combination::subtract::<T, S, COMPLEX>(simd, x, u.storage(), first, weights);
 }
 
 /// Zeroes column `col` below the subdiagonal by I − vvᴴ, with v put in column `j` of V.
 /// Returns false if it was zero already.
 #[inline(always)]
-fn reflect<T: Real, S: Simd, const COMPLEX: bool>(
+pub fn reflect<T: Real, S: Simd, const COMPLEX: bool>(
     simd: S,
     a: &mut Mat<T>,
     col: usize,

@@ -2,11 +2,12 @@
 
 mod columns;
 
-use columns::{reduce_panel, transform};
-use nj_dense::{Exec, Mat, MatRef, Path, Real, Update, gemm, multiply, with_simd};
+pub use columns::reflect;
+use columns::{accumulate, reduce_panel, transform};
+use nj_dense::{Exec, Mat, MatRef, Path, Real, Update, c64, gemm, multiply, with_simd};
 
 /// The most reflections in a panel: a multiple of every SIMD width.
-const PANEL: usize = 32;
+pub const PANEL: usize = 32;
 
 /// Panels are joined up to this width, at which Q is applied at the full rate of a product.
 const JOINED: usize = 96;
@@ -48,7 +49,7 @@ impl<T: Real> Panel<T> {
 }
 
 /// Two blocks with their last rows level. The right one may be shorter.
-fn side_by_side<T: Real>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<T> {
+pub fn side_by_side<T: Real>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<T> {
     let (rows, cols) = (left.rows(), left.cols() + right.cols());
     let mut both = Mat::zeros(rows, cols, left.is_complex());
     both.view_mut().block(0..rows, 0..left.cols()).assign(left);
@@ -62,6 +63,51 @@ fn side_by_side<T: Real>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<T> {
 pub struct Reflections<T: Real>(Vec<Panel<T>>);
 
 impl<T: Real> Reflections<T> {
+    /// The product of the reflections I − vvᴴ, for the columns of a strictly lower triangular V.
+    pub fn from_vectors(v: Mat<T>, exec: &Exec) -> Self {
+        let (n, panel) = (v.rows(), exec.tuning.reflection_panel.min(PANEL));
+        let left_factor = |v: &Mat<T>| {
+            let mut u = v.clone();
+            with_simd!(exec, |simd| for j in 1..v.cols() {
+                if v.is_complex() {
+                    accumulate::<T, _, true>(simd, v, j, &mut [&mut u], 0);
+                } else {
+                    accumulate::<T, _, false>(simd, v, j, &mut [&mut u], 0);
+                }
+            });
+            u
+        };
+        let is_used = |k: usize| v.get(k + 1, k) != c64::ZERO;
+        let mut q = Self(Vec::new());
+        for first in (0..n.saturating_sub(2)).step_by(panel) {
+            let end = n.min(first + panel);
+            if exec.is_halted() || !(first..end.min(n - 2)).any(is_used) {
+                continue;
+            }
+            if n <= panel {
+                let u = left_factor(&v);
+                return Self(vec![Panel { first, u, v }]);
+            }
+            let v = v.view().block(first..n, first..end).to_mat();
+            q.push(first, left_factor(&v).view(), v.view(), exec);
+        }
+        q
+    }
+
+    /// Multiplies by a later panel from the right.
+    fn push(&mut self, first: usize, u: MatRef<'_, T>, v: MatRef<'_, T>, exec: &Exec) {
+        match self.0.last_mut() {
+            Some(last) if u.rows() >= JOINED_ROWS && last.u.cols() + u.cols() <= JOINED => {
+                last.join(first, u, v, exec)
+            }
+            _ => self.0.push(Panel {
+                first,
+                u: u.to_mat(),
+                v: v.to_mat(),
+            }),
+        }
+    }
+
     /// Replaces X by QX. X must be complex if Q is.
     pub fn apply(&self, x: &mut Mat<T>, exec: &Exec) {
         let (n, m) = (x.rows(), x.cols());
@@ -94,7 +140,7 @@ impl<T: Real> Reflections<T> {
 pub fn reduce<T: Real>(a: &mut Mat<T>, exec: &Exec) -> Reflections<T> {
     let n = a.rows();
     let panel = exec.tuning.reflection_panel.min(PANEL);
-    let mut panels: Vec<Panel<T>> = Vec::new();
+    let mut q = Reflections(Vec::new());
     for first in (0..n.saturating_sub(2)).step_by(panel) {
         if exec.is_halted() {
             break;
@@ -130,18 +176,9 @@ pub fn reduce<T: Real>(a: &mut Mat<T>, exec: &Exec) -> Reflections<T> {
         if first + width < n {
             update_trailing(a, first, [u, v, y], exec);
         }
-        match panels.last_mut() {
-            Some(last) if n - first >= JOINED_ROWS && last.u.cols() + width <= JOINED => {
-                last.join(first, u, v, exec)
-            }
-            _ => panels.push(Panel {
-                first,
-                u: u.to_mat(),
-                v: v.to_mat(),
-            }),
-        }
+        q.push(first, u, v, exec);
     }
-    Reflections(panels)
+    q
 }
 
 /// Transforms the columns after a panel from both sides, in one pass over them:

@@ -1,0 +1,55 @@
+//! The eigenvectors of a Hermitian matrix, by way of a real tridiagonal one.
+
+mod divide;
+mod ql;
+mod rank_one;
+mod reduction;
+
+use crate::Basis;
+use nj_dense::float::modulus;
+use nj_dense::{Exec, Mat, Pairing, c64};
+
+/// Ascending real eigenvalues and orthonormal vectors of an exactly Hermitian matrix.
+/// `None` if the work halts, or QL does not converge.
+pub fn hermitian(a: &Mat, exec: &Exec) -> Option<Basis> {
+    let n = a.rows();
+    let (q, band) = reduction::tridiagonalise(a, exec);
+    exec.check().ok()?;
+    let mut values: Vec<f64> = band.iter().map(|[diagonal, _]| diagonal.re).collect();
+    let mut couplings: Vec<f64> = band.iter().map(|&[_, below]| modulus(below)).collect();
+    let z = divide::eigenvectors(&mut values, &mut couplings, exec)?;
+
+    let mut order: Vec<usize> = (0..n).collect();
+    order.sort_unstable_by(|&j, &k| values[j].total_cmp(&values[k]).then(j.cmp(&k)));
+    let phases = phases(&band, a.is_complex());
+    let mut vectors = a.zeros_like();
+    for (j, &k) in order.iter().enumerate() {
+        let (to, from) = (vectors.planes_mut(j), phases.planes(0));
+        for (to, phases) in [(to.0, from.0), (to.1, from.1)] {
+            for ((to, phase), x) in to.iter_mut().zip(phases).zip(z.column(k)) {
+                *to = phase * x;
+            }
+        }
+    }
+    q.apply(&mut vectors, exec);
+    exec.check().ok()?;
+    Some(Basis {
+        values: order.into_iter().map(|k| values[k].into()).collect(),
+        vectors,
+        pairing: Pairing::none(n),
+    })
+}
+
+/// The diagonal of the unitary D for which DᴴTD has no negative or complex coupling.
+fn phases(band: &[[c64; 2]], complex: bool) -> Mat {
+    let (mut phases, mut phase) = (Mat::zeros(band.len(), 1, complex), c64::ONE);
+    for (k, [_, below]) in band.iter().enumerate() {
+        phases.set(k, 0, phase);
+        let turned = phase * below;
+        let size = modulus(turned);
+        if size.is_normal() {
+            phase = turned / size;
+        }
+    }
+    phases
+}
