@@ -6,22 +6,22 @@
 //! This crate is internal, and may change in any release: depend on `naive-jacobi`.
 
 mod combination;
+mod determinants;
 mod form;
 mod hermitian;
 mod hessenberg;
-mod hyman;
 mod inverse_iteration;
 mod qr;
-mod secular;
 mod substitution;
 mod triangular;
 
-pub use form::SchurForm;
+pub use determinants::{Precision, by_determinants};
+pub use form::{HessenbergForm, SchurForm};
 pub use hermitian::hermitian;
 pub use inverse_iteration::inverse_iteration;
 pub use substitution::{Due, Vectors};
 
-use nj_dense::{Exec, Mat, Pairing, c64};
+use nj_dense::{Mat, Pairing, c64};
 
 /// Approximate eigenvalues and eigenvectors.
 #[derive(Clone, Debug)]
@@ -51,24 +51,6 @@ impl Basis {
             pairing,
         })
     }
-}
-
-/// Eigenvalues by single-precision QR, then sharpened and given vectors by matrix products.
-///
-/// This is the fastest route, for matrices without special structure. It gives `None` as soon as
-/// it meets repeated or sensitive eigenvalues, or vectors that miss the first coordinate.
-pub fn by_single_qr(a: &Mat, exec: &Exec) -> Option<Basis> {
-    let mut h = a.clone();
-    let q = hessenberg::reduce(&mut h, exec);
-    if !hyman::applies_to(&h) {
-        return None;
-    }
-    let mut values = qr::eigenvalues(h.cast::<f32>(|_| 1.0), exec)?;
-    let pairing = pair_up(&values, a.is_complex());
-    secular::sharpen(&h, &mut values, &pairing, exec)?;
-    let mut vectors = hyman::eigenvectors(&h, &values, &pairing, exec)?;
-    q.apply(&mut vectors, exec);
-    Basis::new(values, vectors, pairing)
 }
 
 /// Pairs the non-real eigenvalues of a real matrix, which stand next to their conjugates.

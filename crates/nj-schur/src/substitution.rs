@@ -1,7 +1,7 @@
 //! Back-substitution for many eigenvectors at once, mostly by matrix products.
 
+use crate::combination;
 use nj_dense::float::{largest_part, pow2};
-use nj_dense::simd::Entries;
 use nj_dense::{Exec, Mat, Pairing, Path, Update, c64, gemm, with_simd};
 use std::ops::Range;
 
@@ -10,17 +10,14 @@ const BLOCKS_TOGETHER: usize = 4;
 /// A vector is scaled down when a component passes 2 to this power, long before overflow.
 const RESCALE_EXPONENT: i32 = 500;
 
+type Solve<'a> = &'a mut dyn FnMut(usize, &[f64], &mut Vectors);
+
 /// Vectors under construction, one in each row.
 pub struct Vectors {
     /// Entry (s, k) is component k of vector s.
     pub rows: Mat,
     /// Vector s has been divided by 2 to this power.
     pub exponents: Vec<i32>,
-}
-
-/// The columns for which a vector is computed: all but the second of each conjugate pair.
-pub fn leaders(n: usize, pairing: &Pairing) -> Vec<usize> {
-    (0..n).filter(|&k| k <= pairing.partner(k)).collect()
 }
 
 /// What is known when a component is due.
@@ -37,7 +34,6 @@ pub struct Due {
 
 impl Vectors {
     /// Finds `count` vectors from their last component to their first, each given by `solve`.
-    #[inline(always)]
     pub fn substitute(
         m: &Mat,
         row_offset: usize,
@@ -46,24 +42,70 @@ impl Vectors {
         exec: &Exec,
         mut solve: impl FnMut(Due) -> c64,
     ) -> Self {
-        let (n, block) = (m.rows(), exec.tuning.substitution_block);
-        let wide_block = BLOCKS_TOGETHER * block;
+        let (n, pairing) = (m.rows(), Pairing::none(count));
+        let each = |k: usize, sums: &[f64], x: &mut Self| {
+            let (re, im) = sums.split_at(x.rows.height());
+            for (s, &re) in re[..count].iter().enumerate() {
+                let next = (k + 1 < n).then(|| x.rows.get(s, k + 1));
+                let component = solve(Due {
+                    place: (s, k),
+                    sum: c64::new(re, im.get(s).copied().unwrap_or_default()),
+                    next: next.unwrap_or_default(),
+                    exponent: x.exponents[s],
+                });
+                x.rows.set(s, k, component);
+            }
+        };
+        Self::by_components(m, row_offset, &pairing, count, complex, exec, each)
+    }
+
+    /// As [`substitute`](Self::substitute), with `solve(k, sums, x)` giving component k of all the
+    /// vectors. Partners in `pairing` are scaled together.
+    ///
+    /// The lower component of a 2×2 block of M may wait for the upper. It then counts as zero in
+    /// the upper one's sums.
+    pub(crate) fn by_components(
+        m: &Mat,
+        row_offset: usize,
+        pairing: &Pairing,
+        count: usize,
+        complex: bool,
+        exec: &Exec,
+        mut solve: impl FnMut(usize, &[f64], &mut Self),
+    ) -> Self {
         let mut x = Self {
-            rows: Mat::zeros(count, n, complex),
+            rows: Mat::zeros(count, m.rows(), complex),
             exponents: vec![0; count],
         };
-        for first in (0..n).step_by(wide_block).rev() {
-            let last = n.min(first + wide_block);
-            let mut sums = Mat::zeros(count, last - first, complex);
+        x.fill(m, row_offset, pairing, exec, &mut solve);
+        x
+    }
+
+    fn fill(&mut self, m: &Mat, row_offset: usize, pairing: &Pairing, exec: &Exec, solve: Solve) {
+        let (n, count, block) = (m.rows(), self.rows.rows(), exec.tuning.substitution_block);
+        let is_joined =
+            |k: usize| row_offset == 0 && (1..n).contains(&k) && m.get(k, k - 1) != c64::ZERO;
+        // From the last to the first, and never through a 2×2 block.
+        let parts = |all: Range<usize>, size: usize| {
+            let count = all.len().div_ceil(size);
+            let edge = move |part: usize| match all.start + part * size {
+                k if k >= all.end => all.end,
+                k => k + usize::from(part > 0 && is_joined(k)),
+            };
+            (0..count).rev().map(move |part| edge(part)..edge(part + 1))
+        };
+        let mut weights = Vec::with_capacity(n.min(block + 1));
+        for wide in parts(0..n, BLOCKS_TOGETHER * block) {
+            let mut sums = Mat::zeros(count, wide.len(), self.rows.is_complex());
             let gather = |sums: &mut Mat, x: &Self, due: Range<usize>, known: Range<usize>| {
-                if !known.is_empty() {
+                if !known.is_empty() && !due.is_empty() {
                     exec.reach(Path::BlockedSubstitution);
                     let coefficients = m
                         .view()
                         .block(due.start + row_offset..due.end + row_offset, known.clone());
                     gemm(
                         sums.view_mut()
-                            .block(0..count, due.start - first..due.end - first),
+                            .block(0..count, due.start - wide.start..due.end - wide.start),
                         Update::Add,
                         x.rows.view().block(0..count, known),
                         coefficients.transpose(),
@@ -71,40 +113,61 @@ impl Vectors {
                     );
                 }
             };
-            gather(&mut sums, &x, first..last, last..n);
-            for start in (first..last).step_by(block).rev() {
-                let end = last.min(start + block);
-                gather(&mut sums, &x, start..end, end..last);
-                with_simd!(exec, |simd| for k in (start..end).rev() {
-                    for j in k + 1..end {
-                        let (sum, entry) = (sums.column_mut(k - first), m.get(k + row_offset, j));
-                        if m.is_complex() {
-                            Entries::<f64, _, true>::axpy(simd, sum, entry, x.rows.column(j), 0);
-                        } else {
-                            Entries::<f64, _, false>::axpy(simd, sum, entry, x.rows.column(j), 0);
-                        }
+            gather(&mut sums, self, wide.clone(), wide.end..n);
+            for part in parts(wide.clone(), block) {
+                gather(&mut sums, self, part.clone(), part.end..wide.end);
+                exec.charge(count * part.len() * part.len());
+                if exec.is_halted() {
+                    return;
+                }
+                for k in part.clone().rev() {
+                    weights.clear();
+                    weights.extend((k + 1..part.end).map(|j| -m.get(k + row_offset, j)));
+                    let due = sums.column_mut(k - wide.start);
+                    self.subtract_from(due, k + 1, &weights, exec);
+                    solve(k, due, self);
+                    for k in k..=k + usize::from(is_joined(k + 1)) {
+                        self.keep_in_range(k, pairing, &mut sums, exec);
                     }
-                    for s in 0..count {
-                        let next = if k + 1 < n {
-                            x.rows.get(s, k + 1)
-                        } else {
-                            c64::ZERO
-                        };
-                        let component = solve(Due {
-                            place: (s, k),
-                            sum: sums.get(s, k - first),
-                            next,
-                            exponent: x.exponents[s],
-                        });
-                        x.rows.set(s, k, component);
-                        if largest_part(component) > pow2(RESCALE_EXPONENT) {
-                            x.scale_down(s, &mut sums);
-                        }
-                    }
-                });
+                }
             }
         }
-        x
+    }
+
+    /// Takes from each vector's sum its components from `first` on, times these weights.
+    pub(crate) fn subtract_from(
+        &self,
+        sums: &mut [f64],
+        first: usize,
+        weights: &[c64],
+        exec: &Exec,
+    ) {
+        let known = &self.rows.storage()[first * sums.len()..];
+        // Real weights treat both planes alike.
+        let is_complex = self.rows.is_complex() && weights.iter().any(|w| w.im != 0.0);
+        with_simd!(exec, |simd| if is_complex {
+            combination::subtract::<f64, _, true>(simd, sums, known, 0, weights);
+        } else {
+            combination::subtract::<f64, _, false>(simd, sums, known, 0, weights);
+        });
+    }
+
+    /// Scales down the vectors whose component k is large.
+    fn keep_in_range(&mut self, k: usize, pairing: &Pairing, sums: &mut Mat, exec: &Exec) {
+        let (large, parts) = (pow2(RESCALE_EXPONENT), self.rows.column(k).iter());
+        if !with_simd!(exec, |_simd| parts
+            .fold(false, |any, x| any | (x.abs() > large)))
+        {
+            return;
+        }
+        for s in 0..self.rows.rows() {
+            if largest_part(self.rows.get(s, k)) > large {
+                self.scale_down(s, sums);
+                if pairing.partner(s) != s {
+                    self.scale_down(pairing.partner(s), sums);
+                }
+            }
+        }
     }
 
     #[cold]
@@ -125,23 +188,5 @@ impl Vectors {
                 );
             }
         }
-    }
-
-    /// The vectors, one for each pair or single column, as columns: complex, or else a real basis.
-    pub fn into_columns(self, complex: bool, pairing: &Pairing) -> Mat {
-        let columns = self.rows.view().transpose().to_mat();
-        if complex {
-            return columns;
-        }
-        let n = columns.rows();
-        let mut basis = Mat::zeros(n, n, false);
-        for (s, k) in leaders(n, pairing).into_iter().enumerate() {
-            let (re, im) = columns.planes(s);
-            basis.planes_mut(k).0.copy_from_slice(re);
-            if pairing.partner(k) != k {
-                basis.planes_mut(pairing.partner(k)).0.copy_from_slice(im);
-            }
-        }
-        basis
     }
 }

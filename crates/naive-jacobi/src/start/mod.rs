@@ -44,10 +44,10 @@ impl Start {
     /// The cheapest basis that suits A, of whose entries the share `density` is sizeable.
     pub fn find(a: &Mat, density: f64, exec: &Exec) -> Self {
         let single = (a.rows() >= exec.tuning.single_start_order && density >= SINGLE_DENSITY)
-            .then(|| nj_schur::by_single_qr(a, exec));
+            .then(|| nj_schur::by_determinants(&nj_schur::HessenbergForm::mixed(a, exec), exec));
         single
             .flatten()
-            .and_then(|basis| Self::new(basis, Route::Single, SINGLE_CONDITION, exec))
+            .and_then(|(basis, _)| Self::new(basis, Route::Single, SINGLE_CONDITION, exec))
             .unwrap_or_else(|| Self::in_double(a, INVERTIBLE, exec))
     }
 

@@ -30,7 +30,9 @@ pub struct Tuning {
     pub multishift_order: usize,
     /// Components that back-substitution finds between two matrix products.
     pub substitution_block: usize,
-    /// Below this order a Schur form in double precision costs no more than a start in single.
+    /// Below this order a Schur form costs no more than a start by determinants.
+    pub determinant_order: usize,
+    /// From this order on, the rough eigenvalues of a dense matrix come from single precision.
     pub single_start_order: usize,
     /// From this order on, products in single precision repay the conversions.
     pub single_product_order: usize,
@@ -51,6 +53,7 @@ impl Default for Tuning {
             tridiagonal_leaf: 20,
             multishift_order: 90,
             substitution_block: 24,
+            determinant_order: 12,
             single_start_order: 40,
             single_product_order: 96,
         }
@@ -72,6 +75,7 @@ impl Tuning {
             tridiagonal_leaf: 3,
             multishift_order: 16,
             substitution_block: 3,
+            determinant_order: 3,
             single_start_order: 3,
             single_product_order: 2,
             ..Self::default()
@@ -117,6 +121,12 @@ paths! {
     BulgeChain,
     /// Back-substitution by matrix products.
     BlockedSubstitution,
+    /// A basis by determinants, from a matrix rounded to single precision.
+    SingleDeterminants,
+    /// A basis by determinants, all in double precision.
+    DoubleDeterminants,
+    /// Inverse iteration for vectors that Hyman's method left poor.
+    RepairedVectors,
 }
 
 /// A set of [`Path`]s.

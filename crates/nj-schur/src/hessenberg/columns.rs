@@ -36,7 +36,7 @@ pub fn reduce_panel<T: Real, S: Simd, const COMPLEX: bool>(
             continue;
         }
         reflected = true;
-        trailing_product::<T, S, COMPLEX>(simd, a, first, col + 1, v, j, y.column_mut(j), exec);
+        trailing_product::<T, S, COMPLEX>(simd, a, first, v, j, y.column_mut(j), exec);
         u.column_mut(j).copy_from_slice(v.column(j));
         accumulate::<T, S, COMPLEX>(simd, v, j, &mut [u, y], first);
     }
@@ -72,6 +72,17 @@ pub fn transform<T: Real, S: Simd, const COMPLEX: bool>(
     let weights = &mut [c64::ZERO; PANEL][..count];
     combination::overlaps::<T, S, COMPLEX>(simd, v.storage(), x, first, weights);
     combination::subtract::<T, S, COMPLEX>(simd, x, u.storage(), first, weights);
+}
+
+/// A −= Avvᴴ.
+#[inline(always)]
+pub fn reflect_rows<S: Simd, const COMPLEX: bool>(simd: S, a: &mut Mat, v: &Mat) {
+    let (n, mut y) = (a.rows(), v.zeros_like());
+    rows_of_product::<f64, S, COMPLEX>(simd, a, 0..n, 0, v, 0, y.column_mut(0));
+    for j in 0..n {
+        let weight = -v.get(j, 0).conj();
+        Entries::<f64, S, COMPLEX>::axpy(simd, a.column_mut(j), weight, y.column(0), 0);
+    }
 }
 
 /// Zeroes column `col` below the subdiagonal by I − vvᴴ, with v put in column `j` of V.
@@ -111,19 +122,19 @@ pub fn reflect<T: Real, S: Simd, const COMPLEX: bool>(
     true
 }
 
-/// Fills y, which is zero, with A[first_row.., first_col..]·V[first_col.., j]. Memory bandwidth limits this step.
+/// Fills y, which is zero, with Avⱼ from the first row of the panel on. Memory bandwidth limits
+/// this step.
 #[inline(always)]
 fn trailing_product<T: Real, S: Simd, const COMPLEX: bool>(
     simd: S,
     a: &Mat<T>,
     first_row: usize,
-    first_col: usize,
     v: &Mat<T>,
     j: usize,
     y: &mut [T],
     exec: &Exec,
 ) {
-    let n = a.rows();
+    let (n, first_col) = (a.rows(), first_row + j + 1);
     let work = (n - first_row) * (n - first_col) * if COMPLEX { 4 } else { 1 };
     exec.charge(work);
     let parts = exec.threads().min(work / SHARED_WORK);

@@ -3,7 +3,7 @@
 mod columns;
 
 pub use columns::reflect;
-use columns::{accumulate, reduce_panel, transform};
+use columns::{accumulate, reduce_panel, reflect_rows, transform};
 use nj_dense::{Exec, Mat, MatRef, Path, Real, Update, c64, gemm, multiply, with_simd};
 
 /// The most reflections in a panel: a multiple of every SIMD width.
@@ -111,19 +111,13 @@ impl<T: Real> Reflections<T> {
     /// Replaces X by QX. X must be complex if Q is.
     pub fn apply(&self, x: &mut Mat<T>, exec: &Exec) {
         let (n, m) = (x.rows(), x.cols());
-        if let [Panel { u, v, .. }] = &self.0[..]
-            && n <= UNBLOCKED
-            && u.is_complex() == x.is_complex()
-        {
-            return with_simd!(exec, |simd| for j in 0..m {
-                if x.is_complex() {
-                    transform::<T, _, true>(simd, [u, v], n - 2, x.column_mut(j), 0);
-                } else {
-                    transform::<T, _, false>(simd, [u, v], n - 2, x.column_mut(j), 0);
-                }
-            });
-        }
         for Panel { first, u, v } in self.0.iter().rev() {
+            if (n <= UNBLOCKED || u.cols() == 1) && u.is_complex() == x.is_complex() && *first == 0
+            {
+                let count = u.cols().min(n.saturating_sub(2).max(1));
+                transform_columns([u, v], count, x, exec);
+                continue;
+            }
             let weights = multiply(v.view().adjoint(), x.view().block(*first..n, 0..m), exec);
             gemm(
                 x.view_mut().block(*first..n, 0..m),
@@ -134,6 +128,37 @@ impl<T: Real> Reflections<T> {
             );
         }
     }
+}
+
+/// X −= UVᴴX, with the first `count` columns of U and V.
+fn transform_columns<T: Real>(factors: [&Mat<T>; 2], count: usize, x: &mut Mat<T>, exec: &Exec) {
+    with_simd!(exec, |simd| for j in 0..x.cols() {
+        if x.is_complex() {
+            transform::<T, _, true>(simd, factors, count, x.column_mut(j), 0);
+        } else {
+            transform::<T, _, false>(simd, factors, count, x.column_mut(j), 0);
+        }
+    });
+}
+
+/// As [`reduce`], after a reflection that takes the first axis to a pseudo-random direction.
+pub fn reduce_mixed(a: &mut Mat, exec: &Exec) -> Reflections<f64> {
+    let (n, complex) = (a.rows(), a.is_complex());
+    exec.charge(4 * n * n);
+    let mut v = Mat::from_fn(n, 1, complex, |i, _| crate::scatter(i, n));
+    let head = v.get(0, 0);
+    v.add_to(0, 0, head * (v.norm() / head.norm()));
+    v.scale_column(0, std::f64::consts::SQRT_2 / v.norm());
+    transform_columns([&v, &v], 1, a, exec);
+    with_simd!(exec, |simd| if complex {
+        reflect_rows::<_, true>(simd, a, &v);
+    } else {
+        reflect_rows::<_, false>(simd, a, &v);
+    });
+    let mut q = reduce(a, exec);
+    let u = v.clone();
+    q.0.insert(0, Panel { first: 0, u, v });
+    q
 }
 
 /// Replaces A, of norm near one or less, by H. The first coordinate stays fixed.

@@ -18,8 +18,6 @@ use std::ops::Range;
 const EXCEPTIONAL_PERIOD: usize = 8;
 /// Iterations without a deflation after which the iteration has failed.
 const ITERATION_LIMIT: usize = 300;
-/// Deflating at this relative size leaves eigenvalues close enough for the secular equation.
-const LOOSE_TOLERANCE: f64 = 1.0 / 4096.0;
 /// Entries below the tolerance times this share of the norm deflate whatever their neighbours.
 const NORM_SHARE: f64 = 1.0 / 4096.0;
 
@@ -45,12 +43,6 @@ trait Bulge: Copy {
         row: usize,
         sizes: [usize; 2],
     ) -> bool;
-}
-
-/// Rough eigenvalues of a Hessenberg matrix; `None` if the iteration fails.
-pub fn eigenvalues<T: Real>(mut h: Mat<T>, exec: &Exec) -> Option<Vec<c64>> {
-    Iteration::new(&mut h, None, LOOSE_TOLERANCE, exec).run()?;
-    Some(block_eigenvalues(&h, 0..h.rows()))
 }
 
 /// Replaces a Hessenberg matrix H by its Schur form T, and gives the Z with H = ZTZᴴ.
@@ -84,10 +76,14 @@ pub fn block_eigenvalues<T: Real>(t: &Mat<T>, rows: Range<usize>) -> Vec<c64> {
 #[inline(always)]
 fn corner_eigenvalues<T: Real>(h: &Mat<T>, end: usize) -> Shifts {
     let (a, d) = (h.get(end - 2, end - 2), h.get(end - 1, end - 1));
-    let (half_gap, coupling) = (
-        0.5 * (a - d),
-        h.get(end - 2, end - 1) * h.get(end - 1, end - 2),
-    );
+    eigenvalues_of_two([a, d], h.get(end - 2, end - 1) * h.get(end - 1, end - 2))
+}
+
+/// The eigenvalues of a 2×2 matrix with this diagonal and this product of its other entries;
+/// first the one nearer d.
+#[inline(always)]
+pub fn eigenvalues_of_two([a, d]: [c64; 2], coupling: c64) -> Shifts {
+    let half_gap = 0.5 * (a - d);
     let root = sqrt(half_gap * half_gap + coupling);
     let larger = if (half_gap.conj() * root).re >= 0.0 {
         half_gap + root

@@ -5,16 +5,17 @@
 //! well conditioned where the nodes are near them.
 
 use super::hyman;
-use super::substitution::leaders;
-use nj_dense::float::{divide, exponent, largest_part, pow2, scale_complex};
+use nj_dense::float::{divide, exponent, largest_part, modulus, pow2, scale, scale_complex, worst};
 use nj_dense::{Exec, Mat, Pairing, c64, with_simd};
 
 /// A root has converged when its step is this small, for a matrix of norm near one.
 const TOLERANCE: f64 = pow2(-56);
-/// Roots that take more steps than this are left to the refinement.
+/// A root that takes more steps than this is not near its node.
 const STEP_LIMIT: usize = 24;
-/// Beyond one such root in this many, the nodes were too rough.
-const TOLERATED_SHARE: usize = 16;
+/// Beyond this condition number the vectors are too nearly dependent to be of use one by one.
+const LARGEST_CONDITION: f64 = pow2(30);
+/// The multiply-adds that one node costs one root.
+const TERM_WORK: usize = 32;
 /// Partial sums and products kept apart, so that the loops compile to SIMD.
 const LANES: usize = 8;
 /// Factors that a partial product can take without leaving the range of `f64`.
@@ -43,28 +44,31 @@ impl Groups {
     }
 }
 
-/// Replaces the rough eigenvalues of H by accurate ones; `None` if many do not converge.
+/// Replaces the rough eigenvalues of H by accurate ones; `None` if one is lost or too sensitive.
 pub fn sharpen(h: &Mat, values: &mut [c64], pairing: &Pairing, exec: &Exec) -> Option<()> {
-    let wanted = leaders(values.len(), pairing);
-    let weights = weights(h, values, &wanted, pairing, exec);
+    let n = values.len();
+    let wanted: Vec<usize> = (0..n).filter(|&k| k <= pairing.partner(k)).collect();
+    let weights = weights(h, values, &wanted, pairing, exec)?;
+    exec.charge(TERM_WORK * n * wanted.len());
+    exec.check().ok()?;
     let is_real = |k: usize| !h.is_complex() && pairing.partner(k) == k;
     // Any point outside the spectrum serves as a node of weight zero.
     let far = c64::new(8.0, 0.0);
     let (mut nodes, mut terms) = (Groups::new(values, far), Groups::new(&weights, c64::ZERO));
-    let mut failures = 0;
-    with_simd!(|_simd| for &k in &wanted {
-        let node = values[k];
-        nodes.set(k, far);
-        terms.set(k, c64::ZERO);
-        let root = root_offset(node, weights[k], &nodes, &terms);
-        nodes.set(k, node);
-        terms.set(k, weights[k]);
-        failures += usize::from(root.is_none());
-        let root = node + root.unwrap_or_default();
-        values[pairing.partner(k)] = root.conj();
-        values[k] = if is_real(k) { root.re.into() } else { root };
-    });
-    (failures * TOLERATED_SHARE <= wanted.len()).then_some(())
+    with_simd!(exec, |_simd| {
+        for &k in &wanted {
+            let node = values[k];
+            nodes.set(k, far);
+            terms.set(k, c64::ZERO);
+            let root = root_offset(node, weights[k], &nodes, &terms);
+            nodes.set(k, node);
+            terms.set(k, weights[k]);
+            let root = node + root?;
+            values[pairing.partner(k)] = root.conj();
+            values[k] = if is_real(k) { root.re.into() } else { root };
+        }
+        Some(())
+    })
 }
 
 /// Solves δ·(1 + Σ wⱼ / (node + δ − zⱼ)) + weight = 0 by Newton's method, from δ = 0.
@@ -97,41 +101,50 @@ fn root_offset(node: c64, weight: c64, nodes: &Groups, weights: &Groups) -> Opti
     None
 }
 
-/// The Weierstrass weight of every node.
-fn weights(h: &Mat, values: &[c64], wanted: &[usize], pairing: &Pairing, exec: &Exec) -> Vec<c64> {
-    let points: Vec<c64> = wanted.iter().map(|&k| values[k]).collect();
-    let (x, residuals) = hyman::evaluate(h, &points, exec);
+/// The Weierstrass weight of every node; `None` if an eigenvalue is too sensitive.
+fn weights(
+    h: &Mat,
+    values: &[c64],
+    wanted: &[usize],
+    pairing: &Pairing,
+    exec: &Exec,
+) -> Option<Vec<c64>> {
+    let found = hyman::evaluate(h, values, pairing, exec);
     let subdiagonal = (1..h.rows()).fold((c64::ONE, 0), |(z, e), k| {
         normalised(z * h.get(k, k - 1), e)
     });
-    let mut weights = vec![c64::ZERO; values.len()];
-    let mut gaps = Groups::new(values, c64::ONE);
-    with_simd!(|_simd| for (s, &k) in wanted.iter().enumerate() {
-        values
-            .iter()
-            .enumerate()
-            .for_each(|(j, z)| gaps.set(j, points[s] - z));
-        gaps.set(k, c64::ONE);
-        let (denominator, e) = product(&gaps);
-        let weight = scale_complex(
-            residuals[s] * subdiagonal.0 / denominator,
-            x.exponents[s] + subdiagonal.1 - e,
+    let (n, mut condition) = (values.len(), 0.0);
+    let (mut weights, mut nodes) = (vec![c64::ZERO; n], Groups::new(values, c64::ZERO));
+    with_simd!(exec, |_simd| for &k in wanted {
+        // The node itself and the padding give factors of one.
+        for j in std::iter::once(k).chain(n..n.next_multiple_of(LANES)) {
+            nodes.set(j, values[k] - 1.0);
+        }
+        let (denominator, e) = product_of_gaps(values[k], &nodes);
+        nodes.set(k, values[k]);
+        let (factor, e) = (
+            subdiagonal.0 / denominator,
+            found.vectors.exponents[k] + subdiagonal.1 - e,
         );
+        let weight = scale_complex(found.residuals[k] * factor, e);
         weights[pairing.partner(k)] = weight.conj();
         weights[k] = weight;
+        // This is ‖x‖·|y₁| / |yᴴx|, and the random first coordinate has |y₁| ≈ ‖y‖/√n.
+        condition = worst(condition, scale(found.lengths[k] * modulus(factor), e));
     });
-    weights
+    (condition * (n as f64).sqrt() <= LARGEST_CONDITION).then_some(weights)
 }
 
-/// The product as z·2ᵉ.
+/// Π(point − zⱼ) as z·2ᵉ.
 #[inline(always)]
-fn product(factors: &Groups) -> (c64, i32) {
+fn product_of_gaps(point: c64, nodes: &Groups) -> (c64, i32) {
     let mut total = (c64::ONE, 0);
-    for run in factors.0.chunks(SAFE_FACTORS) {
+    for run in nodes.0.chunks(SAFE_FACTORS) {
         let (mut re, mut im) = ([1.0; LANES], [0.0; LANES]);
         for [x, y] in run {
             for l in 0..LANES {
-                (re[l], im[l]) = (re[l] * x[l] - im[l] * y[l], re[l] * y[l] + im[l] * x[l]);
+                let (x, y) = (point.re - x[l], point.im - y[l]);
+                (re[l], im[l]) = (re[l] * x - im[l] * y, re[l] * y + im[l] * x);
             }
         }
         total = (0..LANES).fold(total, |(z, e), l| normalised(z * c64::new(re[l], im[l]), e));
