@@ -82,34 +82,47 @@ fn eliminate_leaf<S: Simd, const COMPLEX: bool>(
 ) -> Option<()> {
     let mut multipliers = Mat::zeros(a.rows(), 1, COMPLEX);
     for k in cols.clone() {
-        let mut largest = 0.0;
-        for i in k..a.rows() {
-            let size = a.get(i, k).l1_norm();
-            if size > largest {
-                (largest, pivots[k]) = (size, i);
-            }
-        }
-        if largest == 0.0 {
-            return None;
-        }
-        let p = pivots[k];
+        let p = pivot_row::<COMPLEX>(a, k)?;
+        pivots[k] = p;
         let reciprocal = divide(c64::ONE, a.get(p, k));
         a.set(p, k, a.get(k, k));
+        a.set(k, k, c64::ZERO);
         multipliers.column_mut(0).copy_from_slice(a.column(k));
         a.column_mut(k).fill(0.0);
         a.set(p, k, c64::ONE);
-        for j in cols.clone() {
-            let entry = a.get(p, j) * reciprocal;
-            a.set(p, j, a.get(k, j));
-            Entries::<f64, S, COMPLEX>::axpy(
-                simd,
-                a.column_mut(j),
-                -entry,
-                multipliers.column(0),
-                0,
-            );
-            a.set(k, j, entry);
+        // A vector load waits for any single entry just stored in it, so all those go first.
+        let (stride, height) = (a.stride(), a.height());
+        let leaf = &mut a.storage_mut()[cols.start * stride..cols.end * stride];
+        let at = |x: &[f64]| c64::new(x[k], if COMPLEX { x[height + k] } else { 0.0 });
+        for column in leaf.chunks_mut(stride) {
+            column.swap(k, p);
+            if COMPLEX {
+                column.swap(height + k, height + p);
+                c64 {
+                    re: column[k],
+                    im: column[height + k],
+                } = at(column) * reciprocal;
+            } else {
+                column[k] *= reciprocal.re;
+            }
+        }
+        for column in leaf.chunks_mut(stride) {
+            Entries::<f64, S, COMPLEX>::axpy(simd, column, -at(column), multipliers.column(0), 0);
         }
     }
     Some(())
+}
+
+/// The row, from k on, of nearly the largest entry in column k; `None` if all are zero.
+#[inline(always)]
+fn pivot_row<const COMPLEX: bool>(a: &Mat, k: usize) -> Option<usize> {
+    // Sizes are ordered as their bits. With the row in the low ones, one SIMD maximum finds it.
+    const ROW_BITS: u64 = (1 << 24) - 1;
+    let (re, im) = a.planes(k);
+    let entries = re[k..].iter().zip(&if COMPLEX { im } else { re }[k..]);
+    let best = entries.enumerate().fold(0, |best, (i, (re, im))| {
+        let size = re.abs() + if COMPLEX { im.abs() } else { 0.0 };
+        best.max(size.to_bits() & !ROW_BITS | (ROW_BITS - i as u64))
+    });
+    (best > ROW_BITS).then_some(k + (!best & ROW_BITS) as usize)
 }

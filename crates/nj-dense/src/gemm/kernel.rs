@@ -16,16 +16,28 @@ const MOST_PANELS: usize = 10;
 /// Columns of the right factor packed at a time: they stay in the third-level cache.
 const BLOCK_COLS: usize = 1020;
 
+/// A right factor that this many blocks of rows read, or fewer, does not repay packing.
+const UNPACKED_PASSES: usize = 3;
+
 /// Up to three real products for one tile.
 type Sums<T, S> = [[[Lanes<T, S>; MOST_VECTORS]; TILE_COLS]; 3];
 
-/// One register tile of the product: packed panels of both factors, and the part of C to update.
+/// Columns of the right factor, packed or in place.
+#[derive(Clone, Copy)]
+struct Columns<'a, T> {
+    data: &'a [T],
+    depth: usize,
+    /// The distances between columns, and between planes.
+    step: usize,
+    plane: usize,
+}
+
+/// One register tile of the product: panels of both factors, and the part of C to update.
 struct Tile<'a, T> {
     a: &'a [T],
     a_plane: usize,
     support: &'a [u8],
-    b: &'a [T],
-    b_plane: usize,
+    b: Columns<'a, T>,
     /// Whether each factor is complex.
     complex: (bool, bool),
     update: Update,
@@ -48,7 +60,12 @@ pub fn blocked<T: Real, S: Simd>(
     let b_plane = TILE_COLS * DEPTH;
     let b_panel = b_plane * if complex.1 { 3 } else { 1 };
     let panels = panels_per_block::<S>();
-    let needed = panels * a_panel + b.cols.min(BLOCK_COLS).div_ceil(TILE_COLS) * b_panel;
+    // Products of two complex factors need the sums of both parts.
+    let is_b_in_place = b.row_step == 1
+        && !(complex.1 && (complex.0 || b.conjugate))
+        && c.rows <= UNPACKED_PASSES * panels * tile_rows;
+    let b_panels = b.cols.min(BLOCK_COLS).div_ceil(TILE_COLS) * usize::from(!is_b_in_place);
+    let needed = panels * a_panel + b_panels * b_panel;
     let (packed_a, packed_b) = scratch.aligned::<T>(needed).split_at_mut(panels * a_panel);
     let mut supports = [Support::EMPTY; MOST_PANELS];
     let mut sums = [[[Lanes::splat(simd, T::ZERO); MOST_VECTORS]; TILE_COLS]; 3];
@@ -72,7 +89,22 @@ pub fn blocked<T: Real, S: Simd>(
                     pack::panel(simd, to, a_plane, tile_rows, from);
                     pack::find_support(&mut supports[p], to, a_plane, tile_rows, from);
                 }
-                for (j, b) in chunks(cols.clone(), TILE_COLS).zip(packed_b.chunks_exact(b_panel)) {
+                for (panel, j) in chunks(cols.clone(), TILE_COLS).enumerate() {
+                    let (data, step, plane) = if is_b_in_place {
+                        let next = b.block(inner.clone(), j.end..cols.end.min(j.end + TILE_COLS));
+                        for j in 0..next.cols {
+                            prefetch(&next.data[j * next.col_step..][..next.rows]);
+                        }
+                        (b.block(inner.clone(), j.clone()).data, b.col_step, b.imag)
+                    } else {
+                        (&packed_b[panel * b_panel..], DEPTH, b_plane)
+                    };
+                    let b = Columns {
+                        data,
+                        depth: inner.len(),
+                        step,
+                        plane,
+                    };
                     for (p, i) in chunks(rows.clone(), tile_rows).enumerate() {
                         let support = &supports[p].indices[..supports[p].len];
                         if support.is_empty() && update != Update::Set {
@@ -84,7 +116,6 @@ pub fn blocked<T: Real, S: Simd>(
                             a_plane,
                             support,
                             b,
-                            b_plane,
                             complex,
                             update,
                         };
@@ -138,91 +169,111 @@ fn chunks(
 impl<T: Real> Tile<'_, T> {
     #[inline(always)]
     fn run<S: Simd>(&self, simd: S, c: MatMut<'_, T>, sums: &mut Sums<T, S>) {
-        for j in 0..c.cols {
-            prefetch(&c.data[j * c.stride..][..c.rows]);
-            prefetch(&c.data[j * c.stride + c.imag..][..c.rows]);
-        }
-        let (a_complex, b_complex) = (usize::from(self.complex.0), usize::from(self.complex.1));
         let vectors = c.rows.div_ceil(Lanes::<T, S>::LEN);
-        for (plane, sums) in sums.iter_mut().enumerate().take(1 + a_complex + b_complex) {
-            let (a, b) = (
+        match (vectors, c.cols <= NARROW_COLS, vectors_per_tile::<S>() > 2) {
+            (4.., true, true) => self.shaped::<S, 4, NARROW_COLS>(simd, c, sums),
+            (4.., false, true) => self.shaped::<S, 4, TILE_COLS>(simd, c, sums),
+            (3, _, true) => self.shaped::<S, 3, TILE_COLS>(simd, c, sums),
+            (1, ..) => self.shaped::<S, 1, TILE_COLS>(simd, c, sums),
+            (_, true, _) => self.shaped::<S, 2, NARROW_COLS>(simd, c, sums),
+            (_, false, _) => self.shaped::<S, 2, TILE_COLS>(simd, c, sums),
+        }
+    }
+
+    /// The tile, if its rows reach into the last of `VECTORS` and it has at most `COLS` columns.
+    #[inline(always)]
+    fn shaped<S: Simd, const VECTORS: usize, const COLS: usize>(
+        &self,
+        simd: S,
+        c: MatMut<'_, T>,
+        spilled: &mut Sums<T, S>,
+    ) {
+        let (a_complex, b_complex) = (usize::from(self.complex.0), usize::from(self.complex.1));
+        let (planes, whole) = (1 + a_complex + b_complex, VECTORS * Lanes::<T, S>::LEN);
+        for (plane, spilled) in spilled.iter_mut().enumerate().take(planes) {
+            if plane < 2 {
+                for j in 0..c.cols {
+                    let at = j * c.stride + plane * c.imag;
+                    prefetch(c.data.get(at..at + whole).unwrap_or_default());
+                }
+            }
+            let sums = self.real_product::<S, VECTORS, COLS>(
+                simd,
                 &self.a[plane * a_complex * self.a_plane..],
-                &self.b[plane * b_complex * self.b_plane..],
+                &self.b.data[plane * b_complex * self.b.plane..],
+                c.cols,
             );
-            match (vectors, c.cols <= NARROW_COLS, vectors_per_tile::<S>() > 2) {
-                (3.., true, true) => {
-                    real_product::<T, S, 4, NARROW_COLS>(simd, a, b, self.support, sums)
+            if planes < 3 && c.rows == whole && c.cols == COLS {
+                for (j, sums) in sums.into_iter().enumerate() {
+                    let to = &mut c.data[j * c.stride + plane * c.imag..][..whole];
+                    write(simd, to, self.update, sums);
                 }
-                (4.., false, true) => {
-                    real_product::<T, S, 4, TILE_COLS>(simd, a, b, self.support, sums)
+                if plane + 1 == planes {
+                    return;
                 }
-                (3, false, true) => {
-                    real_product::<T, S, 3, TILE_COLS>(simd, a, b, self.support, sums)
+            } else {
+                for (spilled, sums) in spilled.iter_mut().zip(sums) {
+                    spilled[..VECTORS].copy_from_slice(&sums);
                 }
-                (_, true, _) => {
-                    real_product::<T, S, 2, NARROW_COLS>(simd, a, b, self.support, sums)
-                }
-                (1, false, _) => real_product::<T, S, 1, TILE_COLS>(simd, a, b, self.support, sums),
-                (_, false, _) => real_product::<T, S, 2, TILE_COLS>(simd, a, b, self.support, sums),
             }
         }
-        for (j, first) in sums[0].iter().enumerate().take(c.cols) {
-            let (mut re, mut im) = (*first, sums[1][j]);
-            if self.complex == (true, true) {
-                for v in 0..vectors_per_tile::<S>() {
-                    (re[v], im[v]) = (re[v] - im[v], sums[2][j][v] - re[v] - im[v]);
+        for (j, first) in spilled[0].iter().enumerate().take(c.cols) {
+            let (mut re, mut im) = ([first[0]; VECTORS], [first[0]; VECTORS]);
+            for v in 0..VECTORS {
+                (re[v], im[v]) = (first[v], spilled[1][j][v]);
+                if planes == 3 {
+                    (re[v], im[v]) = (re[v] - im[v], spilled[2][j][v] - re[v] - im[v]);
                 }
             }
             write(simd, &mut c.data[j * c.stride..][..c.rows], self.update, re);
             if c.imag != 0 {
-                write(
-                    simd,
-                    &mut c.data[j * c.stride + c.imag..][..c.rows],
-                    self.update,
-                    im,
-                );
+                let to = &mut c.data[j * c.stride + c.imag..][..c.rows];
+                write(simd, to, self.update, im);
             }
         }
     }
-}
 
-#[inline(always)]
-fn real_product<T: Real, S: Simd, const VECTORS: usize, const COLS: usize>(
-    simd: S,
-    a: &[T],
-    b: &[T],
-    support: &[u8],
-    out: &mut [[Lanes<T, S>; MOST_VECTORS]; TILE_COLS],
-) {
-    let lanes = Lanes::<T, S>::LEN;
-    let step = lanes * vectors_per_tile::<S>();
-    let b = &b[..COLS * DEPTH];
-    let zero = Lanes::splat(simd, T::ZERO);
-    let mut sums = [[zero; VECTORS]; COLS];
-    for &k in support {
-        let k = usize::from(k) % DEPTH;
-        let (a, mut column) = (&a[k * step..(k + 1) * step], [zero; VECTORS]);
-        for (v, x) in column.iter_mut().enumerate() {
-            *x = Lanes::load(simd, a, v * lanes);
+    /// The product of one plane of each factor. The last of the `cols` columns fills up the tile.
+    #[inline(always)]
+    fn real_product<S: Simd, const VECTORS: usize, const COLS: usize>(
+        &self,
+        simd: S,
+        a: &[T],
+        b: &[T],
+        cols: usize,
+    ) -> [[Lanes<T, S>; VECTORS]; COLS] {
+        let (lanes, depth) = (Lanes::<T, S>::LEN, self.b.depth);
+        let step = lanes * vectors_per_tile::<S>();
+        let mut columns = [b; COLS];
+        for (j, column) in columns.iter_mut().enumerate() {
+            *column = &b[j.min(cols - 1) * self.b.step..][..depth];
         }
-        for (j, sums) in sums.iter_mut().enumerate() {
-            let factor = Lanes::splat(simd, b[j * DEPTH + k]);
-            for (sum, x) in sums.iter_mut().zip(column) {
-                *sum = sum.add_product(x, factor);
+        let zero = Lanes::splat(simd, T::ZERO);
+        let mut sums = [[zero; VECTORS]; COLS];
+        for &k in self.support {
+            let k = usize::from(k);
+            let (a, mut column) = (&a[k * step..(k + 1) * step], [zero; VECTORS]);
+            for (v, x) in column.iter_mut().enumerate() {
+                *x = Lanes::load(simd, a, v * lanes);
+            }
+            for (sums, b) in sums.iter_mut().zip(columns) {
+                let factor = Lanes::splat(simd, b[k]);
+                for (sum, x) in sums.iter_mut().zip(column) {
+                    *sum = sum.add_product(x, factor);
+                }
             }
         }
-    }
-    for (out, sums) in out.iter_mut().zip(sums) {
-        out[..VECTORS].copy_from_slice(&sums);
+        sums
     }
 }
 
+/// Updates `to`, which ends in the last of the vectors.
 #[inline(always)]
-fn write<T: Real, S: Simd>(
+fn write<T: Real, S: Simd, const VECTORS: usize>(
     simd: S,
     to: &mut [T],
     update: Update,
-    sums: [Lanes<T, S>; MOST_VECTORS],
+    sums: [Lanes<T, S>; VECTORS],
 ) {
     let lanes = Lanes::<T, S>::LEN;
     let sign = T::of(if update == Update::Subtract {
@@ -230,8 +281,8 @@ fn write<T: Real, S: Simd>(
     } else {
         1.0
     });
-    for (v, sum) in sums.into_iter().enumerate().take(vectors_per_tile::<S>()) {
-        if (v + 1) * lanes <= to.len() {
+    for (v, sum) in sums.into_iter().enumerate() {
+        if v + 1 < VECTORS || to.len() == VECTORS * lanes {
             let old = if update == Update::Set {
                 Lanes::splat(simd, T::ZERO)
             } else {
@@ -242,15 +293,20 @@ fn write<T: Real, S: Simd>(
         } else {
             let mut last = [T::ZERO; 16];
             sum.store(&mut last, 0);
-            for (x, y) in to[v * lanes..].iter_mut().zip(last) {
-                *x = if update == Update::Set {
-                    y
-                } else {
-                    *x + sign * y
-                };
-            }
-            return;
+            write_few(&mut to[v * lanes..], update, sign, &last);
         }
+    }
+}
+
+/// Out of line, since vectorising so short a loop in every tile only costs time and code.
+#[inline(never)]
+fn write_few<T: Real>(to: &mut [T], update: Update, sign: T, sums: &[T; 16]) {
+    for (x, &y) in to.iter_mut().zip(sums) {
+        *x = if update == Update::Set {
+            y
+        } else {
+            *x + sign * y
+        };
     }
 }
 
