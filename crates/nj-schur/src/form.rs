@@ -46,8 +46,7 @@ pub struct SchurForm {
 impl SchurForm {
     /// `None` if QR does not converge.
     pub fn of(a: &Mat, exec: &Exec) -> Option<Self> {
-        let mut h = a.clone();
-        let q = hessenberg::reduce(&mut h, exec);
+        let (h, q) = hessenberg::reduced(a, exec);
         Self::iterate(q, h, exec)
     }
 

@@ -17,8 +17,7 @@ const BATCH: usize = 32;
 /// It takes a step with (A − λI)⁻¹(A − λI)⁻ᴴ, since plain inverse iteration can leave a large
 /// residual when A is far from normal. Real A and λ give a real vector.
 pub fn inverse_iteration(a: &Mat, values: &[c64], exec: &Exec) -> Mat {
-    let mut h = a.clone();
-    let q = hessenberg::reduce(&mut h, exec);
+    let (h, q) = hessenberg::reduced(a, exec);
     let (mut vectors, _) = least_singular_vectors(&h, values, exec);
     q.apply(&mut vectors, exec);
     vectors

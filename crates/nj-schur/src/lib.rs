@@ -19,6 +19,7 @@ pub use determinants::{Precision, by_determinants};
 pub use form::{HessenbergForm, SchurForm};
 pub use hermitian::hermitian;
 pub use inverse_iteration::inverse_iteration;
+pub use qr::SingleShiftQr;
 pub use substitution::{Due, Vectors};
 
 use nj_dense::{Mat, Pairing, c64};

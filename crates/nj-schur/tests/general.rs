@@ -6,7 +6,8 @@ use common::{assert_residuals, every_exec, normalised, residual};
 use nj_dense::{Exec, Mat, Path, Paths, Tuning, c64, invert};
 use nj_gallery::Planted;
 use nj_schur::{
-    Basis, HessenbergForm, Precision, SchurForm, by_determinants, inverse_iteration, scatter,
+    Basis, HessenbergForm, Precision, SchurForm, SingleShiftQr, by_determinants, inverse_iteration,
+    scatter,
 };
 use std::f64::consts::TAU;
 
@@ -81,6 +82,37 @@ fn structured_matrices_are_solved_by_both_routes() {
     let imaginary: Vec<c64> = (0..n).map(odd).collect();
     check(&real(n, |i, j| kac(i, j) - kac(j, i)), &imaginary);
     check(&disordered_chain(100), &[]);
+}
+
+#[test]
+fn a_shuffled_chain_is_put_in_order() {
+    let (n, chain) = (41, disordered_chain(41));
+    let shuffled = real(n, |i, j| chain.get((7 * i + 3) % n, (7 * j + 3) % n).re);
+    assert!(check(&shuffled, &[]).contains(Path::HessenbergOrder));
+    let cycle = real(n, |i, j| f64::from(i == (j + 7) % n));
+    assert!(check(&cycle, &[c64::ONE]).contains(Path::HessenbergOrder));
+}
+
+#[test]
+fn single_shift_steps_can_be_resumed_and_reach_a_schur_form() {
+    let n = 30;
+    let entry = |i: usize, j: usize| scatter(i, j) * 1e-10 * f64::from(i <= j + 1);
+    let h = Mat::<f32>::from_fn(n, n, true, entry);
+    for exec in every_exec() {
+        let [mut whole, mut resumed] =
+            [(); 2].map(|()| SingleShiftQr::new(h.clone(), Mat::identity(n, true)));
+        let steps = whole.iterate(30 * n, &exec);
+        assert_eq!(resumed.iterate(n, &exec), n);
+        assert!(whole.has_converged() && !resumed.has_converged());
+        assert_eq!(resumed.iterate(30 * n, &exec), steps - n);
+        let q = whole.vectors();
+        assert_eq!(q.storage(), resumed.vectors().storage());
+        let product = |i: usize, j: usize| (0..n).map(|k| h.get(i, k) * q.get(k, j)).sum::<c64>();
+        for (i, j) in (0..n).flat_map(|i| (0..i).map(move |j| (i, j))) {
+            let below: c64 = (0..n).map(|k| q.get(k, i).conj() * product(k, j)).sum();
+            assert!(below.norm() <= 1e-10 * n as f64 * 4.0 * f64::from(f32::EPSILON));
+        }
+    }
 }
 
 #[test]

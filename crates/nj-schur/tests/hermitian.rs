@@ -62,6 +62,8 @@ fn spectra_in_closed_form_are_found() {
     let kac = tridiagonal(n, |_| 0.0, |k| (((k + 1) * (n - 1 - k)) as f64).sqrt());
     let integers: Vec<f64> = (0..n).map(|k| (2 * k + 1) as f64 - n as f64).collect();
     check(&kac, &integers);
+    let shuffled = |i: usize, j: usize| kac.get((7 * i + 3) % n, (7 * j + 3) % n) * c64::I;
+    check(&from_lower(n, true, shuffled), &integers);
 }
 
 #[test]

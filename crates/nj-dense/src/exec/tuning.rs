@@ -22,6 +22,8 @@ pub struct Tuning {
     pub elimination_leaf: usize,
     /// Reflections in a panel: 16 or 32, which are multiples of every SIMD width.
     pub reflection_panel: usize,
+    /// From this order on, it pays to look for a permutation to Hessenberg form.
+    pub reordering_order: usize,
     /// Beyond this order a Hermitian matrix leaves the cache, and is updated once for each panel.
     pub deferred_update_order: usize,
     /// Up to this order, QL is faster than dividing a tridiagonal matrix.
@@ -47,11 +49,12 @@ impl Default for Tuning {
             piece_work: 1 << 32,
             watch_period: 1 << 29,
             panel_columns: 256,
-            elimination_leaf: 16,
+            elimination_leaf: 32,
             reflection_panel: 32,
+            reordering_order: 24,
             deferred_update_order: 400,
             tridiagonal_leaf: 20,
-            multishift_order: 90,
+            multishift_order: 80,
             substitution_block: 24,
             determinant_order: 12,
             single_start_order: 40,
@@ -71,6 +74,7 @@ impl Tuning {
             panel_columns: 5,
             elimination_leaf: 4,
             reflection_panel: 16,
+            reordering_order: 3,
             deferred_update_order: 4,
             tridiagonal_leaf: 3,
             multishift_order: 16,
@@ -111,6 +115,8 @@ paths! {
     BlockedElimination,
     /// The reduction to Hessenberg form, in more than one panel.
     BlockedHessenberg,
+    /// A permutation to Hessenberg form.
+    HessenbergOrder,
     /// The reduction to tridiagonal form, with updates by matrix products.
     BlockedTridiagonal,
     /// Divide and conquer on a tridiagonal matrix.

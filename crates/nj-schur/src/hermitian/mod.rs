@@ -6,6 +6,7 @@ mod rank_one;
 mod reduction;
 
 use crate::Basis;
+use crate::hessenberg::{hessenberg_order, reordered};
 use nj_dense::float::modulus;
 use nj_dense::{Exec, Mat, Pairing, c64};
 
@@ -13,7 +14,10 @@ use nj_dense::{Exec, Mat, Pairing, c64};
 /// `None` if the work halts, or QL does not converge.
 pub fn hermitian(a: &Mat, exec: &Exec) -> Option<Basis> {
     let n = a.rows();
-    let (q, band) = reduction::tridiagonalise(a, exec);
+    let chain = hessenberg_order(a, exec);
+    let straight = chain.as_ref().map(|chain| reordered(a, chain));
+    let (q, band) = reduction::tridiagonalise(straight.as_ref().unwrap_or(a), exec);
+    drop(straight);
     exec.check().ok()?;
     let mut values: Vec<f64> = band.iter().map(|[diagonal, _]| diagonal.re).collect();
     let mut couplings: Vec<f64> = band.iter().map(|&[_, below]| modulus(below)).collect();
@@ -31,7 +35,7 @@ pub fn hermitian(a: &Mat, exec: &Exec) -> Option<Basis> {
             }
         }
     }
-    q.apply(&mut vectors, exec);
+    q.after(chain).apply(&mut vectors, exec);
     exec.check().ok()?;
     Some(Basis {
         values: order.into_iter().map(|k| values[k].into()).collect(),

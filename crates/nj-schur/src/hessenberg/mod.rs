@@ -1,10 +1,12 @@
 //! Unitary reduction to Hessenberg form, a panel of Householder reflections at a time.
 
 mod columns;
+mod order;
 
 pub use columns::reflect;
 use columns::{accumulate, reduce_panel, reflect_rows, transform};
 use nj_dense::{Exec, Mat, MatRef, Path, Real, Update, c64, gemm, multiply, with_simd};
+pub use order::{hessenberg_order, reordered};
 
 /// The most reflections in a panel: a multiple of every SIMD width.
 pub const PANEL: usize = 32;
@@ -60,9 +62,25 @@ pub fn side_by_side<T: Real>(left: MatRef<'_, T>, right: MatRef<'_, T>) -> Mat<T
 }
 
 /// The unitary Q with A = QHQᴴ.
-pub struct Reflections<T: Real>(Vec<Panel<T>>);
+pub struct Reflections<T: Real> {
+    panels: Vec<Panel<T>>,
+    /// The coordinate of A that each one of H stands for, if they were reordered.
+    order: Option<Vec<usize>>,
+}
 
 impl<T: Real> Reflections<T> {
+    fn new(panels: Vec<Panel<T>>) -> Self {
+        Self {
+            panels,
+            order: None,
+        }
+    }
+
+    /// Q for the matrix whose [`reordered`] form it has reduced.
+    pub fn after(self, order: Option<Vec<usize>>) -> Self {
+        Self { order, ..self }
+    }
+
     /// The product of the reflections I − vvᴴ, for the columns of a strictly lower triangular V.
     pub fn from_vectors(v: Mat<T>, exec: &Exec) -> Self {
         let (n, panel) = (v.rows(), exec.tuning.reflection_panel.min(PANEL));
@@ -78,7 +96,7 @@ impl<T: Real> Reflections<T> {
             u
         };
         let is_used = |k: usize| v.get(k + 1, k) != c64::ZERO;
-        let mut q = Self(Vec::new());
+        let mut q = Self::new(Vec::new());
         for first in (0..n.saturating_sub(2)).step_by(panel) {
             let end = n.min(first + panel);
             if exec.is_halted() || !(first..end.min(n - 2)).any(is_used) {
@@ -86,7 +104,7 @@ impl<T: Real> Reflections<T> {
             }
             if n <= panel {
                 let u = left_factor(&v);
-                return Self(vec![Panel { first, u, v }]);
+                return Self::new(vec![Panel { first, u, v }]);
             }
             let v = v.view().block(first..n, first..end).to_mat();
             q.push(first, left_factor(&v).view(), v.view(), exec);
@@ -96,11 +114,11 @@ impl<T: Real> Reflections<T> {
 
     /// Multiplies by a later panel from the right.
     fn push(&mut self, first: usize, u: MatRef<'_, T>, v: MatRef<'_, T>, exec: &Exec) {
-        match self.0.last_mut() {
+        match self.panels.last_mut() {
             Some(last) if u.rows() >= JOINED_ROWS && last.u.cols() + u.cols() <= JOINED => {
                 last.join(first, u, v, exec)
             }
-            _ => self.0.push(Panel {
+            _ => self.panels.push(Panel {
                 first,
                 u: u.to_mat(),
                 v: v.to_mat(),
@@ -111,7 +129,7 @@ impl<T: Real> Reflections<T> {
     /// Replaces X by QX. X must be complex if Q is.
     pub fn apply(&self, x: &mut Mat<T>, exec: &Exec) {
         let (n, m) = (x.rows(), x.cols());
-        for Panel { first, u, v } in self.0.iter().rev() {
+        for Panel { first, u, v } in self.panels.iter().rev() {
             if (n <= UNBLOCKED || u.cols() == 1) && u.is_complex() == x.is_complex() && *first == 0
             {
                 let count = u.cols().min(n.saturating_sub(2).max(1));
@@ -127,6 +145,14 @@ impl<T: Real> Reflections<T> {
                 exec,
             );
         }
+        if let Some(order) = &self.order {
+            let (height, mut old) = (x.height(), Vec::with_capacity(n));
+            for plane in x.storage_mut().chunks_exact_mut(height) {
+                old.clear();
+                old.extend_from_slice(&plane[..n]);
+                order.iter().zip(&old).for_each(|(&i, &x)| plane[i] = x);
+            }
+        }
     }
 }
 
@@ -139,6 +165,16 @@ fn transform_columns<T: Real>(factors: [&Mat<T>; 2], count: usize, x: &mut Mat<T
             transform::<T, _, false>(simd, factors, count, x.column_mut(j), 0);
         }
     });
+}
+
+/// H and Q by a permutation where one is enough, and else by [`reduce`].
+pub fn reduced(a: &Mat, exec: &Exec) -> (Mat, Reflections<f64>) {
+    let order = hessenberg_order(a, exec);
+    let mut h = order
+        .as_ref()
+        .map_or_else(|| a.clone(), |order| reordered(a, order));
+    let q = reduce(&mut h, exec).after(order);
+    (h, q)
 }
 
 /// As [`reduce`], after a reflection that takes the first axis to a pseudo-random direction.
@@ -157,7 +193,7 @@ pub fn reduce_mixed(a: &mut Mat, exec: &Exec) -> Reflections<f64> {
     });
     let mut q = reduce(a, exec);
     let u = v.clone();
-    q.0.insert(0, Panel { first: 0, u, v });
+    q.panels.insert(0, Panel { first: 0, u, v });
     q
 }
 
@@ -165,7 +201,7 @@ pub fn reduce_mixed(a: &mut Mat, exec: &Exec) -> Reflections<f64> {
 pub fn reduce<T: Real>(a: &mut Mat<T>, exec: &Exec) -> Reflections<T> {
     let n = a.rows();
     let panel = exec.tuning.reflection_panel.min(PANEL);
-    let mut q = Reflections(Vec::new());
+    let mut q = Reflections::new(Vec::new());
     for first in (0..n.saturating_sub(2)).step_by(panel) {
         if exec.is_halted() {
             break;
@@ -182,7 +218,7 @@ pub fn reduce<T: Real>(a: &mut Mat<T>, exec: &Exec) -> Reflections<T> {
         }
         if n <= panel {
             let [u, v, _] = factors;
-            return Reflections(vec![Panel { first, u, v }]);
+            return Reflections::new(vec![Panel { first, u, v }]);
         }
         exec.reach(Path::BlockedHessenberg);
         let [u, v, y] = factors

@@ -43,10 +43,10 @@ impl<T: Real> Iteration<'_, T> {
         let mut u = Mat::identity(order, t.is_complex());
         Iteration {
             h: &mut t,
-            z: Some(&mut u),
+            z: &mut u,
             ..*self
         }
-        .run_with::<B>()?;
+        .run::<B>()?;
 
         let kept = with_simd!(exec, |simd| self.sort_out::<B, _>(
             simd,
@@ -61,7 +61,7 @@ impl<T: Real> Iteration<'_, T> {
             bulge_shifts::<B>(block_eigenvalues(&t, 0..kept))
         };
         if deflated > 0 {
-            self.replace_window(&block, window, t, u, kept, coupling);
+            self.replace_window(window, t, u, kept, coupling);
         }
         Some((block.start..block.end - deflated, shifts))
     }
@@ -103,7 +103,6 @@ impl<T: Real> Iteration<'_, T> {
     /// Puts the window back, with its first `kept` rows and their spike in Hessenberg form.
     fn replace_window(
         &mut self,
-        block: &Range<usize>,
         window: Range<usize>,
         t: Mat<T>,
         mut u: Mat<T>,
@@ -144,15 +143,9 @@ impl<T: Real> Iteration<'_, T> {
         if window.start > 0 {
             self.h.set(window.start, window.start - 1, spike);
         }
-        let reach = self.reach(block);
-        transform_columns(
-            self.h,
-            reach.start..window.start,
-            window.clone(),
-            u.view(),
-            exec,
-        );
-        let right = window.end..reach.end;
+        let n = self.h.rows();
+        transform_columns(self.h, 0..window.start, window.clone(), u.view(), exec);
+        let right = window.end..n;
         let rows = multiply(
             u.view().adjoint(),
             self.h.view().block(window.clone(), right.clone()),
@@ -162,9 +155,7 @@ impl<T: Real> Iteration<'_, T> {
             .view_mut()
             .block(window.clone(), right)
             .assign(rows.view());
-        if let Some(z) = &mut self.z {
-            transform_columns(z, reach, window, u.view(), exec);
-        }
+        transform_columns(self.z, 0..n, window, u.view(), exec);
     }
 }
 

@@ -2,15 +2,18 @@
 //!
 //! A real matrix ends quasi-triangular, with 2×2 blocks in no standard form.
 
+mod columns;
 mod deflation;
 mod reflector;
+mod resumable;
 mod rotation;
 mod sweep;
 
 use nj_dense::float::{divide, sqrt};
-use nj_dense::simd::Simd;
+use nj_dense::simd::{Lanes, Simd};
 use nj_dense::{Exec, Mat, Real, c64};
 use reflector::Reflector;
+pub use resumable::SingleShiftQr;
 pub use rotation::Rotation;
 use std::ops::Range;
 
@@ -24,15 +27,22 @@ const NORM_SHARE: f64 = 1.0 / 4096.0;
 /// The shifts of one bulge. A complex bulge takes the first, and a real one both.
 type Shifts = [c64; 2];
 
+/// One vector of real parts, and one of imaginary parts that a real matrix leaves unused.
+type Planes<T, S> = [Lanes<T, S>; 2];
+
 /// An elementary unitary transformation G of `SPAN` adjacent coordinates.
 trait Bulge: Copy {
     const SPAN: usize;
+    /// One for a real matrix, and two for a complex one.
+    const PLANES: usize;
     /// The G that starts a shifted QR step at `row`.
     fn introduce<T: Real>(h: &Mat<T>, row: usize, shifts: Shifts) -> Self;
     /// Zeroes column `row − 1` between `row` and `end`, and gives the G that does so.
     fn annihilate<T: Real>(h: &mut Mat<T>, row: usize, end: usize) -> Self;
     /// Multiplies by G from the left.
     fn on_rows<T: Real>(self, m: &mut Mat<T>, row: usize, cols: Range<usize>);
+    /// Multiplies `SPAN` columns, given by one vector of each, by Gᴴ from the right.
+    fn on_lanes<T: Real, S: Simd>(self, simd: S, columns: &mut [Planes<T, S>; 3]);
     /// Multiplies by Gᴴ from the right, in whole SIMD vectors that cover `rows`.
     fn on_columns<T: Real, S: Simd>(self, simd: S, m: &mut Mat<T>, col: usize, rows: Range<usize>);
     /// Swaps the adjacent diagonal blocks of these sizes at `row`; false if that is unstable.
@@ -48,7 +58,18 @@ trait Bulge: Copy {
 /// Replaces a Hessenberg matrix H by its Schur form T, and gives the Z with H = ZTZᴴ.
 pub fn schur<T: Real>(h: &mut Mat<T>, exec: &Exec) -> Option<Mat<T>> {
     let mut z = Mat::identity(h.rows(), h.is_complex());
-    Iteration::new(h, Some(&mut z), T::EPSILON, exec).run()?;
+    let mut iteration = Iteration {
+        h,
+        z: &mut z,
+        tolerance: T::EPSILON,
+        floor: NORM_SHARE,
+        exec,
+    };
+    if iteration.h.is_complex() {
+        iteration.run::<Rotation>()?;
+    } else {
+        iteration.run::<Reflector>()?;
+    }
     Some(z)
 }
 
@@ -100,59 +121,76 @@ pub fn eigenvalues_of_two([a, d]: [c64; 2], coupling: c64) -> Shifts {
 
 struct Iteration<'a, T: Real> {
     h: &'a mut Mat<T>,
-    /// Without Z, only the diagonal blocks of H are kept up to date.
-    z: Option<&'a mut Mat<T>>,
+    z: &'a mut Mat<T>,
     tolerance: f64,
     /// The size that an entry's neighbours are taken to have at least.
     floor: f64,
     exec: &'a Exec,
 }
 
-impl<'a, T: Real> Iteration<'a, T> {
-    fn new(h: &'a mut Mat<T>, z: Option<&'a mut Mat<T>>, tolerance: f64, exec: &'a Exec) -> Self {
+/// How far an iteration has come.
+struct Progress {
+    /// The rows from here on have deflated.
+    end: usize,
+    /// Iterations since the last deflation.
+    stalled: usize,
+}
+
+impl Progress {
+    fn new(order: usize) -> Self {
         Self {
-            h,
-            z,
-            tolerance,
-            floor: NORM_SHARE,
-            exec,
+            end: order,
+            stalled: 0,
         }
     }
 
-    fn run(&mut self) -> Option<()> {
-        if self.h.is_complex() {
-            self.run_with::<Rotation>()
-        } else {
-            self.run_with::<Reflector>()
-        }
+    /// Whether the next iteration takes made-up shifts.
+    fn is_stuck(&self) -> bool {
+        (self.stalled + 1).is_multiple_of(EXCEPTIONAL_PERIOD)
     }
+}
 
-    fn run_with<B: Bulge>(&mut self) -> Option<()> {
-        let (mut end, mut stalled) = (self.h.rows(), 0);
-        while end > 0 {
-            let block = self.last_unreduced_block(end);
-            if block.len() < B::SPAN {
-                (end, stalled) = (block.start, 0);
-                continue;
-            }
-            stalled += 1;
-            if stalled > ITERATION_LIMIT || self.exec.is_halted() {
+impl<T: Real> Iteration<'_, T> {
+    fn run<B: Bulge>(&mut self) -> Option<()> {
+        let mut progress = Progress::new(self.h.rows());
+        while let Some(block) = self.next_block::<B>(&mut progress) {
+            if progress.stalled >= ITERATION_LIMIT || self.exec.is_halted() {
                 return None;
             }
-            let is_small = block.len() < self.exec.tuning.multishift_order
-                && (self.z.is_none() || self.h.rows() < self.exec.tuning.multishift_order);
-            if stalled.is_multiple_of(EXCEPTIONAL_PERIOD) {
-                self.sweep::<B>(block, &[self.exceptional_shifts(end, stalled)]);
-            } else if is_small {
-                self.sweep::<B>(block, &[corner_eigenvalues(self.h, end)]);
-            } else {
-                let (rest, shifts) = self.deflate_early::<B>(block)?;
-                if rest.len() >= B::SPAN && !shifts.is_empty() {
-                    self.sweep::<B>(rest, &shifts);
-                }
+            if progress.is_stuck() || self.h.rows() < self.exec.tuning.multishift_order {
+                self.plain_step::<B>(block, &mut progress);
+                continue;
+            }
+            progress.stalled += 1;
+            let (rest, shifts) = self.deflate_early::<B>(block)?;
+            if rest.len() >= B::SPAN && !shifts.is_empty() {
+                self.sweep::<B>(rest, &shifts);
             }
         }
         Some(())
+    }
+
+    /// The last block that needs more iterations, if any does.
+    fn next_block<B: Bulge>(&mut self, progress: &mut Progress) -> Option<Range<usize>> {
+        while progress.end > 0 {
+            let block = self.last_unreduced_block(progress.end);
+            if block.len() >= B::SPAN {
+                return Some(block);
+            }
+            *progress = Progress::new(block.start);
+        }
+        None
+    }
+
+    /// One iteration with one bulge.
+    fn plain_step<B: Bulge>(&mut self, block: Range<usize>, progress: &mut Progress) {
+        let shifts = if progress.is_stuck() {
+            self.exceptional_shifts(block.end, progress.stalled + 1)
+        } else {
+            corner_eigenvalues(self.h, block.end)
+        };
+        progress.stalled += 1;
+        self.sweep::<B>(block, &[shifts]);
     }
 
     /// Zeroes the last negligible subdiagonal entry before `end`, and gives the block after it.
@@ -179,14 +217,5 @@ impl<'a, T: Real> Iteration<'a, T> {
             .sum();
         let shift = self.h.get(end - 1, end - 1) + c64::from_polar(reach, stalled as f64);
         [shift, shift.conj()]
-    }
-
-    /// The rows and columns that transformations of `block` must reach.
-    fn reach(&self, block: &Range<usize>) -> Range<usize> {
-        if self.z.is_some() {
-            0..self.h.rows()
-        } else {
-            block.clone()
-        }
     }
 }

@@ -1,6 +1,6 @@
 //! The real 3×3 Householder reflection, which chases Francis's double shift.
 
-use super::{Bulge, Shifts};
+use super::{Bulge, Planes, Shifts};
 use nj_dense::float::{SAFE_SQUARES, exponent, scale};
 use nj_dense::simd::{Lanes, Simd};
 use nj_dense::{Mat, Real};
@@ -53,6 +53,7 @@ impl Reflector {
 
 impl Bulge for Reflector {
     const SPAN: usize = 3;
+    const PLANES: usize = 1;
 
     #[inline(always)]
     fn introduce<T: Real>(h: &Mat<T>, row: usize, [s, t]: Shifts) -> Self {
@@ -82,8 +83,7 @@ impl Bulge for Reflector {
     #[inline(always)]
     fn on_rows<T: Real>(self, m: &mut Mat<T>, row: usize, cols: Range<usize>) {
         let (u, v, stride) = (self.u.map(T::of), self.v.map(T::of), m.stride());
-        let columns =
-            m.storage_mut()[cols.start * stride..cols.end * stride].chunks_exact_mut(stride);
+        let columns = m.storage_mut()[cols.start * stride..cols.end * stride].chunks_mut(stride);
         if self.v[2] == 0.0 {
             for x in columns.map(|column| &mut column[row..row + 2]) {
                 let weight = x[0] + v[1] * x[1];
@@ -102,45 +102,42 @@ impl Bulge for Reflector {
     }
 
     #[inline(always)]
+    fn on_lanes<T: Real, S: Simd>(self, simd: S, columns: &mut [Planes<T, S>; 3]) {
+        let [x, y, z] = [columns[0][0], columns[1][0], columns[2][0]];
+        let weight = x
+            .add_product(Lanes::splat(simd, T::of(self.v[1])), y)
+            .add_product(Lanes::splat(simd, T::of(self.v[2])), z);
+        columns[0][0] = x.sub_product(weight, Lanes::splat(simd, T::of(self.u[0])));
+        columns[1][0] = y.sub_product(weight, Lanes::splat(simd, T::of(self.u[1])));
+        columns[2][0] = z.sub_product(weight, Lanes::splat(simd, T::of(self.u[2])));
+    }
+
+    #[inline(always)]
     fn on_columns<T: Real, S: Simd>(self, simd: S, m: &mut Mat<T>, col: usize, rows: Range<usize>) {
         let (lanes, stride) = (Lanes::<T, S>::LEN, m.stride());
-        let (u0, u1) = (
-            Lanes::splat(simd, T::of(self.u[0])),
-            Lanes::splat(simd, T::of(self.u[1])),
-        );
-        let (u2, v1) = (
-            Lanes::splat(simd, T::of(self.u[2])),
-            Lanes::splat(simd, T::of(self.v[1])),
-        );
-        let v2 = Lanes::splat(simd, T::of(self.v[2]));
         let (start, len) = Lanes::<T, S>::cover(rows);
         let (first, rest) = m.storage_mut()[col * stride + start..].split_at_mut(stride);
-        if self.v[2] == 0.0 {
-            for (first, second) in first[..len]
-                .chunks_exact_mut(lanes)
-                .zip(rest[..len].chunks_exact_mut(lanes))
-            {
-                let (x, y) = (Lanes::load(simd, first, 0), Lanes::load(simd, second, 0));
-                let weight = x.add_product(v1, y);
-                x.sub_product(weight, u0).store(first, 0);
-                y.sub_product(weight, u1).store(second, 0);
-            }
-            return;
-        }
-        let (second, third) = rest.split_at_mut(stride);
+        let (second, third) = rest.split_at_mut(stride.min(rest.len()));
         let pairs = first[..len]
             .chunks_exact_mut(lanes)
             .zip(second[..len].chunks_exact_mut(lanes));
+        if self.v[2] == 0.0 {
+            for (first, second) in pairs {
+                let (x, y) = (Lanes::load(simd, first, 0), Lanes::load(simd, second, 0));
+                let mut columns = [[x; 2], [y; 2], [y; 2]];
+                self.on_lanes(simd, &mut columns);
+                columns[0][0].store(first, 0);
+                columns[1][0].store(second, 0);
+            }
+            return;
+        }
         for ((first, second), third) in pairs.zip(third[..len].chunks_exact_mut(lanes)) {
-            let (x, y, z) = (
-                Lanes::load(simd, first, 0),
-                Lanes::load(simd, second, 0),
-                Lanes::load(simd, third, 0),
-            );
-            let weight = x.add_product(v1, y).add_product(v2, z);
-            x.sub_product(weight, u0).store(first, 0);
-            y.sub_product(weight, u1).store(second, 0);
-            z.sub_product(weight, u2).store(third, 0);
+            let (x, y) = (Lanes::load(simd, first, 0), Lanes::load(simd, second, 0));
+            let mut columns = [[x; 2], [y; 2], [Lanes::load(simd, third, 0); 2]];
+            self.on_lanes(simd, &mut columns);
+            columns[0][0].store(first, 0);
+            columns[1][0].store(second, 0);
+            columns[2][0].store(third, 0);
         }
     }
 

@@ -1,6 +1,6 @@
 //! The complex plane rotation, which chases a single shift.
 
-use super::{Bulge, Shifts};
+use super::{Bulge, Planes, Shifts};
 use nj_dense::float::{SAFE_SQUARES, divide, modulus};
 use nj_dense::simd::{Lanes, Simd};
 use nj_dense::{Mat, Real, c64};
@@ -59,6 +59,7 @@ impl Rotation {
 
 impl Bulge for Rotation {
     const SPAN: usize = 2;
+    const PLANES: usize = 2;
 
     #[inline(always)]
     fn introduce<T: Real>(h: &Mat<T>, row: usize, shifts: Shifts) -> Self {
@@ -78,9 +79,7 @@ impl Bulge for Rotation {
     fn on_rows<T: Real>(self, m: &mut Mat<T>, row: usize, cols: Range<usize>) {
         let (c, sr, si) = (T::of(self.c), T::of(self.s.re), T::of(self.s.im));
         let (height, stride) = (m.height(), m.stride());
-        for column in
-            m.storage_mut()[cols.start * stride..cols.end * stride].chunks_exact_mut(stride)
-        {
+        for column in m.storage_mut()[cols.start * stride..cols.end * stride].chunks_mut(stride) {
             let (re, im) = column.split_at_mut(height);
             let (re, im) = (&mut re[row..row + 2], &mut im[row..row + 2]);
             let ([xr, yr], [xi, yi]) = ([re[0], re[1]], [im[0], im[1]]);
@@ -90,13 +89,26 @@ impl Bulge for Rotation {
     }
 
     #[inline(always)]
-    fn on_columns<T: Real, S: Simd>(self, simd: S, m: &mut Mat<T>, col: usize, rows: Range<usize>) {
-        let (lanes, height) = (Lanes::<T, S>::LEN, m.height());
+    fn on_lanes<T: Real, S: Simd>(self, simd: S, columns: &mut [Planes<T, S>; 3]) {
         let c = Lanes::splat(simd, T::of(self.c));
         let (sr, si) = (
             Lanes::splat(simd, T::of(self.s.re)),
             Lanes::splat(simd, T::of(self.s.im)),
         );
+        let [[xr, xi], [yr, yi], _] = *columns;
+        columns[0] = [
+            (c * xr).add_product(sr, yr).add_product(si, yi),
+            (c * xi).add_product(sr, yi).sub_product(si, yr),
+        ];
+        columns[1] = [
+            (c * yr).sub_product(sr, xr).add_product(si, xi),
+            (c * yi).sub_product(sr, xi).sub_product(si, xr),
+        ];
+    }
+
+    #[inline(always)]
+    fn on_columns<T: Real, S: Simd>(self, simd: S, m: &mut Mat<T>, col: usize, rows: Range<usize>) {
+        let (lanes, height) = (Lanes::<T, S>::LEN, m.height());
         let (start, len) = Lanes::<T, S>::cover(rows);
         let (x, y) = m.storage_mut()[col * 2 * height + start..].split_at_mut(2 * height);
         let ((x_re, x_im), (y_re, y_im)) = (x.split_at_mut(height), y.split_at_mut(height));
@@ -109,22 +121,13 @@ impl Bulge for Rotation {
         for ((x_re, x_im), (y_re, y_im)) in x.zip(y) {
             let (xr, xi) = (Lanes::load(simd, x_re, 0), Lanes::load(simd, x_im, 0));
             let (yr, yi) = (Lanes::load(simd, y_re, 0), Lanes::load(simd, y_im, 0));
-            (c * xr)
-                .add_product(sr, yr)
-                .add_product(si, yi)
-                .store(x_re, 0);
-            (c * xi)
-                .add_product(sr, yi)
-                .sub_product(si, yr)
-                .store(x_im, 0);
-            (c * yr)
-                .sub_product(sr, xr)
-                .add_product(si, xi)
-                .store(y_re, 0);
-            (c * yi)
-                .sub_product(sr, xi)
-                .sub_product(si, xr)
-                .store(y_im, 0);
+            let mut columns = [[xr, xi], [yr, yi], [yr, yi]];
+            self.on_lanes(simd, &mut columns);
+            let [[xr, xi], [yr, yi], _] = columns;
+            xr.store(x_re, 0);
+            xi.store(x_im, 0);
+            yr.store(y_re, 0);
+            yi.store(y_im, 0);
         }
     }
 

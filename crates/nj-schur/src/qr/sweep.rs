@@ -1,68 +1,89 @@
 //! One QR sweep: a chain of bulges chased down the diagonal.
 //!
-//! The chain moves a window at a time. The window's rows to the right of it are held
-//! transposed meanwhile, so that nearly all updates run down contiguous columns.
+//! The chain moves a window at a time. What lies outside the window receives its transformations
+//! afterwards, a few rows at a time in registers; the rows to its right are transposed for that.
 
+use super::columns::on_columns_in_turn;
 use super::{Bulge, Iteration, Shifts};
+use nj_dense::simd::Simd;
 use nj_dense::{Mat, Path, Real, with_simd};
 use std::ops::Range;
 
 /// Bulges in a chain. More would widen the window, inside which rows are walked with a stride.
-const CHAIN: usize = 10;
+const CHAIN: usize = 8;
 /// Rows that a chain advances in a window. Fewer would spend more time on transposing.
-const ADVANCE: usize = 32;
+const ADVANCE: usize = 24;
+/// The multiply-adds of one step, for each row of the matrix.
+const STEP_WORK: usize = 24;
+
+/// The transformations by which one bulge moved through a window, from the row `first` on.
+pub struct Run<B> {
+    pub first: usize,
+    pub steps: Vec<B>,
+}
 
 impl<T: Real> Iteration<'_, T> {
     /// Applies these shifts to an unreduced block.
     pub(super) fn sweep<B: Bulge>(&mut self, block: Range<usize>, shifts: &[Shifts]) {
-        let reach = self.reach(&block);
-        self.exec
-            .charge(shifts.len() * block.len() * reach.len() * 24);
-        if let [shifts] = shifts {
-            return self.chase::<B>(&block, block.start..block.end - 1, *shifts, reach.end, None);
+        let (n, exec) = (self.h.rows(), self.exec);
+        exec.charge(shifts.len() * block.len() * n * STEP_WORK);
+        if let [shifts] = *shifts
+            && n < exec.tuning.multishift_order
+        {
+            return with_simd!(exec, |simd| for row in block.start..block.end - 1 {
+                let step: B = self.step(simd, &block, row, shifts, 0..n);
+                step.on_columns(simd, self.z, row, 0..n);
+            });
         }
-        self.exec.reach(Path::BulgeChain);
-        let mut strip = Mat::zeros(
-            reach.end - block.start,
-            ADVANCE + (CHAIN + 1) * B::SPAN,
-            self.h.is_complex(),
-        );
+        exec.reach(Path::BulgeChain);
+        let width = ADVANCE + (CHAIN + 1) * B::SPAN;
+        let mut strip = Mat::zeros(n - block.start, width, self.h.is_complex());
         for chain in shifts.chunks(shifts.len().div_ceil(shifts.len().div_ceil(CHAIN))) {
-            self.chase_chain::<B>(&block, chain, &mut strip);
+            if !exec.is_halted() {
+                self.chase::<B>(&block, chain, &mut strip);
+            }
         }
     }
 
-    fn chase_chain<B: Bulge>(
-        &mut self,
-        block: &Range<usize>,
-        chain: &[Shifts],
-        strip: &mut Mat<T>,
-    ) {
+    fn chase<B: Bulge>(&mut self, block: &Range<usize>, chain: &[Shifts], strip: &mut Mat<T>) {
+        let (n, exec) = (self.h.rows(), self.exec);
         let position = |front: usize, bulge: usize| {
             front
                 .saturating_sub(bulge * B::SPAN)
                 .clamp(block.start, block.end - 1)
         };
+        let empty = |_| Run::<B> {
+            first: 0,
+            steps: Vec::with_capacity(ADVANCE),
+        };
+        let mut runs: Vec<_> = chain.iter().map(empty).collect();
         let mut front = block.start;
         while position(front, chain.len() - 1) < block.end - 1 {
             let next = front + ADVANCE;
             let window = position(front, chain.len() - 1)..(next + B::SPAN - 1).min(block.end);
-            let far = window.end..self.reach(block).end;
-            let (rows, cols) = (0..far.len(), 0..window.len());
+            let top = window.start / Mat::<T>::PADDING * Mat::<T>::PADDING;
+            for (bulge, run) in runs.iter_mut().enumerate() {
+                run.first = position(front, bulge);
+                run.steps.clear();
+            }
+            // Taking turns lets the processor overlap the square roots of different bulges.
+            with_simd!(exec, |simd| for front in front..next {
+                for (bulge, (run, &shifts)) in runs.iter_mut().zip(chain).enumerate() {
+                    let row = position(front, bulge);
+                    if row < position(front + 1, bulge) {
+                        run.steps
+                            .push(self.step(simd, block, row, shifts, top..window.end));
+                    }
+                }
+            });
+            on_columns_in_turn(&runs, self.z, 0, n, exec);
+            on_columns_in_turn(&runs, self.h, 0, top, exec);
+            let (far, rows, cols) = (window.end..n, 0..n - window.end, 0..window.len());
             strip
                 .view_mut()
                 .block(rows.clone(), cols.clone())
                 .assign(self.h.view().block(window.clone(), far.clone()).adjoint());
-            for (bulge, &shifts) in chain.iter().enumerate() {
-                let steps = position(front, bulge)..position(next, bulge);
-                self.chase::<B>(
-                    block,
-                    steps,
-                    shifts,
-                    window.end,
-                    Some((strip, window.start)),
-                );
-            }
+            on_columns_in_turn(&runs, strip, window.start, far.len(), exec);
             self.h
                 .view_mut()
                 .block(window, far)
@@ -71,36 +92,24 @@ impl<T: Real> Iteration<'_, T> {
         }
     }
 
-    /// Moves one bulge through `steps`. Rows are updated in H up to column `near_end`, and beyond
-    /// it in the strip, whose first column is the given row of H.
-    fn chase<B: Bulge>(
+    /// Moves a bulge to `row`, within the rows and columns `near` of H.
+    #[inline(always)]
+    fn step<B: Bulge, S: Simd>(
         &mut self,
+        simd: S,
         block: &Range<usize>,
-        steps: Range<usize>,
+        row: usize,
         shifts: Shifts,
-        near_end: usize,
-        mut strip: Option<(&mut Mat<T>, usize)>,
-    ) {
-        let (reach, exec) = (self.reach(block), self.exec);
-        with_simd!(exec, |simd| for row in steps {
-            let bulge = if row == block.start {
-                B::introduce(self.h, row, shifts)
-            } else {
-                B::annihilate(self.h, row, block.end)
-            };
-            bulge.on_rows(self.h, row, row..near_end);
-            bulge.on_columns(
-                simd,
-                self.h,
-                row,
-                reach.start..(row + B::SPAN + 1).min(block.end),
-            );
-            if let Some((strip, first_row)) = &mut strip {
-                bulge.on_columns(simd, strip, row - *first_row, 0..reach.end - near_end);
-            }
-            if let Some(z) = &mut self.z {
-                bulge.on_columns(simd, z, row, reach.clone());
-            }
-        });
+        near: Range<usize>,
+    ) -> B {
+        let step = if row == block.start {
+            B::introduce(self.h, row, shifts)
+        } else {
+            B::annihilate(self.h, row, block.end)
+        };
+        step.on_rows(self.h, row, row..near.end);
+        let rows = near.start..(row + B::SPAN + 1).min(block.end);
+        step.on_columns(simd, self.h, row, rows);
+        step
     }
 }
