@@ -142,6 +142,9 @@ impl Vectors {
         weights: &[c64],
         exec: &Exec,
     ) {
+        if weights.is_empty() {
+            return;
+        }
         let known = &self.rows.storage()[first * sums.len()..];
         // Real weights treat both planes alike.
         let is_complex = self.rows.is_complex() && weights.iter().any(|w| w.im != 0.0);

@@ -56,7 +56,7 @@ impl Default for Tuning {
             tridiagonal_leaf: 20,
             multishift_order: 80,
             substitution_block: 24,
-            determinant_order: 12,
+            determinant_order: 10,
             single_start_order: 40,
             single_product_order: 96,
         }

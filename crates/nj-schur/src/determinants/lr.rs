@@ -20,6 +20,9 @@ const EXCEPTIONAL_PERIOD: usize = 12;
 const SWEEP_LIMIT: usize = 120;
 
 trait Field: Copy + Into<c64> + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
+    const IS_REAL: bool;
+    /// The multiply-adds that a matrix product makes in the time of one step.
+    const STEP_WORK: usize = if Self::IS_REAL { 128 } else { 256 };
     fn of(z: c64) -> Self;
     fn size(self) -> f64;
     /// y/x and z/x.
@@ -27,6 +30,7 @@ trait Field: Copy + Into<c64> + Add<Output = Self> + Sub<Output = Self> + Mul<Ou
 }
 
 impl Field for f64 {
+    const IS_REAL: bool = true;
     fn of(z: c64) -> Self {
         z.re
     }
@@ -39,6 +43,7 @@ impl Field for f64 {
 }
 
 impl Field for c64 {
+    const IS_REAL: bool = false;
     fn of(z: c64) -> Self {
         z
     }
@@ -81,7 +86,7 @@ fn iterate<F: Field>(band: &[[c64; 2]], exec: &Exec) -> Option<Vec<c64>> {
         let mut shifts = eigenvalues_of_two([diagonal, last.into()], product);
         if start + 2 == end {
             shifts.sort_by(|z, w| w.im.total_cmp(&z.im));
-            if size_of::<F>() == size_of::<f64>() && shifts[0].im != 0.0 {
+            if F::IS_REAL && shifts[0].im != 0.0 {
                 shifts[1] = shifts[0].conj();
             }
             values.extend(shifts);
@@ -90,7 +95,7 @@ fn iterate<F: Field>(band: &[[c64; 2]], exec: &Exec) -> Option<Vec<c64>> {
             continue;
         }
         stalled += 1;
-        exec.charge(16 * size_of::<F>() * (end - start));
+        exec.charge(F::STEP_WORK * (end - start));
         if stalled > SWEEP_LIMIT || exec.is_halted() {
             return None;
         }

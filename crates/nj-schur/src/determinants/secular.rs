@@ -13,7 +13,7 @@ const TOLERANCE: f64 = pow2(-56);
 /// A root that takes more steps than this is not near its node.
 const STEP_LIMIT: usize = 24;
 /// Beyond this condition number the vectors are too nearly dependent to be of use one by one.
-const LARGEST_CONDITION: f64 = pow2(30);
+const LARGEST_CONDITION: f64 = pow2(24);
 /// The multiply-adds that one node costs one root.
 const TERM_WORK: usize = 32;
 /// Partial sums and products kept apart, so that the loops compile to SIMD.
