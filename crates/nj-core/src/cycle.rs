@@ -5,113 +5,113 @@
 //! row-wise order also splits into *tiles*: the steps between two blocks of indices depend only on
 //! a small principal submatrix, and are applied to the rest of the matrix afterwards, in cache.
 
-use ndarray::{ArrayView1, ArrayView2};
-use nj_dense::TwoWord;
-use pulp::Arch;
+use nj_dense::Exec;
 
 use crate::c64;
+use crate::iterate::Iterate;
+use crate::negligible::Negligible;
 use crate::order::{Pivot, PivotOrder, rounds, row_wise};
-use crate::panels::{PANEL, Panels, Shears, Strip};
+use crate::panels::Panels;
+use crate::shears::{PANEL, Shears};
 use crate::step::Step;
-use crate::stopping::Negligible;
 
-/// The matrix under iteration. The diagonal is held apart, so its updates gather in two words.
-pub(crate) struct Iterate {
-    pub diagonal: Vec<TwoWord>,
-    pub off_diagonal: Panels,
-    scratch: Vec<Strip>,
+/// The real multiply-adds of one step for each entry of a row or column: two complex ones.
+const STEP_WORK: usize = 8;
+
+/// Takes the steps of one round, and appends their column operations to `log`.
+fn take_round(a: &mut Iterate, pivots: &[Pivot], negligible: Negligible, log: &mut Vec<Shears>) {
+    let start = log.len();
+    for &(p, q) in pivots {
+        let (a_pp, a_qq) = (a.diagonal[p], a.diagonal[q]);
+        let (a_pq, a_qp) = (a.off_diagonal.get(p, q), a.off_diagonal.get(q, p));
+        if negligible.covers(a_pp.hi, a_qq.hi, a_pq, a_qp) {
+            continue;
+        }
+        let Some(step) = Step::with_two_words(a_pp, a_qq, a_pq, a_qp) else {
+            continue;
+        };
+        a.diagonal[p] = a_pp + -step.shift();
+        a.diagonal[q] = a_qq + step.shift();
+        // The stored 2×2 block is now zero, and the updates below leave it so.
+        a.off_diagonal.set(p, q, c64::ZERO);
+        a.off_diagonal.set(q, p, c64::ZERO);
+        log.push(Shears {
+            p,
+            q,
+            x: step.x(),
+            y: step.y(),
+        });
+    }
+    let batch = &log[start..];
+    if !batch.is_empty() {
+        let has_row = |panel: &usize| {
+            batch
+                .iter()
+                .any(|s| [s.p / PANEL, s.q / PANEL].contains(panel))
+        };
+        let touched: Vec<usize> = (0..a.diagonal.len().div_ceil(PANEL))
+            .filter(has_row)
+            .collect();
+        a.off_diagonal.transform(batch, &touched, &mut a.scratch);
+    }
 }
 
-impl Iterate {
-    pub fn new(a: ArrayView2<c64>, low_words: Option<ArrayView1<c64>>, arch: Arch) -> Self {
-        let n = a.nrows();
-        let low = |i| low_words.map_or(c64::ZERO, |low| low[i]);
-        let mut off_diagonal = Panels::from_view(a, arch);
-        (0..n).for_each(|i| off_diagonal.set(i, i, c64::ZERO));
-        Self {
-            diagonal: (0..n).map(|i| TwoWord::from(a[[i, i]]) + low(i)).collect(),
-            off_diagonal,
-            scratch: vec![Strip::default(); n],
-        }
-    }
-
-    /// Takes the steps of one round, and appends their column operations to `log`.
-    fn round(&mut self, pivots: &[Pivot], negligible: Negligible, log: &mut Vec<Shears>) {
-        let start = log.len();
-        let mut rows = Vec::with_capacity(2 * pivots.len());
-        for &(p, q) in pivots {
-            let (a_pp, a_qq) = (self.diagonal[p], self.diagonal[q]);
-            let (a_pq, a_qp) = (self.off_diagonal.get(p, q), self.off_diagonal.get(q, p));
-            if negligible.covers(a_pp.hi, a_qq.hi, a_pq, a_qp) {
-                continue;
-            }
-            let Some(step) = Step::with_two_words(a_pp, a_qq, a_pq, a_qp) else {
-                continue;
-            };
-            self.diagonal[p] = a_pp + -step.shift();
-            self.diagonal[q] = a_qq + step.shift();
-            // The stored 2×2 block is now zero, and the updates below leave it so.
-            self.off_diagonal.set(p, q, c64::ZERO);
-            self.off_diagonal.set(q, p, c64::ZERO);
-            log.push(Shears {
-                p,
-                q,
-                x: step.x(),
-                y: step.y(),
-            });
-            rows.extend([p, q]);
-        }
-        if !rows.is_empty() {
-            self.off_diagonal
-                .transform(&log[start..], &rows, &mut self.scratch);
-        }
-    }
-
-    /// Exchanges the principal submatrix on `indices`, which cover whole panels, with `tile`.
-    fn exchange(&mut self, indices: &[usize], tile: &mut Self) {
-        for (local, &j) in indices.iter().enumerate() {
-            std::mem::swap(&mut self.diagonal[j], &mut tile.diagonal[local]);
-            for (panel, &top) in indices.iter().step_by(PANEL).enumerate() {
-                std::mem::swap(
-                    self.off_diagonal.strip_mut(top / PANEL, j),
-                    tile.off_diagonal.strip_mut(panel, local),
-                );
-            }
-        }
-    }
-
-    /// Takes the row-wise steps between the indices of two panels, or within one, and logs them.
-    fn tile(&mut self, panels: [usize; 2], negligible: Negligible, log: &mut Vec<Shears>) {
-        let n = self.diagonal.len();
-        let within = panels[0] == panels[1];
-        let indices: Vec<usize> = panels[usize::from(within)..]
+/// Whether every pivot between the indices of two panels is sure to be skipped. This reads each
+/// entry once, in place, and takes no modulus: the sum of the parts is at least as large.
+fn is_finished(a: &Iterate, [first, second]: [usize; 2], negligible: Negligible) -> bool {
+    let roots = |panel: usize| -> [f64; PANEL] {
+        let entries = &a.diagonal[panel * PANEL..];
+        std::array::from_fn(|k| {
+            entries
+                .get(k)
+                .map_or(0.0, |entry| Negligible::root(entry.hi))
+        })
+    };
+    let is_small = |rows: usize, columns: usize| {
+        let (row_roots, strips) = (roots(rows), &a.off_diagonal.panel(rows)[columns * PANEL..]);
+        strips
             .iter()
-            .flat_map(|panel| panel * PANEL..n.min((panel + 1) * PANEL))
-            .collect();
-        let size = indices.len();
-        let mut tile = Self {
-            diagonal: vec![TwoWord::default(); size],
-            off_diagonal: Panels::zeros(size, size, self.off_diagonal.arch),
-            scratch: vec![Strip::default(); size],
-        };
-        self.exchange(&indices, &mut tile);
-        for pivots in rounds(
-            size,
-            row_wise(size).filter(|&(p, q)| within || (p < PANEL && q >= PANEL)),
-        ) {
-            tile.round(&pivots, negligible, log);
-        }
-        // An equivalent order, in 2×2 squares of pivots, which the kernel holds in registers.
-        log.sort_unstable_by_key(|&Shears { p, q, .. }| (p / 2 + q / 2, p / 2, p, q));
-        for shears in log.iter_mut() {
-            (shears.p, shears.q) = (indices[shears.p], indices[shears.q]);
-        }
-        if size < n && !log.is_empty() {
-            self.off_diagonal
-                .transform(log, &indices, &mut self.scratch);
-        }
-        self.exchange(&indices, &mut tile);
+            .zip(roots(columns))
+            .all(|([re, im], column_root)| {
+                (0..PANEL).fold(true, |small, k| {
+                    small
+                        & (re[k].abs() + im[k].abs() <= negligible.level(row_roots[k], column_root))
+                })
+            })
+    };
+    is_small(first, second) && is_small(second, first)
+}
+
+/// Takes the row-wise steps between the indices of two panels, or within one, and logs them.
+fn take_tile(a: &mut Iterate, panels: [usize; 2], negligible: Negligible, log: &mut Vec<Shears>) {
+    if is_finished(a, panels, negligible) {
+        return;
     }
+    let n = a.diagonal.len();
+    let within = panels[0] == panels[1];
+    let touched = &panels[usize::from(within)..];
+    let indices: Vec<usize> = touched
+        .iter()
+        .flat_map(|panel| panel * PANEL..n.min((panel + 1) * PANEL))
+        .collect();
+    let size = indices.len();
+    let mut tile = Iterate::zeros(size, a.off_diagonal.arch);
+    a.exchange(&indices, &mut tile);
+    for pivots in rounds(
+        size,
+        row_wise(size).filter(|&(p, q)| within || (p < PANEL && q >= PANEL)),
+    ) {
+        take_round(&mut tile, &pivots, negligible, log);
+    }
+    // An equivalent order, in 2×2 squares of pivots, which the kernel holds in registers.
+    log.sort_unstable_by_key(|&Shears { p, q, .. }| (p / 2 + q / 2, p / 2, p, q));
+    for shears in log.iter_mut() {
+        (shears.p, shears.q) = (indices[shears.p], indices[shears.q]);
+    }
+    if size < n && !log.is_empty() {
+        a.off_diagonal.transform(log, touched, &mut a.scratch);
+    }
+    a.exchange(&indices, &mut tile);
 }
 
 /// A pivot order, split into batches.
@@ -124,9 +124,23 @@ enum Batch {
     Round(Vec<Pivot>),
 }
 
+fn has_tiles(order: &PivotOrder) -> bool {
+    matches!(order, PivotOrder::RowWise | PivotOrder::ColumnWise)
+}
+
 impl Schedule {
+    /// About the most memory that [`new`](Self::new) takes: a list of the pivots and their rounds,
+    /// both of which grow by doubling.
+    pub fn bytes(order: &PivotOrder, n: usize) -> usize {
+        if has_tiles(order) {
+            0
+        } else {
+            2 * n * n * size_of::<Pivot>()
+        }
+    }
+
     pub fn new(order: &PivotOrder, n: usize) -> Self {
-        let batches = if matches!(order, PivotOrder::RowWise | PivotOrder::ColumnWise) {
+        let batches = if has_tiles(order) {
             let panels = n.div_ceil(PANEL);
             (0..panels)
                 .flat_map(|i| (i..panels).map(move |j| Batch::Tile([i, j])))
@@ -140,25 +154,30 @@ impl Schedule {
         Self { batches }
     }
 
-    /// Runs one cycle, and returns the number of pivots that were not skipped.
+    /// Runs one cycle, and returns the number of pivots that were not skipped. If `exec` halts,
+    /// it ends after a whole batch, with the matrix and the vectors in step.
     pub fn cycle(
         &self,
         a: &mut Iterate,
         mut vectors: Option<&mut Panels>,
         negligible: Negligible,
+        exec: &Exec,
     ) -> usize {
+        // A step changes the rows and the columns of the matrix, and the columns of the vectors.
+        let step_work = STEP_WORK * a.diagonal.len() * (2 + usize::from(vectors.is_some()));
         let mut log = Vec::new();
         let mut steps = 0;
-        for batch in &self.batches {
+        for batch in self.batches.iter().take_while(|_| !exec.is_halted()) {
             log.clear();
             match batch {
-                Batch::Tile(panels) => a.tile(*panels, negligible, &mut log),
-                Batch::Round(pivots) => a.round(pivots, negligible, &mut log),
+                Batch::Tile(panels) => take_tile(a, *panels, negligible, &mut log),
+                Batch::Round(pivots) => take_round(a, pivots, negligible, &mut log),
             }
-            if let Some(vectors) = &mut vectors {
+            if let Some(vectors) = vectors.as_mut().filter(|_| !log.is_empty()) {
                 vectors.multiply_right(&log);
             }
             steps += log.len();
+            exec.charge(step_work * log.len());
         }
         steps
     }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 
 use ndarray::{ArrayView2, ArrayViewMut1, ArrayViewMut2};
+use nj_dense::in_standard_mode;
 
 use crate::{CycleRecord, PivotOrder, c64};
 
@@ -125,6 +126,11 @@ pub enum InputError {
         /// The order of the matrix.
         n: usize,
     },
+    /// There is no room for the working copies.
+    OutOfMemory {
+        /// How much more the system refused.
+        bytes: usize,
+    },
 }
 
 impl InputError {
@@ -134,7 +140,7 @@ impl InputError {
         if rows != columns {
             return Err(Self::NotSquare { rows, columns });
         }
-        match a.indexed_iter().find(|(_, entry)| !entry.is_finite()) {
+        match in_standard_mode(|_| a.indexed_iter().find(|(_, entry)| !entry.is_finite())) {
             Some(((row, column), _)) => Err(Self::NotFinite { row, column }),
             None => Ok(()),
         }
@@ -152,6 +158,9 @@ impl fmt::Display for InputError {
                 f,
                 "{argument} is for order {found}, but the matrix has order {n}"
             ),
+            Self::OutOfMemory { bytes } => {
+                write!(f, "out of memory: the iteration needs {bytes} more bytes")
+            }
         }
     }
 }

@@ -1,9 +1,10 @@
 //! Algorithm 1: cycles until one of the outcomes.
 
 use ndarray::ArrayViewMut2;
-use pulp::Arch;
+use nj_dense::{CallersMode, Exec, Halt, in_standard_mode};
 
-use crate::cycle::{Iterate, Schedule};
+use crate::cycle::Schedule;
+use crate::iterate::Iterate;
 use crate::measures::Measures;
 use crate::panels::Panels;
 use crate::{
@@ -79,29 +80,50 @@ impl Jacobi {
     /// After any other [`Outcome`], `a` and the `extras` hold the last iterate.
     ///
     /// # Errors
-    /// If `a` is not square and finite, or another argument does not fit it. Nothing is changed then.
+    /// If `a` is not square and finite, another argument does not fit it, or there is no room for
+    /// copies of them. Nothing is changed then.
     pub fn run(&self, a: ArrayViewMut2<c64>, extras: Extras) -> Result<Run, InputError> {
-        self.run_on(Arch::new(), a, extras)
+        self.run_in(a, extras, &Exec::default())
     }
 
-    pub(crate) fn run_on(
+    /// Internal: as [`run`](Self::run), with the instruction set and the work count of `exec`. If
+    /// that halts, the outcome is [`Outcome::Cancelled`]. It may change in any release.
+    #[doc(hidden)]
+    pub fn run_in(
         &self,
-        arch: Arch,
+        a: ArrayViewMut2<c64>,
+        extras: Extras,
+        exec: &Exec,
+    ) -> Result<Run, InputError> {
+        in_standard_mode(|caller| self.run_on_copies(a, extras, caller, exec))
+    }
+
+    fn run_on_copies(
+        &self,
         mut a: ArrayViewMut2<c64>,
         mut extras: Extras,
+        caller: CallersMode,
+        exec: &Exec,
     ) -> Result<Run, InputError> {
         extras.check(a.view(), &self.pivot_order)?;
-        let mut iterate = Iterate::new(
-            a.view(),
-            extras.low_words.as_ref().map(|low| low.view()),
-            arch,
-        );
-        let mut vectors = extras
-            .vectors
-            .as_ref()
-            .map(|v| Panels::from_view(v.view(), arch));
+        let copies = Exec::catch_refusal(|| {
+            let low_words = extras.low_words.as_ref().map(|low| low.view());
+            let iterate = Iterate::new(a.view(), low_words, exec.arch());
+            let vectors = extras
+                .vectors
+                .as_ref()
+                .map(|v| Panels::from_view(v.view(), exec.arch()));
+            // Asked of another `Exec`, since one that has halted is no error here.
+            Exec::default().expect_room(Schedule::bytes(&self.pivot_order, a.nrows()))?;
+            Ok((iterate, vectors))
+        });
+        let (mut iterate, mut vectors) = match copies.flatten() {
+            Ok(copies) => copies,
+            Err(Halt::OutOfMemory(bytes)) => return Err(InputError::OutOfMemory { bytes }),
+            Err(halt) => unreachable!("copying cannot end with {halt:?}"),
+        };
 
-        let run = self.iterate(&mut iterate, vectors.as_mut(), &mut extras);
+        let run = self.iterate(&mut iterate, vectors.as_mut(), &mut extras, caller, exec);
 
         iterate.off_diagonal.write_to(a.view_mut());
         for (i, entry) in iterate.diagonal.iter().enumerate() {
@@ -121,6 +143,8 @@ impl Jacobi {
         a: &mut Iterate,
         mut vectors: Option<&mut Panels>,
         extras: &mut Extras,
+        caller: CallersMode,
+        exec: &Exec,
     ) -> Run {
         let n = a.diagonal.len();
         let unit = extras.unit.unwrap_or(1.0);
@@ -147,11 +171,15 @@ impl Jacobi {
             if extras
                 .observer
                 .as_mut()
-                .is_some_and(|observe| observe(cycles, &record).is_break())
+                .is_some_and(|observe| caller.resume(|| observe(cycles, &record)).is_break())
             {
                 break Outcome::Cancelled;
             }
-            if schedule.cycle(a, vectors.as_deref_mut(), negligible) == 0 {
+            let steps = schedule.cycle(a, vectors.as_deref_mut(), negligible, exec);
+            if exec.is_halted() {
+                break Outcome::Cancelled;
+            }
+            if steps == 0 {
                 break Outcome::Stalled;
             }
             measures = Measures::of(a);

@@ -19,10 +19,13 @@
 
 mod cycle;
 mod input;
+mod iterate;
 mod jacobi;
 mod measures;
+mod negligible;
 mod order;
 mod panels;
+mod shears;
 pub mod simultaneous;
 mod step;
 mod stopping;

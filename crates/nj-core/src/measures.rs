@@ -1,8 +1,9 @@
 //! How far a matrix is from diagonal.
 
-use nj_dense::float::modulus;
+use nj_dense::float::{largest_part, modulus};
+use nj_dense::in_standard_mode;
 
-use crate::cycle::Iterate;
+use crate::iterate::Iterate;
 use crate::step::normaliser;
 
 /// The constant in the paper's condition for quadratic convergence.
@@ -19,8 +20,10 @@ const QUADRATIC_REGION: f64 = 80.0;
 /// assert!(!quadratic_convergence_guaranteed(4, 1.0, 239.0));
 /// ```
 pub fn quadratic_convergence_guaranteed(n: usize, eta: f64, mu: f64) -> bool {
-    let bound = QUADRATIC_REGION * n.saturating_sub(1) as f64 * eta;
-    mu > 0.0 && bound.is_finite() && bound <= mu
+    in_standard_mode(|_| {
+        let bound = QUADRATIC_REGION * n.saturating_sub(1) as f64 * eta;
+        mu > 0.0 && bound.is_finite() && bound <= mu
+    })
 }
 
 /// The paper's measures of convergence for the matrix at the start, or after a cycle.
@@ -97,24 +100,24 @@ pub(crate) struct Measures {
 
 impl Measures {
     pub fn of(a: &Iterate) -> Self {
-        let n = a.diagonal.len();
         let moduli = a.diagonal.iter().map(|entry| modulus(entry.hi));
         let weights: Vec<f64> = moduli.clone().map(|size| size.sqrt().recip()).collect();
         let mut finite = a.diagonal.iter().all(|entry| entry.hi.is_finite());
         let (mut off, mut scaled_off) = (Norm::new(), Norm::new());
-        a.off_diagonal.for_each(n, |i, j, entry| {
+        a.off_diagonal.for_each_nonzero(|i, j, entry| {
             finite &= entry.is_finite();
             let size = modulus(entry);
-            if size != 0.0 {
-                off.add(size);
-                // The larger weight goes first, lest a zero diagonal meet an underflowed entry.
-                scaled_off.add(size * weights[i].max(weights[j]) * weights[i].min(weights[j]));
-            }
+            off.add(size);
+            // The larger weight goes first, lest a zero diagonal meet an underflowed entry.
+            scaled_off.add(size * weights[i].max(weights[j]) * weights[i].min(weights[j]));
         });
         let mut mu = f64::INFINITY;
         for (i, first) in a.diagonal.iter().enumerate() {
             for &second in &a.diagonal[..i] {
-                mu = mu.min(modulus(first.minus(second)));
+                let gap = first.minus(second);
+                if largest_part(gap) < mu {
+                    mu = mu.min(modulus(gap));
+                }
             }
         }
         Self {

@@ -1,7 +1,7 @@
 //! The 2×2 step.
 
-use nj_dense::TwoWord;
 use nj_dense::float::{divide, exponent, largest_part, pow2, sqrt};
+use nj_dense::{TwoWord, in_standard_mode};
 
 use crate::c64;
 
@@ -26,7 +26,7 @@ impl Step {
     /// The step for the submatrix `[[a_pp, a_pq], [a_qp, a_qq]]`, or `None` if the pivot is to be
     /// skipped: the submatrix is diagonal already, or no finite `x` and `y` diagonalise it.
     pub fn new([[a_pp, a_pq], [a_qp, a_qq]]: [[c64; 2]; 2]) -> Option<Self> {
-        Self::with_two_words(a_pp.into(), a_qq.into(), a_pq, a_qp)
+        in_standard_mode(|_| Self::with_two_words(a_pp.into(), a_qq.into(), a_pq, a_qp))
     }
 
     pub(crate) fn with_two_words(

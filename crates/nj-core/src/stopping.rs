@@ -1,9 +1,9 @@
 //! When to stop, and which pivots are too small to take.
 
-use nj_dense::float::{UNIT, modulus};
+use nj_dense::float::UNIT;
 
-use crate::c64;
 use crate::measures::Measures;
+use crate::negligible::Negligible;
 
 /// The paper's tolerance, 2⁻⁵².
 const TOLERANCE: f64 = f64::EPSILON;
@@ -52,24 +52,6 @@ impl StoppingRule {
         } else {
             f64::INFINITY
         };
-        Negligible {
-            relative: level,
-            ceiling,
-        }
-    }
-}
-
-/// The size up to which a pivot is skipped.
-#[derive(Clone, Copy)]
-pub(crate) struct Negligible {
-    relative: f64,
-    ceiling: f64,
-}
-
-impl Negligible {
-    pub fn covers(self, a_pp: c64, a_qq: c64, a_pq: c64, a_qp: c64) -> bool {
-        let root = |entry| modulus(entry).min(f64::MAX).sqrt();
-        let level = self.ceiling.min(self.relative * root(a_pp) * root(a_qq));
-        modulus(a_pq) <= level && modulus(a_qp) <= level
+        Negligible::new(level, ceiling)
     }
 }

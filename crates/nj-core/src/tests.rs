@@ -2,6 +2,7 @@ use std::ops::ControlFlow;
 
 use ndarray::{Array1, Array2, ShapeBuilder, array, s};
 use nj_dense::simd::available_archs;
+use nj_dense::{Exec, Tuning};
 use pulp::Arch;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -41,7 +42,11 @@ fn one_cycle(arch: Arch, order: &PivotOrder, a: &Array2<c64>) -> (Array2<c64>, A
     let (mut a, mut v) = (a.clone(), Array2::eye(a.nrows()));
     let jacobi = Jacobi::new().pivot_order(order.clone()).max_cycles(1);
     jacobi
-        .run_on(arch, a.view_mut(), Extras::new().vectors(v.view_mut()))
+        .run_in(
+            a.view_mut(),
+            Extras::new().vectors(v.view_mut()),
+            &Exec::on(arch),
+        )
         .unwrap();
     (a, v)
 }
@@ -92,6 +97,31 @@ fn every_simd_path_agrees_with_the_scalar_one() {
             }
         }
     }
+}
+
+#[test]
+fn one_unfinished_pivot_is_found_in_any_tile() {
+    let n = 40;
+    let finished = sample(n, 1e-30);
+    for (i, j) in [(0, 1), (15, 16), (16, 15), (3, 39), (39, 3), (39, 38)] {
+        let mut a = finished.clone();
+        a[[i, j]] = c64::new(0.0, 1e-12);
+        let (after, _) = one_cycle(Arch::new(), &PivotOrder::RowWise, &a);
+        assert_eq!(after[[i, j]], c64::ZERO, "({i}, {j})");
+        assert_eq!(after[[20, 30]], finished[[20, 30]]);
+    }
+}
+
+#[test]
+fn a_halt_inside_a_cycle_leaves_a_similar_matrix() {
+    let start = sample(50, 0.1);
+    let (mut a, mut v) = (start.clone(), Array2::eye(50));
+    let exec = Exec::new(1, Tuning::lowered()).watched_by(|| true);
+    let extras = Extras::new().vectors(v.view_mut());
+    let run = Jacobi::new().run_in(a.view_mut(), extras, &exec).unwrap();
+    assert_eq!((run.outcome(), run.cycles()), (Outcome::Cancelled, 0));
+    assert!(a[[0, 1]] != start[[0, 1]] && a[[48, 49]] == start[[48, 49]]);
+    assert!(distance(&start.dot(&v), &v.dot(&a)) < 1e-12);
 }
 
 #[test]
