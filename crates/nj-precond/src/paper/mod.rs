@@ -9,6 +9,7 @@
 mod precision;
 mod qr;
 mod results;
+mod room;
 mod similarity;
 #[cfg(test)]
 mod tests;
@@ -18,12 +19,13 @@ use std::ops::ControlFlow;
 use ndarray::{Array1, Array2, ArrayView2};
 use nj_core::{CycleRecord, Extras, InputError, Jacobi, Observer, Outcome};
 use nj_dense::float::{exponent, largest_part, pow2};
-use nj_dense::{Exec, Mat, multiply};
+use nj_dense::{Exec, Mat, in_standard_mode, multiply};
 
 use crate::{c32, c64, lapack};
 pub use precision::LowPrecision;
 use qr::ShiftedQr;
 pub use results::{Decomposition, Failure, Preconditioned};
+use room::{expect_arrays, to_array};
 pub use similarity::Similarity;
 
 /// Algorithm 1 alone scales a matrix down only beyond 2⁹⁶⁰, which leaves room for its growth:
@@ -68,6 +70,17 @@ pub struct Method {
     similarity: Similarity,
     jacobi: Jacobi,
     values_only: bool,
+    one_word: bool,
+}
+
+/// What step 1 finds.
+#[derive(Default)]
+struct Start {
+    basis: Option<Array2<c32>>,
+    /// The eigenvalues, if the basis holds eigenvectors.
+    values: Option<Vec<c64>>,
+    /// The state of QR, which can go on.
+    qr: Option<ShiftedQr>,
 }
 
 impl Method {
@@ -119,6 +132,17 @@ impl Method {
         }
     }
 
+    /// Internal: whether the low words of the values will be used, as by default. If not, the
+    /// similarity of Algorithm 3 is only as accurate as the values in double need. It may change in
+    /// any release.
+    #[doc(hidden)]
+    pub fn low_words(self, wanted: bool) -> Self {
+        Self {
+            one_word: !wanted,
+            ..self
+        }
+    }
+
     /// Runs the method on `a`, of any strides.
     ///
     /// # Errors
@@ -145,15 +169,45 @@ impl Method {
         a: ArrayView2<c64>,
         observer: Observer,
     ) -> Result<Decomposition, Failure> {
-        let (a, unit) = self.scaled(a)?;
-        let (mut basis, mut qr) = self.low_precision_basis(&a)?;
+        self.solve_in(a, observer, &Exec::default())
+    }
+
+    /// Internal: as [`solve_observed`](Self::solve_observed), with the threads and the work count of
+    /// `exec`. If that halts, the failure is [`Failure::Cancelled`]. It may change in any release.
+    #[doc(hidden)]
+    pub fn solve_in(
+        &self,
+        a: ArrayView2<c64>,
+        observer: Observer,
+        exec: &Exec,
+    ) -> Result<Decomposition, Failure> {
+        in_standard_mode(|caller| {
+            let observer = &mut |cycles, record: &_| caller.resume(|| observer(cycles, record));
+            Exec::catch_refusal(|| self.all_steps(a, observer, exec))?
+        })
+    }
+
+    fn all_steps(
+        &self,
+        a: ArrayView2<c64>,
+        observer: Observer,
+        exec: &Exec,
+    ) -> Result<Decomposition, Failure> {
+        let (a, unit) = self.scaled(a, exec)?;
+        let Start {
+            mut basis,
+            values,
+            mut qr,
+        } = self.low_precision_basis(&a, exec)?;
         loop {
-            let result = self.diagonalise(self.transform(&a, basis)?, unit, observer);
+            let preconditioned = self.transform(&a, basis, values.as_deref(), exec)?;
+            let result = self.diagonalise(preconditioned, unit, observer, exec);
             let jacobi_failed = result
                 .as_ref()
                 .is_err_and(|failure| failure.run().is_some());
             match &mut qr {
                 Some(qr) if jacobi_failed && self.qr_iterations.is_none() && !qr.is_finished() => {
+                    expect_arrays(1, a.nrows(), exec)?;
                     basis = Some(qr.iterate_to(2 * qr.iterations()).clone());
                 }
                 _ => {
@@ -176,43 +230,54 @@ impl Method {
     /// # Ok::<(), nj_precond::paper::Failure>(())
     /// ```
     pub fn precondition(&self, a: ArrayView2<c64>) -> Result<Preconditioned, Failure> {
-        let (a, unit) = self.scaled(a)?;
-        let mut result = self.transform(&a, self.low_precision_basis(&a)?.0)?;
-        result.matrix.mapv_inplace(|entry| entry * unit);
-        result.low_words.mapv_inplace(|entry| entry * unit);
-        Ok(result)
+        let two_steps = || {
+            let exec = &Exec::default();
+            let (a, unit) = self.scaled(a, exec)?;
+            let Start { basis, values, .. } = self.low_precision_basis(&a, exec)?;
+            let mut result = self.transform(&a, basis, values.as_deref(), exec)?;
+            result.matrix.mapv_inplace(|entry| entry * unit);
+            result.low_words.mapv_inplace(|entry| entry * unit);
+            Ok(result)
+        };
+        in_standard_mode(|_| Exec::catch_refusal(two_steps)?)
     }
 
     /// `a / unit` and `unit`, a power of two that keeps all later stages in range.
-    fn scaled(&self, a: ArrayView2<c64>) -> Result<(Array2<c64>, f64), Failure> {
+    fn scaled(&self, a: ArrayView2<c64>, exec: &Exec) -> Result<(Array2<c64>, f64), Failure> {
         InputError::check_matrix(a)?;
         let mut shift = exponent(a.fold(0.0, |largest, &entry| largest_part(entry).max(largest)));
         if self.preconditioner == Preconditioner::None && shift > 0 {
             shift = (shift - LARGEST_PLAIN_EXPONENT).max(0);
         }
         let unit = pow2(shift.clamp(-1022, 1022));
+        expect_arrays(1, a.nrows(), exec)?;
         Ok((a.mapv(|entry| entry / unit), unit))
     }
 
-    /// Step 1: the basis if there is one, and the state of QR if it can go on.
-    fn low_precision_basis(
-        &self,
-        a: &Array2<c64>,
-    ) -> Result<(Option<Array2<c32>>, Option<ShiftedQr>), Failure> {
+    /// Step 1.
+    fn low_precision_basis(&self, a: &Array2<c64>, exec: &Exec) -> Result<Start, Failure> {
+        expect_arrays(1, a.nrows(), exec)?;
         let low = || self.low_precision.round(a.view());
-        Ok(match self.preconditioner {
-            _ if a.is_empty() => (None, None),
-            Preconditioner::None => (None, None),
-            Preconditioner::Eig => (Some(lapack::eig_c32(low().view())?.1), None),
-            Preconditioner::Schur => (Some(lapack::schur_vectors(low().view())?), None),
+        let mut start = Start::default();
+        match self.preconditioner {
+            _ if a.is_empty() => {}
+            Preconditioner::None => {}
+            Preconditioner::Eig => {
+                let (values, vectors) = lapack::eig_c32(low().view())?;
+                start.values = Some(values.into_iter().map(widen).collect());
+                start.basis = Some(vectors);
+            }
+            Preconditioner::Schur => start.basis = Some(lapack::schur_vectors(low().view())?),
             Preconditioner::Qr => {
                 let mut qr = ShiftedQr::new(low().view())?;
+                expect_arrays(1, a.nrows(), exec)?;
                 let basis = qr
                     .iterate_to(self.qr_iterations.unwrap_or(a.nrows()))
                     .clone();
-                (Some(basis), Some(qr))
+                (start.basis, start.qr) = (Some(basis), Some(qr));
             }
-        })
+        }
+        Ok(start)
     }
 
     /// Step 2.
@@ -220,7 +285,11 @@ impl Method {
         &self,
         a: &Array2<c64>,
         basis: Option<Array2<c32>>,
+        values: Option<&[c64]>,
+        exec: &Exec,
     ) -> Result<Preconditioned, Failure> {
+        // The basis is widened, rounded and widened again.
+        expect_arrays(3, a.nrows(), exec)?;
         let Some(basis) = basis else {
             return Ok(Preconditioned {
                 basis: None,
@@ -228,14 +297,12 @@ impl Method {
                 low_words: Array1::zeros(a.nrows()),
             });
         };
-        let widen = |z: c32| c64::new(z.re.into(), z.im.into());
         let basis = self
             .low_precision
             .round(basis.mapv(widen).view())
             .mapv(widen);
         self.similarity
-            .apply(a.view(), basis)
-            .ok_or(Failure::SingularPreconditioner)
+            .apply(a.view(), basis, values, self.one_word, exec)
     }
 
     /// Steps 3 and 4.
@@ -244,12 +311,14 @@ impl Method {
         start: Preconditioned,
         unit: f64,
         observer: Observer,
+        exec: &Exec,
     ) -> Result<Decomposition, Failure> {
         let Preconditioned {
             basis,
             mut matrix,
             mut low_words,
         } = start;
+        expect_arrays(usize::from(!self.values_only), matrix.nrows(), exec)?;
         let mut w = (!self.values_only).then(|| Array2::eye(matrix.nrows()));
         let mut extras = Extras::new()
             .low_words(low_words.view_mut())
@@ -258,7 +327,7 @@ impl Method {
         if let Some(w) = &mut w {
             extras = extras.vectors(w.view_mut());
         }
-        let run = self.jacobi.run(matrix.view_mut(), extras)?;
+        let run = self.jacobi.run_in(matrix.view_mut(), extras, exec)?;
         match run.outcome() {
             Outcome::Converged => {}
             Outcome::Stalled => return Err(Failure::Stalled(run)),
@@ -266,15 +335,13 @@ impl Method {
             Outcome::Cancelled => return Err(Failure::Cancelled),
             _ => return Err(Failure::Diverged(run)),
         }
-        let vectors = w.map(|w| match basis {
-            Some(v) => multiply::<f64>(
-                Mat::from_array(v.view()).view(),
-                Mat::from_array(w.view()).view(),
-                &Exec::default(),
-            )
-            .to_array(),
-            None => w,
-        });
+        let vectors = match (basis, w) {
+            (Some(v), Some(w)) => {
+                let [v, w]: [Mat; 2] = [v, w].map(|factor| Mat::from_array(factor.view()));
+                Some(to_array(&multiply(v.view(), w.view(), exec), exec)?)
+            }
+            (_, w) => w,
+        };
         let values = &matrix.diag() * unit;
         if !values
             .iter()
@@ -291,4 +358,8 @@ impl Method {
             qr_iterations: None,
         })
     }
+}
+
+fn widen(z: c32) -> c64 {
+    c64::new(z.re.into(), z.im.into())
 }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 use nj_core::{InputError, Run};
+use nj_dense::Halt;
 
 use crate::c64;
 use crate::lapack::LapackError;
@@ -86,6 +87,11 @@ pub enum Failure {
     Cancelled,
     /// An eigenvalue or eigenvector lies beyond the range of `f64`.
     Overflow,
+    /// There is no room for one of the stages, LAPACK's included.
+    OutOfMemory {
+        /// How much more the system refused.
+        bytes: usize,
+    },
 }
 
 impl Failure {
@@ -100,13 +106,29 @@ impl Failure {
 
 impl From<InputError> for Failure {
     fn from(error: InputError) -> Self {
-        Self::Input(error)
+        match error {
+            InputError::OutOfMemory { bytes } => Self::OutOfMemory { bytes },
+            error => Self::Input(error),
+        }
     }
 }
 
 impl From<LapackError> for Failure {
     fn from(error: LapackError) -> Self {
-        Self::Lapack(error)
+        match error {
+            LapackError::OutOfMemory { bytes } => Self::OutOfMemory { bytes },
+            error => Self::Lapack(error),
+        }
+    }
+}
+
+#[doc(hidden)]
+impl From<Halt> for Failure {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::OutOfMemory(bytes) => Self::OutOfMemory { bytes },
+            Halt::Cancelled | Halt::Spent => Self::Cancelled,
+        }
     }
 }
 
@@ -134,6 +156,9 @@ impl fmt::Display for Failure {
             Self::Cancelled => f.write_str("the iteration was cancelled"),
             Self::Overflow => {
                 f.write_str("an eigenvalue or eigenvector overflows double precision")
+            }
+            Self::OutOfMemory { bytes } => {
+                write!(f, "out of memory: the method needs {bytes} more bytes")
             }
         }
     }

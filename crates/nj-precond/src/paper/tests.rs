@@ -1,5 +1,6 @@
 use ndarray::array;
 use nj_core::StoppingRule;
+use nj_dense::Tuning;
 use nj_dense::float::UNIT;
 use nj_gallery::{Planted, cyclic_shift, random_complex, tridiagonal};
 
@@ -120,4 +121,70 @@ fn a_jordan_block_is_a_failure() {
         with(Preconditioner::Schur).solve(a.view()),
         Err(Failure::Stalled(_))
     ));
+}
+
+fn solve_in(method: &Method, a: &Array2<c64>, exec: &Exec) -> Result<Decomposition, Failure> {
+    method.solve_in(a.view(), &mut |_, _| ControlFlow::Continue(()), exec)
+}
+
+#[test]
+fn the_products_use_the_threads_of_the_solve_and_give_the_same_result() {
+    let (a, method) = (random_complex(40, 1), Method::new());
+    let [one, three] = [1, 3].map(|threads| Exec::new(threads, Tuning::lowered()));
+    let [alone, shared] = [&one, &three].map(|exec| solve_in(&method, &a, exec).unwrap());
+    assert!(three.paths().contains(nj_dense::Path::SharedColumns));
+    assert_eq!(
+        (alone.values(), alone.vectors()),
+        (shared.values(), shared.vectors())
+    );
+}
+
+#[test]
+fn a_halt_at_any_stage_is_a_cancellation() {
+    let a = random_complex(24, 1);
+    for method in PRECONDITIONERS.map(with) {
+        let whole = Exec::default();
+        solve_in(&method, &a, &whole).unwrap();
+        for limit in (0..whole.work()).step_by(whole.work() as usize / 50) {
+            let (exec, mut failure) = (Exec::default(), None);
+            let finished = exec.within(limit, || {
+                failure = solve_in(&method, &a, &exec).err();
+                Ok(())
+            });
+            assert_eq!((finished, failure), (Ok(None), Some(Failure::Cancelled)));
+        }
+    }
+}
+
+#[test]
+fn small_eigenvalues_keep_their_last_bit_beside_large_ones() {
+    let values = (0..16).map(|k| c64::new(3.0, f64::from(k)) * pow2(-k));
+    let known = Planted::new(1).values(values).complex().unwrap();
+    for low_words in [false, true] {
+        let found = Method::new()
+            .low_words(low_words)
+            .solve(known.matrix().view())
+            .unwrap();
+        for exact in known.values() {
+            let mut words = found.values().into_iter().zip(found.low_words());
+            assert!(words.any(|(hi, lo)| (hi - exact + lo).norm() <= UNIT / 128.0 * exact.norm()));
+        }
+    }
+}
+
+#[test]
+fn doing_without_low_words_saves_work_and_changes_no_value_noticeably() {
+    let a = random_complex(150, 1);
+    let [(quick, less), (full, more)] = [false, true].map(|low_words| {
+        let exec = Exec::default();
+        (
+            solve_in(&Method::new().low_words(low_words), &a, &exec).unwrap(),
+            exec.work(),
+        )
+    });
+    assert!(less < more);
+    let differences = (quick.values - &full.values) + (quick.low_words - full.low_words);
+    for (difference, value) in differences.iter().zip(full.values) {
+        assert!(difference.norm() <= UNIT / 32.0 * value.norm());
+    }
 }
