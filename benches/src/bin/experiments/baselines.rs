@@ -4,7 +4,7 @@ use ndarray::{Array1, Array2};
 use nj_core::c64;
 use nj_tests::norm_where;
 
-use crate::lab::Outcome;
+use crate::outcome::Outcome;
 
 /// Both methods take under ten cycles on the matrices of the experiments.
 const MAX_CYCLES: usize = 100;

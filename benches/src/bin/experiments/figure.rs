@@ -3,7 +3,7 @@
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use crate::lab::Outcome;
+use crate::outcome::Outcome;
 
 const PANEL_SIZE: (u32, u32) = (470, 360);
 const LEGEND_COLUMNS: usize = 3;

@@ -7,8 +7,7 @@ use nj_core::{CycleRecord, Jacobi, Run, StoppingRule};
 use nj_precond::paper::{LowPrecision, Method, Preconditioner, Similarity};
 
 use crate::figure::{self, Panel};
-
-pub type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+use crate::outcome::Outcome;
 
 /// The largest order in quick mode.
 const QUICK_ORDER: usize = 60;

@@ -3,6 +3,8 @@
 mod baselines;
 mod figure;
 mod lab;
+mod lapack;
+mod outcome;
 mod section4;
 mod section6;
 
@@ -11,7 +13,8 @@ use std::process::ExitCode;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use lab::{Lab, Outcome};
+use lab::Lab;
+use outcome::Outcome;
 
 const USAGE: &str = "usage: experiments [--quick] [--out FOLDER] [NAME...]
 

@@ -1,7 +1,6 @@
 //! Section 4: Algorithm 1 without a preconditioner.
 
 use ndarray::{Array2, ArrayView1};
-use ndarray_linalg::{EigValsh, UPLO};
 use nj_core::{CycleRecord, c64};
 use nj_gallery as gallery;
 use nj_precond::lapack::eig_c64;
@@ -11,7 +10,9 @@ use nj_tests::reference::{Reference, relative_residual};
 
 use crate::baselines::{eberlein, hermitian_jacobi};
 use crate::figure::Panel;
-use crate::lab::{Lab, Outcome, paper_method, plot_history};
+use crate::lab::{Lab, paper_method, plot_history};
+use crate::lapack::hermitian_values;
+use crate::outcome::Outcome;
 
 fn algorithm_1(a: &Array2<c64>) -> Result<Decomposition, Failure> {
     paper_method(Preconditioner::None, LowPrecision::Single).solve(a.view())
@@ -65,7 +66,7 @@ pub fn near_diagonal_accuracy(lab: &Lab) -> Outcome {
             if hermitian {
                 a = gallery::near_diagonal_hermitian(n, 1);
                 rivals = [
-                    ("LAPACK zheev", a.eigvalsh(UPLO::Lower)?.mapv(c64::from)),
+                    ("LAPACK zheev", hermitian_values(a.view())?.mapv(c64::from)),
                     ("Hermitian Jacobi", hermitian_jacobi(&a)?),
                 ];
             } else {

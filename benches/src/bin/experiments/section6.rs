@@ -1,7 +1,6 @@
 //! Section 6: Algorithms 2 and 3.
 
-use ndarray::{Array2, ShapeBuilder};
-use ndarray_linalg::SVD;
+use ndarray::Array2;
 use nj_core::{CycleRecord, c64};
 use nj_gallery as gallery;
 use nj_precond::lapack::eig_c64;
@@ -12,7 +11,9 @@ use nj_tests::norm_where;
 use nj_tests::reference::Reference;
 
 use crate::figure::Panel;
-use crate::lab::{Lab, Outcome, paper_method, plot_history};
+use crate::lab::{Lab, paper_method, plot_history};
+use crate::lapack::singular_values;
+use crate::outcome::Outcome;
 
 const ERROR: &str = "largest relative error";
 
@@ -148,8 +149,7 @@ pub fn preconditioner_condition(lab: &Lab) -> Outcome {
         for (label, method) in eig_and_schur() {
             let preconditioned = method.precondition(gallery::random_complex(n, 1).view())?;
             let basis = preconditioned.basis().ok_or("no preconditioner")?;
-            let (_, singular_values, _) =
-                Array2::from_shape_fn((n, n).f(), |at| basis[at]).svd(false, false)?;
+            let singular_values = singular_values(basis)?;
             table.push(format!(
                 "{n},{label},{:.4}",
                 singular_values[0] / singular_values[n - 1]
