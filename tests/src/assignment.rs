@@ -2,54 +2,12 @@
 
 /// For each of `n` rows its column, such that the sum of `cost(row, column)` is least.
 ///
-/// The Hungarian method: each row enters along a shortest augmenting path in reduced costs.
-///
 /// # Panics
 /// If a cost is not finite.
 pub fn minimum_cost(n: usize, cost: impl Fn(usize, usize) -> f64) -> Vec<usize> {
-    let (mut row_price, mut column_price) = (vec![0.0; n], vec![0.0; n + 1]);
-    // Column `n` is a stand-in that holds the entering row.
-    let mut owner: Vec<Option<usize>> = vec![None; n + 1];
-    for entering in 0..n {
-        owner[n] = Some(entering);
-        let (mut slack, mut previous) = (vec![f64::INFINITY; n], vec![n; n]);
-        let mut reached = vec![false; n + 1];
-        let mut column = n;
-        while let Some(row) = owner[column] {
-            reached[column] = true;
-            let (mut nearest, mut distance) = (n, f64::INFINITY);
-            for j in (0..n).filter(|&j| !reached[j]) {
-                let reduced = cost(row, j) - row_price[row] - column_price[j];
-                assert!(
-                    reduced.is_finite(),
-                    "the cost of ({row}, {j}) is not finite"
-                );
-                if reduced < slack[j] {
-                    (slack[j], previous[j]) = (reduced, column);
-                }
-                if slack[j] < distance {
-                    (nearest, distance) = (j, slack[j]);
-                }
-            }
-            for j in 0..=n {
-                if let Some(row) = owner[j].filter(|_| reached[j]) {
-                    row_price[row] += distance;
-                    column_price[j] -= distance;
-                } else {
-                    slack[j] -= distance;
-                }
-            }
-            column = nearest;
-        }
-        while column != n {
-            owner[column] = owner[previous[column]];
-            column = previous[column];
-        }
-    }
-    let mut columns = vec![0; n];
-    for (column, &row) in owner[..n].iter().flatten().enumerate() {
-        columns[row] = column;
-    }
+    let costs = (0..n * n).map(|k| cost(k / n, k % n)).collect();
+    // The rows of a square problem come back in order.
+    let (_rows, columns) = lsap::solve(n, n, &costs, false).expect("every cost is finite");
     columns
 }
 
