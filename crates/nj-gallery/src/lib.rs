@@ -27,6 +27,8 @@ pub use paper::{
     scaled_diagonally_dominant, similar_to_diagonal, tridiagonal, with_condition_number,
 };
 pub use planted::{Known, Planted};
+#[doc(hidden)]
+pub use random::Draw;
 pub use random::{random_complex, random_real, random_unitary};
 pub use spectra::{Spectrum, known_complex, known_real};
 

@@ -9,7 +9,10 @@ use rand::{Rng, SeedableRng};
 use crate::c64;
 
 /// Draws from raw bits only, so that no change to rand's distributions changes a matrix.
-pub(crate) struct Draw(Xoshiro256PlusPlus);
+///
+/// Internal: it is public for the benchmarks, and may change in any release.
+#[doc(hidden)]
+pub struct Draw(Xoshiro256PlusPlus);
 
 impl Draw {
     pub fn new(seed: u64) -> Self {

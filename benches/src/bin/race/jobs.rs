@@ -1,72 +1,80 @@
-//! The measurements.
+//! The smaller measurements.
 
-use crate::peers::Peers;
-use crate::timing::{once, race};
-use naive_jacobi::{Element, Solver, Stage, c64, eig, eigvals};
-use ndarray::{Array2, Array3};
-use nj_cli::input::{Matrix, ReadOptions, read_matrix};
+use crate::outcome::Outcome;
+use crate::peers::{Contestant, Field, Peers, Task};
+use crate::problem::Problem;
+use crate::settings::Settings;
+use naive_jacobi::{Stage, c64};
+use ndarray::Array3;
+use nj_benches::timing::{keep, race};
 use nj_gallery::{random_complex, random_real};
-use std::error::Error;
-use std::hint::black_box;
 use std::ops::ControlFlow;
+use std::path::Path;
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-const SEED: u64 = 1;
-
-/// Keeps a result from being optimised away.
-pub fn keep<R>(result: R) {
-    black_box(result);
+/// The seconds of each of `ours`, and then of each peer.
+pub fn race_with(ours: &[&dyn Fn()], peers: &[Contestant]) -> Vec<f64> {
+    let theirs: Vec<_> = peers.iter().map(|peer| || keep((peer.solve)())).collect();
+    let all = ours
+        .iter()
+        .copied()
+        .chain(theirs.iter().map(|run| run as _));
+    race(&all.collect::<Vec<_>>())
 }
 
-pub fn speed(orders: &[usize]) {
-    fn row<T>(job: &str, a: &Array2<T>, vectors: bool)
-    where
-        T: Element + ndarray_linalg::Lapack<Complex = c64> + faer::traits::ComplexField<Real = f64>,
-    {
-        let peers = Peers::new(a);
-        assert!(
-            eig(a).is_ok_and(|e| e.is_last_bit()),
-            "only a certified result may race"
-        );
-        let ours = || {
-            if vectors {
-                keep(eig(a))
+pub fn speed(peers: &Peers, settings: &Settings) -> Outcome {
+    let (orders, mut has_heading) = (settings.orders(&[4, 16, 64, 200, 500, 1000])?, false);
+    for (job, is_complex, task) in [
+        ("complex, vectors", true, Task::Vectors),
+        ("real, vectors", false, Task::Vectors),
+        ("complex, values", true, Task::Values),
+    ] {
+        let solver = settings.solver().vectors(task == Task::Vectors);
+        for &n in &orders {
+            let problem = if is_complex {
+                Problem::Complex(random_complex(n, settings.seed), None)
             } else {
-                keep(eigvals(a))
+                Problem::Real(random_real(n, settings.seed), None)
+            };
+            if n == 0 || !problem.solve(&solver)?.is_last_bit() {
+                return Err("only a certified result may race".into());
             }
-        };
-        let [ours, lapack, faer] = race([&ours, &|| keep(peers.lapack(vectors)), &|| {
-            keep(peers.faer(vectors))
-        }])
-        .map(|t| t * 1e3);
-        println!(
-            "{job:<18}{:>6}{ours:>12.4}{lapack:>12.4}{faer:>12.4}{:>8.2}{:>10.2}",
-            a.nrows(),
-            ours / lapack.min(faer),
-            ours / lapack
-        );
+            let peers = peers.contestants(&problem, task, Field::All);
+            if !std::mem::replace(&mut has_heading, true) {
+                let names: String = peers
+                    .iter()
+                    .map(|peer| format!("{:>16}", peer.name))
+                    .collect();
+                println!(
+                    "{:<18}{:>6}{:>16}{names}{:>8}{:>10}",
+                    "job", "order", "ours, ms", "ratio", "to LAPACK"
+                );
+            }
+            let times = race_with(&[&|| keep(problem.solve(&solver))], &peers);
+            let fastest = times[1..].iter().copied().fold(f64::INFINITY, f64::min);
+            let columns: String = times
+                .iter()
+                .map(|time| format!("{:>16.4}", time * 1e3))
+                .collect();
+            println!(
+                "{job:<18}{n:>6}{columns}{:>8.2}{:>10.2}",
+                times[0] / fastest,
+                times[0] / times[1]
+            );
+        }
     }
-    println!(
-        "{:<18}{:>6}{:>12}{:>12}{:>12}{:>8}{:>10}",
-        "job", "order", "ours, ms", "LAPACK", "faer", "ratio", "to LAPACK"
-    );
-    orders
-        .iter()
-        .for_each(|&n| row("complex, vectors", &random_complex(n, SEED), true));
-    orders
-        .iter()
-        .for_each(|&n| row("real, vectors", &random_real(n, SEED), true));
-    orders
-        .iter()
-        .for_each(|&n| row("complex, values", &random_complex(n, SEED), false));
+    Ok(())
 }
 
-pub fn stages(orders: &[usize]) {
-    for &n in orders {
-        let (a, log) = (random_complex(n, SEED), Arc::new(Mutex::new(Vec::new())));
+pub fn stages(settings: &Settings) -> Outcome {
+    for n in settings.orders(&[64, 200, 500, 1000])? {
+        let (a, log) = (
+            random_complex(n, settings.seed),
+            Arc::new(Mutex::new(Vec::new())),
+        );
         let writer = Arc::clone(&log);
-        let solver = Solver::new().progress(move |progress| {
+        let solver = settings.solver().progress(move |progress| {
             writer
                 .lock()
                 .expect("no writer panics")
@@ -100,109 +108,71 @@ pub fn stages(orders: &[usize]) {
             .collect();
         println!("order {n}, ms: {}", times.join(", "));
     }
+    Ok(())
 }
 
-pub fn options() {
-    let a = random_complex(500, SEED);
-    let (peers, before) = (Peers::new(&a), eig(&a).expect("a random matrix is solved"));
-    let moved = &a + random_complex(500, SEED + 1) * c64::from(1e-6);
-    let [lapack, extended, refined] = race([
-        &|| keep(peers.lapack(true)),
-        &|| keep(Solver::new().extended(true).solve(&a)),
-        &|| keep(Solver::new().refine(&moved, &before.vectors())),
-    ]);
+pub fn options(peers: &Peers, settings: &Settings) -> Outcome {
+    let (a, solver) = (random_complex(500, settings.seed), settings.solver());
+    let lapack = peers.contestants(
+        &Problem::new(a.clone(), None),
+        Task::Vectors,
+        Field::LinkedLapack,
+    );
+    let before = solver.solve(&a)?;
+    let moved = &a + random_complex(500, settings.seed + 1) * c64::from(1e-6);
+    let times = race_with(
+        &[&|| keep(solver.clone().extended(true).solve(&a)), &|| {
+            keep(solver.refine(&moved, &before.vectors()))
+        }],
+        &lapack,
+    );
     println!(
         "order 500, over zgeev: extended {:.2}, refining after a move of 1e-6 {:.2}",
-        extended / lapack,
-        refined / lapack
+        times[0] / times[2],
+        times[1] / times[2]
     );
 
     let matrices: Vec<_> = (0..10_000).map(|seed| random_complex(8, seed)).collect();
     let stack = Array3::from_shape_fn((matrices.len(), 8, 8), |(k, i, j)| matrices[k][[i, j]]);
-    let batch = |threads| keep(Solver::new().threads(threads).solve_batch(&stack));
-    let [one, two] = race([&|| batch(1), &|| batch(2)]);
+    let batch = |threads| keep(solver.clone().threads(threads).solve_batch(&stack));
+    let times = race(&[&|| batch(1), &|| batch(2)]);
     println!(
         "10,000 matrices of order 8: {:.0} ms on one thread, {:.2} times faster on two",
-        one * 1e3,
-        one / two
-    );
-}
-
-/// Every order gets the same work in n³, so that no order is timed only in a quiet moment.
-pub fn growth(orders: &[usize]) {
-    let largest = orders.iter().max().map_or(0, |n| n.pow(3));
-    for &n in orders {
-        let (a, calls) = (random_complex(n, SEED), largest.div_ceil(n.pow(3).max(1)));
-        let time = once(|| (0..calls).for_each(|_| keep(eig(&a)))) / calls as f64;
-        println!(
-            "order {n}: {time:.3} s, {:.2} ns per n³ (mean of {calls})",
-            time * 1e9 / (n as f64).powi(3)
-        );
-    }
-}
-
-pub fn memory(n: usize) -> Result<(), Box<dyn Error>> {
-    let resident = |field: &str| -> Result<f64, Box<dyn Error>> {
-        let status = std::fs::read_to_string("/proc/self/status")?;
-        let line = status
-            .lines()
-            .find_map(|line| line.strip_prefix(field))
-            .ok_or("no memory figures")?;
-        Ok(line.trim_end_matches("kB").trim().parse::<f64>()? * 1024.0)
-    };
-    let before = resident("VmRSS:")?;
-    keep(eig(&random_complex(n, SEED))?);
-    println!(
-        "order {n}: at most {:.1} complex matrices, input and result included",
-        (resident("VmHWM:")? - before) / (16 * n * n) as f64
+        times[0] * 1e3,
+        times[0] / times[1]
     );
     Ok(())
 }
 
-pub fn files(paths: &[String]) -> Result<(), Box<dyn Error>> {
-    fn ratio<T>(name: &str, a: &Array2<T>) -> Result<f64, Box<dyn Error>>
-    where
-        T: Element + ndarray_linalg::Lapack<Complex = c64> + faer::traits::ComplexField<Real = f64>,
-    {
-        let peers = Peers::new(a);
-        let mut found = None;
-        let first = once(|| found = Some(eig(a)));
-        let e = found.ok_or("not run")??;
-        let [ours, lapack] = race([&|| keep(eig(a)), &|| keep(peers.lapack(true))]);
+pub fn files(peers: &Peers, settings: &Settings) -> Outcome {
+    println!(
+        "{:<16}{:>6}{:>12}{:>8}{:>10}{:>10}",
+        "matrix", "order", "ours, ms", "ratio", "last bit", "residual"
+    );
+    let (solver, mut ratios) = (settings.solver(), Vec::new());
+    for path in settings.arguments().iter().map(Path::new) {
+        let problem = Problem::read(path)?;
+        let e = problem.solve(&solver)?;
+        let lapack = peers.contestants(&problem, Task::Vectors, Field::LinkedLapack);
+        let times = race_with(&[&|| keep(problem.solve(&solver))], &lapack);
         let last_bit = e
             .correct_digits()
             .iter()
             .filter(|&&digits| digits >= -f64::EPSILON.log10())
             .count();
         let residual =
-            nj_tests::checks::residual_ratio(a.mapv(Into::into).view(), e.values(), e.vectors());
-        let (n, ours) = (a.nrows(), ours.min(first));
+            nj_tests::checks::residual_ratio(problem.matrices().0.view(), e.values(), e.vectors());
+        let (name, ratio) = (
+            path.file_stem().unwrap_or_default().to_string_lossy(),
+            times[0] / times[1],
+        );
         println!(
-            "{name:<16}{n:>6}{:>12.2}{:>8.2}{last_bit:>10}{residual:>10.2}  {}",
-            ours * 1e3,
-            ours / lapack,
+            "{name:<16}{:>6}{:>12.2}{ratio:>8.2}{last_bit:>10}{residual:>10.2}  {}",
+            problem.order(),
+            times[0] * 1e3,
             e.report().route()
         );
-        Ok(ours / lapack)
-    }
-    println!(
-        "{:<16}{:>6}{:>12}{:>8}{:>10}{:>10}",
-        "matrix", "order", "ours, ms", "ratio", "last bit", "residual"
-    );
-    let mut ratios = Vec::new();
-    for path in paths {
-        let name = std::path::Path::new(path)
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy();
-        ratios.push(
-            match read_matrix(&std::fs::read(path)?, &ReadOptions::default())
-                .map_err(|error| format!("{path}: {error}"))?
-            {
-                Matrix::Real(a) => ratio(&name, &a)?,
-                Matrix::Complex(a) => ratio(&name, &a)?,
-            },
-        );
+        ratios.push(ratio);
     }
     ratios.sort_by(f64::total_cmp);
     println!(

@@ -1,66 +1,73 @@
-//! Races `naive_jacobi::eig` against LAPACK and faer, interleaved in one run.
+//! Races `naive_jacobi::eig` against LAPACK libraries and faer, interleaved in one run.
 
+mod audit;
+mod growth;
 mod jobs;
+mod outcome;
 mod peers;
 mod plot;
-mod timing;
+mod problem;
+mod settings;
+mod table;
+mod time_limit;
 
-use std::error::Error;
-use std::process::Command;
+use std::process::{Command, ExitCode};
 
-const USAGE: &str = "usage: race JOB [--threads N]
-  speed [ORDER...]   our time over that of the faster peer, on random matrices
-  stages [ORDER...]  the time of each of our stages
-  options            extended precision, refinement of a guess, and batches
-  growth [ORDER...]  time over the cube of the order
-  memory [ORDER]     peak memory in complex matrices (Linux)
-  files FILE...      our time over LAPACK's on matrix files
-  plot OUT.svg       time against error, for us and the peers";
+use outcome::Outcome;
+use peers::Peers;
+use settings::{Settings, USAGE};
 
-/// OpenBLAS reads its thread count from here as it loads, and so do we.
-const THREADS: &str = "OPENBLAS_NUM_THREADS";
+/// Read by the libraries as they load. No thread is to start before it is asked for, and none is to
+/// spin for long after its work, on a core that the next contestant needs.
+const ENVIRONMENT: [(&str, &str); 3] = [
+    ("OPENBLAS_NUM_THREADS", "1"),
+    ("MKL_NUM_THREADS", "1"),
+    ("KMP_BLOCKTIME", "10"),
+];
 
-fn main() -> Result<(), Box<dyn Error>> {
-    let mut words: Vec<String> = std::env::args().skip(1).collect();
-    let threads: usize = match words.iter().position(|word| word == "--threads") {
-        Some(at) if at + 1 < words.len() => words
-            .drain(at..at + 2)
-            .next_back()
-            .unwrap_or_default()
-            .parse()?,
-        _ => 1,
+fn main() -> ExitCode {
+    let is_set =
+        |&(name, value): &(&str, &str)| std::env::var(name).is_ok_and(|found| found == value);
+    let outcome = if ENVIRONMENT.iter().all(is_set) {
+        run().map(|()| true)
+    } else {
+        start_again()
     };
-    if std::env::var(THREADS) != Ok(threads.to_string()) {
-        let again = Command::new(std::env::current_exe()?)
-            .args(std::env::args().skip(1))
-            .env(THREADS, threads.to_string())
-            .status()?;
-        std::process::exit(again.code().unwrap_or(1));
-    }
-    peers::use_threads(threads);
+    let succeeded = outcome.unwrap_or_else(|error| {
+        eprintln!("{error}");
+        false
+    });
+    ExitCode::from(u8::from(!succeeded))
+}
 
-    let (job, arguments) = words
-        .split_first()
-        .map_or(("speed", &[][..]), |(job, rest)| (job, rest));
-    let orders = |default: &[usize]| -> Result<Vec<usize>, std::num::ParseIntError> {
-        if arguments.is_empty() {
-            Ok(default.to_vec())
-        } else {
-            arguments.iter().map(|word| word.parse()).collect()
-        }
-    };
-    match (job, arguments) {
-        ("speed", _) => jobs::speed(&orders(&[4, 16, 64, 200, 500, 1000])?),
-        ("stages", _) => jobs::stages(&orders(&[64, 200, 500, 1000])?),
-        ("options", []) => jobs::options(),
-        ("growth", _) => jobs::growth(&orders(&[300, 1000, 3000])?),
-        ("memory", _) => jobs::memory(orders(&[2000])?[0])?,
-        ("files", [_, ..]) => jobs::files(arguments)?,
-        ("plot", [path]) => plot::time_against_error(path)?,
-        _ => {
-            eprintln!("{USAGE}");
-            std::process::exit(2);
-        }
+fn start_again() -> Outcome<bool> {
+    let mut again = Command::new(std::env::current_exe()?);
+    Ok(again
+        .args(std::env::args_os().skip(1))
+        .envs(ENVIRONMENT)
+        .status()?
+        .success())
+}
+
+fn run() -> Outcome {
+    let settings = &Settings::parse(std::env::args().skip(1))?;
+    if let Ok(description) = std::env::var(growth::SENT) {
+        return growth::solve_sent(&description, settings);
     }
-    Ok(())
+    let peers = &Peers::load(&settings.libraries)?;
+    peers.use_threads(settings.threads);
+    match (
+        settings.words.first().map_or("speed", String::as_str),
+        settings.arguments(),
+    ) {
+        ("table", _) => table::table(peers, settings),
+        ("speed", _) => jobs::speed(peers, settings),
+        ("growth", _) => growth::growth(settings),
+        ("peers", []) => audit::audit(peers),
+        ("stages", _) => jobs::stages(settings),
+        ("options", []) => jobs::options(peers, settings),
+        ("files", [_, ..]) => jobs::files(peers, settings),
+        ("plot", [path]) => plot::time_against_error(path, peers, settings),
+        _ => Err(USAGE.into()),
+    }
 }

@@ -1,13 +1,14 @@
 //! Time against error.
 
-use crate::jobs::keep;
-use crate::peers::Peers;
-use crate::timing::race;
-use naive_jacobi::{Preconditioner, Solver, c64};
-use ndarray::Array1;
+use crate::jobs::race_with;
+use crate::outcome::Outcome;
+use crate::peers::{Contestant, Field, Peers, Task};
+use crate::problem::Problem;
+use crate::settings::Settings;
+use naive_jacobi::Preconditioner;
+use ndarray::aview1;
 use nj_tests::reference::Reference;
 use plotters::prelude::*;
-use std::error::Error;
 
 const ORDERS: [usize; 4] = [16, 64, 200, 500];
 /// Errors are drawn in this unit, because plotters puts no ticks below 2⁻⁵².
@@ -25,30 +26,29 @@ const COLOURS: [RGBColor; 4] = [
     RGBColor(204, 121, 167),
 ];
 
-pub fn time_against_error(path: &str) -> Result<(), Box<dyn Error>> {
+pub fn time_against_error(path: &str, peers: &Peers, settings: &Settings) -> Outcome {
     let mut curves: [Vec<(f64, f64)>; 4] = Default::default();
     for n in ORDERS {
-        let a = nj_gallery::random_complex(n, 1);
-        let (peers, reference) = (Peers::new(&a), Reference::of(a.view()));
+        let a = nj_gallery::random_complex(n, settings.seed);
         let ours = |method| {
-            Solver::new()
-                .preconditioner(method)
-                .solve(&a)
-                .ok()
-                .map(|e| e.into_values_and_vectors().0)
+            let (a, solver) = (a.clone(), settings.solver().preconditioner(method));
+            Contestant {
+                name: format!("{method:?}"),
+                solve: Box::new(move || Some(solver.solve(&a).ok()?.values().to_vec())),
+            }
         };
-        let solvers: [&dyn Fn() -> Option<Array1<c64>>; 4] = [
-            &|| ours(Preconditioner::Auto),
-            &|| ours(Preconditioner::Eig),
-            &|| peers.lapack(true),
-            &|| peers.faer(true),
-        ];
-        let timed = solvers.map(|solve| move || keep(solve()));
-        let times = race(timed.each_ref().map(|run| run as &dyn Fn()));
-        for ((curve, solve), time) in curves.iter_mut().zip(solvers).zip(times) {
+        let mut solvers = vec![ours(Preconditioner::Auto), ours(Preconditioner::Eig)];
+        let mut others =
+            peers.contestants(&Problem::new(a.clone(), None), Task::Vectors, Field::All);
+        // Only the linked LAPACK and faer are drawn.
+        others.drain(1..others.len() - 1);
+        solvers.append(&mut others);
+        let (times, reference) = (race_with(&[], &solvers), Reference::of(a.view()));
+        for ((curve, solver), time) in curves.iter_mut().zip(solvers).zip(times) {
+            let values = (solver.solve)().ok_or(format!("{} failed", solver.name))?;
             curve.push((
                 time * 1e3,
-                reference.largest_error(solve().ok_or("a solver failed")?.view()) / ROUNDOFF,
+                reference.largest_error(aview1(&values)) / ROUNDOFF,
             ));
         }
     }

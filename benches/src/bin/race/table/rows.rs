@@ -1,0 +1,88 @@
+//! The rows of the table. A new one needs only an entry in [`ROWS`].
+
+use naive_jacobi::{Eigen, Error, Preconditioner, Solver};
+
+use super::sets::Set;
+use crate::peers::{Field, Task};
+use crate::problem::Problem;
+
+pub struct Row {
+    pub name: &'static str,
+    pub sets: &'static [Set],
+    /// Our solve, given a solver with the threads, the tuning and the time limit.
+    pub ours: fn(Solver, &Problem) -> Result<Eigen, Error>,
+    /// What the peers do. [`Task::Hermitian`] leaves out the matrices that are not.
+    pub task: Task,
+    pub field: Field,
+    pub threads: usize,
+}
+
+const USUAL: Row = Row {
+    name: "",
+    sets: &[],
+    ours: |solver, problem| problem.solve(&solver),
+    task: Task::Vectors,
+    field: Field::All,
+    threads: 1,
+};
+
+const RANDOM_ORDERS: &[usize] = &[64, 200, 500, 1000];
+
+pub const ROWS: &[Row] = &[
+    Row {
+        name: "files",
+        sets: &[Set::Files],
+        ..USUAL
+    },
+    Row {
+        name: "workloads",
+        sets: &[Set::Workloads],
+        ..USUAL
+    },
+    Row {
+        name: "large-workloads",
+        sets: &[Set::LargeWorkloads],
+        ..USUAL
+    },
+    Row {
+        name: "hermitian",
+        sets: &[Set::Files, Set::Workloads, Set::LargeWorkloads],
+        task: Task::Hermitian,
+        field: Field::EveryLapack,
+        ..USUAL
+    },
+    Row {
+        name: "random",
+        sets: &[
+            Set::Kind("random-real", RANDOM_ORDERS),
+            Set::Kind("random-complex", RANDOM_ORDERS),
+        ],
+        ..USUAL
+    },
+    Row {
+        name: "two-cores",
+        sets: &[Set::Kind("random-complex", &[500, 1000])],
+        threads: 2,
+        ..USUAL
+    },
+    Row {
+        name: "values-only",
+        sets: &[Set::Kind("random-complex", &[200, 500, 1000])],
+        ours: |solver, problem| problem.solve(&solver.vectors(false)),
+        task: Task::Values,
+        ..USUAL
+    },
+    Row {
+        name: "order-4",
+        sets: &[Set::Kind("random-complex", &[4])],
+        ..USUAL
+    },
+    Row {
+        name: "algorithm-3",
+        sets: &[Set::Kind("random-complex", &[500])],
+        ours: |solver, problem| problem.solve(&solver.preconditioner(Preconditioner::Eig)),
+        // The library whose `cgeev` the method calls.
+        field: Field::LinkedLapack,
+        ..USUAL
+    },
+];

@@ -1,0 +1,108 @@
+//! The matrices of a row.
+
+use std::path::{Path, PathBuf};
+
+use nj_benches::workloads::{KINDS, LEAST_ORDER};
+
+use crate::outcome::Outcome;
+use crate::problem::Problem;
+use crate::settings::{Settings, kind_named};
+
+const ORDER: usize = 256;
+const LARGE_ORDER: usize = 1024;
+
+/// The files of a folder that hold matrices.
+const EXTENSIONS: [&str; 2] = ["mtx", "npy"];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Set {
+    /// Those that the command line names.
+    Files,
+    /// Every kind at [`ORDER`].
+    Workloads,
+    /// Every kind at [`LARGE_ORDER`]. To save time, these meet one LAPACK, once.
+    LargeWorkloads,
+    /// One kind at these orders.
+    Kind(&'static str, &'static [usize]),
+}
+
+/// A problem that is made only when its turn comes.
+pub struct Case {
+    /// That of the kind, or of the file.
+    pub name: String,
+    /// If not, a row of Hermitian matrices need not make it to find out.
+    pub may_be_hermitian: bool,
+    pub make: Box<dyn Fn() -> Outcome<Problem>>,
+}
+
+impl Set {
+    pub fn cases(self, settings: &Settings) -> Outcome<Vec<Case>> {
+        let generated = |name: &str, order: usize| {
+            let (kind, seed) = (kind_named(name)?, settings.seed);
+            let order = order.min(settings.largest.unwrap_or(order));
+            let make = Box::new(move || Ok(Problem::new(kind.matrix(order, seed), None)));
+            let may_be_hermitian =
+                Problem::new(kind.matrix(LEAST_ORDER, seed), None).is_hermitian();
+            Ok(Case {
+                name: name.into(),
+                may_be_hermitian,
+                make,
+            })
+        };
+        match self {
+            Self::Files => {
+                let listed = settings
+                    .arguments()
+                    .iter()
+                    .map(|path| files_at(path.as_ref()));
+                Ok(listed
+                    .collect::<Outcome<Vec<_>>>()?
+                    .concat()
+                    .into_iter()
+                    .map(from_file)
+                    .collect())
+            }
+            Self::Workloads => KINDS
+                .iter()
+                .map(|kind| generated(kind.name, ORDER))
+                .collect(),
+            Self::LargeWorkloads => KINDS
+                .iter()
+                .map(|kind| generated(kind.name, LARGE_ORDER))
+                .collect(),
+            Self::Kind(name, orders) => {
+                orders.iter().map(|&order| generated(name, order)).collect()
+            }
+        }
+    }
+}
+
+fn files_at(path: &Path) -> Outcome<Vec<PathBuf>> {
+    if path.is_file() {
+        return Ok(vec![path.into()]);
+    }
+    let entries = path
+        .read_dir()
+        .map_err(|error| format!("{}: {error}", path.display()))?;
+    let mut files = entries
+        .map(|entry| Ok(entry?.path()))
+        .collect::<Outcome<Vec<_>>>()?;
+    files.retain(|file| {
+        file.extension()
+            .is_some_and(|found| EXTENSIONS.iter().any(|known| found == *known))
+    });
+    files.sort();
+    Ok(files)
+}
+
+fn from_file(path: PathBuf) -> Case {
+    Case {
+        name: path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into(),
+        may_be_hermitian: true,
+        make: Box::new(move || Problem::read(&path)),
+    }
+}
