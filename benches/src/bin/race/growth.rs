@@ -102,11 +102,13 @@ pub fn solve_sent(description: &str, settings: &Settings) -> Outcome {
     let [name, order, is_complex] = description.split(' ').collect::<Vec<_>>()[..] else {
         return Err(format!("{SENT} is for the race's own use").into());
     };
-    let (n, before) = (order.parse()?, resident_bytes("VmRSS:")?);
+    let (n, before) = (order.parse()?, resident_bytes("RssAnon:")?);
     let (problem, solver) = (receive(n, is_complex.parse()?)?, settings.solver());
     let limited = with_time_limit(solver.clone(), settings.limit.unwrap_or(LIMIT));
     let (result, mut seconds) = timed(|| problem.solve(&limited));
-    let memory = (resident_bytes("VmHWM:")? - before) / (n * n * size_of::<c64>()) as f64;
+    // The peak includes the program's own code, which at order 200 is worth several matrices.
+    let peak = resident_bytes("VmHWM:")? - resident_bytes("RssFile:")?;
+    let memory = (peak - before) / (n * n * size_of::<c64>()) as f64;
     let remark = shortfall(&result).unwrap_or_default();
     let Ok(found) = result else {
         println!("{name:<24}{n:>6}{seconds:>10.3}  {remark}");
