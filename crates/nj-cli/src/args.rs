@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::input::{DEFAULT_MAX_ORDER, DecimalMark, ReadOptions};
+use crate::input::{Alignment, DEFAULT_MAX_ORDER, DecimalMark, Layout, Options, ReadOptions};
 use crate::output::vectors::VectorFile;
 
 const EXAMPLES: &str = "\
@@ -14,6 +14,7 @@ Examples:
   nj eig matrix.mtx                        a table of eigenvalues and their correct digits
   echo '[1 2; 3 4]' | nj eig -             the matrix from standard input
   nj eig a.csv --json --vectors v.npy      for scripts, with eigenvectors
+  nj eig data.mat --select A               one variable, array or sheet of several
   nj eig a.npy --compare --plot a.svg      the digits that LAPACK loses, and a picture
   nj eig a.npy --sort modulus --reverse    the dominant eigenvalue first
   nj eig b.npy --refine v.npy              start from the vectors of a nearby matrix
@@ -33,12 +34,19 @@ pub struct Cli {
 pub enum Command {
     /// Compute the eigenvalues of the matrix in a file
     #[command(after_help = EXAMPLES)]
-    Eig(EigArgs),
+    Eig(Box<EigArgs>),
+    /// Print the script that completes these options in a shell
+    Completions {
+        /// The shell that will run the script
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page, for `man`
+    Manual,
 }
 
 #[derive(Args)]
 pub struct EigArgs {
-    /// Matrix Market, NumPy .npy or text, told by content; `-` is standard input
+    /// Text, Matrix Market, .npy, .npz, .mat or .xlsx, gzipped or not; `-` is standard input
     pub file: PathBuf,
     #[command(flatten)]
     pub output: OutputArgs,
@@ -63,16 +71,16 @@ pub struct OutputArgs {
     /// Reverse the order
     #[arg(long)]
     pub reverse: bool,
-    /// Write the right eigenvectors as columns, to .npy or .mtx
+    /// Write the right eigenvectors as columns, to .csv, .npy or .mtx
     #[arg(long, value_name = "OUT", value_parser = vector_file())]
     pub vectors: Option<VectorFile>,
-    /// Write the left eigenvectors as columns, to .npy or .mtx
+    /// Write the left eigenvectors as columns, to .csv, .npy or .mtx
     #[arg(long, value_name = "OUT", value_parser = vector_file())]
     pub left_vectors: Option<VectorFile>,
     /// Compute in double-double, and print the low words too
     #[arg(long)]
     pub extended: bool,
-    /// Write the low words of the right eigenvectors, to .npy or .mtx
+    /// Write the low words of the right eigenvectors, to .csv, .npy or .mtx
     #[arg(long, value_name = "OUT", value_parser = vector_file(), requires_all = ["extended", "vectors"])]
     pub vectors_lo: Option<VectorFile>,
     /// Add LAPACK's eigenvalues and the digits that it lost
@@ -137,21 +145,38 @@ pub struct InputArgs {
     /// The decimal mark of a table; the other mark may then group thousands [default: detected]
     #[arg(long, value_name = "MARK")]
     decimal: Option<DecimalMark>,
+    /// The array, variable or sheet to read from a file that has several
+    #[arg(long, value_name = "NAME")]
+    select: Option<String>,
+    /// What a line holds: a row; a row, a column and a value; or two nodes and a weight
+    /// [default: told by the header]
+    #[arg(long)]
+    layout: Option<Layout>,
+    /// The order of the matrix of a list [default: the least that holds its entries]
+    #[arg(long, value_name = "N")]
+    size: Option<usize>,
+    /// Mirror each entry of a list, as for an undirected graph
+    #[arg(long)]
+    symmetric: bool,
+    /// What pairs the columns of a table with its rows [default: label, if both have the same]
+    #[arg(long, value_name = "BY")]
+    align: Option<Alignment>,
 }
 
 impl InputArgs {
-    pub fn options(&self) -> ReadOptions {
-        let Self {
-            max_order,
-            header_rows,
-            label_columns,
-            decimal,
-        } = *self;
-        ReadOptions {
-            max_order,
-            header_rows,
-            label_columns,
-            decimal,
+    pub fn options(&self) -> Options {
+        Options {
+            basic: ReadOptions {
+                max_order: self.max_order,
+                header_rows: self.header_rows,
+                label_columns: self.label_columns,
+                decimal: self.decimal,
+            },
+            select: self.select.clone(),
+            layout: self.layout,
+            size: self.size,
+            symmetric: self.symmetric,
+            align: self.align,
         }
     }
 }

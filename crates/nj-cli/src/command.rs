@@ -1,23 +1,27 @@
 //! The steps of `nj eig`: read, solve, print, write.
 
-use std::io::{self, BufWriter, ErrorKind, Read, Write};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::args::{Cli, Command, EigArgs, OutputArgs};
-use crate::failure::{Failure, is_standard_input};
-use crate::input::{Matrix, ReadOptions, read_matrix};
+use crate::args::{Cli, Command, EigArgs, Method, OutputArgs, SolverArgs};
+use crate::failure::{Failure, about_file, is_standard_input};
+use crate::input::{self, Input, Matrix, ReadOptions};
 use crate::output::files::{self, StagedFile};
-use crate::output::{plot, records, table};
+use crate::output::{manual, plot, records, table};
 use crate::spectrum::Spectrum;
-use crate::{compare, solve};
+use crate::{compare, memory, solve};
 
 /// Runs the command on the arguments of this process.
 pub fn run() -> ExitCode {
-    let Command::Eig(args) = Cli::parse().command;
-    match eig(&args) {
+    let outcome = match Cli::parse().command {
+        Command::Eig(args) => eig(&args),
+        Command::Completions { shell } => print(|out| manual::write_completions(out, shell)),
+        Command::Manual => print(manual::write_page),
+    };
+    match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
             tell("error", &failure.message);
@@ -30,12 +34,15 @@ fn eig(args: &EigArgs) -> Result<(), Failure> {
     let output = &args.output;
     check_paths(args)?;
     let options = args.input.options();
-    let matrix = read(&args.file, &options)?;
+    let Input { matrix, labels, .. } = read(&args.file, &options)?;
     let guess = match &args.solver.refine {
-        Some(path) => Some(read_guess(path, matrix.order(), options.max_order)?),
+        Some(path) => Some(read_guess(path, matrix.order(), options.basic.max_order)?),
         None => None,
     };
 
+    if calls_lapack(&args.solver) {
+        memory::reserve_lapack_workspace().map_err(|cause| Failure::of_file(&args.file, cause))?;
+    }
     let eigen = solve::solve(&matrix, guess, args)?;
     let mut spectrum = Spectrum::new(&eigen, output.sort, output.reverse);
     let comparison = output
@@ -43,8 +50,8 @@ fn eig(args: &EigArgs) -> Result<(), Failure> {
         .then(|| compare::add_lapack(&matrix, &mut spectrum));
 
     // Files replace their predecessors last, when nothing else can fail.
-    let staged = stage_files(&spectrum, output)?;
-    print(&spectrum, output)?;
+    let staged = stage_files(&spectrum, labels.as_deref(), output)?;
+    print(|out| write_result(out, &spectrum, output))?;
     staged.into_iter().try_for_each(StagedFile::commit)?;
 
     if let Some(Err(cause)) = comparison {
@@ -84,25 +91,43 @@ fn check_paths(args: &EigArgs) -> Result<(), Failure> {
     files::check_destinations(&args.file, vector_paths.chain(plot))
 }
 
-fn read(path: &Path, options: &ReadOptions) -> Result<Matrix, Failure> {
-    let bytes = if is_standard_input(path) {
-        let mut bytes = Vec::new();
-        io::stdin().read_to_end(&mut bytes).map(|_| bytes)
+/// Whether the options select one of the paper's preconditioners, which are LAPACK's.
+fn calls_lapack(solver: &SolverArgs) -> bool {
+    match solver.method {
+        Some(method) => !matches!(method, Method::Auto | Method::Plain),
+        None => {
+            solver.low.is_some()
+                || solver.similarity.is_some()
+                || solver.pivot_order.is_some()
+                || solver.stopping_rule.is_some()
+                || solver.qr_iterations.is_some()
+                || solver.max_cycles.is_some()
+        }
+    }
+}
+
+/// Reads a file, and passes on the reader's notes.
+fn read(path: &Path, options: &input::Options) -> Result<Input, Failure> {
+    let input = if is_standard_input(path) {
+        input::read_stream(io::stdin().lock(), options)
     } else {
-        std::fs::read(path)
+        input::read_file(path, options)
     };
-    let bytes = bytes.map_err(|cause| Failure::of_file(path, cause))?;
-    read_matrix(&bytes, options).map_err(|cause| Failure::of_file(path, cause))
+    let input = input.map_err(|cause| Failure::of_file(path, cause))?;
+    for note in &input.notes {
+        tell("note", &about_file(path, note));
+    }
+    Ok(input)
 }
 
 fn read_guess(path: &Path, order: usize, max_order: usize) -> Result<Matrix, Failure> {
-    let guess = read(
-        path,
-        &ReadOptions {
-            max_order,
-            ..ReadOptions::default()
-        },
-    )?;
+    let mut options = input::Options::from(ReadOptions {
+        max_order,
+        ..ReadOptions::default()
+    });
+    // The columns are vectors, and belong to no row.
+    options.align = Some(input::Alignment::Position);
+    let guess = read(path, &options)?.matrix;
     if guess.order() != order {
         let cause = format!(
             "the vectors have order {}, but the matrix has order {order}",
@@ -113,7 +138,11 @@ fn read_guess(path: &Path, order: usize, max_order: usize) -> Result<Matrix, Fai
     Ok(guess)
 }
 
-fn stage_files(spectrum: &Spectrum, output: &OutputArgs) -> Result<Vec<StagedFile>, Failure> {
+fn stage_files(
+    spectrum: &Spectrum,
+    labels: Option<&[String]>,
+    output: &OutputArgs,
+) -> Result<Vec<StagedFile>, Failure> {
     let eigen = spectrum.eigen;
     let mut staged = Vec::new();
     for (file, vectors) in [
@@ -124,26 +153,30 @@ fn stage_files(spectrum: &Spectrum, output: &OutputArgs) -> Result<Vec<StagedFil
         if let (Some(file), Some(vectors)) = (file, vectors) {
             let sorted = spectrum.sort_columns(vectors);
             staged.push(StagedFile::write(&file.path, |out| {
-                file.write(out, &sorted)
+                file.write(out, &sorted, labels)
             })?);
         }
     }
     if let Some(path) = &output.plot {
         staged.push(StagedFile::write(path, |out| {
-            out.write_all(plot::svg(spectrum)?.as_bytes())
+            out.write_all(plot::svg(spectrum, labels)?.as_bytes())
         })?);
     }
     Ok(staged)
 }
 
-fn print(spectrum: &Spectrum, output: &OutputArgs) -> Result<(), Failure> {
+fn write_result(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs) -> io::Result<()> {
     let write = match (output.json, output.csv) {
         (true, _) => records::write_json,
         (_, true) => records::write_csv,
         _ => table::write,
     };
+    write(out, spectrum, output)
+}
+
+fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
     let mut out = BufWriter::new(io::stdout().lock());
-    match write(&mut out, spectrum, output).and_then(|()| out.flush()) {
+    match write(&mut out).and_then(|()| out.flush()) {
         // A reader such as `head` has all it wants.
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
             Err(Failure::of_file(Path::new("standard output"), cause))

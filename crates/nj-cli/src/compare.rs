@@ -6,28 +6,46 @@ use naive_jacobi::c64;
 use nj_precond::lapack::{eig_c64, eig_f64};
 
 use crate::input::Matrix;
+use crate::memory;
 use crate::spectrum::{DOUBLE_DIGITS, Eigenvalue, LapackValue, Spectrum};
-
-/// Zero has no digits of its own. As in the library, it counts as 2⁻²⁷ of the largest entry.
-const ZERO_SIZE: f64 = 1.0 / (1 << 27) as f64;
 
 /// Gives each eigenvalue its partner from `dgeev` or `zgeev`, by minimum-cost assignment.
 pub fn add_lapack(matrix: &Matrix, spectrum: &mut Spectrum) -> Result<(), Box<dyn Error>> {
+    memory::reserve_lapack_workspace()?;
     let (theirs, _) = match matrix {
         Matrix::Real(a) => eig_f64(a.view()),
         Matrix::Complex(a) => eig_c64(a.view()),
     }?;
-    let size_of_zero = ZERO_SIZE * matrix.largest_modulus();
+    let norm = frobenius_norm(matrix);
     let ours = &mut spectrum.eigenvalues;
     let costs = ours
         .iter()
-        .flat_map(|e| theirs.iter().map(|&z| relative_distance(e.value, z)));
+        .flat_map(|e| theirs.iter().map(|&z| error(e.value, z, norm)));
     let (rows, columns) = lsap::solve(ours.len(), theirs.len(), &costs.collect(), false)
         .map_err(|_| "LAPACK's eigenvalues are not finite")?;
     for (row, column) in rows.into_iter().zip(columns) {
-        ours[row].lapack = Some(judge(&ours[row], theirs[column], size_of_zero));
+        ours[row].lapack = Some(judge(&ours[row], theirs[column], norm));
     }
     Ok(())
+}
+
+/// Zero has no digits of its own, and no algorithm in floating point can be expected to hit it.
+/// An error in it is therefore measured against the norm of the matrix.
+fn error(ours: c64, theirs: c64, norm: f64) -> f64 {
+    if ours == c64::ZERO && theirs != c64::ZERO {
+        (theirs.norm() / norm).min(1.0)
+    } else {
+        relative_distance(ours, theirs)
+    }
+}
+
+/// Summed by `hypot`, so that no square overflows or underflows.
+fn frobenius_norm(matrix: &Matrix) -> f64 {
+    let norm = match matrix {
+        Matrix::Real(a) => a.fold(0.0, |norm, x| x.hypot(norm)),
+        Matrix::Complex(a) => a.fold(0.0, |norm, z| z.norm().hypot(norm)),
+    };
+    norm.min(f64::MAX)
 }
 
 /// At most 2, and relative, so that large eigenvalues do not decide the pairing of small ones.
@@ -40,14 +58,10 @@ fn relative_distance(a: c64, b: c64) -> f64 {
     (a - b).norm() / a.norm().max(b.norm()).max(f64::MIN_POSITIVE)
 }
 
-fn judge(ours: &Eigenvalue, value: c64, size_of_zero: f64) -> LapackValue {
+fn judge(ours: &Eigenvalue, value: c64, norm: f64) -> LapackValue {
     // LAPACK is not blamed for digits that a double cannot hold.
     let known = ours.correct_digits.min(DOUBLE_DIGITS);
-    let shared = if ours.value == c64::ZERO && value != c64::ZERO {
-        (size_of_zero / value.norm()).log10()
-    } else {
-        -relative_distance(ours.value, value).log10()
-    };
+    let shared = -error(ours.value, value, norm).log10();
     let correct_digits = shared.max(0.0).min(known);
     LapackValue {
         value,

@@ -19,14 +19,9 @@ pub struct Failure {
 impl Failure {
     /// A fault in reading, solving or writing this file.
     pub fn of_file(path: &Path, cause: impl Display) -> Self {
-        let name = if is_standard_input(path) {
-            Path::new("standard input")
-        } else {
-            path
-        };
         Self {
             status: Status::NoResult,
-            message: format!("{}: {cause}", name.display()),
+            message: about_file(path, cause),
         }
     }
 
@@ -36,6 +31,16 @@ impl Failure {
             message: cause.to_string(),
         }
     }
+}
+
+/// A message that starts with the name of its file.
+pub fn about_file(path: &Path, message: impl Display) -> String {
+    let name = if is_standard_input(path) {
+        Path::new("standard input")
+    } else {
+        path
+    };
+    format!("{}: {message}", name.display())
 }
 
 pub fn is_standard_input(path: &Path) -> bool {

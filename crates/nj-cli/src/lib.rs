@@ -6,6 +6,7 @@ mod command;
 mod compare;
 mod failure;
 pub mod input;
+pub mod memory;
 mod output;
 mod progress;
 mod solve;

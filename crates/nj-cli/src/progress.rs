@@ -39,9 +39,13 @@ impl Bar {
                 }
                 bar.finish_and_clear();
             };
-            (running, thread::spawn(paint))
+            // Where the system has no thread to spare, the run goes on without a bar.
+            Some((running, thread::Builder::new().spawn(paint).ok()?))
         });
-        Self { bar, painter }
+        Self {
+            bar,
+            painter: painter.flatten(),
+        }
     }
 
     pub fn callback(&self) -> impl Fn(&Progress) -> ControlFlow<()> + use<> {

@@ -20,10 +20,6 @@ impl ReadError {
         }
     }
 
-    pub(super) fn at(line: usize, cause: impl Into<String>) -> Self {
-        Self::new(cause).on_line(line)
-    }
-
     pub(super) fn on_line(self, line: usize) -> Self {
         Self {
             line: Some(line),
@@ -34,6 +30,12 @@ impl ReadError {
     pub(super) fn with_advice(mut self, advice: &str) -> Self {
         self.cause = format!("{}; {advice}", self.cause);
         self
+    }
+
+    /// A failure that a library reports about the packing of a file.
+    pub(super) fn damaged(what: &str, cause: impl fmt::Display) -> Self {
+        let cause = cause.to_string().replace(char::is_control, " ");
+        Self::new(format!("{what} is damaged or cut short: {cause}"))
     }
 
     /// The line of the fault, counted from 1.

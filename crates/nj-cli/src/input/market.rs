@@ -1,14 +1,18 @@
 //! The Matrix Market exchange format.
 
-use std::collections::HashSet;
-
 use num_complex::Complex64;
 
-use super::encoding::Line;
+use super::coordinates::{Coordinates, Symmetry, index};
 use super::error::quote;
-use super::matrix::{checked_order, zeros};
+use super::lines::Line;
+use super::matrix::checked_order;
 use super::number::Notation;
 use super::{Matrix, ReadError};
+
+/// A banner has five words. No line is looked at further than this to tell whether it is one.
+const LONGEST_BANNER: usize = 200;
+/// Two indices and two parts, and one more to show that a line has too many.
+const MOST_WORDS: usize = 5;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
@@ -24,14 +28,6 @@ enum Field {
     Pattern,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Symmetry {
-    General,
-    Symmetric,
-    Skew,
-    Hermitian,
-}
-
 struct Banner {
     layout: Layout,
     field: Field,
@@ -39,83 +35,88 @@ struct Banner {
 }
 
 struct Entry {
-    line: usize,
     row: usize,
     column: usize,
     value: Complex64,
 }
 
-/// The place of the banner among the leading comments. A misspelt banner counts too, since
-/// coordinate lines read as a plain table would give another matrix.
-pub fn find_banner(lines: &[Line]) -> Option<usize> {
-    let texts = lines
-        .iter()
-        .map(|line| line.text.trim_start().to_ascii_lowercase());
-    texts
-        .take_while(|text| !text.starts_with(|c: char| c.is_ascii_digit()))
-        .position(|text| {
-            let words: Vec<&str> = text.split_whitespace().collect();
-            let names_format = text.trim_start_matches('%').starts_with("matrixmarket");
-            let names_layout = |three: &[&str]| {
-                matches!(
-                    three,
-                    [
-                        "matrix",
-                        "array" | "coordinate",
-                        "real" | "complex" | "integer" | "pattern"
-                    ]
-                )
-            };
-            (text.starts_with('%') && names_format) || words.windows(3).any(names_layout)
-        })
+/// The text from the banner on, if that is among the leading comments. A misspelt banner counts
+/// too, since coordinate lines read as a plain table would give another matrix.
+pub fn from_banner(text: Line<'_>) -> Option<Line<'_>> {
+    let starts_with_digit = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
+    let banner = text
+        .content_lines()
+        .take_while(|line| !starts_with_digit(line.text.trim_start()))
+        .find(|line| is_banner(line.text.trim_start()))?;
+    Some(text.at(banner.range().start..text.range().end))
 }
 
-/// Reads the lines from the banner on.
-pub fn read(lines: &[Line], max_order: usize) -> Result<Matrix, ReadError> {
-    let (first, last) = (lines[0], lines[lines.len() - 1]);
-    let banner = Banner::parse(first.text).map_err(|cause| ReadError::at(first.number, cause))?;
-    let mut content = lines[1..]
-        .iter()
-        .filter(|line| !line.text.trim_start().starts_with('%'));
+fn is_banner(text: &str) -> bool {
+    let start: String = text.chars().take(LONGEST_BANNER).collect();
+    let start = start.to_ascii_lowercase();
+    let words: Vec<&str> = start.trim_start_matches('%').split_whitespace().collect();
+    let names_format = match words[..] {
+        // After a space the name may also start a remark about a plain table.
+        [first, ..] if !start.trim_start_matches('%').starts_with([' ', '\t']) => {
+            first.starts_with("matrixmarket")
+        }
+        ["matrixmarket", "matrix" | "vector", _, _, ..] => true,
+        _ => false,
+    };
+    let names_layout = |three: &[&str]| {
+        matches!(
+            three,
+            [
+                "matrix",
+                "array" | "coordinate",
+                "real" | "double" | "complex" | "integer" | "pattern"
+            ]
+        )
+    };
+    (start.starts_with('%') && names_format) || words.windows(3).any(names_layout)
+}
+
+/// Reads text that starts with the banner.
+pub fn read(text: Line, max_order: usize) -> Result<Matrix, ReadError> {
+    let mut lines = text.content_lines();
+    let first = lines.next().unwrap_or(text);
+    let last = lines.clone().next_back().unwrap_or(first);
+    let banner = Banner::parse(first.text).map_err(|cause| first.error(cause))?;
+    let mut content = lines.filter(|line| !line.text.trim_start().starts_with('%'));
     let size_line = content
         .next()
-        .ok_or_else(|| ReadError::at(last.number, "the file is cut short: it has no size line"))?;
+        .ok_or_else(|| last.error("the file is cut short: it has no size line"))?;
     let (order, count) = banner
         .size(size_line.text, max_order)
-        .map_err(|error| error.on_line(size_line.number))?;
+        .map_err(|error| error.on_line(size_line.number()))?;
 
-    // Entries are checked before the matrix is allocated, so a bad file costs only its own size.
+    let mut matrix = Coordinates::new(order, banner.symmetry)?;
     let mut array_places = (0..order)
         .flat_map(|column| (banner.first_stored_row(column)..order).map(move |row| (row, column)));
-    let mut entries = Vec::new();
+    let mut found = 0;
     for line in content {
-        if entries.len() == count {
-            let cause = format!(
+        if found == count {
+            return Err(line.error(format!(
                 "more entries than the {count} that line {} declares",
-                size_line.number
-            );
-            return Err(ReadError::at(line.number, cause));
+                size_line.number()
+            )));
         }
         let place = array_places
             .next()
             .filter(|_| banner.layout == Layout::Array);
-        entries.push(
-            banner
-                .entry(line, place, order)
-                .map_err(|cause| ReadError::at(line.number, cause))?,
-        );
+        let Entry { row, column, value } = banner
+            .entry(&line, place, order)
+            .map_err(|cause| line.error(cause))?;
+        matrix
+            .add(row, column, value)
+            .map_err(|error| error.on_line(line.number()))?;
+        found += 1;
     }
-    if entries.len() < count {
-        let cause = format!(
-            "the file is cut short: it has {} of {count} entries",
-            entries.len()
-        );
-        return Err(ReadError::at(last.number, cause));
+    if found < count {
+        let cause = format!("the file is cut short: it has {found} of {count} entries");
+        return Err(last.error(cause));
     }
-    if banner.layout == Layout::Coordinate && banner.symmetry != Symmetry::General {
-        refuse_mirrored_pairs(&entries)?;
-    }
-    assemble(&entries, order, banner.symmetry)
+    Ok(matrix.finish())
 }
 
 impl Banner {
@@ -124,6 +125,7 @@ impl Banner {
         let words: Vec<&str> = text
             .trim_start_matches(['%', ' ', '\t'])
             .split_whitespace()
+            .take(LONGEST_BANNER)
             .collect();
         let ["matrixmarket", "matrix", layout, field, symmetry] = words[..] else {
             return Err(
@@ -165,7 +167,7 @@ impl Banner {
 
     /// The order, and the number of entries that must follow.
     fn size(&self, text: &str, max_order: usize) -> Result<(usize, usize), ReadError> {
-        let sizes: Result<Vec<usize>, _> = words(text).map(str::parse).collect();
+        let sizes: Result<Vec<usize>, _> = words(text).take(MOST_WORDS).map(str::parse).collect();
         let malformed = |form| {
             ReadError::new(format!(
                 "the size line must read `{form}`, not {}",
@@ -205,7 +207,7 @@ impl Banner {
         place: Option<(usize, usize)>,
         order: usize,
     ) -> Result<Entry, String> {
-        let words: Vec<&str> = words(line.text).collect();
+        let words: Vec<&str> = words(line.text).take(MOST_WORDS).collect();
         let index_count = if place.is_some() { 0 } else { 2 };
         let part_count = match self.field {
             Field::Pattern => 0,
@@ -217,7 +219,7 @@ impl Banner {
                 "the banner calls for {} on each line, but {} has {}",
                 index_count + part_count,
                 quote(line.text.trim()),
-                words.len()
+                self::words(line.text).count()
             ));
         }
         let (row, column) = match place {
@@ -250,12 +252,7 @@ impl Banner {
             Symmetry::Hermitian if row == column && value.im != 0.0 => {
                 Err("the diagonal of a Hermitian matrix must be real".into())
             }
-            _ => Ok(Entry {
-                line: line.number,
-                row,
-                column,
-                value,
-            }),
+            _ => Ok(Entry { row, column, value }),
         }
     }
 }
@@ -264,65 +261,4 @@ impl Banner {
 fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split_ascii_whitespace()
         .take_while(|word| !word.starts_with('%'))
-}
-
-/// Turns an index counted from 1 into one counted from 0.
-pub fn index(text: &str, axis: &str, order: usize) -> Result<usize, String> {
-    match text.parse::<i128>() {
-        Ok(index) if (1..=order as i128).contains(&index) => Ok(index as usize - 1),
-        Ok(index) => Err(format!(
-            "the {axis} index {index} is out of range: indices run from 1 to {order}"
-        )),
-        Err(_) => Err(format!(
-            "the {axis} index {} is not an integer",
-            quote(text)
-        )),
-    }
-}
-
-/// A file that stores both triangles may mean each entry once or the sum of the two.
-fn refuse_mirrored_pairs(entries: &[Entry]) -> Result<(), ReadError> {
-    let mut seen = HashSet::new();
-    for &Entry {
-        line, row, column, ..
-    } in entries
-    {
-        if row != column && seen.contains(&(column, row)) {
-            let (i, j) = (row + 1, column + 1);
-            let cause = format!(
-                "both ({i}, {j}) and ({j}, {i}) are given, but the banner's symmetry stores one \
-                 triangle; remove one, or declare the matrix `general`"
-            );
-            return Err(ReadError::at(line, cause));
-        }
-        seen.insert((row, column));
-    }
-    Ok(())
-}
-
-fn assemble(entries: &[Entry], order: usize, symmetry: Symmetry) -> Result<Matrix, ReadError> {
-    let mut matrix = zeros(order)?;
-    for &Entry {
-        line,
-        row,
-        column,
-        value,
-    } in entries
-    {
-        let sum = matrix[(row, column)] + value;
-        if !sum.is_finite() {
-            return Err(ReadError::at(
-                line,
-                "the sum of duplicate entries is too large for double precision",
-            ));
-        }
-        matrix[(row, column)] = sum;
-        matrix[(column, row)] = match symmetry {
-            Symmetry::General => continue,
-            Symmetry::Symmetric => sum,
-            Symmetry::Skew => -sum,
-            Symmetry::Hermitian => sum.conj(),
-        };
-    }
-    Ok(Matrix::from_entries(matrix))
 }

@@ -15,14 +15,6 @@ pub enum Matrix {
 }
 
 impl Matrix {
-    pub(super) fn from_entries(entries: Array2<Complex64>) -> Self {
-        if entries.iter().all(|z| z.im == 0.0) {
-            Self::Real(entries.mapv(|z| z.re))
-        } else {
-            Self::Complex(entries)
-        }
-    }
-
     /// The number of rows and of columns.
     pub fn order(&self) -> usize {
         match self {
@@ -73,13 +65,65 @@ pub(super) fn checked_order(
     }
 }
 
-/// A zero matrix of an order that [`checked_order`] has passed.
-pub(super) fn zeros(order: usize) -> Result<Array2<Complex64>, ReadError> {
+/// A matrix being filled. It stays real, at half the memory, until an entry is not.
+pub(super) struct Entries(Matrix);
+
+impl Entries {
+    /// For an order that [`checked_order`] has passed.
+    pub fn zeros(order: usize) -> Result<Self, ReadError> {
+        square_of(order, std::iter::repeat(0.0)).map(|zeros| Self(Matrix::Real(zeros)))
+    }
+
+    pub fn order(&self) -> usize {
+        self.0.order()
+    }
+
+    pub fn get(&self, row: usize, column: usize) -> Complex64 {
+        match &self.0 {
+            Matrix::Real(a) => a[(row, column)].into(),
+            Matrix::Complex(a) => a[(row, column)],
+        }
+    }
+
+    pub fn set(&mut self, row: usize, column: usize, value: Complex64) -> Result<(), ReadError> {
+        if !value.is_finite() {
+            let part = if value.re.is_finite() {
+                value.im
+            } else {
+                value.re
+            };
+            let (row, column) = (row + 1, column + 1);
+            return Err(ReadError::new(format!(
+                "row {row}, column {column}: `{part}` is not a finite number"
+            )));
+        }
+        match &mut self.0 {
+            Matrix::Real(a) if value.im == 0.0 => a[(row, column)] = value.re,
+            Matrix::Real(a) => {
+                let mut complex = square_of(a.nrows(), a.iter().map(Complex64::from))?;
+                complex[(row, column)] = value;
+                self.0 = Matrix::Complex(complex);
+            }
+            Matrix::Complex(a) => a[(row, column)] = value,
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> Matrix {
+        match self.0 {
+            // Duplicate entries may cancel.
+            Matrix::Complex(a) if a.iter().all(|z| z.im == 0.0) => Matrix::Real(a.mapv(|z| z.re)),
+            matrix => matrix,
+        }
+    }
+}
+
+fn square_of<T>(order: usize, values: impl Iterator<Item = T>) -> Result<Array2<T>, ReadError> {
     let mut entries = Vec::new();
     entries
         .try_reserve_exact(order * order)
         .map_err(|_| too_large(order))?;
-    entries.resize(order * order, Complex64::ZERO);
+    entries.extend(values.take(order * order));
     Array2::from_shape_vec((order, order), entries).map_err(|_| too_large(order))
 }
 

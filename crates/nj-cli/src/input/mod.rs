@@ -1,88 +1,96 @@
-//! Reads a square matrix from the bytes of a file, telling the format by content.
+//! Reads a square matrix from a file, telling the format by content.
 
+mod binary;
+mod coordinates;
 mod encoding;
 mod error;
+mod format;
+mod limits;
+mod lines;
 mod market;
 mod matrix;
-mod npy;
 mod number;
+mod options;
+mod selection;
 mod text;
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
 
 pub use error::ReadError;
 pub use matrix::Matrix;
 pub use number::DecimalMark;
+pub use options::{Alignment, DEFAULT_MAX_ORDER, Layout, Options, ReadOptions};
 
-/// The solver holds about ten complex matrices, which at this order is 4 GB.
-pub const DEFAULT_MAX_ORDER: usize = 5000;
-
-/// Files that people mistake for a readable matrix: their first bytes, and what to do instead.
-const FOREIGN_FORMATS: [(&[u8], &str); 7] = [
-    (b"\x1f\x8b", "a gzip archive; unpack it first"),
-    (
-        b"PK\x03\x04",
-        "a zip archive, .npz file or workbook; save the matrix as .npy or CSV",
-    ),
-    (
-        b"\xd0\xcf\x11\xe0",
-        "an Excel workbook; save the sheet as CSV",
-    ),
-    (
-        b"MATLAB 5.0 MAT",
-        "a MAT-file; save the matrix with writematrix",
-    ),
-    (
-        b"MATLAB 7.3 MAT",
-        "a MAT-file; save the matrix with writematrix",
-    ),
-    (b"\x89HDF", "an HDF5 file; save the matrix as .npy or CSV"),
-    (
-        b"Octave-1-",
-        "a binary Octave file; save the matrix with `save -text`",
-    ),
-];
-
-/// The order limit, and the user's answers to what a table may leave ambiguous.
-#[derive(Clone, Copy, Debug)]
-pub struct ReadOptions {
-    /// The largest order that is accepted.
-    pub max_order: usize,
-    /// How many rows above the numbers to skip; `None` detects them.
-    pub header_rows: Option<usize>,
-    /// How many columns left of the numbers to skip; `None` detects them.
-    pub label_columns: Option<usize>,
-    /// The decimal mark; `None` detects it.
-    pub decimal: Option<DecimalMark>,
+/// A matrix, and what its file says beside the entries.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Input {
+    /// Square and finite.
+    pub matrix: Matrix,
+    /// The name of each row, if the file gives them.
+    pub labels: Option<Vec<String>>,
+    /// What the user should know about how the file was read.
+    pub notes: Vec<String>,
+    /// Whether it was a list of triplets or edges, to which some options are confined.
+    is_list: bool,
 }
 
-impl Default for ReadOptions {
-    fn default() -> Self {
+impl From<Matrix> for Input {
+    fn from(matrix: Matrix) -> Self {
         Self {
-            max_order: DEFAULT_MAX_ORDER,
-            header_rows: None,
-            label_columns: None,
-            decimal: None,
+            matrix,
+            labels: None,
+            notes: Vec::new(),
+            is_list: false,
         }
     }
 }
 
-/// Reads Matrix Market, NumPy `.npy` or text. The result is square and finite.
+/// Reads the matrix alone from bytes in any format. The result is square and finite.
 pub fn read_matrix(bytes: &[u8], options: &ReadOptions) -> Result<Matrix, ReadError> {
-    if bytes.starts_with(npy::MAGIC) {
-        return npy::read(bytes, options.max_order);
+    read_bytes(bytes, &Options::from(*options)).map(|input| input.matrix)
+}
+
+/// Reads bytes in any format. Owned bytes are decoded in place, which saves a copy.
+pub fn read_bytes<'a>(
+    bytes: impl Into<Cow<'a, [u8]>>,
+    options: &Options,
+) -> Result<Input, ReadError> {
+    let input = format::read(bytes.into(), options, 0)?;
+    match options.list_flag() {
+        Some(flag) if !input.is_list => Err(ReadError::new(format!(
+            "{flag} is for a list of triplets or edges in text or a sheet, and this is not one"
+        ))),
+        _ => Ok(input),
     }
-    if let Some((_, what)) = FOREIGN_FORMATS
-        .iter()
-        .find(|(magic, _)| bytes.starts_with(magic))
-    {
-        return Err(ReadError::new(format!("this is {what}")));
-    }
-    let text = encoding::decode(bytes)?;
-    let lines = encoding::content_lines(&text);
-    if lines.is_empty() {
-        return Err(ReadError::new("the file is empty"));
-    }
-    match market::find_banner(&lines) {
-        Some(banner) => market::read(&lines[banner..], options.max_order),
-        None => text::read(&lines, options),
-    }
+}
+
+/// Reads a file, unless it is larger than a matrix of the highest order can need.
+pub fn read_file(path: &Path, options: &Options) -> Result<Input, ReadError> {
+    let file = File::open(path).map_err(unreadable)?;
+    let size = file.metadata().map_err(unreadable)?.len();
+    let size = limits::checked_size(size, "the file is", options.basic.max_order)?;
+    read_into(Vec::with_capacity(size), file, options)
+}
+
+/// Reads a stream, and stops once it is longer than a matrix of the highest order can need.
+pub fn read_stream(stream: impl Read, options: &Options) -> Result<Input, ReadError> {
+    read_into(Vec::new(), stream, options)
+}
+
+fn read_into(mut bytes: Vec<u8>, source: impl Read, options: &Options) -> Result<Input, ReadError> {
+    let max_order = options.basic.max_order;
+    let size = source
+        .take(limits::most_bytes(max_order) + 1)
+        .read_to_end(&mut bytes)
+        .map_err(unreadable)?;
+    limits::checked_size(size as u64, "the input is", max_order)?;
+    bytes.shrink_to_fit();
+    read_bytes(bytes, options)
+}
+
+fn unreadable(cause: io::Error) -> ReadError {
+    ReadError::new(cause.to_string())
 }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use crate::failure::{Failure, is_standard_input};
+use crate::memory;
 
 /// Complete content that has not yet taken the place of its destination.
 pub struct StagedFile {
@@ -108,7 +109,7 @@ fn temporary_beside(destination: &Path) -> io::Result<NamedTempFile> {
     let folder = destination.parent().ok_or(ErrorKind::IsADirectory)?;
     let temporary = tempfile::Builder::new()
         .prefix(".nj-")
-        .make_in(folder, |path| File::create_new(path))?;
+        .make_in(folder, memory::create_scratch_file)?;
     if let Some(metadata) = existing {
         temporary
             .as_file()

@@ -1,6 +1,7 @@
 //! The forms in which a result is printed and saved.
 
 pub mod files;
+pub mod manual;
 pub mod plot;
 pub mod records;
 pub mod table;

@@ -1,5 +1,7 @@
 //! The SVG picture: the spectrum with its bounds, the correct digits, and the convergence.
 
+mod tags;
+
 use std::io;
 use std::ops::Range;
 
@@ -29,27 +31,28 @@ const PADDING: f64 = 1.3;
 /// A narrower view, relative to the largest eigenvalue, would need tick labels too long to read.
 const NARROWEST_VIEW: f64 = 1e-3;
 
-pub fn svg(spectrum: &Spectrum) -> io::Result<String> {
+pub fn svg(spectrum: &Spectrum, labels: Option<&[String]>) -> io::Result<String> {
     let mut svg = String::new();
     draw(
         &SVGBackend::with_string(&mut svg, (2 * SIDE - SIDE / 8, SIDE)).into_drawing_area(),
         spectrum,
+        labels,
     )
     .map_err(io::Error::other)?;
     Ok(svg)
 }
 
-fn draw(root: &Panel, spectrum: &Spectrum) -> Drawn {
+fn draw(root: &Panel, spectrum: &Spectrum, labels: Option<&[String]>) -> Drawn {
     root.fill(&WHITE)?;
     let (left, right) = root.split_horizontally(SIDE);
     let (upper, lower) = right.split_vertically(SIDE / 2);
-    draw_spectrum(&left, &spectrum.eigenvalues)?;
+    draw_spectrum(&left, &spectrum.eigenvalues, &tags::of(spectrum, labels))?;
     draw_digits(&upper, &spectrum.eigenvalues)?;
     draw_convergence(&lower, spectrum.eigen.report().history())?;
     root.present()
 }
 
-fn draw_spectrum(panel: &Panel, eigenvalues: &[Eigenvalue]) -> Drawn {
+fn draw_spectrum(panel: &Panel, eigenvalues: &[Eigenvalue], tags: &[(c64, String)]) -> Drawn {
     let lapack: Vec<c64> = eigenvalues
         .iter()
         .filter_map(|e| Some(e.lapack?.value))
@@ -114,6 +117,10 @@ fn draw_spectrum(panel: &Panel, eigenvalues: &[Eigenvalue]) -> Drawn {
         label,
         eigenvalues.iter().map(|e| point(e.value)),
         OURS.filled(),
+    )?;
+    tags::draw(
+        &chart,
+        tags.iter().map(|(z, tag)| (point(*z), tag.as_str())),
     )?;
     legend(&mut chart)
 }

@@ -49,7 +49,7 @@ fn wrong_usage_has_status_two() {
         ("--method fast", "possible values"),
         ("--method auto --low half", "error: "),
         ("--threads 0", "--threads"),
-        ("--vectors v.csv", ".npy or .mtx"),
+        ("--vectors v.xlsx", ".npy or .mtx"),
         ("--plot p.png", ".svg"),
         ("--vectors v.npy --vectors-lo lo.npy", "--extended"),
         ("--vectors v.npy --left-vectors ./v.npy", "named twice"),

@@ -167,7 +167,7 @@ fn faults_and_ambiguities_are_named_with_their_line() {
         ("O,1,2\n1,0,1\n2,1,0", 1, "`O` is not a number"),
         (",2,3\n2,5,6\n3,6,9", 1, "--label-columns 1"),
         ("1 2\n1 5 6\n2 7 8", 1, "ragged"),
-        ("1/2,1/3\n1/4,5", 1, "`1/2` is not a number"),
+        ("1/2/3,1/3\n1/4,5", 1, "`1/2/3` is not a number"),
         ("0,1\n2,3\n4,5", 3, "--header-rows"),
         ("a,b,c\n1,2,3\n2,5,6", 3, "--label-columns"),
         ("oops,oops\n3,4", 2, "taken for a header"),

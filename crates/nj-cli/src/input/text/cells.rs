@@ -1,8 +1,7 @@
 //! Splits a line into cells, and tells what a cell holds.
 
-use std::collections::BTreeMap;
-
-use crate::input::encoding::Line;
+use crate::input::ReadError;
+use crate::input::lines::Line;
 use crate::input::number;
 
 /// What stands between the cells of a row.
@@ -22,30 +21,43 @@ pub enum Kind {
     Number,
     /// `NaN`, `n/a` and the like.
     Placeholder,
-    /// Starts like a number but is none: a typo, a fraction or a date.
+    /// Starts like a number but is none: a typo, a range or a date.
     NearNumber,
     Word,
 }
 
 /// A stretch of a line.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Cell<'a> {
-    line: Line<'a>,
-    start: usize,
-    end: usize,
+    pub piece: Line<'a>,
+    pub reads_fractions: bool,
 }
 
-/// The cells of one row of a table.
-pub type Row<'a> = Vec<Cell<'a>>;
-
 impl<'a> Cell<'a> {
-    pub fn line(&self) -> usize {
-        self.line.number
+    pub fn new(piece: Line<'a>) -> Self {
+        Self {
+            piece,
+            reads_fractions: true,
+        }
+    }
+
+    pub fn error(&self, cause: impl Into<String>) -> ReadError {
+        self.piece.error(cause)
     }
 
     /// The content, without padding or quotes.
     pub fn text(&self) -> &'a str {
         self.inside_quotes().unwrap_or(self.raw()).trim()
+    }
+
+    /// The content as a name, safe to print.
+    pub fn label(&self) -> String {
+        let text = self.text().replace(char::is_control, " ");
+        if self.is_quoted() {
+            text.replace("\"\"", "\"")
+        } else {
+            text
+        }
     }
 
     pub fn is_quoted(&self) -> bool {
@@ -54,12 +66,14 @@ impl<'a> Cell<'a> {
 
     pub fn kind(&self) -> Kind {
         let text = self.text();
+        // A lone `i` or `j` reads as a number among numbers, but does not make its row one of them.
+        let may_be_number =
+            !text.starts_with(char::is_alphabetic) && (self.reads_fractions || !text.contains('/'));
         if text.is_empty() {
             Kind::Empty
         } else if number::is_placeholder(text) {
             Kind::Placeholder
-        // A lone `i` or `j` reads as a number among numbers, but does not make its row one of them.
-        } else if !text.starts_with(char::is_alphabetic) && number::is_number(text) {
+        } else if may_be_number && number::is_number(text) {
             Kind::Number
         } else if number::starts_like_number(text) {
             Kind::NearNumber
@@ -69,94 +83,136 @@ impl<'a> Cell<'a> {
     }
 
     fn raw(&self) -> &'a str {
-        self.line.text[self.start..self.end].trim()
+        self.piece.text.trim()
     }
 
     fn inside_quotes(&self) -> Option<&'a str> {
+        let raw = self.raw();
         ['"', '\'']
             .iter()
-            .find_map(|&mark| self.raw().strip_prefix(mark)?.strip_suffix(mark))
+            .find_map(|&mark| raw.strip_prefix(mark)?.strip_suffix(mark))
     }
 
-    /// This cell, the other, and all between them, if that reads as one complex number.
+    /// This cell, the other, and the spaces and sign between, if that reads as one complex number.
     fn joined_with(self, last: Self) -> Option<Self> {
-        (self.line() == last.line() && self.line.text.as_ptr() == last.line.text.as_ptr())
-            .then_some(Self {
-                end: last.end,
-                ..self
-            })
+        let (first, second) = (self.piece.range(), last.piece.range());
+        let is_gap = |range| {
+            self.piece
+                .at(range)
+                .text
+                .trim_matches([' ', '\t', '+', '-'])
+                .is_empty()
+        };
+        (first.end <= second.start && is_gap(first.end..second.start))
+            .then(|| Self::new(self.piece.at(first.start..second.end)))
             .filter(|sum| number::has_both_parts(sum.text()) && number::is_number(sum.text()))
+    }
+
+    /// One cell for `1` and `+2i`.
+    pub fn joined_with_imaginary_part(self, next: Self) -> Option<Self> {
+        let is_second_part = next.raw().starts_with(['+', '-']) && number::is_imaginary(next.raw());
+        is_second_part.then(|| self.joined_with(next))?
     }
 }
 
-/// The cells of a line, less the empty ones at its end. Quotes and brackets protect separators.
-pub fn split(line: Line<'_>, separator: Separator) -> Row<'_> {
+/// The cells of a line. Quotes and brackets protect separators.
+pub fn split(line: Line<'_>, separator: Separator) -> impl Iterator<Item = Cell<'_>> + Clone {
     // Rows copied from MATLAB code end in a semicolon.
-    let unterminated = Line {
-        text: line.text.trim_end().trim_end_matches(';'),
-        ..line
-    };
-    let mut row = match separator {
-        Separator::Semicolon => split_at(line, b";"),
-        Separator::Bar => split_at(line, b"|"),
-        Separator::Comma => split_at(unterminated, b","),
-        Separator::Tab => split_at(line, b"\t"),
-        Separator::Spaces => {
-            let mut words = split_at(unterminated, b" \t");
-            words.retain(|word| word.start < word.end);
-            join_spaced_sums(&words)
-        }
-    };
-    while row.last().is_some_and(|cell| cell.text().is_empty()) {
-        row.pop();
+    let unterminated = line.with(line.text.trim_end().trim_end_matches(';'));
+    match separator {
+        Separator::Semicolon => Splitter::new(line, b";"),
+        Separator::Bar => Splitter::new(line, b"|"),
+        Separator::Comma => Splitter::new(unterminated, b","),
+        Separator::Tab => Splitter::new(line, b"\t"),
+        Separator::Spaces => Splitter::new(unterminated, SPACES),
     }
-    row
 }
 
 /// The cells of a row of a literal, where both commas and spaces separate them.
-pub fn split_list(line: Line<'_>) -> Row<'_> {
-    let mut row = Row::new();
-    let items = split_at(line, b",");
-    for (place, item) in items.iter().enumerate() {
-        let words = split(
-            Line {
-                text: item.raw(),
-                ..line
-            },
-            Separator::Spaces,
-        );
-        let is_inner = place > 0 && place + 1 < items.len();
-        if words.is_empty() && is_inner {
-            row.push(*item);
-        }
-        row.extend(words);
-    }
-    row
+pub fn split_list(line: Line<'_>) -> impl Iterator<Item = Cell<'_>> {
+    let in_code = |line, separators| Splitter {
+        protects_calls: true,
+        ..Splitter::new(line, separators)
+    };
+    in_code(line, b",").flat_map(move |item| {
+        let (own, all) = (item.piece.range(), line.range());
+        let is_missing = item.raw().is_empty() && own.start > all.start && own.end < all.end;
+        let words = in_code(item.piece, SPACES);
+        is_missing.then_some(item).into_iter().chain(words)
+    })
 }
 
-fn split_at<'a>(line: Line<'a>, separators: &[u8]) -> Row<'a> {
-    let bytes = line.text.as_bytes();
-    let mut row = Row::new();
-    let (mut start, mut at) = (0, 0);
-    while at < bytes.len() {
-        if separators.contains(&bytes[at]) {
-            row.push(Cell {
-                line,
-                start,
-                end: at,
-            });
-            start = at + 1;
-        } else if at == start || bytes[at - 1].is_ascii_whitespace() {
-            at += protected_length(&bytes[at..]);
+const SPACES: &[u8] = b" \t";
+
+/// Goes through the cells of a line without a list of them, which a long line could not afford.
+#[derive(Clone)]
+struct Splitter<'a> {
+    /// What is left of the line, or `None` after its last cell.
+    rest: Option<Line<'a>>,
+    separators: &'static [u8],
+    /// Whether a parenthesis protects even inside a word, as in `Rational(1, 2)`.
+    protects_calls: bool,
+}
+
+impl<'a> Splitter<'a> {
+    fn new(line: Line<'a>, separators: &'static [u8]) -> Self {
+        Self {
+            rest: Some(line),
+            separators,
+            protects_calls: false,
         }
-        at += 1;
     }
-    row.push(Cell {
-        line,
-        start,
-        end: bytes.len(),
-    });
-    row
+
+    fn next_piece(&mut self) -> Option<Cell<'a>> {
+        let mut line = self.rest.take()?;
+        if self.separators == SPACES {
+            line.text = Some(line.text.trim_ascii_start()).filter(|text| !text.is_empty())?;
+        }
+        let bytes = line.text.as_bytes();
+        let mut at = 0;
+        while at < bytes.len() {
+            if self
+                .separators
+                .iter()
+                .any(|&separator| separator == bytes[at])
+            {
+                self.rest = Some(line.with(&line.text[at + 1..]));
+                return Some(Cell::new(line.with(&line.text[..at])));
+            }
+            if at == 0
+                || bytes[at - 1].is_ascii_whitespace()
+                || (self.protects_calls && bytes[at] == b'(')
+            {
+                at += protected_length(&bytes[at..]);
+            }
+            at += 1;
+        }
+        Some(Cell::new(line))
+    }
+
+    /// Makes one cell of `1 + 2i`, and of `1+ 2i` as R pads it.
+    fn complete_sum(&mut self, first: Cell<'a>) -> Option<Cell<'a>> {
+        let mut ahead = self.clone();
+        let rest = self.rest?.text.trim_ascii_start().as_bytes();
+        if matches!(rest, [b'+' | b'-', b' ' | b'\t', ..]) {
+            ahead.next_piece();
+        } else if !first.raw().ends_with(['+', '-']) {
+            return None;
+        }
+        let sum = first.joined_with(ahead.next_piece()?)?;
+        *self = ahead;
+        Some(sum)
+    }
+}
+
+impl<'a> Iterator for Splitter<'a> {
+    type Item = Cell<'a>;
+
+    fn next(&mut self) -> Option<Cell<'a>> {
+        let cell = self.next_piece()?;
+        let sum = (self.separators == SPACES).then(|| self.complete_sum(cell));
+        Some(sum.flatten().unwrap_or(cell))
+    }
 }
 
 /// The distance to the mark that closes the quote or bracket at the start, or 0 if there is none.
@@ -179,53 +235,4 @@ pub fn protected_length(bytes: &[u8]) -> usize {
         at += 1;
     }
     0
-}
-
-/// Makes one cell of `1 + 2i`, and of `1+ 2i` as R pads it.
-fn join_spaced_sums<'a>(mut words: &[Cell<'a>]) -> Row<'a> {
-    let mut row = Row::new();
-    while let Some(&first) = words.first() {
-        let length = match words {
-            [_, sign, _, ..] if matches!(sign.raw(), "+" | "-") => 3,
-            [_, _, ..] if first.raw().ends_with(['+', '-']) => 2,
-            _ => 1,
-        };
-        let sum = if length > 1 {
-            first.joined_with(words[length - 1])
-        } else {
-            None
-        };
-        row.push(sum.unwrap_or(first));
-        words = &words[if sum.is_some() { length } else { 1 }..];
-    }
-    row
-}
-
-/// Makes one cell of `1 +2i`.
-pub fn join_signed_imaginary_parts<'a>(row: &Row<'a>) -> Row<'a> {
-    let mut joined = Row::new();
-    for &cell in row {
-        let is_second_part = cell.raw().starts_with(['+', '-']) && number::is_imaginary(cell.raw());
-        match joined
-            .last()
-            .filter(|_| is_second_part)
-            .and_then(|first| first.joined_with(cell))
-        {
-            Some(sum) => *joined.last_mut().expect("a sum has a first part") = sum,
-            None => joined.push(cell),
-        }
-    }
-    joined
-}
-
-/// The most common length of the rows; the greatest, if several are as common.
-pub fn usual_width<'a>(rows: impl Iterator<Item = &'a Row<'a>>) -> usize {
-    let mut counts = BTreeMap::new();
-    for row in rows {
-        *counts.entry(row.len()).or_insert(0_usize) += 1;
-    }
-    counts
-        .into_iter()
-        .max_by_key(|&(_, count)| count)
-        .map_or(0, |(width, _)| width)
 }

@@ -1,6 +1,6 @@
 //! Finds the decimal mark of a table.
 
-use super::cells::{Cell, Row, Separator};
+use super::cells::{Cell, Separator};
 use crate::input::error::quote;
 use crate::input::number::{self, Notation};
 use crate::input::{DecimalMark, ReadError};
@@ -15,18 +15,23 @@ struct Evidence<'a> {
 
 /// The notation of the entries. Thousands marks are read only where the user or an entry such as
 /// `1,234.5` shows the decimal mark, since `1,500` among `2.5` may be a slip of the finger.
-pub fn notation(
-    rows: &[Row],
+pub fn notation<'a>(
+    entries: impl Iterator<Item = Cell<'a>> + Clone,
     separator: Separator,
     chosen: Option<DecimalMark>,
 ) -> Result<Notation, ReadError> {
-    if let Some(decimal) = chosen.or_else(|| rows.iter().flatten().find_map(mark_after_groups)) {
+    if let Some(decimal) = chosen.or_else(|| entries.clone().find_map(mark_after_groups)) {
         return Ok(Notation::grouped(decimal));
     }
-    let (points, commas) = (Evidence::gather(rows, '.'), Evidence::gather(rows, ','));
+    let (points, commas) = (
+        Evidence::gather(entries.clone(), '.'),
+        Evidence::gather(entries.clone(), ','),
+    );
     // Between spaces, a no-break space may as well separate two entries.
-    let is_spaced = |cell: &Cell| separator == Separator::Spaces && cell.text().contains('\u{a0}');
-    let spaced = rows.iter().flatten().copied().find(is_spaced);
+    let is_spaced = |cell: &Cell| cell.text().contains('\u{a0}');
+    let spaced = (separator == Separator::Spaces)
+        .then(|| entries.clone().find(is_spaced))
+        .flatten();
     // Spreadsheets write semicolons where the comma is the decimal mark, and points group thousands.
     let commas_are_usual = separator == Separator::Semicolon;
     let (decimal, ambiguous) = match (points.any(), commas.any()) {
@@ -44,25 +49,22 @@ pub fn notation(
         ),
     };
     match ambiguous.or(spaced) {
-        Some(cell) => Err(ReadError::at(
-            cell.line(),
-            format!(
-                "the decimal mark or thousands separator in {} is ambiguous; \
+        Some(cell) => Err(cell.error(format!(
+            "the decimal mark or thousands separator in {} is ambiguous; \
                  say --decimal point or --decimal comma",
-                quote(cell.text())
-            ),
-        )),
+            quote(cell.text())
+        ))),
         None => Ok(Notation::grouped(decimal)),
     }
 }
 
 impl<'a> Evidence<'a> {
-    fn gather(rows: &[Row<'a>], mark: char) -> Self {
+    fn gather(entries: impl Iterator<Item = Cell<'a>>, mark: char) -> Self {
         let mut evidence = Self {
             certain: None,
             doubtful: None,
         };
-        for &cell in rows.iter().flatten() {
+        for cell in entries {
             let text = cell.text();
             if !text.contains(mark) || !number::is_number(text) || (mark == ',' && is_pair(text)) {
                 continue;
@@ -87,7 +89,7 @@ impl<'a> Evidence<'a> {
 }
 
 /// The decimal mark of a real entry that has both marks.
-fn mark_after_groups(cell: &Cell) -> Option<DecimalMark> {
+fn mark_after_groups(cell: Cell) -> Option<DecimalMark> {
     let text = cell.text();
     let comma_is_last = text.rfind(',')? > text.rfind('.')?;
     let decimal = if comma_is_last {

@@ -4,7 +4,8 @@
 //! where a square is left and something else sets them apart: a blank corner, the name of an
 //! index, or a spelling that no entry has.
 
-use super::cells::{Cell, Kind, Row, usual_width};
+use super::cells::{Cell, Kind};
+use super::row::{Row, usual_width};
 use crate::input::error::quote;
 use crate::input::number::is_plain_integer;
 use crate::input::{ReadError, ReadOptions};
@@ -27,19 +28,50 @@ const INDEX_NAMES: [&str; 12] = [
 /// A table with both margins is still square, so only the label gives it away.
 const MARGIN_LABELS: [&str; 5] = ["total", "totals", "grand total", "sum", "all"];
 
-/// The rows of entries, none of them empty.
-pub fn strip<'a>(rows: &[Row<'a>], options: &ReadOptions) -> Result<Vec<Row<'a>>, ReadError> {
-    let mut rows = rows.to_vec();
-    if options.label_columns.is_none() {
-        remove_blank_margin(&mut rows);
+/// A table with its labels set apart.
+#[derive(Clone, Copy)]
+pub struct Frame<'r, 'a> {
+    /// Titles and header rows.
+    pub headings: &'r [Row<'a>],
+    /// The rows that hold entries, each at least one.
+    pub body: &'r [Row<'a>],
+    /// How many cells at the start of each row of the body are labels.
+    pub left: usize,
+}
+
+impl<'r, 'a> Frame<'r, 'a> {
+    /// Rows of entries and nothing else.
+    pub fn bare(body: &'r [Row<'a>]) -> Self {
+        Self {
+            headings: &[],
+            body,
+            left: 0,
+        }
     }
+
+    pub fn entries(self) -> impl Iterator<Item = Cell<'a>> + Clone {
+        self.body
+            .iter()
+            .flat_map(move |row| row.cells_from(self.left))
+    }
+
+    /// The usual number of entries in a row.
+    pub fn width(self) -> usize {
+        usual_width(self.body.iter()) - self.left
+    }
+}
+
+pub fn frame<'r, 'a>(
+    rows: &'r [Row<'a>],
+    options: &ReadOptions,
+) -> Result<Frame<'r, 'a>, ReadError> {
     let mut top = options
         .header_rows
-        .unwrap_or_else(|| heading_count(&rows))
+        .unwrap_or_else(|| heading_count(rows))
         .min(rows.len());
     if top == rows.len() {
         return Err(match rows.last() {
-            Some(last) => ReadError::at(last[0].line(), "no row of numbers was found up to here"),
+            Some(last) => last.line.error("no row of numbers was found up to here"),
             None => ReadError::new("the file has no entries"),
         });
     }
@@ -53,35 +85,35 @@ pub fn strip<'a>(rows: &[Row<'a>], options: &ReadOptions) -> Result<Vec<Row<'a>>
     let (headings, body) = rows.split_at(top);
     let left = left.unwrap_or_else(|| label_count(headings, body));
     if let Some(short) = body.iter().find(|row| row.len() <= left) {
-        return Err(ReadError::at(
-            short[0].line(),
-            "this row has a label but no entries",
-        ));
+        return Err(short.line.error("this row has a label but no entries"));
     }
     if options.label_columns.is_none() && left > 0 {
-        refuse_margin(&body[body.len() - 1][0])?;
+        refuse_margin(&body[body.len() - 1].cell(0))?;
     }
-    rows.drain(..top);
-    rows.iter_mut().for_each(|row| drop(row.drain(..left)));
-    Ok(rows)
+    Ok(Frame {
+        headings,
+        body,
+        left,
+    })
 }
 
 /// Adds the flags that would help, if the fault may be a header or labels that were not detected.
-pub fn advise(error: ReadError, rows: &[Row], body: &[Row]) -> ReadError {
-    let (height, width) = (body.len(), usual_width(body.iter()));
-    let is_numeric = |cells: &[Cell]| cells.iter().all(|cell| cell.kind() == Kind::Number);
+pub fn advise(error: ReadError, frame: Frame) -> ReadError {
+    let (height, width) = (frame.body.len(), frame.width());
     let is_square_from = |top: usize, left: usize| {
         height + left == width + top
             && height > top
-            && body[top..]
-                .iter()
-                .all(|row| row.len() == width && is_numeric(&row[left..]))
+            && frame.body[top..].iter().all(|row| {
+                let mut entries = row.cells_from(frame.left + left);
+                row.len() == frame.left + width && entries.all(|cell| cell.kind() == Kind::Number)
+            })
     };
-    let has_header = rows[..rows.len() - height]
-        .last()
-        .is_some_and(|row| row.len() >= width);
-    let has_labels = rows[rows.len() - 1].len() > body[height - 1].len();
-    let is_corner = matches!(body[0][0].kind(), Kind::Empty | Kind::Word);
+    let has_header = frame.headings.last().is_some_and(|row| row.len() >= width);
+    let has_labels = frame.left > 0;
+    let is_corner = matches!(
+        frame.body[0].cell(frame.left).kind(),
+        Kind::Empty | Kind::Word
+    );
     let advice = match (has_header, has_labels) {
         (false, false) if is_square_from(1, 1) && is_corner => {
             "if the first row and column are labels, say --header-rows 1 --label-columns 1"
@@ -100,28 +132,28 @@ pub fn advise(error: ReadError, rows: &[Row], body: &[Row]) -> ReadError {
 }
 
 /// A table need not start in the first column of its sheet.
-fn remove_blank_margin(rows: &mut [Row]) {
+pub fn remove_blank_margin(rows: &mut [Row]) {
     let indent = |row: &Row| {
-        row.iter()
+        row.cells()
             .take_while(|cell| cell.kind() == Kind::Empty)
             .count()
     };
     let margin = rows
         .iter()
-        .filter(|row| has(row, Kind::Number))
+        .filter(|row| row.has(Kind::Number))
         .map(indent)
         .min()
         .unwrap_or(0);
     for row in rows {
-        row.drain(..margin.min(indent(row)));
+        row.remove(0..margin.min(indent(row)));
     }
 }
 
 /// How many rows at the top are titles, or headers made of words.
 fn heading_count(rows: &[Row]) -> usize {
-    let width = usual_width(rows.iter().filter(|row| has(row, Kind::Number)));
+    let width = usual_width(rows.iter().filter(|row| row.has(Kind::Number)));
     let is_heading = |&(place, row): &(usize, &Row)| {
-        let count = |kind| row.iter().filter(|cell| cell.kind() == kind).count();
+        let count = |kind| row.cells().filter(|cell| cell.kind() == kind).count();
         let (numbers, words, near) = (
             count(Kind::Number),
             count(Kind::Word),
@@ -130,10 +162,11 @@ fn heading_count(rows: &[Row]) -> usize {
         let below = &rows[place + 1..];
         if numbers == 0 {
             // Dates and ranges start like numbers. They are labels in a row of another shape.
-            return words > 0 || (near > 0 && (row[0].kind() == Kind::Empty || row.len() != width));
+            return words > 0
+                || (near > 0 && (row.cell(0).kind() == Kind::Empty || row.len() != width));
         }
         let stands_apart = row.len() != width
-            || below.first().is_some_and(|next| !has(next, Kind::Number))
+            || below.first().is_some_and(|next| !next.has(Kind::Number))
             || (words > numbers && below.len() == width);
         words > 0 && words + near >= numbers && stands_apart && !below.is_empty()
     };
@@ -147,7 +180,7 @@ fn starts_with_size_line(rows: &[Row]) -> bool {
         first.len() <= 2
             && first.len() < rest.len()
             && first
-                .iter()
+                .cells()
                 .all(|cell| cell.text().parse() == Ok(rest.len()))
             && rest.iter().all(|row| row.len() == rest.len())
     })
@@ -161,15 +194,18 @@ fn numeric_header(first: &Row, rest: &[Row]) -> Option<usize> {
     if first.len() > width || rest.iter().any(|row| row.len() != width) {
         return None;
     }
+    let first: Vec<Cell> = first.cells().collect();
     let (corner, header) = first.split_at(first.len().checked_sub(order)?);
     let start = counting_start(header);
+    // Sorting a table by one side shuffles its numbers.
+    let least = shuffled_counting_start(header);
     let is_spelt_apart = spelt_apart(header, rest, left);
     // pandas numbers from 0 and leaves the corner blank, even where it prints no cell for it.
     let corner_marks_labels = match corner.first() {
-        None => start == Some(0) || is_spelt_apart,
+        None => least == Some(0) || is_spelt_apart,
         Some(cell) => match cell.kind() {
             Kind::Empty => order > 1 || start == Some(0),
-            Kind::Word => order > 1 && (is_index_name(cell) || (is_spelt_apart && start.is_some())),
+            Kind::Word => order > 1 && (is_index_name(cell) || (is_spelt_apart && least.is_some())),
             _ => false,
         },
     };
@@ -178,7 +214,7 @@ fn numeric_header(first: &Row, rest: &[Row]) -> Option<usize> {
         _ if word_columns(rest) == left => corner_marks_labels,
         1 => {
             let labels = first_column(rest);
-            let both_count = start.is_some() && counting_start(&labels).is_some();
+            let both_count = least.is_some() && shuffled_counting_start(&labels).is_some();
             corner_marks_labels && (both_count || (is_spelt_apart && spelt_apart(&labels, rest, 1)))
         }
         _ => false,
@@ -206,8 +242,8 @@ fn label_count(headings: &[Row], body: &[Row]) -> usize {
     let is_spelt_apart = spelt_apart(&labels, body, 1);
     let marks_labels = |heading: &Row| {
         if heading.len() == width {
-            heading[0].kind() == Kind::Empty
-                || is_index_name(&heading[0])
+            heading.cell(0).kind() == Kind::Empty
+                || is_index_name(&heading.cell(0))
                 || (start.is_some() && is_spelt_apart)
         } else {
             // R and pandas write no cell above the row labels.
@@ -221,9 +257,9 @@ fn label_count(headings: &[Row], body: &[Row]) -> usize {
 
 /// How many columns at the left hold no number, and something that cannot be a spoilt one.
 fn word_columns(rows: &[Row]) -> usize {
-    let narrowest = rows.iter().map(Vec::len).min().unwrap_or(0);
+    let narrowest = rows.iter().map(Row::len).min().unwrap_or(0);
     let holds_labels = |&column: &usize| {
-        let mut kinds = rows.iter().map(|row| row[column].kind());
+        let mut kinds = rows.iter().map(|row| row.cell(column).kind());
         let last_but_one = column + 1 + rows.len() == narrowest && rows.len() > 1;
         kinds.clone().all(|kind| kind != Kind::Number)
             && kinds.any(|kind| kind == Kind::Word || (kind == Kind::NearNumber && last_but_one))
@@ -236,7 +272,11 @@ fn word_columns(rows: &[Row]) -> usize {
 /// Whether the labels are quoted or written as integers while no entry is.
 fn spelt_apart(labels: &[Cell], rows: &[Row], left: usize) -> bool {
     let sets_apart = |test: fn(&Cell) -> bool| {
-        labels.iter().all(test) && !rows.iter().flat_map(|row| &row[left..]).any(test)
+        labels.iter().all(test)
+            && !rows
+                .iter()
+                .flat_map(|row| row.cells_from(left))
+                .any(|cell| test(&cell))
     };
     sets_apart(|cell| cell.is_quoted()) || sets_apart(|cell| is_plain_integer(cell.text()))
 }
@@ -250,15 +290,18 @@ fn counting_start(cells: &[Cell]) -> Option<usize> {
     })
 }
 
+/// 0 or 1, if the cells would count up from there once sorted.
+fn shuffled_counting_start(cells: &[Cell]) -> Option<usize> {
+    let mut sorted = cells.to_vec();
+    sorted.sort_by_cached_key(|cell| cell.text().parse::<usize>().ok());
+    counting_start(&sorted)
+}
+
 fn first_column<'a>(rows: &[Row<'a>]) -> Vec<Cell<'a>> {
-    rows.iter().map(|row| row[0]).collect()
+    rows.iter().map(|row| row.cell(0)).collect()
 }
 
-fn has(row: &Row, kind: Kind) -> bool {
-    row.iter().any(|cell| cell.kind() == kind)
-}
-
-fn is_index_name(cell: &Cell) -> bool {
+pub fn is_index_name(cell: &Cell) -> bool {
     INDEX_NAMES
         .iter()
         .any(|name| cell.text().eq_ignore_ascii_case(name))
@@ -273,7 +316,7 @@ fn refuse_margin(label: &Cell) -> Result<(), ReadError> {
             "{} looks like a row of totals; remove it, or keep it with --label-columns 1",
             quote(label.text())
         );
-        return Err(ReadError::at(label.line(), cause));
+        return Err(label.error(cause));
     }
     Ok(())
 }

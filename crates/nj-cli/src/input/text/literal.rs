@@ -1,23 +1,55 @@
-//! Matrices in brackets: `[1 2; 3 4]`, `[[1, 2], [3, 4]]` and NumPy's printed forms.
+//! Matrices in brackets: `[1 2; 3 4]`, `[[1, 2], [3, 4]]` and the printed forms of NumPy and SymPy.
 
-use super::cells::{self, Kind, Row};
-use crate::input::ReadError;
-use crate::input::encoding::Line;
+use super::cells::{self, Kind};
+use super::labels::Frame;
+use super::row::Row;
+use super::square;
 use crate::input::error::quote;
-use crate::input::number::{Fault, is_plain_integer};
+use crate::input::limits::CellBudget;
+use crate::input::lines::Line;
+use crate::input::number::{Dialect, Fault, Notation, is_plain_integer};
+use crate::input::{Input, ReadError};
 
 /// Calls that wrap a literal and leave its entries as they are.
-const CONSTRUCTORS: [&str; 5] = ["array", "asarray", "matrix", "Matrix", "tensor"];
+const CONSTRUCTORS: [&str; 14] = [
+    "array",
+    "asarray",
+    "matrix",
+    "tensor",
+    "Matrix",
+    "ImmutableMatrix",
+    "ImmutableDenseMatrix",
+    "MutableDenseMatrix",
+    "SparseMatrix",
+    "ImmutableSparseMatrix",
+    "double",
+    "single",
+    "int32",
+    "int64",
+];
 /// Julia writes the element type before the bracket.
-const ELEMENT_TYPES: [&str; 4] = ["Float", "Complex", "Int", "BigFloat"];
+const ELEMENT_TYPES: [&str; 5] = ["Float", "Complex", "Int", "BigFloat", "Rational{"];
 
-/// The rows of the literal, or `None` if the text is not one.
-pub fn rows<'a>(lines: &[Line<'a>]) -> Result<Option<Vec<Row<'a>>>, ReadError> {
+/// The matrix, or `None` if the text is not a literal.
+pub fn read(
+    lines: &[Line],
+    budget: CellBudget,
+    max_order: usize,
+) -> Result<Option<Input>, ReadError> {
+    let notation = Notation {
+        dialect: Dialect::Code,
+        ..Notation::default()
+    };
+    let read = |rows: &mut [Row]| square::read(Frame::bare(rows), notation, None, max_order);
+    rows(lines, budget)?
+        .map(|mut rows| square::with_either_spacing(&mut rows, read))
+        .transpose()
+}
+
+fn rows<'a>(lines: &[Line<'a>], budget: CellBudget) -> Result<Option<Vec<Row<'a>>>, ReadError> {
     let is_title = |line: &&Line| {
         opening(line.text).is_none()
-            && cells::split_list(**line)
-                .iter()
-                .all(|cell| cell.kind() != Kind::Number)
+            && cells::split_list(**line).all(|cell| cell.kind() != Kind::Number)
     };
     let lines = &lines[lines.iter().take_while(is_title).count()..];
     let Some((first, start)) = lines
@@ -26,17 +58,22 @@ pub fn rows<'a>(lines: &[Line<'a>]) -> Result<Option<Vec<Row<'a>>>, ReadError> {
     else {
         return Ok(None);
     };
-    let mut scanner = Scanner::default();
-    scanner.scan(Line {
-        text: &first.text[start..],
-        ..first
-    })?;
+    let mut scanner = Scanner {
+        rows: Vec::new(),
+        row: Row::new(first),
+        budget,
+        depth: 0,
+        is_nested: false,
+        row_just_closed: false,
+        groups: 0,
+    };
+    scanner.scan(first.with(&first.text[start..]))?;
     for &line in &lines[1..] {
         scanner.scan(line)?;
     }
     if scanner.depth > 0 {
         let cause = "the file is cut short: a `[` is never closed";
-        return Err(ReadError::at(lines[lines.len() - 1].number, cause));
+        return Err(lines[lines.len() - 1].error(cause));
     }
     Ok(Some(scanner.rows))
 }
@@ -63,10 +100,10 @@ fn opening(text: &str) -> Option<usize> {
     (is_plain_head && !is_label).then_some(before.len())
 }
 
-#[derive(Default)]
 struct Scanner<'a> {
     rows: Vec<Row<'a>>,
     row: Row<'a>,
+    budget: CellBudget,
     depth: usize,
     /// Whether rows have brackets of their own, so that a line end does not close them.
     is_nested: bool,
@@ -78,7 +115,7 @@ struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     fn scan(&mut self, line: Line<'a>) -> Result<(), ReadError> {
-        let fail = |cause: &str| Err(ReadError::at(line.number, cause));
+        let fail = |cause: &str| Err(line.error(cause));
         let continued = line
             .text
             .trim_end()
@@ -90,7 +127,7 @@ impl<'a> Scanner<'a> {
             .split_inclusive(['[', ']', ';'])
         {
             let text = piece.strip_suffix(['[', ']', ';']).unwrap_or(piece);
-            self.take(Line { text, ..line })?;
+            self.take(line.with(text))?;
             match &piece[text.len()..] {
                 "[" if self.depth == 2 => {
                     return fail("the brackets nest deeper than those of a matrix");
@@ -115,7 +152,7 @@ impl<'a> Scanner<'a> {
                 }
                 "]" if self.depth == 0 => return fail("a `]` closes nothing"),
                 "]" => {
-                    self.end_row();
+                    self.end_row()?;
                     self.depth -= 1;
                     self.groups += usize::from(self.depth == 0);
                     self.row_just_closed = true;
@@ -125,14 +162,14 @@ impl<'a> Scanner<'a> {
                 }
                 ";" if self.depth == 2 => return fail("block matrices are not supported"),
                 ";" => {
-                    self.end_row();
+                    self.end_row()?;
                     self.row_just_closed = false;
                 }
                 _ => {}
             }
         }
         if self.depth == 1 && continued.is_none() {
-            self.end_row();
+            self.end_row()?;
         }
         Ok(())
     }
@@ -142,26 +179,27 @@ impl<'a> Scanner<'a> {
         self.row_just_closed &= !piece.text.contains(',');
         let inside_row = self.depth == if self.is_nested { 2 } else { 1 };
         if inside_row {
-            self.row.extend(cells::split_list(piece));
+            cells::split_list(piece).try_for_each(|cell| self.row.push(cell, &mut self.budget))?;
         } else if piece.text.contains("...") {
-            return Err(ReadError::at(
-                piece.number,
-                Fault::Malformed.describe("..."),
-            ));
+            return Err(piece.error(Fault::Malformed.describe("...")));
         } else if !is_inert(piece.text) {
             let cause = format!(
                 "{} stands outside the rows of the matrix",
                 quote(piece.text.trim())
             );
-            return Err(ReadError::at(piece.number, cause));
+            return Err(piece.error(cause));
         }
         Ok(())
     }
 
-    fn end_row(&mut self) {
+    fn end_row(&mut self) -> Result<(), ReadError> {
         if !self.row.is_empty() {
-            self.rows.push(std::mem::take(&mut self.row));
+            let line = self.row.line;
+            self.budget.spend_line(line)?;
+            self.rows
+                .push(std::mem::replace(&mut self.row, Row::new(line)));
         }
+        Ok(())
     }
 }
 

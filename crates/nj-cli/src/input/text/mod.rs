@@ -1,38 +1,81 @@
-//! Matrices as text: tables, displays and literals.
+//! Matrices as text: tables, displays, literals and lists.
 //!
 //! Lines are split into rows of cells, titles and labels are taken off, and what is left must be
 //! a square of numbers. Nothing that could be an entry is dropped without evidence that it is not.
 
+mod alignment;
+mod blocks;
+mod braces;
 mod cells;
 mod comments;
 mod decimal;
 mod display;
 mod labels;
+mod list;
 mod literal;
 mod octave;
+mod parts;
+mod row;
 mod separator;
+mod square;
+mod table;
+mod title;
 
-use super::encoding::Line;
-use super::matrix::{checked_order, zeros};
-use super::number::{self, Notation};
-use super::{Matrix, ReadError, ReadOptions};
-use cells::{Row, Separator};
+use super::limits::CellBudget;
+use super::lines::{Line, Lines};
+use super::{Input, Options, ReadError, selection};
+use cells::Separator;
+use title::Title;
 
-pub fn read(lines: &[Line], options: &ReadOptions) -> Result<Matrix, ReadError> {
-    let mut content = comments::strip(lines);
-    if octave::has_header(lines) {
-        return octave::read(lines, &content, options.max_order);
+pub fn read(text: Line, options: &Options) -> Result<Input, ReadError> {
+    if octave::has_header(text) {
+        return octave::read(text, options).map(Input::from);
     }
-    if content.is_empty() {
+    selection::refuse(options)?;
+    let title = Title::find(text);
+    if let Some(list) = list::read(text, title.as_ref(), None, options)? {
+        return Ok(list);
+    }
+    if let Some(matrix) = braces::read(text, options.basic.max_order)? {
+        return Ok(matrix);
+    }
+    match title {
+        Some(title) => {
+            let plain = title.plain_display(text);
+            title.check(read_dense(Line::whole(&plain), options)?)
+        }
+        None => read_dense(text, options),
+    }
+}
+
+/// Reads the cells of a sheet, which stand between tabs.
+pub fn read_sheet(text: Line, options: &Options) -> Result<Input, ReadError> {
+    if let Some(list) = list::read(text, None, Some(Separator::Tab), options)? {
+        return Ok(list);
+    }
+    let mut budget = CellBudget::new(options.basic.max_order);
+    let lines = keep(text.content_lines(), &mut budget)?;
+    table::read(&lines, Separator::Tab, 0, budget, options)
+}
+
+fn read_dense(text: Line, options: &Options) -> Result<Input, ReadError> {
+    let mut budget = CellBudget::new(options.basic.max_order);
+    let mut lines = keep(comments::strip(text.content_lines()), &mut budget)?;
+    if lines.is_empty() {
         return Err(ReadError::new("the file has only comments"));
     }
-    if let Some(rows) = literal::rows(&content)? {
-        let read = |rows: &[Row]| square(rows, Notation::default(), options.max_order);
-        return with_either_spacing(rows, read);
+    if let Some(matrix) = literal::read(&lines, budget, options.basic.max_order)? {
+        return Ok(matrix);
     }
-    let common_exponent = display::take_common_factor(&mut content)?;
-    let separator = separator::detect(&mut content, options.decimal);
-    let read_with = |separator| read_table(&content, separator, common_exponent, options);
+    let common_exponent = display::take_common_factor(&mut lines)?;
+    let separator = match separator::declared(lines.first()) {
+        Some(declared) => {
+            lines.remove(0);
+            declared
+        }
+        None => separator::detect(lines.iter().copied(), options.basic.decimal),
+    };
+    let read_with = |separator| table::read(&lines, separator, common_exponent, budget, options);
     match read_with(separator) {
         // Tabs also serve as mere white space, doubled or mixed with spaces to align columns.
         Err(error) if separator == Separator::Tab => read_with(Separator::Spaces).or(Err(error)),
@@ -40,89 +83,8 @@ pub fn read(lines: &[Line], options: &ReadOptions) -> Result<Matrix, ReadError> 
     }
 }
 
-fn read_table(
-    lines: &[Line],
-    separator: Separator,
-    common_exponent: i32,
-    options: &ReadOptions,
-) -> Result<Matrix, ReadError> {
-    let rows = lines
-        .iter()
-        .map(|&line| cells::split(line, separator))
-        .filter(|row| !row.is_empty());
-    let rows = display::join_column_blocks(rows.collect())?;
-    display::refuse_sparse_listing(&rows)?;
-    let read = |rows: &[Row]| {
-        let body = labels::strip(rows, options)?;
-        let notation = decimal::notation(&body, separator, options.decimal)?;
-        square(
-            &body,
-            Notation {
-                common_exponent,
-                ..notation
-            },
-            options.max_order,
-        )
-        .map_err(|error| labels::advise(error, rows, &body))
-    };
-    if separator == Separator::Spaces {
-        with_either_spacing(rows, read)
-    } else {
-        read(&rows)
-    }
-}
-
-/// `1 -2i` is two entries to MATLAB and one to NumPy. It is taken as one only where two fail
-/// and every entry of the matrix then has both parts, as NumPy prints them.
-fn with_either_spacing(
-    rows: Vec<Row>,
-    read: impl Fn(&[Row]) -> Result<Matrix, ReadError>,
-) -> Result<Matrix, ReadError> {
-    read(&rows).or_else(|error| {
-        let joined: Vec<Row> = rows
-            .iter()
-            .map(cells::join_signed_imaginary_parts)
-            .collect();
-        let is_complete = |row: &Row| {
-            let mut numbers = row.iter().filter(|cell| number::is_number(cell.text()));
-            numbers.all(|cell| number::has_both_parts(cell.text()))
-        };
-        if joined.iter().all(is_complete) {
-            read(&joined)
-        } else {
-            Err(error)
-        }
-    })
-}
-
-/// Reads rows that hold entries and nothing else.
-fn square(rows: &[Row], notation: Notation, max_order: usize) -> Result<Matrix, ReadError> {
-    let width = cells::usual_width(rows.iter());
-    let mut entries = Vec::new();
-    for row in rows {
-        for (place, cell) in (1..).zip(row) {
-            entries.push(notation.complex(cell.text()).map_err(|fault| {
-                ReadError::at(
-                    cell.line(),
-                    format!("entry {place}: {}", fault.describe(cell.text())),
-                )
-            })?);
-        }
-        if row.len() != width {
-            let cause = format!(
-                "the rows are ragged: this one has length {}, others {width}",
-                row.len()
-            );
-            return Err(ReadError::at(row[0].line(), cause));
-        }
-    }
-    let last_line = rows.last().map_or(1, |row| row[0].line());
-    let order =
-        checked_order(rows.len(), width, max_order).map_err(|error| error.on_line(last_line))?;
-    let mut matrix = zeros(order)?;
-    matrix
-        .iter_mut()
-        .zip(entries)
-        .for_each(|(entry, value)| *entry = value);
-    Ok(Matrix::from_entries(matrix))
+fn keep<'a>(lines: impl Lines<'a>, budget: &mut CellBudget) -> Result<Vec<Line<'a>>, ReadError> {
+    lines
+        .map(|line| budget.spend_line(line).map(|()| line))
+        .collect()
 }

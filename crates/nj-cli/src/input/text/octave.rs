@@ -1,15 +1,21 @@
 //! The text files of Octave's `save`, whose comments say how the numbers are laid out.
 
-use super::cells::{self, Cell, Row, Separator};
-use crate::input::encoding::Line;
+use num_complex::Complex64;
+
+use super::cells::{self, Cell, Separator};
+use super::comments;
+use crate::input::coordinates::index;
 use crate::input::error::quote;
-use crate::input::market::index;
-use crate::input::matrix::{checked_order, zeros};
+use crate::input::limits::CellBudget;
+use crate::input::lines::Line;
+use crate::input::matrix::{Entries, checked_order};
 use crate::input::number::Notation;
-use crate::input::{Matrix, ReadError};
+use crate::input::{Matrix, Options, ReadError, selection};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
+    /// One number, and no shape in the header.
+    Scalar,
     /// A row to a line.
     Rows,
     /// An entry to a line, column after column.
@@ -18,139 +24,164 @@ enum Layout {
     Diagonal,
     /// Row, column and value on each line.
     Sparse,
+    /// On each line, where the 1 of the next row or column stands.
+    Permutation { by_columns: bool },
 }
 
-pub fn has_header(lines: &[Line]) -> bool {
-    let has = |key| fields(lines, key).next().is_some();
-    has("name") && has("type") && (has("rows") || has("ndims"))
+pub fn has_header(text: Line) -> bool {
+    let has = |key| fields(text, key).next().is_some();
+    has("name")
+        && has("type")
+        && (has("rows")
+            || has("ndims")
+            || has("orient")
+            || text.text.starts_with("# Created by Octave"))
 }
 
-/// Reads the file from all its `lines`, of which `content` are those that are not comments.
-pub fn read(lines: &[Line], content: &[Line], max_order: usize) -> Result<Matrix, ReadError> {
-    if let Some(second) = fields(lines, "name").nth(1) {
-        return Err(ReadError::at(
-            second.number,
-            "a second variable follows; save the matrix alone",
-        ));
-    }
-    let layout = layout(lines)?;
-    let mut rows: Vec<Row> = content
-        .iter()
-        .map(|&line| cells::split(line, Separator::Spaces))
-        .collect();
-    rows.retain(|row| !row.is_empty());
-    let (order, rows) = match (layout, &rows[..]) {
-        (Layout::Columns, [shape, rest @ ..]) => (order_of_shape(shape, max_order)?, rest),
-        (_, all) => {
-            let ((height, _), (width, line)) = (count(lines, "rows")?, count(lines, "columns")?);
-            (
-                checked_order(height, width, max_order).map_err(|error| error.on_line(line))?,
-                all,
-            )
-        }
+pub fn read(text: Line, options: &Options) -> Result<Matrix, ReadError> {
+    let max_order = options.basic.max_order;
+    let variable = selection::choose(variables(text, max_order)?, "numeric variable", options)?;
+    let layout = layout(variable)?;
+    let mut lines = comments::strip(variable.content_lines());
+    let last = variable.content_lines().next_back().unwrap_or(variable);
+    let square = |rows, columns| {
+        let ((height, _), (width, line)) = (count(variable, rows)?, count(variable, columns)?);
+        checked_order(height, width, max_order).map_err(|error| error.on_line(line.number()))
+    };
+    let order = match layout {
+        Layout::Scalar => 1,
+        Layout::Columns => order_of_shape(lines.next().unwrap_or(last), max_order)?,
+        Layout::Permutation { .. } => square("size", "size")?,
+        _ => square("rows", "columns")?,
     };
     let (height, width) = match layout {
-        Layout::Rows => (order, order),
+        Layout::Scalar | Layout::Rows => (order, order),
         Layout::Columns => (order * order, 1),
-        Layout::Diagonal => (order, 1),
-        Layout::Sparse => (count(lines, "nnz")?.0, 3),
+        Layout::Diagonal | Layout::Permutation { .. } => (order, 1),
+        Layout::Sparse => (count(variable, "nnz")?.0, 3),
     };
-    if let Some(row) = rows.iter().find(|row| row.len() != width) {
-        let cause = format!(
-            "the header calls for {width} on each line, but this one has {}",
-            row.len()
-        );
-        return Err(ReadError::at(row[0].line(), cause));
+    let split = |line| cells::split(line, Separator::Spaces);
+    let mut widths = lines.clone().map(|line| (line, split(line).count()));
+    if let Some((line, found)) = widths.find(|&(_, found)| found != width) {
+        return Err(line.error(format!(
+            "the header calls for {width} on each line, but this one has {found}"
+        )));
     }
-    if rows.len() != height {
-        let cause = format!(
-            "the header calls for {height} lines of entries, but there are {}",
-            rows.len()
-        );
-        return Err(ReadError::at(lines[lines.len() - 1].number, cause));
+    let found = lines.clone().count();
+    if found != height {
+        return Err(last.error(format!(
+            "the header calls for {height} lines of entries, but there are {found}"
+        )));
     }
 
-    let mut matrix = zeros(order)?;
-    for (place, row) in rows.iter().enumerate() {
-        let at_line = |cause| ReadError::at(row[0].line(), cause);
+    let mut matrix = Entries::zeros(order)?;
+    for (place, line) in lines.enumerate() {
+        let row: Vec<Cell> = split(line).collect();
         let value = |cell: &Cell| {
-            Notation::default()
-                .complex(cell.text())
-                .map_err(|fault| at_line(fault.describe(cell.text())))
+            let value = Notation::default().complex(cell.text());
+            value.map_err(|fault| line.error(fault.describe(cell.text())))
         };
+        let index =
+            |cell: &Cell, axis| index(cell.text(), axis, order).map_err(|cause| line.error(cause));
         match layout {
-            Layout::Rows => {
+            Layout::Scalar | Layout::Rows => {
                 for (column, cell) in row.iter().enumerate() {
-                    matrix[(place, column)] = value(cell)?;
+                    matrix.set(place, column, value(cell)?)?;
                 }
             }
-            Layout::Columns => matrix[(place % order, place / order)] = value(&row[0])?,
-            Layout::Diagonal => matrix[(place, place)] = value(&row[0])?,
+            Layout::Columns => matrix.set(place % order, place / order, value(&row[0])?)?,
+            Layout::Diagonal => matrix.set(place, place, value(&row[0])?)?,
             Layout::Sparse => {
-                let i = index(row[0].text(), "row", order).map_err(at_line)?;
-                let j = index(row[1].text(), "column", order).map_err(at_line)?;
-                matrix[(i, j)] = value(&row[2])?;
+                matrix.set(
+                    index(&row[0], "row")?,
+                    index(&row[1], "column")?,
+                    value(&row[2])?,
+                )?;
+            }
+            Layout::Permutation { by_columns: true } => {
+                matrix.set(index(&row[0], "row")?, place, Complex64::ONE)?;
+            }
+            Layout::Permutation { by_columns: false } => {
+                matrix.set(place, index(&row[0], "column")?, Complex64::ONE)?;
             }
         }
     }
-    Ok(Matrix::from_entries(matrix))
+    Ok(matrix.finish())
 }
 
-fn layout(lines: &[Line]) -> Result<Layout, ReadError> {
-    let kind = field(lines, "type")?;
-    if !kind.text.ends_with("matrix") || kind.text.contains("permutation") {
-        let cause = format!(
+/// The name and the lines of each variable that is not text. The fields of a structure count
+/// as variables.
+fn variables(text: Line<'_>, max_order: usize) -> Result<Vec<(String, Line<'_>)>, ReadError> {
+    let mut budget = CellBudget::new(max_order);
+    let mut names = fields(text, "name").peekable();
+    let (mut variables, mut start) = (Vec::new(), 0);
+    while let Some(name) = names.next() {
+        budget.spend_line(name)?;
+        let next_line = |next: &Line| text.text[..next.range().start].rfind('\n');
+        let end = names.peek().and_then(next_line).unwrap_or(text.text.len());
+        let variable = text.at(std::mem::replace(&mut start, end)..end);
+        let kind = field(variable, "type")?.text;
+        if !kind.ends_with("string") && !kind.ends_with("struct") && !kind.ends_with("cell") {
+            variables.push((name.text.into(), variable));
+        }
+    }
+    Ok(variables)
+}
+
+fn layout(variable: Line) -> Result<Layout, ReadError> {
+    let kind = field(variable, "type")?;
+    if kind.text.ends_with("scalar") || kind.text.ends_with("bool") {
+        Ok(Layout::Scalar)
+    } else if !kind.text.ends_with("matrix") {
+        Err(kind.error(format!(
             "Octave's type {} is not supported; save full(A)",
             quote(kind.text)
-        );
-        Err(ReadError::at(kind.number, cause))
+        )))
+    } else if kind.text.contains("permutation") {
+        let by_columns = field(variable, "orient")?.text == "c";
+        Ok(Layout::Permutation { by_columns })
     } else if kind.text.contains("sparse") {
         Ok(Layout::Sparse)
     } else if kind.text.contains("diagonal") {
         Ok(Layout::Diagonal)
-    } else if field(lines, "ndims").is_ok() {
+    } else if field(variable, "ndims").is_ok() {
         Ok(Layout::Columns)
     } else {
         Ok(Layout::Rows)
     }
 }
 
-fn order_of_shape(shape: &Row, max_order: usize) -> Result<usize, ReadError> {
-    let lengths: Result<Vec<usize>, _> = shape.iter().map(|cell| cell.text().parse()).collect();
-    match lengths.as_deref() {
-        Ok(&[rows, columns]) => checked_order(rows, columns, max_order),
+fn order_of_shape(shape: Line, max_order: usize) -> Result<usize, ReadError> {
+    let mut lengths = shape.text.split_whitespace().map(str::parse);
+    match (lengths.next(), lengths.next(), lengths.next()) {
+        (Some(Ok(rows)), Some(Ok(columns)), None) => checked_order(rows, columns, max_order),
         _ => Err(ReadError::new("this is not the shape of a matrix")),
     }
-    .map_err(|error| error.on_line(shape[0].line()))
+    .map_err(|error| error.on_line(shape.number()))
 }
 
 /// The values of the header lines that read `# key: value`.
-fn fields<'a>(lines: &[Line<'a>], key: &str) -> impl Iterator<Item = Line<'a>> {
-    lines.iter().filter_map(move |&line| {
+fn fields<'a>(text: Line<'a>, key: &str) -> impl Iterator<Item = Line<'a>> {
+    text.content_lines().filter_map(move |line| {
         let value = line
             .text
             .strip_prefix(['#', '%'])?
             .trim_start()
             .strip_prefix(key)?
             .strip_prefix(':')?;
-        Some(Line {
-            text: value.trim(),
-            ..line
-        })
+        Some(line.with(value.trim()))
     })
 }
 
-fn field<'a>(lines: &[Line<'a>], key: &str) -> Result<Line<'a>, ReadError> {
-    fields(lines, key)
+fn field<'a>(variable: Line<'a>, key: &str) -> Result<Line<'a>, ReadError> {
+    fields(variable, key)
         .next()
         .ok_or_else(|| ReadError::new(format!("the Octave header has no `# {key}:` line")))
 }
 
 /// A count in the header, and its line.
-fn count(lines: &[Line], key: &str) -> Result<(usize, usize), ReadError> {
-    let Line { number, text } = field(lines, key)?;
-    let count = text
-        .parse()
-        .map_err(|_| ReadError::at(number, format!("{} is not a count", quote(text))))?;
-    Ok((count, number))
+fn count<'a>(variable: Line<'a>, key: &str) -> Result<(usize, Line<'a>), ReadError> {
+    let line = field(variable, key)?;
+    let not_a_count = |_| line.error(format!("{} is not a count", quote(line.text)));
+    Ok((line.text.parse().map_err(not_a_count)?, line))
 }

@@ -2,23 +2,26 @@
 
 use super::cells::{Separator, protected_length};
 use crate::input::DecimalMark;
-use crate::input::encoding::Line;
+use crate::input::lines::{Line, Lines};
 use crate::input::number::{is_imaginary, starts_like_number};
 
 /// The last lines of a file are enough to tell, and are the least likely to be titles.
 const VOTING_LINES: usize = 9;
+/// So is the start of a line, and the whole may be as long as the file.
+const VOTING_BYTES: usize = 1 << 20;
 
-/// The separator that most lines of numbers use. Takes off Excel's `sep=;` line, and obeys it.
-pub fn detect(lines: &mut Vec<Line>, decimal: Option<DecimalMark>) -> Separator {
-    if let Some(declared) = lines.first().and_then(|line| declared(line.text)) {
-        lines.remove(0);
-        return declared;
-    }
-    let has_numbers = |line: &&Line| {
+/// The separator that most lines of numbers use or, if there are none, the last line.
+pub fn detect<'a>(lines: impl Lines<'a>, decimal: Option<DecimalMark>) -> Separator {
+    let has_numbers = |line: &Line| {
         let mut words = line.text.split([' ', '\t', ',', ';', '|', '"', '(']);
         words.any(starts_like_number)
     };
-    let voters = lines.iter().rev().filter(has_numbers).take(VOTING_LINES);
+    let of_last = lines
+        .clone()
+        .next_back()
+        .and_then(|line| of_line(line.text, decimal));
+    let has_voters = lines.clone().rev().any(|line| has_numbers(&line));
+    let voters = lines.rev().filter(has_numbers).take(VOTING_LINES);
     let votes: Vec<Separator> = voters
         .filter_map(|line| of_line(line.text, decimal))
         .collect();
@@ -28,11 +31,13 @@ pub fn detect(lines: &mut Vec<Line>, decimal: Option<DecimalMark>) -> Separator 
         .rev()
         .copied()
         .max_by_key(support)
+        .or(of_last.filter(|_| !has_voters))
         .unwrap_or(Separator::Spaces)
 }
 
-fn declared(text: &str) -> Option<Separator> {
-    match text.trim_matches([' ', '"']).strip_prefix("sep=")? {
+/// The separator that Excel's `sep=;` names on the first line.
+pub fn declared(first: Option<&Line>) -> Option<Separator> {
+    match first?.text.trim_matches([' ', '"']).strip_prefix("sep=")? {
         ";" => Some(Separator::Semicolon),
         "|" => Some(Separator::Bar),
         "," => Some(Separator::Comma),
@@ -42,8 +47,13 @@ fn declared(text: &str) -> Option<Separator> {
 }
 
 /// The separator of one line, or `None` for a line with a single cell.
-fn of_line(text: &str, decimal: Option<DecimalMark>) -> Option<Separator> {
-    let outline = outline(text.trim().trim_end_matches(';'));
+pub fn of_line(text: &str, decimal: Option<DecimalMark>) -> Option<Separator> {
+    let text = text.trim().trim_end_matches(';');
+    let mut outline = outline(&text.as_bytes()[..text.len().min(VOTING_BYTES)]);
+    if text.len() > VOTING_BYTES {
+        // The cut may fall between a decimal comma and its digits.
+        outline.push('0');
+    }
     if outline.contains(';') {
         Some(Separator::Semicolon)
     } else if outline.contains('|') {
@@ -58,8 +68,7 @@ fn of_line(text: &str, decimal: Option<DecimalMark>) -> Option<Separator> {
 }
 
 /// The line with each quoted or bracketed stretch reduced to one letter.
-fn outline(text: &str) -> String {
-    let bytes = text.as_bytes();
+fn outline(bytes: &[u8]) -> String {
     let mut outline = String::new();
     let mut at = 0;
     while at < bytes.len() {
@@ -80,13 +89,13 @@ fn commas_are_inside_numbers(outline: &str, decimal: Option<DecimalMark>) -> boo
     let all_between_digits = outline.match_indices(',').all(|(at, _)| {
         outline[..at].ends_with(is_digit) && outline[at + 1..].starts_with(is_digit)
     });
-    let words: Vec<&str> = outline.split_whitespace().collect();
+    let words = outline.split_whitespace();
     let one_to_a_number = words
-        .iter()
+        .clone()
         .flat_map(|word| word.split(['+', '-']))
         .all(|term| term.matches(',').count() <= 1);
-    let starts_entry = |word: &&&str| starts_like_number(word) && !is_imaginary(word);
-    let has_several_numbers = words.iter().filter(starts_entry).count() > 1;
+    let starts_entry = |word: &&str| starts_like_number(word) && !is_imaginary(word);
+    let has_several_numbers = words.filter(starts_entry).nth(1).is_some();
     all_between_digits
         && (outline.contains('\t')
             || (one_to_a_number && (has_several_numbers || decimal == Some(DecimalMark::Comma))))

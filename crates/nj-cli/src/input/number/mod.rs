@@ -1,5 +1,8 @@
 //! Real and complex numbers, as the common languages and spreadsheets write them.
 
+mod fraction;
+mod symbolic;
+
 use num_complex::Complex64;
 
 use super::error::quote;
@@ -8,6 +11,8 @@ const IMAGINARY_UNITS: [&str; 5] = ["im", "i", "j", "I", "J"];
 const MISSING_VALUES: [&str; 8] = ["na", "n/a", "<na>", "null", "none", "missing", "-", "?"];
 const SPREADSHEET_ERRORS: [&str; 7] =
     ["#N/A", "#DIV/0", "#VALUE", "#REF", "#NAME", "#NUM", "#NULL"];
+/// Mathematica's own mark, and the one in text copied from a notebook.
+const POWER_MARKS: [&str; 2] = ["*^", "*10^"];
 const ELLIPSES: [&str; 5] = ["...", "..", "…", "⋮", "⋱"];
 
 /// The character between the whole and the fractional digits.
@@ -31,6 +36,44 @@ pub struct Notation {
     pub grouping: bool,
     /// The power of ten that a MATLAB display has taken out of every entry.
     pub common_exponent: i32,
+    pub dialect: Dialect,
+}
+
+/// The kind of text around the numbers, on which the meaning of a few spellings depends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Dialect {
+    /// A table or a display, where `1/2i` is half of i.
+    #[default]
+    Table,
+    /// A literal, where `1/2i` is the inverse of 2i.
+    Code,
+    /// An initialiser, where `1/2` is zero, `010` is eight and `1.0f` is one.
+    C,
+}
+
+/// The value of an entry.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Number {
+    pub value: Complex64,
+    /// Whether a part is a fraction that no double equals.
+    pub is_rounded_fraction: bool,
+}
+
+impl From<Complex64> for Number {
+    fn from(value: Complex64) -> Self {
+        Self {
+            value,
+            is_rounded_fraction: false,
+        }
+    }
+}
+
+/// A real number as it is written: `whole.fraction` times a power of ten.
+struct Decimal<'a> {
+    is_negative: bool,
+    whole: String,
+    fraction: &'a str,
+    exponent: i32,
 }
 
 /// Why some text is not a usable number.
@@ -39,6 +82,10 @@ pub enum Fault {
     Malformed,
     Overflow,
     Underflow,
+    ZeroDenominator,
+    TooManyDigits,
+    UnitInDenominator,
+    IntegerInC,
 }
 
 impl Fault {
@@ -47,6 +94,15 @@ impl Fault {
         let cause = match self {
             Self::Overflow => "is too large for double precision",
             Self::Underflow => "is too small for double precision",
+            Self::ZeroDenominator => "divides by zero",
+            Self::TooManyDigits => "has more digits than a fraction may have",
+            Self::UnitInDenominator => {
+                "is ambiguous: the imaginary unit may divide or multiply; write the likes of `1i/2`"
+            }
+            Self::IntegerInC => "is an integer division or octal in C; write it with a point",
+            Self::Malformed if text.contains("***") || text == "*" => {
+                "stands for a number that did not fit its format; save it with more digits"
+            }
             Self::Malformed if text.is_empty() => return "the cell is empty".into(),
             Self::Malformed if is_not_finite(text) => "is not a finite number",
             Self::Malformed if is_placeholder(text) => "stands for a missing value",
@@ -68,43 +124,65 @@ impl Notation {
         Self {
             decimal,
             grouping: true,
-            common_exponent: 0,
+            ..Self::default()
         }
     }
 
-    /// Reads `-1.5e3`, and Fortran's `1D-3` and `1.0-100`, rounded once to the nearest double.
+    /// Reads `-1.5e3`, Fortran's `1D-3` and `1.0-100`, and Mathematica's `1.5*^3`, rounded once.
     pub fn real(self, text: &str) -> Result<f64, Fault> {
         // Most entries need no rewriting, and a large file has millions.
         if self.decimal == DecimalMark::Point
             && self.common_exponent == 0
-            && let Some(value) = text.parse().ok().filter(|&value: &f64| value.is_normal())
+            && self.dialect != Dialect::C
+            && let Ok(value) = text.parse::<f64>()
+            && (value.is_normal() || (value == 0.0 && !text.contains(is_nonzero_digit)))
         {
             return Ok(value);
+        }
+        let Decimal {
+            is_negative,
+            whole,
+            fraction,
+            exponent,
+        } = self.decimal(text)?;
+        let exponent = exponent.saturating_add(self.common_exponent);
+        let size = nearest_double(&format!("{whole}.{fraction}"), exponent.into())?;
+        Ok(if is_negative { -size } else { size })
+    }
+
+    fn decimal(self, mut text: &str) -> Result<Decimal<'_>, Fault> {
+        if self.dialect == Dialect::C {
+            text = text.strip_suffix(['f', 'F', 'l', 'L']).unwrap_or(text);
+            let digits = without_sign(text);
+            if all_digits(digits) && digits.starts_with('0') && digits.contains(is_nonzero_digit) {
+                return Err(Fault::IntegerInC);
+            }
         }
         let (mantissa, exponent) = split_exponent(text).ok_or(Fault::Malformed)?;
         let (mark, group_mark) = match self.decimal {
             DecimalMark::Point => ('.', ','),
             DecimalMark::Comma => (',', '.'),
         };
-        let unsigned = without_sign(mantissa);
+        let unsigned = without_sign(without_precision(mantissa));
         let (whole, fraction) = unsigned.split_once(mark).unwrap_or((unsigned, ""));
         let whole_is_valid =
             all_digits(whole) || (self.grouping && is_grouped(whole, &[group_mark, '\u{a0}']));
         if !whole_is_valid || !all_digits(fraction) || whole.len() + fraction.len() == 0 {
             return Err(Fault::Malformed);
         }
-        let sign = &mantissa[..mantissa.len() - unsigned.len()];
-        let whole = whole.replace([group_mark, '\u{a0}'], "");
-        let exponent = exponent.saturating_add(self.common_exponent);
-        let value: f64 = format!("{sign}{whole}.{fraction}e{exponent}")
-            .parse()
-            .map_err(|_| Fault::Malformed)?;
-        if value.is_infinite() {
-            Err(Fault::Overflow)
-        } else if value == 0.0 && unsigned.contains(|c| matches!(c, '1'..='9')) {
-            Err(Fault::Underflow)
-        } else {
-            Ok(value)
+        Ok(Decimal {
+            is_negative: mantissa.starts_with('-'),
+            whole: whole.replace([group_mark, '\u{a0}'], ""),
+            fraction,
+            exponent,
+        })
+    }
+
+    /// Reads a number in any spelling, fractions and the forms of computer algebra among them.
+    pub fn number(self, text: &str) -> Result<Number, Fault> {
+        match self.complex(text) {
+            Err(Fault::Malformed) => symbolic::read(self, text),
+            plain => plain.map(Number::from),
         }
     }
 
@@ -162,7 +240,7 @@ impl Notation {
 pub fn is_number(text: &str) -> bool {
     [DecimalMark::Point, DecimalMark::Comma]
         .into_iter()
-        .any(|decimal| Notation::grouped(decimal).complex(text) != Err(Fault::Malformed))
+        .any(|decimal| Notation::grouped(decimal).number(text) != Err(Fault::Malformed))
 }
 
 /// Whether a digit comes first, after any signs, marks and brackets.
@@ -178,7 +256,7 @@ pub fn is_imaginary(text: &str) -> bool {
 
 /// Whether the text has both parts of a complex number, such as `1-2i`.
 pub fn has_both_parts(text: &str) -> bool {
-    without_unit(text).and_then(second_term).is_some()
+    without_unit(text).and_then(second_term).is_some() || symbolic::is_sum(text)
 }
 
 /// Whether the text is what a program writes where it has no finite number.
@@ -220,6 +298,33 @@ pub fn is_plain_integer(text: &str) -> bool {
     !digits.is_empty() && all_digits(digits)
 }
 
+/// The double nearest to the digits, which may have a point, times a power of ten.
+fn nearest_double(digits: &str, exponent: i64) -> Result<f64, Fault> {
+    let value: f64 = format!("{digits}e{exponent}")
+        .parse()
+        .map_err(|_| Fault::Malformed)?;
+    if value.is_infinite() {
+        Err(Fault::Overflow)
+    } else if value == 0.0 && digits.contains(is_nonzero_digit) {
+        Err(Fault::Underflow)
+    } else {
+        Ok(value)
+    }
+}
+
+/// The mantissa less Mathematica's mark of precision or accuracy, as in ``1.5`20.``.
+fn without_precision(mantissa: &str) -> &str {
+    let is_in_mark = |byte: u8| byte.is_ascii_digit() || b"`.".contains(&byte);
+    match mantissa.split_once('`') {
+        Some((digits, mark)) if mark.bytes().all(is_in_mark) => digits,
+        _ => mantissa,
+    }
+}
+
+fn is_nonzero_digit(c: char) -> bool {
+    matches!(c, '1'..='9')
+}
+
 fn all_digits(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_digit())
 }
@@ -252,8 +357,9 @@ fn without_unit(text: &str) -> Option<&str> {
 
 /// The place of the first sign that neither leads the text nor belongs to an exponent.
 fn second_term(text: &str) -> Option<usize> {
-    let is_operator =
-        |pair: &[u8]| matches!(pair[1], b'+' | b'-') && !pair[0].is_ascii_alphabetic();
+    let is_operator = |pair: &[u8]| {
+        matches!(pair[1], b'+' | b'-') && !pair[0].is_ascii_alphabetic() && pair[0] != b'^'
+    };
     text.as_bytes()
         .windows(2)
         .position(is_operator)
@@ -261,7 +367,9 @@ fn second_term(text: &str) -> Option<usize> {
 }
 
 fn split_exponent(text: &str) -> Option<(&str, i32)> {
-    if let Some((mantissa, exponent)) = text.split_once(['e', 'E', 'd', 'D', 'q', 'Q', 'f']) {
+    let power = || POWER_MARKS.iter().find_map(|mark| text.split_once(mark));
+    let letter = text.split_once(['e', 'E', 'd', 'D', 'q', 'Q', 'f']);
+    if let Some((mantissa, exponent)) = letter.or_else(|| text.contains('^').then(power)?) {
         let saturated = if exponent.starts_with('-') {
             i32::MIN
         } else {

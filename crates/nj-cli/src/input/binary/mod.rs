@@ -1,0 +1,9 @@
+//! Binary formats and containers.
+
+pub mod archive;
+mod element;
+pub mod mat;
+pub mod npy;
+pub mod packing;
+mod scipy;
+mod workbook;

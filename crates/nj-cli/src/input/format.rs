@@ -1,0 +1,81 @@
+//! Tells the format of a file by its content.
+
+use std::borrow::Cow;
+
+use super::binary::{archive, mat, npy, packing};
+use super::lines::Line;
+use super::{Input, Options, ReadError, encoding, limits, market, selection, text};
+
+const HDF5: &str = "an HDF5 file; save the matrix again as .npy or CSV, \
+    such as with numpy.save('a.npy', f['A'][:]), or in Octave with save('-v7', 'a.mat', 'A')";
+const MAT_7_3: &str =
+    "a MAT-file of version 7.3, which is HDF5; save it again with save('a.mat', 'A', '-v7')";
+const R_DATA: &str = "one of R's own files; save the matrix with write.csv or Matrix::writeMM";
+const PICKLE: &str = "a Python pickle; save the matrix with numpy.save or to_csv";
+const OTHER_PACKING: &str = "packed with bzip2, xz or zstd; unpack it first, or use gzip";
+
+/// Files that people mistake for a readable matrix: a mark, its offset, and what to do instead.
+const FOREIGN_FORMATS: [(&[u8], usize, &str); 17] = [
+    (b"MATLAB 7.3 MAT", 0, MAT_7_3),
+    (b"\x89HDF", 0, HDF5),
+    (b"\x89HDF\r\n", 512, HDF5),
+    (
+        b"\xd0\xcf\x11\xe0",
+        0,
+        "an old or encrypted Excel workbook; save the sheet as plain .xlsx or CSV",
+    ),
+    (
+        b"Octave-1-",
+        0,
+        "a binary Octave file; save the matrix with `save -text` or `save -v7`",
+    ),
+    (b"X\n\0\0", 0, R_DATA),
+    (b"RDX2\n", 0, R_DATA),
+    (b"RDX3\n", 0, R_DATA),
+    (b"structure(c(", 0, R_DATA),
+    (b"\x80\x04\x95", 0, PICKLE),
+    (b"\x80\x05\x95", 0, PICKLE),
+    (b"PAR1\x15", 0, "a Parquet file; save the matrix as CSV"),
+    (b"1AY&SY", 4, OTHER_PACKING),
+    (b"\xfd7zXZ", 0, OTHER_PACKING),
+    (b"\x28\xb5\x2f\xfd", 0, OTHER_PACKING),
+    (b"ustar\0", 257, "a tar archive; unpack it first"),
+    (b"ustar  \0", 257, "a tar archive; unpack it first"),
+];
+
+/// Reads bytes that lay inside `depth` archives.
+pub fn read(bytes: Cow<'_, [u8]>, options: &Options, depth: usize) -> Result<Input, ReadError> {
+    let max_order = options.basic.max_order;
+    if bytes.starts_with(packing::GZIP_MAGIC) {
+        let depth = limits::deeper(depth, "the archives")?;
+        let unpacked = packing::gunzip(&bytes, max_order)?;
+        drop(bytes);
+        return read(unpacked.into(), options, depth);
+    }
+    if archive::is_zip(&bytes) {
+        return archive::read(bytes, options, limits::deeper(depth, "the archives")?);
+    }
+    if bytes.starts_with(npy::MAGIC) {
+        selection::refuse(options)?;
+        return npy::read(&bytes, max_order).map(Input::from);
+    }
+    let has = |mark, offset| bytes.get(offset..).is_some_and(|b| b.starts_with(mark));
+    if let Some((.., what)) = FOREIGN_FORMATS.iter().find(|(mark, at, _)| has(mark, *at)) {
+        return Err(ReadError::new(format!("this is {what}")));
+    }
+    if let Some(matrix) = mat::read(&bytes, options)? {
+        return Ok(matrix.into());
+    }
+    let text = encoding::decode(bytes)?;
+    let text = Line::whole(&text);
+    if text.content_lines().next().is_none() {
+        return Err(ReadError::new("the file is empty"));
+    }
+    match market::from_banner(text) {
+        Some(rest) => {
+            selection::refuse(options)?;
+            market::read(rest, max_order).map(Input::from)
+        }
+        None => text::read(text, options),
+    }
+}
