@@ -138,6 +138,8 @@ fn plain_twin(c: char, before: &[u8], after: &[u8]) -> Option<char> {
         '−' | '–' | '‐' | '‑' => '-',
         '“' | '”' => '"',
         '⁄' => '/',
+        '⎡' | '⎢' | '⎣' => '[',
+        '⎤' | '⎥' | '⎦' => ']',
         '！'..='～' => char::from_u32(c as u32 - FULL_WIDTH_OFFSET).unwrap_or(c),
         // Kept apart from the plain space, so that `1 234` is never split into two entries.
         NO_BREAK_SPACE | '\u{2009}' | '\u{202f}' if groups_digits(before, after) => NO_BREAK_SPACE,

@@ -1,7 +1,11 @@
 //! The `nj` binary, end to end.
 
+#[cfg(target_os = "linux")]
+mod caps;
 mod failures;
 mod files;
+mod labels;
+mod manual;
 mod results;
 
 use std::fs;

@@ -126,6 +126,15 @@ fn compare_counts_the_digits_that_lapack_lost() {
 }
 
 #[test]
+fn compare_measures_an_error_in_zero_against_the_norm() {
+    for matrix in ["[1 2 3; 4 5 6; 7 8 9]", "[-3 1 2; 5 -9 4; 7 6 -13]"] {
+        let json = Folder::with(matrix).json("--compare --sort modulus");
+        assert_eq!(field(&json, "re")[0], 0.0);
+        assert!(field(&json, "lapack_digits_lost")[0] < 1.5, "{json}");
+    }
+}
+
+#[test]
 fn members_of_a_cluster_share_an_index_and_their_vectors_get_a_warning() {
     let folder = Folder::with(DEFECTIVE);
     let json = folder.json("");

@@ -128,6 +128,16 @@ fn a_misspelt_banner_does_not_turn_coordinates_into_a_table() {
 }
 
 #[test]
+fn a_space_in_the_banner_does_not_turn_coordinates_into_a_table() {
+    let text = "%% MatrixMarket matrix coordinate double general\n2 2 2\n1 1 5\n2 2 6";
+    assert_reads(text, &[5.0, 0.0, 0.0, 6.0]);
+    assert_reads(
+        "% MatrixMarket has this one too\n1 2\n3 4",
+        &[1.0, 2.0, 3.0, 4.0],
+    );
+}
+
+#[test]
 fn an_order_beyond_the_address_space_is_an_error_at_any_limit() {
     let options = ReadOptions {
         max_order: usize::MAX,

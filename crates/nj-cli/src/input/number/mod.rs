@@ -7,7 +7,7 @@ use num_complex::Complex64;
 
 use super::error::quote;
 
-const IMAGINARY_UNITS: [&str; 5] = ["im", "i", "j", "I", "J"];
+const IMAGINARY_UNITS: [&str; 7] = ["im", "i", "j", "I", "J", "⋅ⅈ", "ⅈ"];
 const MISSING_VALUES: [&str; 8] = ["na", "n/a", "<na>", "null", "none", "missing", "-", "?"];
 const SPREADSHEET_ERRORS: [&str; 7] =
     ["#N/A", "#DIV/0", "#VALUE", "#REF", "#NAME", "#NUM", "#NULL"];

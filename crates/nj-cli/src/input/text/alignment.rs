@@ -181,9 +181,15 @@ fn as_they_stand(rows: &Side, columns: &Side) -> Pairing {
 /// For sides that share some labels, or repeat them.
 fn overlapping(frame: Frame, rows: &Side, columns: &Side) -> Result<Pairing, ReadError> {
     let (in_rows, in_columns) = (set(rows), set(columns));
-    if !(rows.iter().filter(|label| in_columns(label)))
-        .eq(columns.iter().filter(|label| in_rows(label)))
-    {
+    let is_in_place = |(r, c): (&String, &String)| r == c || !(in_columns(r) || in_rows(c));
+    if rows.iter().zip(columns).all(is_in_place) {
+        return Ok(Pairing::default());
+    }
+    // One side may count from 0 and the other from 1, or be a year ahead.
+    let has_digit = |label: &String| label.contains(|c: char| c.is_ascii_digit());
+    let is_shifted = |a: &Side, b: &Side| a[1..] == b[..b.len() - 1] && !set(a)(&b[b.len() - 1]);
+    let are_numbered = rows.iter().chain(columns).all(has_digit);
+    if !(are_numbered && (is_shifted(rows, columns) || is_shifted(columns, rows))) {
         return Err(frame.body[0].line.error(format!(
             "the rows and the columns are in different orders, and their labels do not pair off: {}; \
              mend the labels, or say --align position",

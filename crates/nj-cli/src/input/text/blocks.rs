@@ -65,8 +65,11 @@ pub fn join_labelled(rows: &mut Vec<Row>) {
             remove_continuation_mark(more);
             // The name of an axis stands alone on its line, the same in every block.
             let names_axis = place < period - order && more.len() == 1 && has_label(row, more, 1);
+            // Where a row label has several words, so has each column label.
+            let is_wordy = place < period - order && more.len() >= width * left;
+            let cells = if is_wordy { width * left } else { width };
             if !names_axis {
-                row.extend(more, more.len().saturating_sub(width));
+                row.extend(more, more.len().saturating_sub(cells));
             }
         }
     }

@@ -82,6 +82,12 @@ pub fn frame<'r, 'a>(
     {
         (top, left) = (top + 1, Some(columns));
     }
+    if options.header_rows.is_none()
+        && left.is_none_or(|chosen| chosen == 1)
+        && starts_with_named_axes(&rows[top..])
+    {
+        (top, left) = (top + 2, Some(1));
+    }
     let (headings, body) = rows.split_at(top);
     let left = left.unwrap_or_else(|| label_count(headings, body));
     if let Some(short) = body.iter().find(|row| row.len() <= left) {
@@ -186,6 +192,20 @@ fn starts_with_size_line(rows: &[Row]) -> bool {
     })
 }
 
+/// Whether the rows are a header, the name of the index alone, and a labelled square, as pandas
+/// prints a cross table.
+fn starts_with_named_axes(rows: &[Row]) -> bool {
+    let [header, name, body @ ..] = rows else {
+        return false;
+    };
+    let width = body.len() + 1;
+    name.len() == 1
+        && name.cell(0).kind() == Kind::Word
+        && width > 2
+        && (width - 1..=width).contains(&header.len())
+        && body.iter().all(|row| row.len() == width)
+}
+
 /// If `first` is a header of numbers above `rest`, the number of label columns.
 fn numeric_header(first: &Row, rest: &[Row]) -> Option<usize> {
     let order = rest.len();
@@ -215,7 +235,10 @@ fn numeric_header(first: &Row, rest: &[Row]) -> Option<usize> {
         1 => {
             let labels = first_column(rest);
             let both_count = least.is_some() && shuffled_counting_start(&labels).is_some();
-            corner_marks_labels && (both_count || (is_spelt_apart && spelt_apart(&labels, rest, 1)))
+            let is_named = corner.first().is_some_and(|cell| cell.kind() == Kind::Word);
+            let are_alike = is_named && sorted_texts(header) == sorted_texts(&labels);
+            corner_marks_labels
+                && (both_count || are_alike || (is_spelt_apart && spelt_apart(&labels, rest, 1)))
         }
         _ => false,
     };
@@ -297,11 +320,17 @@ fn shuffled_counting_start(cells: &[Cell]) -> Option<usize> {
     counting_start(&sorted)
 }
 
+fn sorted_texts<'a>(cells: &[Cell<'a>]) -> Vec<&'a str> {
+    let mut texts: Vec<&str> = cells.iter().map(Cell::text).collect();
+    texts.sort_unstable();
+    texts
+}
+
 fn first_column<'a>(rows: &[Row<'a>]) -> Vec<Cell<'a>> {
     rows.iter().map(|row| row.cell(0)).collect()
 }
 
-pub fn is_index_name(cell: &Cell) -> bool {
+fn is_index_name(cell: &Cell) -> bool {
     INDEX_NAMES
         .iter()
         .any(|name| cell.text().eq_ignore_ascii_case(name))

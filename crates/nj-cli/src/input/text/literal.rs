@@ -122,6 +122,15 @@ impl<'a> Scanner<'a> {
             .strip_suffix("...")
             .filter(|_| !self.is_nested);
         self.row_just_closed = false;
+        // SymPy spaces the rows of its display with empty brackets.
+        let inside = line
+            .text
+            .trim()
+            .strip_prefix("[ ")
+            .and_then(|text| text.strip_suffix(']'));
+        if self.groups > 0 && self.depth == 0 && inside.is_some_and(|text| text.trim().is_empty()) {
+            return Ok(());
+        }
         for piece in continued
             .unwrap_or(line.text)
             .split_inclusive(['[', ']', ';'])

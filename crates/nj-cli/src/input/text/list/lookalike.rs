@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::nodes::whole_number;
 use super::records::listed;
 use crate::input::ReadError;
-use crate::input::number::is_plain_integer;
+use crate::input::number::{Notation, is_plain_integer};
 use crate::input::text::cells::Cell;
 use crate::input::text::labels::Frame;
 use crate::input::text::row::Row;
@@ -49,53 +49,73 @@ pub fn advise(error: ReadError, frame: Frame) -> ReadError {
     }
 }
 
-/// A list of three triplets is a square too. It is refused where only its values are written as
-/// other than integers and its indices fit, and gets a note where there are lesser signs.
+/// A list of three triplets is a square too. It is refused where its indices fit and most of its
+/// values are no integers, and gets a note where there are lesser signs.
 pub fn suspect(frame: Frame) -> Result<Option<String>, ReadError> {
-    let order = frame.body.len();
-    if !TRIPLET_WIDTHS.contains(&order) {
+    let (order, left) = (frame.body.len(), frame.left);
+    let has_names = left > 0 && whole_number(frame.body[0].cell(0)).is_none();
+    if !TRIPLET_WIDTHS.contains(&order) || has_names {
         return Ok(None);
     }
-    let index = |cell: Cell| cell.text().parse::<usize>().ok();
-    let place = |row: &Row| {
+    let ends = |row: &Row<'_>| {
         Some([
-            index(row.cell(frame.left))?,
-            index(row.cell(frame.left + 1))?,
+            whole_number(row.cell(left))?,
+            whole_number(row.cell(left + 1))?,
         ])
     };
-    let places: Option<Vec<[usize; 2]>> = frame.body.iter().map(place).collect();
-    let has_names = frame.left > 0 && whole_number(frame.body[0].cell(0)).is_none();
-    let Some(places) = places.filter(|_| !has_names) else {
+    let Some(places) = frame.body.iter().map(ends).collect::<Option<Vec<_>>>() else {
         return Ok(None);
     };
     let has_size_line = places[0][0] == places[0][1]
-        && index(frame.body[0].cell(frame.left + 2)) == Some(order - 1);
-    let entries = usize::from(has_size_line)..order;
-    let is_apart = |row: &&Row| {
-        row.cells_from(frame.left + 2)
-            .all(|cell| !is_plain_integer(cell.text()))
-    };
-    let apart = frame.body.iter().filter(is_apart).count();
-    let are_distinct =
-        places[entries.clone()].iter().collect::<HashSet<_>>().len() == entries.len();
-    if apart == 0 || !are_distinct {
+        && frame.body[0].cell(left + 2).text().parse() == Ok(order - 1);
+    let entries = &places[usize::from(has_size_line)..];
+    let indices = places.as_flattened();
+    let has_zero = indices.contains(&0);
+    let needed = indices
+        .iter()
+        .max()
+        .map_or(0, |&greatest| greatest.saturating_add(has_zero.into()));
+    let fits = has_size_line || needed == order || (needed < order && !has_zero);
+    if entries.iter().collect::<HashSet<_>>().len() < entries.len() {
         return Ok(None);
     }
-    let indices = places.as_flattened();
-    let (least, greatest) = (indices.iter().min(), indices.iter().max());
-    // Zeros are common in a dense matrix, as in `1 0 0.5; 0 1 0.5; 0 0 1`, so they need more evidence.
-    let is_likely = match (least, greatest) {
-        (Some(0), Some(&greatest)) => apart == order && greatest == order - 1,
-        (_, Some(&greatest)) => 2 * apart > order && (greatest <= order || has_size_line),
-        _ => false,
+
+    let is_plain = |cell: Cell| is_plain_integer(cell.text());
+    let has_plain_indices = frame
+        .body
+        .iter()
+        .all(|row| row.cells_from(left).take(2).all(is_plain));
+    let is_apart = |row: &&Row| {
+        row.cells_from(left + 2).all(|cell| {
+            if has_plain_indices {
+                !is_plain(cell)
+            } else {
+                is_fractional(cell)
+            }
+        })
     };
-    if is_likely {
+    let apart = frame.body.iter().filter(is_apart).count();
+    // Programs list entries by row or by column. Zeros are common in a dense matrix, as in
+    // `1 0 0.5; 0 2 0.5; 0 0 1`, so out of order they need more evidence.
+    let is_sorted = entries.is_sorted() || entries.is_sorted_by_key(|&[row, column]| [column, row]);
+    let enough = if has_zero && !is_sorted {
+        order
+    } else {
+        order / 2 + 1
+    };
+    if fits && (has_plain_indices || is_sorted) && apart >= enough {
         return Err(frame.body[0].line.error(format!(
             "this may be a {order} x {order} matrix or a list of (row, column, value) triplets; \
              say --layout dense or --layout triplets"
         )));
     }
-    Ok((2 * apart > order || least != Some(&0)).then(|| {
+    Ok(((fits && apart > 0) || (apart >= enough && has_plain_indices && !has_zero)).then(|| {
         format!("read as a {order} x {order} matrix; if each line is a row, a column and a value, say --layout triplets")
     }))
+}
+
+fn is_fractional(cell: Cell) -> bool {
+    Notation::default()
+        .real(cell.text())
+        .is_ok_and(|x| x.fract() != 0.0)
 }

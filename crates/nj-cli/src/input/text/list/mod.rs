@@ -119,6 +119,7 @@ fn assemble<'a>(
             matrix.repeats()
         ));
     }
+    notes.extend(nodes.note_on_twins());
     notes.extend(evaluator.note());
     Ok(Input {
         matrix: matrix.finish(),

@@ -6,10 +6,13 @@ use super::records::Records;
 use crate::input::error::quote;
 use crate::input::lines::Lines;
 use crate::input::matrix::checked_order;
-use crate::input::number::{Notation, is_placeholder};
+use crate::input::number::Notation;
 use crate::input::text::cells::Cell;
 use crate::input::text::title::Title;
 use crate::input::{Layout, Options, ReadError};
+
+/// What R, NumPy and pandas write for a name that they do not have.
+const MISSING_NAMES: [&str; 4] = ["NA", "<NA>", "NaN", "nan"];
 
 pub struct Nodes<'a> {
     pub order: usize,
@@ -65,8 +68,8 @@ impl<'a> Nodes<'a> {
             if places.contains_key(name) {
                 continue;
             }
-            if name.is_empty() || (is_placeholder(name) && !cell.is_quoted()) {
-                return Err(cell.error(format!("{} is not the name of a node", quote(name))));
+            if name.is_empty() || (MISSING_NAMES.contains(&name) && !cell.is_quoted()) {
+                return Err(cell.error("the name of a node is missing"));
             }
             if place == max_order {
                 return Err(cell.error(format!(
@@ -134,6 +137,20 @@ impl<'a> Nodes<'a> {
                 format!("indices from {first}, order {order} by the largest (--size sets another)")
             }
         }
+    }
+
+    /// Points out two names that differ only in case or in a last full stop, as a slip would.
+    pub fn note_on_twins(&self) -> Option<String> {
+        let Naming::Names(places) = &self.naming else {
+            return None;
+        };
+        let plain = |name: &str| name.trim_end_matches('.').to_lowercase();
+        let mut names: Vec<(String, &str)> =
+            places.keys().map(|&name| (plain(name), name)).collect();
+        names.sort_unstable();
+        let twins = names.windows(2).find(|pair| pair[0].0 == pair[1].0)?;
+        let (one, other) = (quote(twins[0].1), quote(twins[1].1));
+        Some(format!("{one} and {other} were taken for two nodes"))
     }
 
     pub fn into_labels(self) -> Option<Vec<String>> {
