@@ -7,7 +7,8 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 . "$root/scripts/packages.sh"
 
 CRATES=(nj-dense nj-schur nj-core nj-gallery nj-precond naive-jacobi nj-cli)
-COMMAND_ONLY=(clap encoding_rs indicatif lsap ndarray-npy nj-cli plotters serde_json tempfile)
+COMMAND_ONLY=(calamine clap clap_complete clap_mangen encoding_rs flate2 indicatif lsap ndarray-npy
+    nj-cli num-bigint plotters serde_json tempfile zip)
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT

@@ -51,6 +51,22 @@ fn the_names_of_dense_columns_show_no_list() {
 }
 
 #[test]
+fn a_heading_above_a_dense_table_shows_no_list() {
+    for heading in [
+        "From,To,\n,a,b",
+        "# row col value",
+        "# 2 x 2 sparse double matrix (2 nonzeros)",
+    ] {
+        let rows = if heading.starts_with('#') {
+            "1,2\n3,4"
+        } else {
+            "a,1,2\nb,3,4"
+        };
+        assert_reads(format!("{heading}\n{rows}"), &[1.0, 2.0, 3.0, 4.0]);
+    }
+}
+
+#[test]
 fn three_bare_triplets_need_the_option() {
     let text = "1 1 1.5\n3 2 4.5\n2 3 -3";
     assert_refuses(text, Some(1), "--layout dense or --layout triplets");
@@ -120,7 +136,7 @@ fn faults_of_a_list_are_named() {
     for (text, line, cause) in [
         ("i,j,x\n1,1,2\n1,l,3", 3, "`l` is not an index"),
         ("i,j,x\n1,1,2\n1.5,1,3", 3, "`1.5` is not an index"),
-        ("i,j,x\n1,1\n1,2,3", 2, "calls for 3 cells"),
+        ("i,j,x\n1,2,3\n1,1\n2,1,3", 3, "calls for 3 cells"),
         ("i,j,x\n1,1,NA", 2, "missing value"),
         (
             "source,target,type,weight\na,b,Undirected,1",

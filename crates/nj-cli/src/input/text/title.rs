@@ -1,5 +1,6 @@
 //! The line above a display in which R, SciPy, Octave or MATLAB says what matrix follows.
 
+use super::comments;
 use crate::input::lines::Line;
 use crate::input::{Input, ReadError};
 
@@ -23,7 +24,9 @@ impl<'a> Title<'a> {
     pub fn find(text: Line<'a>) -> Option<Self> {
         text.content_lines()
             .take(MOST_LEADING_LINES)
-            .filter(|line| line.text.len() <= LONGEST_TITLE)
+            .filter(|line| {
+                line.text.len() <= LONGEST_TITLE && comments::remark(line.text).is_none()
+            })
             .find_map(Self::parse)
     }
 
@@ -35,8 +38,8 @@ impl<'a> Title<'a> {
             .text
             .split_once(" Matrix of class \"")
             .map(|(_, class)| class);
-        let is_listing =
-            has("Compressed Column Sparse (rows") || (has(" sparse ") && has("nonzero"));
+        let is_listing = has("Compressed Column Sparse (rows")
+            || (has(" sparse ") && has(" matrix (") && has(" nonzero"));
         let (rows, columns, entries, first_index) = match numbers[..] {
             [rows, columns] if class.is_some() => (rows, columns, None, 1),
             [rows, columns, count, ..] if class.is_some() || is_listing => {

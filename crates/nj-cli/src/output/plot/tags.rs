@@ -1,20 +1,23 @@
-//! Tags that name, beside each eigenvalue, the row where its vector is largest.
+//! Tags that name, beside each eigenvalue, the row in which most of its vector lies.
 
 use naive_jacobi::c64;
+use ndarray::ArrayView1;
 use plotters::prelude::*;
 
 use super::{Chart, Drawn, FONT, MARKER_RADIUS, Point};
-use crate::spectrum::Spectrum;
+use crate::spectrum::{Eigenvalue, Spectrum};
 
 /// More tags than this would hide the spectrum.
 const MOST_TAGS: usize = 24;
+/// Of the squared norm of a vector. A clear majority, so that no tie is broken by rounding.
+const LEAST_SHARE: f64 = 0.6;
 /// A longer tag would run over its neighbours.
 const LONGEST_TAG: usize = 16;
 const FONT_SIZE: i32 = 13;
 /// Of a character of the font, on average.
 const CHARACTER_WIDTH: i32 = 7;
 
-/// Each eigenvalue with its tag, if the rows have labels and the vectors were computed.
+/// The eigenvalues that have a tag, if the rows have labels and the vectors were computed.
 pub fn of(spectrum: &Spectrum, labels: Option<&[String]>) -> Vec<(c64, String)> {
     let vectors = spectrum.eigen.vectors();
     let Some(labels) = labels.filter(|labels| labels.len() <= MOST_TAGS && !vectors.is_empty())
@@ -22,15 +25,16 @@ pub fn of(spectrum: &Spectrum, labels: Option<&[String]>) -> Vec<(c64, String)> 
         return Vec::new();
     };
     let vectors = spectrum.sort_columns(vectors);
-    let tags = vectors.columns().into_iter().filter_map(|vector| {
-        let sizes = vector.into_iter().map(|z| z.norm()).zip(labels);
-        Some(shortened(sizes.max_by(|a, b| a.0.total_cmp(&b.0))?.1))
-    });
+    let tag = |(eigenvalue, vector): (&Eigenvalue, ArrayView1<c64>)| {
+        let least = LEAST_SHARE * vector.iter().map(c64::norm_sqr).sum::<f64>();
+        let row = vector.iter().position(|z| z.norm_sqr() > least)?;
+        Some((eigenvalue.value, shortened(&labels[row])))
+    };
     spectrum
         .eigenvalues
         .iter()
-        .map(|e| e.value)
-        .zip(tags)
+        .zip(vectors.columns())
+        .filter_map(tag)
         .collect()
 }
 

@@ -9,11 +9,9 @@ use crate::input::text::{comments, separator};
 
 /// Names for the row and the column of an entry, in lower case and without punctuation, that no
 /// dense matrix has for its columns.
-const CLEAR_PAIRS: [(&str, &str, Layout); 16] = [
+const CLEAR_PAIRS: [(&str, &str, Layout); 14] = [
     ("row", "col", Layout::Triplets),
     ("row", "column", Layout::Triplets),
-    ("rows", "cols", Layout::Triplets),
-    ("rows", "columns", Layout::Triplets),
     ("rowindex", "colindex", Layout::Triplets),
     ("rowindex", "columnindex", Layout::Triplets),
     ("rowidx", "colidx", Layout::Triplets),
@@ -27,10 +25,12 @@ const CLEAR_PAIRS: [(&str, &str, Layout); 16] = [
     ("fromnodeid", "tonodeid", Layout::Edges),
     ("endnodes1", "endnodes2", Layout::Edges),
 ];
-/// These count only beside a name for the value. The last three are those of R and pandas.
-const DOUBTFUL_PAIRS: [(&str, &str, Layout); 8] = [
+/// These count only beside a name for the value. The last four are those of R and pandas.
+const DOUBTFUL_PAIRS: [(&str, &str, Layout); 10] = [
     ("i", "j", Layout::Triplets),
     ("r", "c", Layout::Triplets),
+    ("rows", "cols", Layout::Triplets),
+    ("rows", "columns", Layout::Triplets),
     ("u", "v", Layout::Edges),
     ("node1", "node2", Layout::Edges),
     ("index", "variable", Layout::Edges),

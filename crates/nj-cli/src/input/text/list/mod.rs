@@ -52,12 +52,17 @@ pub fn read(
     lines.by_ref().take(skipped).for_each(drop);
     let separator =
         separator.unwrap_or_else(|| separator::detect(lines.clone(), options.basic.decimal));
+    let is_declared = title.is_some() || options.layout.is_some();
+    if !is_declared
+        && !header
+            .as_ref()
+            .is_some_and(|header| records::fit(lines.clone(), separator, header))
+    {
+        return Ok(None);
+    }
     let records = Records::new(lines, separator, header.as_ref(), options)?;
     if title.is_none() && options.size.is_none() && records.iter().next().is_none() {
-        return match options.layout {
-            Some(_) => Err(ReadError::new("the list has no entries")),
-            None => Ok(None),
-        };
+        return Err(ReadError::new("the list has no entries"));
     }
     assemble(&records, layout, title, options).map(Some)
 }

@@ -1,6 +1,7 @@
 //! Splits the lines of a list into indices and values.
 
 use super::header::{Columns, Header};
+use super::nodes::whole_number;
 use crate::input::lines::{Line, Lines};
 use crate::input::number::is_plain_integer;
 use crate::input::text::cells::{self, Cell, Kind, Separator};
@@ -129,6 +130,19 @@ impl<'a, L: Lines<'a>> Records<L> {
         }
         Ok(())
     }
+}
+
+/// Whether the lines have the shape that the header gives. `From,To` also stands above dense tables.
+pub fn fit<'a>(mut lines: impl Lines<'a>, separator: Separator, header: &Header) -> bool {
+    let (Some(first), Some(last)) = (lines.clone().next(), lines.next_back()) else {
+        return false;
+    };
+    let is_numbered = cells::split(first, separator)
+        .next()
+        .and_then(whole_number)
+        .is_some();
+    let (found, named) = (width(first, separator), header.columns.count);
+    found == width(last, separator) && (found == named || (found == named + 1 && is_numbered))
 }
 
 /// Whether the line is an empty row of a spreadsheet, or the rule under a Markdown header.
