@@ -192,8 +192,8 @@ impl<'a> Splitter<'a> {
 
     /// Makes one cell of `1 + 2i`, and of `1+ 2i` as R pads it.
     fn complete_sum(&mut self, first: Cell<'a>) -> Option<Cell<'a>> {
-        let mut ahead = self.clone();
         let rest = self.rest?.text.trim_ascii_start().as_bytes();
+        let mut ahead = self.clone();
         if matches!(rest, [b'+' | b'-', b' ' | b'\t', ..]) {
             ahead.next_piece();
         } else if !first.raw().ends_with(['+', '-']) {

@@ -20,6 +20,12 @@ pub fn notation<'a>(
     separator: Separator,
     chosen: Option<DecimalMark>,
 ) -> Result<Notation, ReadError> {
+    // One look settles the usual file, which may have millions of entries.
+    let has_other_mark = |cell: Cell| cell.piece.text.bytes().any(|b| b == b',' || !b.is_ascii());
+    if chosen.is_none() && separator != Separator::Semicolon && !entries.clone().any(has_other_mark)
+    {
+        return Ok(Notation::grouped(DecimalMark::Point));
+    }
     if let Some(decimal) = chosen.or_else(|| entries.clone().find_map(mark_after_groups)) {
         return Ok(Notation::grouped(decimal));
     }

@@ -35,18 +35,20 @@ impl<'a> Nodes<'a> {
         options: &Options,
     ) -> Result<Self, ReadError> {
         let max_order = options.basic.max_order;
-        let ends = || records.iter().flatten().flat_map(|record| record.ends);
+        let ends = || records.iter().map(|record| Ok(record?.ends));
         let shape = title.map(|title| (title.rows, title.columns));
         let shape = shape.or(options.size.map(|size| (size, size)));
-        records.iter().try_for_each(|record| record.map(drop))?;
-        if shape.is_none() && (layout == Layout::Edges || ends().all(|cell| number(cell).is_none()))
-        {
+        let is_named =
+            |ends: Result<[Cell; 2], _>| ends.is_ok_and(|ends| ends.map(number) == [None; 2]);
+        if shape.is_none() && (layout == Layout::Edges || ends().all(is_named)) {
             return Self::named(ends(), max_order);
         }
         let (mut least, mut greatest) = (1, 0);
-        for cell in ends() {
-            let index = index(cell)?;
-            (least, greatest) = (least.min(index), greatest.max(index));
+        for ends in ends() {
+            for cell in ends? {
+                let index = index(cell)?;
+                (least, greatest) = (least.min(index), greatest.max(index));
+            }
         }
         let first = title.map_or(least, |title| title.first_index);
         let needed = greatest.saturating_add(1) - first.min(1);
@@ -61,22 +63,25 @@ impl<'a> Nodes<'a> {
     }
 
     /// Numbers go in their own order, and other names in that of their first appearance.
-    fn named(ends: impl Iterator<Item = Cell<'a>>, max_order: usize) -> Result<Self, ReadError> {
+    fn named(
+        ends: impl Iterator<Item = Result<[Cell<'a>; 2], ReadError>>,
+        max_order: usize,
+    ) -> Result<Self, ReadError> {
         let mut places = HashMap::new();
-        for cell in ends {
+        let mut add = |cell: Cell<'a>| {
             let (name, place) = (cell.text(), places.len());
-            if places.contains_key(name) {
-                continue;
-            }
             if name.is_empty() || (MISSING_NAMES.contains(&name) && !cell.is_quoted()) {
                 return Err(cell.error("the name of a node is missing"));
             }
-            if place == max_order {
+            if places.entry(name).or_insert((place, cell)).0 == max_order {
                 return Err(cell.error(format!(
                     "the nodes are more than the limit of {max_order}; --max-order raises it"
                 )));
             }
-            places.insert(name, (place, cell));
+            Ok(())
+        };
+        for ends in ends {
+            ends?.into_iter().try_for_each(&mut add)?;
         }
         let order = places.len();
         let numbers: Option<Vec<_>> = places
