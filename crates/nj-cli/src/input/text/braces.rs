@@ -75,9 +75,15 @@ pub fn read(text: Line, max_order: usize) -> Result<Option<Input>, ReadError> {
     };
     let input = square::read(Frame::bare(&rows), notation, None, max_order)?;
     let order = input.matrix.order();
-    match shape.into_iter().flatten().flatten().find(|&length| length != order) {
+    match shape
+        .into_iter()
+        .flatten()
+        .flatten()
+        .find(|&length| length != order)
+    {
         Some(length) => Err(list.error(format!(
-            "the array is declared with length {length}, but its entries make {order} x {order}; write them all"
+            "the array is declared with length {length}, but its entries make {order} x {order}; \
+             write them all"
         ))),
         None => Ok(Some(input)),
     }

@@ -109,9 +109,14 @@ pub fn suspect(frame: Frame) -> Result<Option<String>, ReadError> {
              say --layout dense or --layout triplets"
         )));
     }
-    Ok(((fits && apart > 0) || (apart >= enough && has_plain_indices && !has_zero)).then(|| {
-        format!("read as a {order} x {order} matrix; if each line is a row, a column and a value, say --layout triplets")
-    }))
+    Ok(
+        ((fits && apart > 0) || (apart >= enough && has_plain_indices && !has_zero)).then(|| {
+            format!(
+                "read as a {order} x {order} matrix; \
+             if each line is a row, a column and a value, say --layout triplets"
+            )
+        }),
+    )
 }
 
 fn is_fractional(cell: Cell) -> bool {

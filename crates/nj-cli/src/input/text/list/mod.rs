@@ -142,7 +142,8 @@ fn check_title(title: &Title, count: usize, matrix: &Coordinates) -> Result<(), 
     }
     if title.is_triangular() && !(0..title.rows).any(|k| matrix.is_given(k, k)) {
         return Err(title.line.error(
-            "R lists no diagonal for this triangular matrix, so it may be 0 or 1; save it with Matrix::writeMM",
+            "R lists no diagonal for this triangular matrix, so it may be 0 or 1; \
+             save it with Matrix::writeMM",
         ));
     }
     Ok(())
