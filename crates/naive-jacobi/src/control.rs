@@ -1,16 +1,20 @@
 //! Progress, cancellation and the work budget of one solve.
 
-use crate::{Error, ErrorKind};
-use nj_dense::Exec;
+use crate::input::Input;
+use nj_dense::{CallersMode, Exec, Halt};
 use std::cell::Cell;
 use std::fmt;
 use std::ops::ControlFlow;
+use std::rc::Rc;
+use std::sync::Arc;
 
 /// The default budget, in products of matrices of the input's order or of [`BUDGET_ORDER`].
 /// A random matrix takes about 40, and the hardest that are known to converge a few hundred.
 const DEFAULT_PRODUCTS: u64 = 3000;
 /// Small matrices get the budget of this order: they can need many words, and are cheap anyway.
 const BUDGET_ORDER: u64 = 500;
+/// About the products of the start and one pass, for a real matrix.
+const PASS_PRODUCTS: f64 = 12.0;
 
 pub type Callback = dyn Fn(&Progress) -> ControlFlow<()> + Send + Sync;
 
@@ -48,7 +52,7 @@ impl fmt::Display for Stage {
     }
 }
 
-/// What [`Solver::progress`](crate::Solver::progress) reports at the start of each stage.
+/// What [`Solver::progress`](crate::Solver::progress) reports before each stage, and inside long ones.
 #[derive(Clone, Copy, Debug)]
 pub struct Progress {
     stage: Stage,
@@ -57,12 +61,15 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// The stage that begins. Stages repeat, for each block and each pass.
+    /// The stage that begins or goes on. Stages repeat, for each block and each pass.
     pub fn stage(&self) -> Stage {
         self.stage
     }
 
-    /// The number of eigenvalues that are finished. It never falls.
+    /// How far the solve is, in eigenvalues. It never falls, and is the total once all are finished.
+    ///
+    /// The eigenvalues of a block advance together: the work of its first pass counts for half of
+    /// each, and its bound for the other half.
     pub fn finished(&self) -> usize {
         self.finished
     }
@@ -73,83 +80,126 @@ impl Progress {
     }
 }
 
-pub struct Control<'a> {
-    callback: Option<&'a Callback>,
-    order: usize,
-    /// Eigenvalues of finished blocks, and the most that were ever reported.
-    in_earlier_blocks: Cell<usize>,
-    finished: Cell<usize>,
-    exec: &'a Exec,
+/// The budget of one solve, and its reports to the caller.
+pub struct Control {
     /// In multiply-adds.
     budget: u64,
+    order: usize,
+    watch: Option<Rc<Watch>>,
 }
 
-impl<'a> Control<'a> {
+/// The callback, and the state that it is told of.
+struct Watch {
+    callback: Arc<Callback>,
+    mode: CallersMode,
+    last: Cell<Progress>,
+    /// The eigenvalues of earlier blocks.
+    earlier: Cell<usize>,
+    /// The order of the block in hand, the work before it, and how many of its eigenvalues are certified.
+    block: Cell<(usize, u64, usize)>,
+    /// The work of one pass, over the cube of the order.
+    pass: f64,
+}
+
+impl Watch {
+    /// Tells the callback, and gives true if it cancels.
+    fn tell(&self, stage: Stage, work: u64) -> bool {
+        let (order, work_before, certified) = self.block.get();
+        let share =
+            ((work - work_before) as f64 / (self.pass * cube(order as u64) as f64)).min(1.0);
+        let count = self.earlier.get() + ((share * order as f64) as usize + certified) / 2;
+        let last = self.last.get();
+        self.last.set(Progress {
+            stage,
+            finished: count.clamp(last.finished, last.total),
+            ..last
+        });
+        self.mode
+            .resume(|| (self.callback)(&self.last.get()))
+            .is_break()
+    }
+}
+
+impl Control {
+    /// `products` is the caller's budget. The callback is run in the caller's `mode`.
     pub fn new(
-        order: usize,
+        input: &Input<'_>,
         products: Option<u64>,
-        callback: Option<&'a Callback>,
-        exec: &'a Exec,
+        callback: Option<Arc<Callback>>,
+        mode: CallersMode,
     ) -> Self {
+        let order = input.order;
         let budget = match products {
             Some(products) => products.saturating_mul(cube(order as u64)),
             None => DEFAULT_PRODUCTS.saturating_mul(cube(BUDGET_ORDER.max(order as u64))),
         };
+        let watch = callback.map(|callback| {
+            Rc::new(Watch {
+                callback,
+                mode,
+                last: Cell::new(Progress {
+                    stage: Stage::Balancing,
+                    finished: 0,
+                    total: order,
+                }),
+                earlier: Cell::new(0),
+                block: Cell::new((0, 0, 0)),
+                pass: PASS_PRODUCTS * if input.is_complex { 3.0 } else { 1.0 },
+            })
+        });
         Self {
-            callback,
-            order,
-            in_earlier_blocks: Cell::new(0),
-            finished: Cell::new(0),
-            exec,
             budget,
+            order,
+            watch,
+        }
+    }
+
+    /// Has the long kernels of `exec` report too.
+    pub fn watch(&self, exec: Exec) -> Exec {
+        match self.watch.clone() {
+            Some(watch) => exec.watched_by(move |work| watch.tell(watch.last.get().stage, work)),
+            None => exec,
         }
     }
 
     /// Tells the callback, which may cancel.
-    pub fn enter(&self, stage: Stage) -> Result<(), Error> {
-        let progress = Progress {
-            stage,
-            finished: self.finished.get(),
-            total: self.order,
-        };
-        match self.callback.map(|callback| callback(&progress)) {
-            Some(ControlFlow::Break(())) => Err(Error::new(
-                ErrorKind::Cancelled,
-                format!("cancelled by the caller before the stage: {stage}"),
-            )),
-            _ => Ok(()),
+    pub fn enter(&self, stage: Stage, exec: &Exec) -> Result<(), Halt> {
+        exec.check()?;
+        if self
+            .watch
+            .as_ref()
+            .is_some_and(|watch| watch.tell(stage, exec.work()))
+        {
+            exec.cancel();
+        }
+        exec.check()
+    }
+
+    /// Notes that all earlier blocks are finished, and that one of this order begins.
+    pub fn begin_block(&self, order: usize, exec: &Exec) {
+        if let Some(watch) = &self.watch {
+            watch
+                .earlier
+                .set(watch.earlier.get() + watch.block.replace((order, exec.work(), 0)).0);
         }
     }
 
-    /// Notes that so many eigenvalues of the current block are finished.
+    /// Notes that so many eigenvalues of the block in hand are finished.
     pub fn certified(&self, count: usize) {
-        self.finished.set(
-            self.finished
-                .get()
-                .max(self.in_earlier_blocks.get() + count)
-                .min(self.order),
-        );
+        if let Some(watch) = &self.watch {
+            let (order, work_before, _) = watch.block.get();
+            watch.block.set((order, work_before, count));
+        }
     }
 
-    /// Notes that a block of this order is finished.
-    pub fn close_block(&self, order: usize) {
-        self.certified(order);
-        self.in_earlier_blocks
-            .set(self.in_earlier_blocks.get() + order);
-    }
-
-    fn multiply_adds(&self) -> u64 {
-        self.exec.work()
+    /// The count of multiply-adds at which the work ends.
+    pub fn budget(&self) -> u64 {
+        self.budget
     }
 
     /// The work so far, in products of real matrices of the input's order.
-    pub fn products(&self) -> u64 {
-        self.multiply_adds()
-            .div_ceil(cube(self.order.max(1) as u64))
-    }
-
-    pub fn is_exhausted(&self) -> bool {
-        self.multiply_adds() >= self.budget
+    pub fn products(&self, exec: &Exec) -> u64 {
+        exec.work().div_ceil(cube(self.order.max(1) as u64))
     }
 }
 

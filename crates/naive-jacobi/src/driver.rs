@@ -1,237 +1,150 @@
-//! The automatic driver: split, balance, precondition, refine, and join the blocks again.
+//! The automatic method. A problem goes down it once: reduce, start, refine, assemble.
 
-use crate::assemble::finish::{Solution, Wanted};
-use crate::assemble::{coupling, left, polish};
+use crate::assemble::{self, Solved};
 use crate::control::Control;
+use crate::evidence::Evidence;
 use crate::input::Input;
-use crate::reduce::{
-    balance::{self, Balanced},
-    blocks,
-};
-use crate::refine::{self, Goal, Refined, Start};
-use crate::start::guess;
-use crate::{Cluster, Error, Report, Route, Stage, quadratic_convergence_guaranteed};
-use nj_dense::float::scale;
-use nj_dense::{Exec, Mat, Pairing, Wide};
+use crate::options::Wanted;
+use crate::reduce::{Component, Kind, Part, Scaled, reduce};
+use crate::refine::{Goal, Refinement};
+use crate::{Eigen, Error, ErrorKind, Stage, start};
+use nj_dense::float::{scale, worst};
+use nj_dense::{Exec, Mat};
 
-/// Zero has no digits of its own. It is measured against 2 to this power times the largest entry.
-const ZERO_EXPONENT: i32 = -27;
+/// The matrices of the input's size and field that a solve in one pass holds at its peak.
+const PEAK_MATRICES: usize = 7;
 
-pub fn solve(
-    input: &Input<'_>,
-    guess: Option<Mat>,
-    wanted: Wanted,
-    control: &Control<'_>,
-    exec: &Exec,
-) -> Result<Solution, Error> {
-    // Left vectors are made biorthogonal to the right ones, so they need those.
-    let wanted = Wanted {
-        vectors: wanted.vectors || wanted.left_vectors,
-        ..wanted
-    };
-    let mut solution = solve_right(input, guess, wanted, control, exec)?;
-    if wanted.left_vectors {
-        // Mixing the vectors of a cluster cancels, so they are needed in two words.
-        let extended = solution
-            .clusters()
-            .iter()
-            .any(Cluster::has_independent_vectors);
-        let wanted = Wanted { extended, ..wanted };
-        let adjoint =
-            input.with_adjoint(|adjoint| solve_right(adjoint, None, wanted, control, exec))?;
-        solution.left_vectors = Some(left::matched(
-            input.with_adjoint(|adjoint| adjoint.to_mat()),
-            &solution,
-            &adjoint,
-            exec,
-        ));
-    }
-    Ok(solution)
+/// What every stage of one solve shares.
+#[derive(Clone, Copy)]
+pub struct Solve<'a> {
+    pub input: &'a Input<'a>,
+    pub wanted: &'a Wanted,
+    pub control: &'a Control,
+    pub exec: &'a Exec,
 }
 
-fn solve_right(
-    input: &Input<'_>,
-    guess: Option<Mat>,
-    wanted: Wanted,
-    control: &Control<'_>,
-    exec: &Exec,
-) -> Result<Solution, Error> {
-    control.enter(Stage::Balancing)?;
-    let a = input.to_mat();
-    let (largest_entry, blocks) = (a.largest_entry(), blocks::irreducible_blocks(&a));
-    let mut report = Report::new(Route::Triangular);
-
-    // Only a matrix that is not triangular has a use for a guess, and then takes it as a whole.
-    let guess = guess.filter(|_| blocks.len() < input.order);
-    let guessed = match guess {
-        Some(guess) => from_guess(
-            a.clone(),
-            guess,
-            blocks.len() == 1,
-            wanted,
-            control,
-            &mut report,
-            exec,
-        )?,
-        None => None,
-    };
-    let mut whole = match guessed {
-        Some(whole) => whole,
-        None if blocks.len() == 1 && input.order > 1 => {
-            solve_block(a, wanted, control, &mut report, exec)?
+impl Solve<'_> {
+    /// Solves from the caller's vectors if they lead to convergence, and otherwise afresh.
+    pub fn run(self, guess: Option<Mat>) -> Result<Eigen, Error> {
+        self.control.enter(Stage::Balancing, self.exec)?;
+        let entry = size_of::<f64>() * (1 + usize::from(self.input.is_complex));
+        self.exec.expect_room(
+            self.input
+                .order
+                .saturating_pow(2)
+                .saturating_mul(PEAK_MATRICES * entry),
+        )?;
+        if let Some(guess) = guess
+            && let [whole] = &reduce(self.input, true, self.exec)?[..]
+            && let [
+                part @ Part {
+                    kind: Kind::Block(block),
+                    ..
+                },
+            ] = &whole.parts[..]
+            && let Some(refinement) = self.refine_guess(guess, whole, part, block)?
+        {
+            return assemble::assemble(self, vec![Solved::new(whole, vec![Some(refinement)])]);
         }
-        None => {
-            let solve = |rows: &Vec<usize>| {
-                solve_block(
-                    blocks::extract(&a, rows),
-                    wanted,
-                    control,
-                    &mut report,
-                    exec,
-                )
-            };
-            let parts = blocks.iter().map(solve).collect::<Result<Vec<_>, _>>()?;
-            control.enter(Stage::Finishing)?;
-            coupling::join(a, &blocks, parts, wanted, exec)
+        let components = reduce(self.input, false, self.exec)?;
+        let tolerance = self.tolerance();
+        let mut solved = Vec::with_capacity(components.len());
+        for component in &components {
+            let refinements = component
+                .parts
+                .iter()
+                .map(|part| self.refine_part(component, part, tolerance));
+            let mut blocks = Solved::new(component, refinements.collect::<Result<_, _>>()?);
+            blocks.tell_blocks_apart(self)?;
+            solved.push(blocks);
         }
-    };
-
-    let conditions = if wanted.conditions {
-        condition_numbers(&whole)
-    } else {
-        vec![0.0; input.order]
-    };
-    if wanted.vectors && !whole.has_accurate_vectors {
-        control.enter(Stage::Finishing)?;
-        polish::polish(input.to_mat(), &mut whole, wanted.extended, exec);
+        assemble::assemble(self, solved)
     }
-    let Refined {
-        eigenvalues,
-        pairing,
-        vectors,
-        ..
-    } = whole;
-    Ok(Solution {
-        eigenvalues,
-        pairing,
-        vectors,
-        left_vectors: None,
-        conditions,
-        size_of_zero: scale(largest_entry, ZERO_EXPONENT),
-        report,
-    })
-}
 
-/// Solves an irreducible block, in its own coordinates and scale.
-fn solve_block(
-    a: Mat,
-    wanted: Wanted,
-    control: &Control<'_>,
-    report: &mut Report,
-    exec: &Exec,
-) -> Result<Refined, Error> {
-    let n = a.rows();
-    let block = if n == 1 {
-        Refined::of_scalar(&a)
-    } else {
-        let balanced = Balanced::new(a);
-        control.enter(Stage::Preconditioning)?;
-        let start = Start::find(&balanced.matrix, balanced.density, exec);
-        refine_balanced(balanced, start, wanted, control, report, exec)?
-    };
-    control.close_block(n);
-    Ok(block)
-}
-
-/// Refines the caller's vectors. `None` if they do not lead to convergence.
-fn from_guess(
-    a: Mat,
-    guess: Mat,
-    is_irreducible: bool,
-    wanted: Wanted,
-    control: &Control<'_>,
-    report: &mut Report,
-    exec: &Exec,
-) -> Result<Option<Refined>, Error> {
-    let balanced = if is_irreducible {
-        Balanced::new(a)
-    } else {
-        Balanced::scaled_only(a)
-    };
-    control.enter(Stage::Inverting)?;
-    let Some(start) =
-        guess::basis(guess, &balanced).and_then(|basis| Start::from_guess(basis, exec))
-    else {
-        return Ok(None);
-    };
-    let mut trial = report.clone();
-    let refined = refine_balanced(balanced, start, wanted, control, &mut trial, exec)?;
-    let has_converged = refined
-        .eigenvalues
-        .iter()
-        .all(|eigenvalue| eigenvalue.accuracy.is_some());
-    Ok(has_converged.then(|| {
-        *report = trial;
-        refined
-    }))
-}
-
-fn refine_balanced(
-    balanced: Balanced,
-    start: Start,
-    wanted: Wanted,
-    control: &Control<'_>,
-    report: &mut Report,
-    exec: &Exec,
-) -> Result<Refined, Error> {
-    let Balanced {
-        matrix,
-        exponent,
-        row_exponents,
-        ..
-    } = balanced;
-    let goal = Goal {
-        extended: wanted.extended,
-        vectors: wanted.vectors,
-        balancing: &row_exponents,
-    };
-    let n = matrix.rows();
-    let mut refined = refine::refine(&Wide::from(matrix), start, &goal, control, exec)?;
-    let history = std::mem::take(&mut refined.history);
-    if history.len() > report.cycles {
-        report.quadratic_from = history
-            .iter()
-            .position(|record| quadratic_convergence_guaranteed(n, record.eta(), record.mu()));
+    fn refine_part<'c>(
+        self,
+        component: &'c Component,
+        part: &'c Part,
+        tolerance: f64,
+    ) -> Result<Option<Refinement<'c>>, Error>
+    where
+        Self: 'c,
+    {
+        self.control.begin_block(part.rows.len(), self.exec);
+        let Kind::Block(block) = &part.kind else {
+            return Ok(None);
+        };
+        self.control.enter(Stage::Preconditioning, self.exec)?;
+        let mut refinement = self.refinement(component, part, block, tolerance);
+        if refinement.begin(start::start(block, self.exec), self.control, self.exec)?
+            || refinement.begin(
+                start::undivided(&block.problem, self.exec),
+                self.control,
+                self.exec,
+            )?
+        {
+            return Ok(Some(refinement));
+        }
+        let message =
+            "the pencil is too near a singular one: no shift gives a matrix that can be inverted";
+        Err(Error::new(ErrorKind::PreconditionerFailed, message))
     }
-    report.add_block(refined.route, history, refined.precision, exponent);
-    refined
-        .eigenvalues
-        .iter_mut()
-        .for_each(|eigenvalue| *eigenvalue = eigenvalue.scaled(exponent));
-    balance::undo(&mut refined, &row_exponents);
-    Ok(refined)
-}
 
-/// ‖w‖‖v‖ for each column v and its row w of the inverse.
-fn condition_numbers(whole: &Refined) -> Vec<f64> {
-    let norms = |mut norms: Vec<f64>, pairing: &Pairing| {
-        pairing.join_norms(&mut norms);
-        norms
-    };
-    let (rows, columns) = (
-        norms(whole.inverse.row_norms(), &whole.pairing),
-        norms(whole.vectors.hi().column_norms(), &whole.pairing),
-    );
-    // The left vector of a pair is half the difference of its two rows.
-    (0..rows.len())
-        .map(|k| {
-            rows[k]
-                * columns[k]
-                * if whole.pairing.partner(k) == k {
-                    1.0
-                } else {
-                    0.5
-                }
-        })
-        .collect()
+    fn refine_guess<'c>(
+        self,
+        guess: Mat,
+        component: &'c Component,
+        part: &'c Part,
+        block: &'c Scaled,
+    ) -> Result<Option<Refinement<'c>>, Error>
+    where
+        Self: 'c,
+    {
+        self.control.enter(Stage::Inverting, self.exec)?;
+        let Some(start) = start::from_guess(guess, block, self.exec) else {
+            return Ok(None);
+        };
+        let mut refinement = self.refinement(component, part, block, self.tolerance());
+        let is_finished = refinement.begin(start, self.control, self.exec)?
+            && refinement.eigenvalues().iter().all(|e| e.is_finished());
+        if !is_finished {
+            return Ok(None);
+        }
+        self.control.begin_block(part.rows.len(), self.exec);
+        Ok(Some(refinement))
+    }
+
+    fn refinement<'c>(
+        self,
+        component: &'c Component,
+        part: &'c Part,
+        block: &'c Scaled,
+        tolerance: f64,
+    ) -> Refinement<'c>
+    where
+        Self: 'c,
+    {
+        let mut goal = Goal::new(
+            self.wanted,
+            scale(tolerance, (-block.exponent).clamp(-3000, 3000)),
+            block.shift,
+        );
+        goal.isolates_rightmost = component.is_metzler;
+        let evidence = Evidence::new(
+            move || component.exact(part.rows.clone(), self.input),
+            block.exponent,
+        );
+        Refinement::new(block, goal, evidence)
+    }
+
+    /// The caller's tolerance as a length: times ‖A‖_F, and over the longest row of B.
+    fn tolerance(self) -> f64 {
+        if self.wanted.tolerance == 0.0 {
+            return 0.0;
+        }
+        let longest_row = self.input.b().map_or(1.0, |b| {
+            b.row_norms().into_iter().fold(f64::MIN_POSITIVE, worst)
+        });
+        (self.wanted.tolerance * self.input.a().norm().min(f64::MAX) / longest_row).min(f64::MAX)
+    }
 }

@@ -3,6 +3,7 @@
 use crate::{Report, c64};
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 use nj_dense::float::{largest_part, modulus, scale};
+use nj_dense::in_standard_mode;
 
 /// Bounds cannot be finer than a few steps of the subnormal numbers.
 const LEAST_BOUND: f64 = 4.0 * 5e-324;
@@ -29,6 +30,8 @@ pub struct Eigen {
     pub(crate) vectors_low: Option<Array2<c64>>,
     pub(crate) left_vectors: Option<Array2<c64>>,
     pub(crate) error_bounds: Array1<f64>,
+    pub(crate) vector_bounds: Array1<f64>,
+    pub(crate) parts_below_bound: Vec<[bool; 2]>,
     pub(crate) condition_numbers: Array1<f64>,
     pub(crate) clusters: Vec<Cluster>,
     /// What the bound of a value that is exactly zero is compared with.
@@ -36,7 +39,8 @@ pub struct Eigen {
     pub(crate) report: Report,
 }
 
-/// Eigenvalues that are equal, or could not be told apart. Each comes back as their mean.
+/// Eigenvalues that are equal, or could not be told apart. Those that are not resolved, or only
+/// to a tolerance, keep values of their own.
 ///
 /// ```
 /// use naive_jacobi::{eig, ndarray::array};
@@ -50,7 +54,7 @@ pub struct Eigen {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Cluster {
     pub(crate) members: Vec<usize>,
-    pub(crate) has_independent_vectors: bool,
+    pub(crate) independent_vectors: usize,
 }
 
 impl Cluster {
@@ -62,12 +66,19 @@ impl Cluster {
     /// Whether its vectors are linearly independent eigenvectors. They are not if the eigenvalue
     /// is defective, or if the work ended before the cluster was resolved.
     pub fn has_independent_vectors(&self) -> bool {
-        self.has_independent_vectors
+        self.independent_vectors == self.members.len()
+    }
+
+    /// How many of its vectors are independent: for a multiple eigenvalue, its geometric
+    /// multiplicity. The other members repeat those. An unresolved cluster counts one.
+    pub fn independent_vectors(&self) -> usize {
+        self.independent_vectors
     }
 }
 
 impl Eigen {
     /// The eigenvalues, sorted by real part, then imaginary part, and repeated by multiplicity.
+    /// The infinite ones of a pencil come last.
     pub fn values(&self) -> ArrayView1<'_, c64> {
         self.values.view()
     }
@@ -100,8 +111,34 @@ impl Eigen {
         self.error_bounds.view()
     }
 
+    /// For each right vector, a proven bound on its distance from a true eigenvector of unit length,
+    /// at the best phase. With low words it is on the sum of both. Infinity means no bound: in a
+    /// cluster, for a chosen method, or if the vectors were not asked for.
+    ///
+    /// ```
+    /// let e = naive_jacobi::eig(&naive_jacobi::ndarray::array![[1.0, 2.0], [3.0, 4.0]])?;
+    /// assert!(e.vector_bounds().iter().all(|&bound| bound <= 16.0 * f64::EPSILON));
+    /// # Ok::<(), naive_jacobi::Error>(())
+    /// ```
+    pub fn vector_bounds(&self) -> ArrayView1<'_, f64> {
+        self.vector_bounds.view()
+    }
+
+    /// Whether the real part, and the imaginary part, of eigenvalue `index` is known only to be below
+    /// the bound: it may be zero, or have either sign. [`Solver::entrywise`](crate::Solver::entrywise)
+    /// settles such parts.
+    pub fn parts_below_bound(&self, index: usize) -> [bool; 2] {
+        self.parts_below_bound[index]
+    }
+
+    /// Whether eigenvalue `index` of a pencil is infinite. Its value is then +∞, with no bound.
+    pub fn is_infinite(&self, index: usize) -> bool {
+        self.values[index].re.is_infinite()
+    }
+
     /// ‖u‖‖v‖/|uᴴv| for each eigenvalue: how far a change in the matrix can move it, to first
-    /// order. It is an estimate, and infinite in a cluster whose vectors are dependent.
+    /// order. It is an estimate, and infinite in a cluster whose vectors are dependent. For a pencil
+    /// it has uᴴBv, and for an infinite eigenvalue uᴴAv.
     pub fn condition_numbers(&self) -> ArrayView1<'_, f64> {
         self.condition_numbers.view()
     }
@@ -117,14 +154,16 @@ impl Eigen {
                 (size / bound).log10().max(0.0)
             }
         };
-        self.sizes_and_bounds().map(digits).collect()
+        in_standard_mode(|_| self.sizes_and_bounds().map(digits).collect())
     }
 
     /// Whether every bound proves its value right to the last bit: within 2⁻⁵²|λ|, with zero
     /// counted as in [`correct_digits`](Self::correct_digits).
     pub fn is_last_bit(&self) -> bool {
-        self.sizes_and_bounds()
-            .all(|(size, bound)| bound <= scale(size, -52).max(LEAST_BOUND))
+        in_standard_mode(|_| {
+            self.sizes_and_bounds()
+                .all(|(size, bound)| bound <= scale(size, -52).max(LEAST_BOUND))
+        })
     }
 
     fn sizes_and_bounds(&self) -> impl Iterator<Item = (f64, f64)> {
@@ -135,10 +174,10 @@ impl Eigen {
                 modulus(*z).min(f64::MAX)
             }
         };
-        self.values
-            .iter()
-            .map(size)
-            .zip(self.error_bounds.iter().copied())
+        // An infinite value is exactly what it is marked as.
+        let pair =
+            move |(z, &bound): (&c64, &f64)| (size(z), if z.is_finite() { bound } else { 0.0 });
+        self.values.iter().zip(&self.error_bounds).map(pair)
     }
 
     /// The groups of eigenvalues that are equal or unresolved. A chosen method reports none.

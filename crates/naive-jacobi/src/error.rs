@@ -1,5 +1,6 @@
 //! Why there is no result.
 
+use nj_dense::Halt;
 use std::fmt;
 
 /// Why there is no result. Its message names the cause and the place.
@@ -57,6 +58,48 @@ pub enum ErrorKind {
     NotConverged,
     /// The progress callback asked to stop.
     Cancelled,
+    /// The system refused memory.
+    OutOfMemory {
+        /// The bytes that were needed beyond those in use.
+        bytes: usize,
+    },
+    /// B, or a coefficient of a polynomial, does not have the shape of the first matrix.
+    ShapesDiffer {
+        /// Its number of rows.
+        rows: usize,
+        /// Its number of columns.
+        columns: usize,
+    },
+    /// det(A − λB), or the polynomial, is zero for every λ.
+    SingularPencil,
+    /// [`eigh`](crate::eigh) was given a matrix that is not exactly Hermitian.
+    NotHermitian {
+        /// The row of an entry that is not the conjugate of its mirror image, from zero.
+        row: usize,
+        /// Its column, from zero.
+        column: usize,
+    },
+    /// [`Solver::orthonormal`](crate::Solver::orthonormal) was given a matrix that is not normal.
+    NotNormal,
+    /// The processor's arithmetic is not what the bounds assume, and cannot be set so.
+    UnsupportedArithmetic,
+}
+
+#[doc(hidden)]
+impl From<Halt> for Error {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::OutOfMemory(bytes) => {
+                let message = format!(
+                    "out of memory: the solve needs {} MB more",
+                    bytes.div_ceil(1_000_000)
+                );
+                Self::new(ErrorKind::OutOfMemory { bytes }, message)
+            }
+            Halt::Cancelled => Self::new(ErrorKind::Cancelled, "cancelled by the caller"),
+            Halt::Spent => Self::new(ErrorKind::NotConverged, "the work budget ran out"),
+        }
+    }
 }
 
 impl Error {

@@ -1,7 +1,8 @@
-//! Checks the caller's matrix.
+//! Checks the caller's matrices.
 
 use crate::{Error, ErrorKind, c64};
 use ndarray::ArrayRef2;
+use nj_certify::Problem;
 use nj_dense::Mat;
 
 /// The types of entries that the solver takes: `f64` and [`c64`].
@@ -10,29 +11,55 @@ pub trait Element: Copy + Send + Sync + Into<c64> + sealed::Sealed + 'static {}
 impl Element for f64 {}
 impl Element for c64 {}
 
-mod sealed {
-    pub trait Sealed {}
-    impl Sealed for f64 {}
-    impl Sealed for crate::c64 {}
+pub(crate) mod sealed {
+    pub trait Sealed: nj_dense::Zeroable {
+        /// The number, or its real part.
+        fn of(z: crate::c64) -> Self;
+    }
+    impl Sealed for f64 {
+        fn of(z: crate::c64) -> Self {
+            z.re
+        }
+    }
+    impl Sealed for crate::c64 {
+        fn of(z: crate::c64) -> Self {
+            z
+        }
+    }
 }
 
-/// A square, finite matrix. It is copied whenever it is needed, rather than kept, to save memory.
+/// Copies a matrix, or its principal part on some rows, as a real or a complex one.
+type Copier<'a> = &'a dyn Fn(Option<&[usize]>, bool) -> Mat;
+
+/// Square, finite matrices. They are copied whenever they are needed, rather than kept, to save memory.
+#[derive(Clone, Copy)]
 pub struct Input<'a> {
     pub order: usize,
-    copy: &'a dyn Fn() -> Mat,
+    pub is_complex: bool,
+    a: Copier<'a>,
+    b: Option<Copier<'a>>,
 }
 
 impl Input<'_> {
-    pub fn to_mat(&self) -> Mat {
-        (self.copy)()
+    pub fn a(&self) -> Mat {
+        (self.a)(None, self.is_complex)
     }
 
-    /// Runs `solve` on the conjugate transpose.
-    pub fn with_adjoint<R>(&self, solve: impl FnOnce(&Input<'_>) -> R) -> R {
-        solve(&Input {
-            order: self.order,
-            copy: &|| self.to_mat().view().adjoint().to_mat(),
-        })
+    pub fn b(&self) -> Option<Mat> {
+        self.b.map(|b| b(None, self.is_complex))
+    }
+
+    pub fn is_pencil(&self) -> bool {
+        self.b.is_some()
+    }
+
+    /// The principal parts on these rows, exactly and unscaled.
+    pub fn on(&self, rows: &[usize]) -> Problem {
+        let rows = (rows.len() < self.order || !rows.is_sorted()).then_some(rows);
+        Problem {
+            a: (self.a)(rows, self.is_complex).into(),
+            b: self.b.map(|b| b(rows, self.is_complex).into()),
+        }
     }
 }
 
@@ -41,9 +68,54 @@ pub fn checked<T: Element, R>(
     a: &ArrayRef2<T>,
     solve: impl FnOnce(&Input<'_>) -> Result<R, Error>,
 ) -> Result<R, Error> {
+    let is_complex = check(a, "the matrix")?;
+    solve(&Input {
+        order: a.nrows(),
+        is_complex,
+        a: &|rows, complex| copy(a, rows, complex),
+        b: None,
+    })
+}
+
+/// As [`checked`], for Av = λBv.
+pub fn checked_pencil<T: Element, U: Element, R>(
+    a: &ArrayRef2<T>,
+    b: &ArrayRef2<U>,
+    solve: impl FnOnce(&Input<'_>) -> Result<R, Error>,
+) -> Result<R, Error> {
+    let is_complex = check(a, "A")?;
+    same_shape(a.nrows(), b, "A", "B")?;
+    solve(&Input {
+        order: a.nrows(),
+        is_complex: check(b, "B")? || is_complex,
+        a: &|rows, complex| copy(a, rows, complex),
+        b: Some(&|rows, complex| copy(b, rows, complex)),
+    })
+}
+
+/// An error unless the matrix called `name` has the order of the one called `first`.
+pub fn same_shape<T>(
+    order: usize,
+    other: &ArrayRef2<T>,
+    first: &str,
+    name: &str,
+) -> Result<(), Error> {
+    let (rows, columns) = other.dim();
+    if (rows, columns) == (order, order) {
+        return Ok(());
+    }
+    let message = format!("{name} is {rows}×{columns}, but {first} is {order}×{order}");
+    Err(Error::new(
+        ErrorKind::ShapesDiffer { rows, columns },
+        message,
+    ))
+}
+
+/// Whether the matrix called `name` is complex, if it is square and finite.
+pub fn check<T: Element>(a: &ArrayRef2<T>, name: &str) -> Result<bool, Error> {
     let (rows, columns) = a.dim();
     if rows != columns {
-        let message = format!("the matrix is not square: it has {rows} rows and {columns} columns");
+        let message = format!("{name} is not square: it has {rows} rows and {columns} columns");
         return Err(Error::new(ErrorKind::NotSquare { rows, columns }, message));
     }
     let (is_finite, is_complex) = a.fold((true, false), |(finite, complex), &entry| {
@@ -63,13 +135,25 @@ pub fn checked<T: Element, R>(
         } else {
             "infinite"
         };
-        let message = format!("the entry in row {row}, column {column} (counted from 0) is {what}");
+        let of = if name == "the matrix" {
+            String::new()
+        } else {
+            format!(" of {name}")
+        };
+        let message =
+            format!("the entry{of} in row {row}, column {column} (counted from 0) is {what}");
         return Err(Error::new(ErrorKind::NotFinite { row, column }, message));
     }
-    solve(&Input {
-        order: rows,
-        copy: &|| to_mat(a, is_complex),
-    })
+    Ok(is_complex)
+}
+
+fn copy<T: Element>(a: &ArrayRef2<T>, rows: Option<&[usize]>, complex: bool) -> Mat {
+    match rows {
+        Some(rows) => Mat::from_fn(rows.len(), rows.len(), complex, |i, j| {
+            a[[rows[i], rows[j]]].into()
+        }),
+        None => to_mat(a, complex),
+    }
 }
 
 /// Reads the array along its shorter stride.
@@ -77,12 +161,22 @@ pub fn to_mat<T: Element>(a: &ArrayRef2<T>, complex: bool) -> Mat {
     /// Up to this order the whole array is in the first-level cache.
     const CACHED: usize = 32;
     let (rows, columns) = a.dim();
-    if rows <= CACHED || a.strides()[0].unsigned_abs() <= a.strides()[1].unsigned_abs() {
-        Mat::from_fn(rows, columns, complex, |i, j| a[[i, j]].into())
-    } else {
-        Mat::from_fn(columns, rows, complex, |j, i| a[[i, j]].into())
-            .view()
-            .transpose()
-            .to_mat()
+    if rows > CACHED && a.strides()[0].unsigned_abs() > a.strides()[1].unsigned_abs() {
+        return to_mat(&a.t(), complex).view().transpose().to_mat();
     }
+    let mut mat = Mat::zeros(rows, columns, complex);
+    for (j, column) in a.columns().into_iter().enumerate() {
+        let (re, im) = mat.planes_mut(j);
+        if let Some(column) = column.as_slice() {
+            re.iter_mut()
+                .zip(column)
+                .for_each(|(x, &z)| *x = z.into().re);
+            im.iter_mut()
+                .zip(column)
+                .for_each(|(y, &z)| *y = z.into().im);
+        } else {
+            (0..rows).for_each(|i| mat.set(i, j, column[i].into()));
+        }
+    }
+    mat
 }

@@ -26,8 +26,11 @@ mod control;
 mod driver;
 mod eigen;
 mod error;
+mod evidence;
+mod hermitian;
 mod input;
-mod partition;
+mod options;
+mod polynomial;
 mod reduce;
 mod refine;
 mod report;
@@ -37,17 +40,18 @@ mod start;
 pub use control::{Progress, Stage};
 pub use eigen::{Cluster, Eigen};
 pub use error::{Error, ErrorKind};
+pub use hermitian::HermitianEigen;
 pub use input::Element;
 pub use nj_core::{
     CycleRecord, CyclicOrder, PivotOrder, PivotOrderError, StoppingRule,
     quadratic_convergence_guaranteed,
 };
 pub use nj_precond::{LowPrecision, Similarity};
-pub use report::{Report, Route};
+pub use report::{PassRecord, Report, Route};
 pub use solver::{Preconditioner, Solver};
 pub use {ndarray, num_complex};
 
-use ndarray::{Array1, ArrayRef2};
+use ndarray::{Array1, ArrayRef1, ArrayRef2};
 
 /// A complex number in double precision.
 #[allow(non_camel_case_types)]
@@ -88,7 +92,94 @@ pub fn eig<T: Element>(a: &ArrayRef2<T>) -> Result<Eigen, Error> {
 /// As [`eig`]. Bare values cannot say how right they are, so values that have not converged are
 /// an error too, [`ErrorKind::NotConverged`]; `Solver::new().vectors(false)` gives them with bounds.
 pub fn eigvals<T: Element>(a: &ArrayRef2<T>) -> Result<Array1<c64>, Error> {
-    Solver::bare_values(a)
+    solver::converged_values(Solver::bare().solve(a)?)
+}
+
+/// The eigenvalues and orthonormal eigenvectors of a real symmetric or complex Hermitian matrix.
+///
+/// [`eig`] finds such a matrix by itself and gives the same numbers; this gives them real types.
+///
+/// # Errors
+/// As [`eig`]; also if `a` is not exactly equal to its conjugate transpose.
+pub fn eigh<T: Element>(a: &ArrayRef2<T>) -> Result<HermitianEigen<T>, Error> {
+    Solver::new().solve_hermitian(a)
+}
+
+/// The eigenvalues of [`eigh`] alone, ascending.
+///
+/// ```
+/// use naive_jacobi::{eigvalsh, ndarray::array};
+///
+/// assert_eq!(eigvalsh(&array![[2.0, 1.0], [1.0, 2.0]])?, array![1.0, 3.0]);
+/// # Ok::<(), naive_jacobi::Error>(())
+/// ```
+///
+/// # Errors
+/// As [`eigh`] and [`eigvals`].
+pub fn eigvalsh<T: Element>(a: &ArrayRef2<T>) -> Result<Array1<f64>, Error> {
+    solver::guarded(|_| hermitian::check(a))?;
+    Ok(eigvals(a)?.mapv(|z| z.re))
+}
+
+/// The eigenvalues and right eigenvectors of Av = λBv, with error bounds.
+///
+/// B may be singular: infinite eigenvalues come last, and [`Eigen::is_infinite`] marks them.
+///
+/// ```
+/// use naive_jacobi::{eig_pencil, ndarray::array};
+///
+/// let e = eig_pencil(&array![[2.0, 1.0], [1.0, 1.0]], &array![[4.0, 0.0], [0.0, 0.0]])?;
+/// assert_eq!(e.values()[0].re, 0.25);
+/// assert!(e.is_infinite(1));
+/// # Ok::<(), naive_jacobi::Error>(())
+/// ```
+///
+/// # Errors
+/// As [`eig`]; also if the shapes differ, or if det(A − λB) is zero for every λ.
+pub fn eig_pencil<T: Element, U: Element>(
+    a: &ArrayRef2<T>,
+    b: &ArrayRef2<U>,
+) -> Result<Eigen, Error> {
+    Solver::new().solve_pencil(a, b)
+}
+
+/// The roots of a polynomial, sorted as eigenvalues are. The coefficients come highest power first,
+/// as in NumPy and MATLAB, and leading zeros do not count. They are taken exactly as they are.
+///
+/// ```
+/// use naive_jacobi::{c64, ndarray::array, roots};
+///
+/// assert_eq!(roots(&array![3.0, -7.0, 2.0])?, array![c64::from(1.0 / 3.0), c64::from(2.0)]);
+/// # Ok::<(), naive_jacobi::Error>(())
+/// ```
+///
+/// # Errors
+/// If a coefficient is not finite, or all are zero; and as [`eigvals`]. [`Solver::solve_roots`]
+/// gives bounds too.
+pub fn roots<T: Element>(coefficients: &ArrayRef1<T>) -> Result<Array1<c64>, Error> {
+    solver::converged_values(Solver::bare().solve_roots(coefficients)?)
+}
+
+/// The eigenvalues and vectors of (Σ λᵏCₖ)v = 0, for the coefficients C₀, C₁, …, C_d of order n.
+///
+/// There are dn eigenvalues, infinite ones last, and each has a vector of length n.
+///
+/// ```
+/// use naive_jacobi::{c64, ndarray::array, polyeig};
+///
+/// // A damped oscillator: λ² + 2λ + 5 = 0.
+/// let e = polyeig(&[array![[5.0]], array![[2.0]], array![[1.0]]])?;
+/// assert_eq!(e.values(), array![c64::new(-1.0, -2.0), c64::new(-1.0, 2.0)]);
+/// assert_eq!(e.vectors().dim(), (1, 2));
+/// # Ok::<(), naive_jacobi::Error>(())
+/// ```
+///
+/// # Errors
+/// As [`eig_pencil`]; also if there are fewer than two coefficients.
+pub fn polyeig<T: Element, C: std::borrow::Borrow<ArrayRef2<T>>>(
+    coefficients: &[C],
+) -> Result<Eigen, Error> {
+    Solver::new().solve_polynomial(coefficients)
 }
 
 #[cfg(doctest)]

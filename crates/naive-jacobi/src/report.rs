@@ -1,6 +1,7 @@
 //! How a result was reached.
 
 use crate::CycleRecord;
+use nj_dense::Paths;
 use nj_dense::float::scale;
 use std::fmt;
 
@@ -44,6 +45,26 @@ impl fmt::Display for Route {
     }
 }
 
+/// How far one pass of the automatic method got.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PassRecord {
+    pub(crate) finished: usize,
+    pub(crate) widest_bound: f64,
+}
+
+impl PassRecord {
+    /// The number of eigenvalues that were finished.
+    pub fn finished(&self) -> usize {
+        self.finished
+    }
+
+    /// The widest bound over the modulus of its value, before rounding. Where the value may be zero
+    /// or infinite, it is about over the norm of its block instead.
+    pub fn widest_bound(&self) -> f64 {
+        self.widest_bound
+    }
+}
+
 /// How a result was reached.
 ///
 /// ```
@@ -65,6 +86,9 @@ pub struct Report {
     pub(crate) qr_iterations: Option<usize>,
     pub(crate) precision_bits: u32,
     pub(crate) work: u64,
+    pub(crate) rests_on_evidence: bool,
+    pub(crate) paths: Paths,
+    pub(crate) passes: Vec<PassRecord>,
 }
 
 impl Report {
@@ -79,6 +103,9 @@ impl Report {
             qr_iterations: None,
             precision_bits: f64::MANTISSA_DIGITS,
             work: 0,
+            rests_on_evidence: false,
+            paths: Paths::default(),
+            passes: Vec::new(),
         }
     }
 
@@ -86,7 +113,7 @@ impl Report {
     pub(crate) fn add_block(
         &mut self,
         route: Route,
-        mut history: Vec<CycleRecord>,
+        history: &[CycleRecord],
         precision: f64,
         exponent: i32,
     ) {
@@ -95,13 +122,36 @@ impl Report {
         }
         self.precision_bits = self.precision_bits.max(precision as u32);
         if history.len() > self.cycles {
-            for record in &mut history {
+            let in_scale = |record: &CycleRecord| {
                 let [off, eta, mu] =
                     [record.off(), record.eta(), record.mu()].map(|size| scale(size, exponent));
-                *record = CycleRecord::new(off, record.scaled_off(), eta, mu);
-            }
-            (self.cycles, self.history) = (history.len(), history);
+                CycleRecord::new(off, record.scaled_off(), eta, mu)
+            };
+            (self.cycles, self.history) = (history.len(), history.iter().map(in_scale).collect());
         }
+    }
+
+    /// Takes in the passes of one block. One that has ended stays as its last pass left it.
+    pub(crate) fn add_passes(&mut self, passes: &[PassRecord]) {
+        let last = self.passes.last().copied().unwrap_or(PassRecord {
+            finished: 0,
+            widest_bound: 0.0,
+        });
+        self.passes
+            .resize(self.passes.len().max(passes.len()), last);
+        for (sum, pass) in self
+            .passes
+            .iter_mut()
+            .zip(passes.iter().chain(passes.last().into_iter().cycle()))
+        {
+            sum.finished += pass.finished;
+            sum.widest_bound = sum.widest_bound.max(pass.widest_bound);
+        }
+    }
+
+    /// What each pass of the automatic method reached, over all blocks. A chosen method has none.
+    pub fn passes(&self) -> &[PassRecord] {
+        &self.passes
     }
 
     /// The route taken.
@@ -112,10 +162,24 @@ impl Report {
     /// Whether the method reached its goal.
     ///
     /// For the automatic driver, every value is then right to the last bit (or to 29 digits, if
-    /// extended). Its bound proves that, unless it is defective. For a chosen method, the stopping
+    /// extended), or within the tolerance. Its bound proves that, unless it
+    /// [rests on evidence](Self::rests_on_evidence). For a chosen method, the stopping
     /// rule held, and only the bounds say how right the values are.
     pub fn converged(&self) -> bool {
         self.converged
+    }
+
+    /// Whether some claim rests on evidence and not on a bound: that a value is exactly zero,
+    /// multiple, infinite or on an axis, or how many vectors it has. The evidence is exact arithmetic
+    /// modulo primes. The error bounds hold regardless.
+    pub fn rests_on_evidence(&self) -> bool {
+        self.rests_on_evidence
+    }
+
+    /// Internal: the routes and kernels that ran. It may change in any release.
+    #[doc(hidden)]
+    pub fn paths(&self) -> Paths {
+        self.paths
     }
 
     /// Whether it was the work budget that kept the method from its goal.
@@ -152,7 +216,7 @@ impl Report {
     }
 
     /// The work done, in the unit of [`Solver::work_budget`](crate::Solver::work_budget).
-    /// It leaves out the preconditioner and the cycles of a chosen method.
+    /// It leaves out LAPACK and the cycles of a chosen method.
     pub fn work(&self) -> u64 {
         self.work
     }

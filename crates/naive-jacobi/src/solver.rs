@@ -1,14 +1,15 @@
 //! The options of a solve.
 
-use crate::assemble::finish::{self, Wanted};
 use crate::control::{Callback, Control};
+use crate::driver::Solve;
 use crate::input::{self, Input};
+use crate::options::Wanted;
 use crate::{
-    Eigen, Element, Error, ErrorKind, LowPrecision, PivotOrder, Progress, Similarity, StoppingRule,
-    c64, chosen, driver,
+    Eigen, Element, Error, ErrorKind, HermitianEigen, LowPrecision, PivotOrder, Progress,
+    Similarity, StoppingRule, c64, chosen, hermitian,
 };
 use ndarray::{Array1, ArrayRef2, ArrayRef3, Axis};
-use nj_dense::{Exec, Mat, Tuning, in_standard_mode};
+use nj_dense::{CallersMode, Exec, Mat, Tuning, float, in_standard_mode};
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
@@ -73,7 +74,7 @@ impl Solver {
         self
     }
 
-    /// Whether to compute the left eigenvectors, which doubles the work. The default is no.
+    /// Whether to compute the left eigenvectors, which adds a quarter to the work. The default is no.
     pub fn left_vectors(mut self, wanted: bool) -> Self {
         self.wanted.left_vectors = wanted;
         self
@@ -94,9 +95,52 @@ impl Solver {
         self
     }
 
+    /// Also finishes a value once its bound is at most `tolerance`·‖A‖_F. The default is zero.
+    ///
+    /// It spares the work of finding the last bit of eigenvalues that are only rounding noise. For a
+    /// pencil the norm is divided by that of B's longest row.
+    ///
+    /// ```
+    /// use naive_jacobi::{Solver, ndarray::Array2};
+    ///
+    /// let low_rank = Array2::from_shape_fn((9, 9), |(i, j)| (i as f64 + 0.1).sqrt() * (j as f64).cos());
+    /// let e = Solver::new().tolerance(1e-14).solve(&low_rank)?;
+    /// assert!(e.report().converged() && e.error_bounds().iter().all(|&bound| bound < 2e-13));
+    /// # Ok::<(), naive_jacobi::Error>(())
+    /// ```
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.wanted.tolerance = tolerance;
+        self
+    }
+
+    /// Whether to round each real and imaginary part of each value correctly, and to make each entry
+    /// of each vector of a simple value right to its own last bits. The default is no.
+    ///
+    /// Entries below 2⁻⁶⁸⁰ of their vector are zero.
+    ///
+    /// ```
+    /// use naive_jacobi::{Solver, c64, ndarray::array};
+    ///
+    /// let e = Solver::new().entrywise(true).solve(&array![[1.0, 1.0], [-1e-60, 1.0]])?;
+    /// assert_eq!(e.values()[1], c64::new(1.0, 1e-60f64.sqrt()));
+    /// # Ok::<(), naive_jacobi::Error>(())
+    /// ```
+    pub fn entrywise(mut self, wanted: bool) -> Self {
+        self.wanted.entrywise = wanted;
+        self
+    }
+
+    /// Whether to give a unitary basis, for a matrix that is normal up to rounding. The default is
+    /// no. Any other matrix is then an error, [`ErrorKind::NotNormal`]. A Hermitian matrix gets such
+    /// a basis in any case.
+    pub fn orthonormal(mut self, wanted: bool) -> Self {
+        self.wanted.orthonormal = wanted;
+        self
+    }
+
     /// Limits the work of the automatic driver, in products of real matrices of the input's order.
     ///
-    /// The count is deterministic, and is checked after each pass, so the first pass always runs.
+    /// The count is deterministic, and is checked inside every pass but the first, which always runs.
     /// Once it is spent, the result has [`Report::converged`](crate::Report::converged) false and
     /// bounds that still hold. The default is 3000 products of order 500, or of the input's order
     /// if that is larger.
@@ -121,7 +165,8 @@ impl Solver {
         self
     }
 
-    /// Calls `callback` before each stage. `Break` cancels the solve with [`ErrorKind::Cancelled`].
+    /// Calls `callback` before each stage, and every few hundredths of a second of work inside one.
+    /// `Break` cancels the solve with [`ErrorKind::Cancelled`].
     ///
     /// ```
     /// use naive_jacobi::{ErrorKind, Solver, ndarray::array};
@@ -191,7 +236,39 @@ impl Solver {
     /// As [`eig`](crate::eig); also if the options contradict each other, if a chosen method
     /// fails, or if the callback cancels.
     pub fn solve<T: Element>(&self, a: &ArrayRef2<T>) -> Result<Eigen, Error> {
-        input::checked(a, |a| self.run(a, None, self.thread_count()))
+        guarded(|mode| input::checked(a, |a| self.run(a, None, self.thread_count(), mode)))
+    }
+
+    /// Solves a Hermitian matrix, as [`eigh`](crate::eigh).
+    ///
+    /// # Errors
+    /// As `eigh` and [`solve`](Self::solve); also if a method other than `Auto` is chosen.
+    pub fn solve_hermitian<T: Element>(
+        &self,
+        a: &ArrayRef2<T>,
+    ) -> Result<HermitianEigen<T>, Error> {
+        guarded(|_| hermitian::check(a))?;
+        self.paper.method(
+            self.preconditioner,
+            Some("gives real values and orthonormal vectors"),
+        )?;
+        self.solve(a).map(HermitianEigen::new)
+    }
+
+    /// Solves Av = λBv, as [`eig_pencil`](crate::eig_pencil).
+    ///
+    /// # Errors
+    /// As `eig_pencil` and [`solve`](Self::solve); also with `orthonormal`, or a method other than `Auto`.
+    pub fn solve_pencil<T: Element, U: Element>(
+        &self,
+        a: &ArrayRef2<T>,
+        b: &ArrayRef2<U>,
+    ) -> Result<Eigen, Error> {
+        guarded(|mode| {
+            input::checked_pencil(a, b, |pencil| {
+                self.run(pencil, None, self.thread_count(), mode)
+            })
+        })
     }
 
     /// Solves from approximate eigenvectors, the columns of `guess`, in place of a preconditioner.
@@ -218,15 +295,37 @@ impl Solver {
         a: &ArrayRef2<T>,
         guess: &ArrayRef2<G>,
     ) -> Result<Eigen, Error> {
-        input::checked(a, |a| {
-            let (n, (rows, columns)) = (a.order, guess.dim());
-            if (rows, columns) != (n, n) {
-                let message = format!(
-                    "the vectors to refine are {rows}×{columns}, but the matrix is {n}×{n}"
-                );
-                return Err(Error::new(ErrorKind::GuessShape { rows, columns }, message));
-            }
-            self.run(a, Some(input::to_mat(guess, true)), self.thread_count())
+        guarded(|mode| {
+            input::checked(a, |a| {
+                self.run(
+                    a,
+                    Some(checked_guess(guess, a.order)?),
+                    self.thread_count(),
+                    mode,
+                )
+            })
+        })
+    }
+
+    /// As [`refine`](Self::refine), for Av = λBv.
+    ///
+    /// # Errors
+    /// As `refine` and [`solve_pencil`](Self::solve_pencil).
+    pub fn refine_pencil<T: Element, U: Element, G: Element>(
+        &self,
+        a: &ArrayRef2<T>,
+        b: &ArrayRef2<U>,
+        guess: &ArrayRef2<G>,
+    ) -> Result<Eigen, Error> {
+        guarded(|mode| {
+            input::checked_pencil(a, b, |pencil| {
+                self.run(
+                    pencil,
+                    Some(checked_guess(guess, pencil.order)?),
+                    self.thread_count(),
+                    mode,
+                )
+            })
         })
     }
 
@@ -243,60 +342,139 @@ impl Solver {
     /// assert!(results[1].is_err());
     /// ```
     pub fn solve_batch<T: Element>(&self, stack: &ArrayRef3<T>) -> Vec<Result<Eigen, Error>> {
-        let (count, threads) = (stack.len_of(Axis(0)), self.thread_count());
+        self.each_of(stack.len_of(Axis(0)), |k, threads, mode| {
+            input::checked(&stack.index_axis(Axis(0), k), |a| {
+                self.run(a, None, threads, mode)
+            })
+        })
+    }
+
+    /// As [`solve_batch`](Self::solve_batch), for the pencils of two stacks. There is a result for
+    /// each matrix of the longer stack, and an error for those that have no counterpart.
+    pub fn solve_pencil_batch<T: Element, U: Element>(
+        &self,
+        a: &ArrayRef3<T>,
+        b: &ArrayRef3<U>,
+    ) -> Vec<Result<Eigen, Error>> {
+        let counts = [a.len_of(Axis(0)), b.len_of(Axis(0))];
+        self.each_of(counts[0].max(counts[1]), |k, threads, mode| {
+            if k >= counts[0].min(counts[1]) {
+                let message = format!(
+                    "the stack A has {} matrices, but B has {}",
+                    counts[0], counts[1]
+                );
+                return Err(Error::new(
+                    ErrorKind::ShapesDiffer {
+                        rows: 0,
+                        columns: 0,
+                    },
+                    message,
+                ));
+            }
+            input::checked_pencil(
+                &a.index_axis(Axis(0), k),
+                &b.index_axis(Axis(0), k),
+                |pencil| self.run(pencil, None, threads, mode),
+            )
+        })
+    }
+
+    /// Runs `solve` for each index in parallel, with the number of threads that it may use itself.
+    fn each_of(
+        &self,
+        count: usize,
+        solve: impl Fn(usize, usize, CallersMode) -> Result<Eigen, Error> + Sync,
+    ) -> Vec<Result<Eigen, Error>> {
+        let threads = self.thread_count();
         let part = count
             .div_ceil(threads.saturating_mul(PARTS_PER_THREAD))
             .max(1);
         let mut results: Vec<Vec<_>> = (0..count.div_ceil(part)).map(|_| Vec::new()).collect();
-        let tasks = stack
-            .axis_chunks_iter(Axis(0), part)
-            .zip(&mut results)
-            .collect();
         let threads_each = if count == 1 { threads } else { 1 };
-        {
+        in_standard_mode(|mode| {
+            let tasks = (0..count).step_by(part).zip(&mut results).collect();
             Exec::new(threads, self.tuning).in_parallel(
                 tasks,
-                |(part, results): (ndarray::ArrayView3<'_, T>, &mut Vec<_>), _| {
+                |(first, results): (usize, &mut Vec<_>), _| {
                     results.extend(
-                        part.outer_iter()
-                            .map(|a| input::checked(&a, |a| self.run(a, None, threads_each))),
+                        (first..count.min(first + part))
+                            .map(|k| guarded(|_| solve(k, threads_each, mode))),
                     );
                 },
             );
-        }
+        });
         results.into_iter().flatten().collect()
     }
 
-    pub(crate) fn bare_values<T: Element>(a: &ArrayRef2<T>) -> Result<Array1<c64>, Error> {
-        let eigen = Self {
+    /// The solver for values alone.
+    pub(crate) fn bare() -> Self {
+        Self {
             wanted: Wanted::BARE_VALUES,
             ..Self::new()
         }
-        .solve(a)?;
-        if !eigen.report().converged() {
-            let limit = if eigen.report().budget_exhausted() {
-                "work budget"
-            } else {
-                "range of precision"
-            };
-            let message = format!(
-                "the eigenvalues did not converge within the {limit}; `Solver` gives them with error bounds"
-            );
-            return Err(Error::new(ErrorKind::NotConverged, message));
-        }
-        Ok(eigen.values)
     }
 
-    fn run(&self, a: &Input<'_>, guess: Option<Mat>, threads: usize) -> Result<Eigen, Error> {
-        let exec = &Exec::new(threads, self.tuning);
-        let control = Control::new(a.order, self.work_budget, self.progress.as_deref(), exec);
-        in_standard_mode(|_| {
-            let solution = match self.paper.method(self.preconditioner, guess.is_some())? {
-                Preconditioner::Auto => driver::solve(a, guess, self.wanted, &control, exec)?,
-                method => chosen::solve(a, method, &self.paper, &control, exec)?,
-            };
-            finish::finish(solution, self.wanted, &control)
-        })
+    fn run(
+        &self,
+        input: &Input<'_>,
+        guess: Option<Mat>,
+        threads: usize,
+        mode: CallersMode,
+    ) -> Result<Eigen, Error> {
+        let method = self.method(input, guess.is_some())?;
+        let control = &Control::new(input, self.work_budget, self.progress.clone(), mode);
+        let exec = &control.watch(Exec::new(threads, self.tuning));
+        let solve = Solve {
+            input,
+            wanted: &self.wanted,
+            control,
+            exec,
+        };
+        match method {
+            Preconditioner::Auto => solve.run(guess),
+            method => chosen::solve(solve, method, &self.paper),
+        }
+    }
+
+    /// The method that the options amount to, if they suit each other and the problem.
+    fn method(&self, input: &Input<'_>, is_refining: bool) -> Result<Preconditioner, Error> {
+        let Wanted {
+            tolerance,
+            entrywise,
+            orthonormal,
+            ..
+        } = self.wanted;
+        let conflicts = [
+            (
+                !(0.0..f64::INFINITY).contains(&tolerance),
+                "the tolerance must be a finite number, and not negative",
+            ),
+            (
+                orthonormal && input.is_pencil(),
+                "a unitary basis is for a single matrix; a Hermitian definite pencil gets B-orthogonal vectors in any case",
+            ),
+            (
+                orthonormal && entrywise,
+                "a unitary basis mixes the vectors of close eigenvalues, so their entries cannot be right one by one",
+            ),
+        ];
+        if let Some((_, conflict)) = conflicts.into_iter().find(|conflict| conflict.0) {
+            return Err(Error::new(ErrorKind::InvalidOption, conflict));
+        }
+        let demands = [
+            (is_refining, "refines given vectors"),
+            (input.is_pencil(), "solves pencils"),
+            (tolerance > 0.0, "takes a tolerance"),
+            (entrywise, "is right entry by entry"),
+            (orthonormal, "gives a unitary basis"),
+        ];
+        self.paper.method(
+            self.preconditioner,
+            demands
+                .into_iter()
+                .find(|demand| demand.0)
+                .map(|demand| demand.1),
+        )
     }
 
     fn thread_count(&self) -> usize {
@@ -321,6 +499,43 @@ impl Solver {
             *DEFAULT.get_or_init(default)
         }
     }
+}
+
+/// Runs an entry point in the floating-point mode that the proof assumes, with a lack of memory as an error.
+pub(crate) fn guarded<R>(run: impl FnOnce(CallersMode) -> Result<R, Error>) -> Result<R, Error> {
+    in_standard_mode(|mode| {
+        if !float::is_standard() {
+            let message = "this processor does not round to nearest, underflow gradually and fuse multiply-adds, as the bounds assume";
+            return Err(Error::new(ErrorKind::UnsupportedArithmetic, message));
+        }
+        Exec::catch_refusal(|| run(mode))?
+    })
+}
+
+/// Bare values cannot say how right they are, so they must have converged.
+pub(crate) fn converged_values(eigen: Eigen) -> Result<Array1<c64>, Error> {
+    if !eigen.report().converged() {
+        let limit = if eigen.report().budget_exhausted() {
+            "work budget"
+        } else {
+            "range of precision"
+        };
+        let message = format!(
+            "the eigenvalues did not converge within the {limit}; `Solver` gives them with error bounds"
+        );
+        return Err(Error::new(ErrorKind::NotConverged, message));
+    }
+    Ok(eigen.values)
+}
+
+fn checked_guess<G: Element>(guess: &ArrayRef2<G>, n: usize) -> Result<Mat, Error> {
+    let (rows, columns) = guess.dim();
+    if (rows, columns) != (n, n) {
+        let message =
+            format!("the vectors to refine are {rows}×{columns}, but the matrix is {n}×{n}");
+        return Err(Error::new(ErrorKind::GuessShape { rows, columns }, message));
+    }
+    Ok(input::to_mat(guess, true))
 }
 
 impl fmt::Debug for Solver {

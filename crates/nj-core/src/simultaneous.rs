@@ -1,26 +1,31 @@
 //! Annihilates all small pivots at once, by matrix products.
 //!
-//! For B = D + E with D diagonal, this finds X and a block-diagonal M with
-//! B(I + X) = (I + X)(D + M), by iterating X ← (E + EX − XM) ⊘ gaps. The first iterate holds the
-//! x and y of every Jacobi step to first order. Large pivots stay in the blocks of M.
+//! For B = D + N + E with D diagonal and N block diagonal, this finds X and a block-diagonal M with
+//! B(I + X) = (I + X)(D + N + M), by iterating X ← (E + EX − XM + NX − XN) ⊘ gaps. The first iterate
+//! holds the x and y of every Jacobi step to first order. Large pivots stay in the blocks of M.
+//!
+//! This module is internal, and may change in any release.
 
-use nj_dense::float::{divide, largest_part, worst};
-use nj_dense::{Exec, Mat, TwoWord, c64};
+use nj_dense::float::{pow2, worst};
+use nj_dense::{Exec, Mat, Points, c64, with_simd};
 
 /// The iteration is left at this count; it converges linearly, at the rate of the largest pivots.
 const ITERATION_LIMIT: usize = 30;
+/// The series in N ends with the index of a nilpotent N, and converges linearly for any other.
+const TERM_LIMIT: usize = 300;
+const TERM_TOLERANCE: f64 = pow2(-50);
 
-/// An almost diagonal matrix, of which some columns are known. The others count as diagonal.
+/// An almost block-diagonal matrix, of which some columns are known. The others count as such.
 pub struct Pivots<'a> {
     /// The diagonal D.
-    pub diagonal: &'a [TwoWord],
-    /// The known columns, ascending.
+    pub diagonal: &'a Points,
+    /// The blocks of N: their rows, which share a label and a value of D, and their entries.
+    pub couplings: &'a [(Vec<usize>, Mat)],
+    /// The known columns, ascending. They hold a block of N whole or not at all.
     pub columns: &'a [usize],
     /// Those columns of E.
     pub off: &'a Mat,
-    /// A label for each row. Pivots between equal labels are left alone.
-    pub labels: &'a [usize],
-    /// The places in `columns` that share each repeated label.
+    /// The places in `columns` of each block of M. Pivots inside one are left alone.
     pub blocks: &'a [Vec<usize>],
     /// Positive weights ω such that the entries Eⱼₖωₖ/ωⱼ are of like size along a column.
     pub weights: &'a [f64],
@@ -48,10 +53,10 @@ impl Pivots<'_> {
         product: impl Fn(&Mat) -> Mat,
         exec: &Exec,
     ) -> Annihilation {
-        let mut step = self.divide_by_gaps(self.off.clone(), None, exec);
+        let mut step = self.solve(self.off.clone(), None, exec);
         let (mut last_change, mut error) = (f64::INFINITY, rate);
         for _ in 0..ITERATION_LIMIT {
-            if error <= accuracy {
+            if error <= accuracy || exec.is_halted() {
                 break;
             }
             let mut coupled = if self.columns.len() == step.x.rows() {
@@ -60,7 +65,7 @@ impl Pivots<'_> {
                 product(&step.x.select_rows(self.columns))
             };
             coupled.add_scaled(1.0, self.off);
-            let next = self.divide_by_gaps(coupled, Some(&step.x), exec);
+            let next = self.solve(coupled, Some(&step.x), exec);
             let change = self.relative_change(&step.x, &next.x);
             if change >= last_change {
                 break;
@@ -71,12 +76,7 @@ impl Pivots<'_> {
     }
 
     /// Reads M from the blocks of E + EX, and the next X from the rest.
-    fn divide_by_gaps(
-        &self,
-        mut coupled: Mat,
-        previous: Option<&Mat>,
-        exec: &Exec,
-    ) -> Annihilation {
+    fn solve(&self, mut coupled: Mat, previous: Option<&Mat>, exec: &Exec) -> Annihilation {
         let complex = coupled.is_complex();
         let shifts: Vec<c64> = self
             .columns
@@ -94,72 +94,115 @@ impl Pivots<'_> {
             let Some(x) = previous else { break };
             let mut off = m.clone();
             (0..off.rows()).for_each(|k| off.set(k, k, c64::ZERO));
-            let mut part = coupled.select_columns(places);
-            part.add_scaled(-1.0, &x.select_columns(places).times(&off, exec));
-            coupled.assign_columns(places, &part);
+            subtract_product(&mut coupled, x, places, &off, exec);
         }
-        for (c, &k) in self.columns.iter().enumerate() {
-            let value = self.diagonal[k] + shifts[c];
-            for (j, (&other, &label)) in self.diagonal.iter().zip(self.labels).enumerate() {
-                let x = if label == self.labels[k] {
-                    c64::ZERO
-                } else {
-                    divide(coupled.get(j, c), value.minus(other))
-                };
-                coupled.set(j, c, x);
+        let reciprocals = self.reciprocal_gaps(&shifts);
+        let mut x = coupled;
+        x.multiply_entries(&reciprocals);
+        let mut term = (!self.couplings.is_empty()).then(|| x.clone());
+        for _ in 0..TERM_LIMIT {
+            let Some(last) = term.take() else { break };
+            let mut next = self.commutator(&last, exec);
+            next.multiply_entries(&reciprocals);
+            x.add_scaled(1.0, &next);
+            let mut sizes = next.column_norms().into_iter().zip(x.column_norms());
+            term = (!exec.is_halted() && sizes.any(|(term, sum)| term > TERM_TOLERANCE * sum))
+                .then_some(next);
+        }
+        Annihilation { x, shifts, blocks }
+    }
+
+    /// 1/(dₖ + shiftₖ − dⱼ), and zero inside the blocks of M.
+    fn reciprocal_gaps(&self, shifts: &[c64]) -> Mat {
+        let rows_of = |places: &Vec<usize>| places.iter().map(|&c| self.columns[c]).collect();
+        let rows: Vec<Vec<usize>> = self.blocks.iter().map(rows_of).collect();
+        let mut left_out: Vec<&[usize]> = self.columns.iter().map(std::slice::from_ref).collect();
+        for (places, rows) in self.blocks.iter().zip(&rows) {
+            places.iter().for_each(|&c| left_out[c] = rows);
+        }
+        let mut reciprocals = Mat::zeros(self.diagonal.len(), shifts.len(), true);
+        with_simd!(|_simd| for (c, &k) in self.columns.iter().enumerate() {
+            let (re, im) = reciprocals.planes_mut(c);
+            self.diagonal
+                .reciprocal_gaps(&self.diagonal[k].plus(shifts[c]), left_out[c], re, im);
+        });
+        reciprocals
+    }
+
+    /// NX − XN.
+    fn commutator(&self, x: &Mat, exec: &Exec) -> Mat {
+        let mut sum = x.zeros_like();
+        for (rows, n) in self.couplings {
+            let product = n.times(&x.select_rows(rows), exec);
+            for c in 0..x.cols() {
+                rows.iter()
+                    .enumerate()
+                    .for_each(|(i, &row)| sum.add_to(row, c, product.get(i, c)));
+            }
+            if let Ok(places) = rows
+                .iter()
+                .map(|k| self.columns.binary_search(k))
+                .collect::<Result<Vec<_>, _>>()
+            {
+                subtract_product(&mut sum, x, &places, n, exec);
             }
         }
-        Annihilation {
-            x: coupled,
-            shifts,
-            blocks,
-        }
+        sum
     }
 
     /// The largest change of a column, over its size.
     fn relative_change(&self, old: &Mat, new: &Mat) -> f64 {
         let scales: Vec<f64> = self.weights.iter().map(|weight| weight.recip()).collect();
-        let column = |c: usize| {
-            let (mut change, mut size) = (0.0, f64::MIN_POSITIVE);
-            for (j, scale) in scales.iter().enumerate() {
-                change = worst(change, largest_part(new.get(j, c) - old.get(j, c)) * scale);
-                size = worst(size, largest_part(new.get(j, c)) * scale);
-            }
-            change / size
-        };
-        (0..old.cols()).map(column).fold(0.0, worst)
+        let mut change = new.clone();
+        change.add_scaled(-1.0, old);
+        let columns = change
+            .weighted_norms(&scales)
+            .into_iter()
+            .zip(new.weighted_norms(&scales));
+        columns
+            .map(|(change, size)| change / worst(size, f64::MIN_POSITIVE))
+            .fold(0.0, worst)
     }
+}
+
+/// Subtracts from these columns of `sum` the same columns of X, times M.
+fn subtract_product(sum: &mut Mat, x: &Mat, places: &[usize], m: &Mat, exec: &Exec) {
+    let mut part = sum.select_columns(places);
+    part.add_scaled(-1.0, &x.select_columns(places).times(m, exec));
+    sum.assign_columns(places, &part);
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use nj_dense::Long;
 
     #[test]
-    fn the_step_block_diagonalises() {
-        let (n, columns) = (6, [0, 1, 2, 3, 4, 5]);
-        let diagonal = [1.0, 1.0, 2.0, 3.0, 4.0, 5.0].map(|d| TwoWord::from(c64::new(d, -d)));
+    fn the_step_block_diagonalises_beside_a_jordan_block() {
+        let (n, exec) = (6, &Exec::default());
+        let diagonal = [1.0, 1.0, 2.0, 3.0, 4.0, 5.0].map(|d| c64::new(d, -d));
         let off = Mat::from_fn(n, n, true, |i, j| {
             c64::cis((i * i + 3 * j) as f64) * if i == j { 0.0 } else { 0.01 }
         });
+        let jordan = Mat::from_fn(2, 2, true, |i, j| f64::from(i < j).into());
         let pivots = Pivots {
-            diagonal: &diagonal,
-            columns: &columns,
+            diagonal: &diagonal.map(Long::from).to_vec().into(),
+            couplings: &[(vec![0, 1], jordan)],
+            columns: &[0, 1, 2, 3, 4, 5],
             off: &off,
-            labels: &[0, 0, 2, 3, 4, 5],
             blocks: &[vec![0, 1]],
             weights: &[1.0; 6],
         };
-        let exec = &Exec::default();
         let step = pivots.annihilate(1e-15, 1.0, |y| off.times(y, exec), exec);
 
         let (mut b, mut t, mut m) = (off.clone(), step.x, off.zeros_like());
-        for (k, d) in diagonal.iter().enumerate() {
-            b.add_to(k, k, d.hi);
+        for (k, &d) in diagonal.iter().enumerate() {
+            b.add_to(k, k, d);
             t.add_to(k, k, c64::ONE);
-            m.set(k, k, d.hi + step.shifts[k]);
+            m.set(k, k, d + step.shifts[k]);
         }
-        m.set(0, 1, step.blocks[0].get(0, 1));
+        b.add_to(0, 1, c64::ONE);
+        m.set(0, 1, 1.0 + step.blocks[0].get(0, 1));
         m.set(1, 0, step.blocks[0].get(1, 0));
         let mut defect = b.times(&t, exec);
         defect.add_scaled(-1.0, &t.times(&m, exec));

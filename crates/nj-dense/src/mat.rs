@@ -323,3 +323,18 @@ impl<T: Real> Mat<T> {
         MatMut::new(self.storage_mut(), rows, cols, stride, stride - height)
     }
 }
+
+impl Mat {
+    /// Multiplies entry by entry. A real matrix takes the real parts of the complex `factors`.
+    pub fn multiply_entries(&mut self, factors: &Mat) {
+        crate::with_simd!(|_simd| for c in 0..self.cols() {
+            let ((re, im), (a, b)) = (self.planes_mut(c), factors.planes(c));
+            if im.is_empty() {
+                re.iter_mut().zip(a).for_each(|(x, a)| *x *= a);
+            }
+            for ((x, y), (a, b)) in re.iter_mut().zip(im).zip(a.iter().zip(b)) {
+                (*x, *y) = (*x * a - *y * b, *x * b + *y * a);
+            }
+        });
+    }
+}

@@ -1,8 +1,9 @@
 //! Euclidean norms of rows and columns, safe from underflow and overflow.
 
-use crate::float::{SAFE_SQUARES, exponent, scale, worst};
+use crate::float::{SAFE_SQUARES, exponent, modulus, scale, worst};
 use crate::simd::{Lanes, Simd};
 use crate::{Mat, with_simd};
+use std::ops::Range;
 
 #[inline(always)]
 fn sum_of_squares<S: Simd>(simd: S, column: &[f64]) -> f64 {
@@ -39,6 +40,42 @@ impl Mat<f64> {
                 sum_of_squares(simd, self.column(j)),
                 self.column(j).iter().copied(),
             );
+        });
+        norms
+    }
+
+    /// The norm of these rows of one column.
+    #[inline]
+    pub fn part_norm(&self, rows: Range<usize>, j: usize) -> f64 {
+        if rows.len() == 1 {
+            return modulus(self.get(rows.start, j));
+        }
+        let (re, im) = self.planes(j);
+        let numbers = re[rows.clone()]
+            .iter()
+            .chain(im.get(rows).unwrap_or_default());
+        norm(numbers.clone().map(|x| x * x).sum(), numbers.copied())
+    }
+
+    /// An upper bound on maxⱼ|xⱼ|·scaleⱼ for each column.
+    pub fn weighted_norms(&self, scales: &[f64]) -> Vec<f64> {
+        let mut norms = vec![0.0; self.cols()];
+        with_simd!(|_simd| for (c, norm) in norms.iter_mut().enumerate() {
+            let (re, im) = self.planes(c);
+            // Non-negative numbers, and NaN above them, are ordered as their bits.
+            let bits = if self.is_complex() {
+                re.iter()
+                    .zip(im)
+                    .zip(scales)
+                    .fold(0, |bits, ((x, y), scale)| {
+                        ((x.abs() + y.abs()) * scale).to_bits().max(bits)
+                    })
+            } else {
+                re.iter()
+                    .zip(scales)
+                    .fold(0, |bits, (x, scale)| (x.abs() * scale).to_bits().max(bits))
+            };
+            *norm = f64::from_bits(bits);
         });
         norms
     }
@@ -83,4 +120,18 @@ impl Mat<f64> {
             self.storage().iter().copied(),
         )
     }
+}
+
+/// The Euclidean norm of some numbers.
+pub fn euclidean(numbers: impl Iterator<Item = f64> + Clone) -> f64 {
+    norm(numbers.clone().map(|x| x * x).sum(), numbers)
+}
+
+/// The sum of some numbers, in an order that compiles to SIMD.
+#[inline(always)]
+pub fn sum(numbers: &[f64]) -> f64 {
+    let (mut sums, runs) = ([0.0; 8], numbers.chunks_exact(8));
+    let rest: f64 = runs.remainder().iter().sum();
+    runs.for_each(|run| sums.iter_mut().zip(run).for_each(|(sum, x)| *sum += x));
+    sums.iter().sum::<f64>() + rest
 }

@@ -28,6 +28,30 @@ impl Pairing {
         self.0[k]
     }
 
+    /// The number of columns.
+    pub fn columns(&self) -> usize {
+        self.0.len()
+    }
+
+    /// The complex vectors of these columns of V.
+    pub fn complex_columns(&self, v: &Mat, columns: &[usize]) -> Mat {
+        if v.is_complex() {
+            return v.select_columns(columns);
+        }
+        let mut complex = Mat::zeros(v.rows(), columns.len(), true);
+        for (c, &k) in columns.iter().enumerate() {
+            let (p, (re, im)) = (self.0[k], complex.planes_mut(c));
+            re.copy_from_slice(v.planes(k.min(p)).0);
+            if k != p {
+                let sign = if k < p { 1.0 } else { -1.0 };
+                im.iter_mut()
+                    .zip(v.planes(k.max(p)).0)
+                    .for_each(|(im, y)| *im = sign * y);
+            }
+        }
+        complex
+    }
+
     /// Each pair, lower column first.
     pub fn pairs(&self) -> impl Iterator<Item = (usize, usize)> {
         self.0.iter().copied().enumerate().filter(|&(k, p)| k < p)
@@ -75,18 +99,7 @@ impl Pairing {
         if self.pairs().next().is_none() {
             return v;
         }
-        let mut complex = Mat::zeros(v.rows(), v.cols(), true);
-        for (k, &p) in self.0.iter().enumerate() {
-            let (re, im) = complex.planes_mut(k);
-            re.copy_from_slice(v.planes(k.min(p)).0);
-            if k != p {
-                let sign = if k < p { 1.0 } else { -1.0 };
-                im.iter_mut()
-                    .zip(v.planes(k.max(p)).0)
-                    .for_each(|(im, y)| *im = sign * y);
-            }
-        }
-        complex
+        self.complex_columns(&v, &Vec::from_iter(0..v.cols()))
     }
 
     /// The real basis VT⁻¹, read from the lower column of each pair.
@@ -107,15 +120,57 @@ impl Pairing {
 
     /// T⁻¹FT′: coordinates in the real basis, of vectors paired as `columns`, made complex.
     pub fn complex_coordinates(&self, f: Mat, columns: &Self) -> Mat {
-        self.mix_rows(columns.complex_vectors(f), |x, y| {
+        self.to_complex_rows(columns.complex_vectors(f))
+    }
+
+    /// TXT′⁻¹, the inverse of [`complex_coordinates`](Self::complex_coordinates).
+    pub fn real_coordinates(&self, x: Mat, columns: &Self) -> Mat {
+        columns.real_vectors(self.to_real_rows(x, true))
+    }
+
+    /// T⁻¹F.
+    pub fn to_complex_rows(&self, f: Mat) -> Mat {
+        self.mix_rows(f, |x, y| {
             let iy = c64::new(-y.im, y.re);
             (0.5 * (x - iy), 0.5 * (x + iy))
         })
     }
 
-    /// TXT′⁻¹, the inverse of [`complex_coordinates`](Self::complex_coordinates).
-    pub fn real_coordinates(&self, x: Mat, columns: &Self) -> Mat {
-        columns.real_vectors(self.mix_rows(x, |x, y| (x + y, c64::new(y.im - x.im, x.re - y.re))))
+    /// TX, or only its real part unless it `may_be_complex`.
+    pub fn to_real_rows(&self, x: Mat, may_be_complex: bool) -> Mat {
+        let x = self.mix_rows(x, |x, y| (x + y, c64::new(y.im - x.im, x.re - y.re)));
+        if may_be_complex {
+            x
+        } else {
+            Self::none(x.cols()).real_vectors(x)
+        }
+    }
+
+    /// These columns with their partners, ascending, and the exact real form there of Y on the
+    /// former and its conjugate on the latter. No column may have its partner among them.
+    pub fn real_form(&self, columns: &[usize], y: &Mat) -> (Vec<usize>, Mat) {
+        let mut all: Vec<usize> = columns.iter().flat_map(|&k| [k, self.0[k]]).collect();
+        all.sort_unstable();
+        let place = |k: usize| all.partition_point(|&other| other < k);
+        let places = |&k: &usize| {
+            (
+                place(k.min(self.0[k])),
+                place(k.max(self.0[k])),
+                if k < self.0[k] { 1.0 } else { -1.0 },
+            )
+        };
+        let places: Vec<(usize, usize, f64)> = columns.iter().map(places).collect();
+        let mut real = Mat::zeros(all.len(), all.len(), false);
+        for (j, &(x_j, y_j, sign_j)) in places.iter().enumerate() {
+            for (i, &(x_i, y_i, sign_i)) in places.iter().enumerate() {
+                let entry = y.get(i, j);
+                real.set(x_i, x_j, entry.re.into());
+                real.set(y_i, x_j, (-sign_i * entry.im).into());
+                real.set(x_i, y_j, (sign_j * entry.im).into());
+                real.set(y_i, y_j, (sign_i * sign_j * entry.re).into());
+            }
+        }
+        (all, real)
     }
 
     fn mix_rows(&self, mat: Mat, mix: impl Fn(c64, c64) -> (c64, c64)) -> Mat {

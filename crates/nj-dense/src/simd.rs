@@ -148,6 +148,12 @@ impl<S: Simd> Lanes<f64, S> {
         (sum, (self - (sum - part)) + (other - part))
     }
 
+    /// The absolute values.
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self(self.1.abs_f64s(self.0), self.1)
+    }
+
     /// self + a·b with one rounding, on any processor.
     #[inline(always)]
     pub fn add_fused(self, a: Self, b: Self) -> Self {

@@ -2,8 +2,8 @@
 
 use nj_dense::float::{UNIT, pow2};
 use nj_dense::{
-    Exec, Mat, Pairing, Tuning, TwoWord, Update, Wide, c64, gemm, invert, multiply, product_error,
-    simd, wide,
+    Exec, Long, Mat, Pairing, Tuning, TwoWord, Update, Wide, c64, gemm, invert, multiply,
+    product_error, simd, wide,
 };
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -151,8 +151,8 @@ fn the_residual_of_a_real_basis_is_that_of_its_complex_vectors() {
     );
     let real = wide::residual(
         &a.clone().into(),
-        &v.clone().into(),
-        &values,
+        [&v.clone().into(); 2],
+        &values.map(Long::from),
         &pairing,
         90.0,
         2,
@@ -161,8 +161,8 @@ fn the_residual_of_a_real_basis_is_that_of_its_complex_vectors() {
     let z = pairing.complex_vectors(v);
     let complex = wide::residual(
         &a.clone().into(),
-        &z.clone().into(),
-        &values,
+        [&z.clone().into(); 2],
+        &values.map(Long::from),
         &Pairing::none(3),
         90.0,
         2,
@@ -263,5 +263,65 @@ fn norms_neither_overflow_nor_underflow() {
             (a.column_norms()[0], a.row_norms()[3], a.norm()),
             (10.0 * pow2(e), 15.0 * pow2(e), 30.0 * pow2(e))
         );
+    }
+}
+
+#[test]
+fn the_sparse_residual_is_within_its_bound_of_the_exact_one() {
+    for arch in simd::available_archs() {
+        let exec = &Exec::on(arch);
+        for (complex, words) in [(false, 1), (true, 2), (false, 3), (true, 6)] {
+            let (n, cols) = (13, 11);
+            let in_words = |cols, count: i32, seed: u64| {
+                let word =
+                    |w: i32| random(n, cols, complex, seed + w as u64).cast(|_| pow2(-55 * w));
+                Wide::from_words((0..count).map(word).collect())
+            };
+            let (a, v) = (in_words(n, 2, 20), in_words(cols, 5, 30));
+            let entry = |m: &Wide, i, j| Long::sum(m.words().iter().map(|word| word.get(i, j)));
+            let values: Vec<Long> = (0..cols).map(|j| entry(&v, 0, j)).collect();
+            let keep = |i: usize, j: usize| (i + j) % 3 != 0;
+            let of = wide::Combination {
+                seed: Some(&v),
+                v: &v,
+                less: Some((&v, &values)),
+            };
+            let (found, errors) =
+                wide::Sparse::new(&a, keep, exec).combine(&of, words, words, exec);
+            for (i, j) in entries(n, cols) {
+                let mut exact = entry(&v, i, j);
+                let factors = (0..n)
+                    .filter(|&l| keep(i, l))
+                    .map(|l| (entry(&a, i, l), l, 1.0));
+                for (factor, l, sign) in factors.chain([(values[j].clone(), i, -1.0)]) {
+                    for word in entry(&v, l, j).words() {
+                        exact = Long::sum(exact.words().chain(factor.product_terms(sign * word)));
+                    }
+                }
+                let bound = errors.get(i, j).re;
+                assert!(
+                    exact.minus(&entry(&found, i, j)).norm() <= bound
+                        && bound < pow2(-46 * words as i32)
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_product_in_single_precision_is_within_its_bound() {
+    let (a, b) = (
+        random(20, 300, true, 14),
+        random(300, 9, true, 15).cast(|j| pow2(-90 * j as i32)),
+    );
+    let found = wide::single_product(&a.cast(|_| 1.0), &b, &Exec::default());
+    for (i, j) in entries(20, 9) {
+        let error = discrepancy(
+            (0..300).map(|l| (a.get(i, l), b.get(l, j))),
+            found.value.words(),
+            i,
+            j,
+        );
+        assert!(0.0 < error && error <= found.errors[j] * a.row_norms()[i]);
     }
 }

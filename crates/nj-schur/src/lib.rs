@@ -11,7 +11,9 @@ mod form;
 mod hermitian;
 mod hessenberg;
 mod inverse_iteration;
+mod null;
 mod qr;
+mod subspaces;
 mod substitution;
 mod triangular;
 
@@ -19,7 +21,9 @@ pub use determinants::{Precision, by_determinants};
 pub use form::{HessenbergForm, SchurForm};
 pub use hermitian::hermitian;
 pub use inverse_iteration::inverse_iteration;
+pub use null::complement;
 pub use qr::SingleShiftQr;
+pub use subspaces::Subspace;
 pub use substitution::{Due, Vectors};
 
 use nj_dense::{Mat, Pairing, c64};

@@ -4,10 +4,11 @@
 //! Sweeping over rows, as LAPACK does, takes n² sweeps to get there on a chain and so stops far
 //! short. Newton's method takes a few solves with the Laplacian of the matrix's graph.
 
+use super::Scaled;
 use super::laplacian::{Edge, descent};
-use crate::refine::Refined;
+use nj_certify::Problem;
 use nj_dense::float::{exponent, largest_part, modulus, pow2, scale, scale_complex};
-use nj_dense::{Mat, c64};
+use nj_dense::{Mat, Wide, c64};
 
 /// An entry counts as sizeable from this share of the root mean square.
 const SIZEABLE: f64 = pow2(-10);
@@ -15,90 +16,118 @@ const SIZEABLE: f64 = pow2(-10);
 const WELL_MIXED: f64 = 0.5;
 /// Rows and columns are alike, and a scaling is not worth undoing, within this factor.
 const LIKE: f64 = 8.0;
-/// Entries of the inverse below this share of their row are its error, which D must not blow up.
-const INVERSE_NOISE: f64 = pow2(-46);
+/// Entries up to 2 to this power times the blocks are no danger to the exponent range.
+pub const HARMLESS_EXCESS: i32 = 40;
 /// Newton's method is left after this many steps, or a step that gains less than this share.
 const STEP_LIMIT: usize = 24;
 const LEAST_GAIN: f64 = 1e-3;
 
-/// 2^−`exponent`·D⁻¹AD, of Frobenius norm in [1, 2) unless it is zero.
-pub struct Balanced {
-    pub matrix: Mat,
-    pub exponent: i32,
-    /// log₂ D; empty for the identity.
-    pub row_exponents: Vec<i32>,
-    /// The share of sizeable entries.
-    pub density: f64,
+/// 2⁻ᵉD⁻¹AD, of Frobenius norm in [1, 2) unless it is zero. D balances an irreducible matrix.
+pub fn scaled(mut a: Wide, is_irreducible: bool) -> Scaled {
+    let is_hermitian = a.words().len() == 1 && super::is_hermitian(a.hi());
+    let d = if is_irreducible && !is_hermitian {
+        exponents(a.hi())
+    } else {
+        Vec::new()
+    };
+    let mut top = 0;
+    if !d.is_empty() {
+        let column = |j: usize| {
+            let planes = a.hi().column(j).chunks_exact(a.hi().height());
+            let entries = planes
+                .flat_map(|plane| plane.iter().zip(&d))
+                .filter(|(x, _)| **x != 0.0);
+            entries.map(|(&x, e)| exponent(x) + d[j] - e).max()
+        };
+        top = (0..d.len()).filter_map(column).max().unwrap_or(0);
+        scale_entries(&mut a, |i, j| d[j] - d[i] - top);
+    }
+    let (a, e) = normalised(a);
+    let negated = d.iter().map(|e| -e).collect();
+    Scaled {
+        problem: Problem { a, b: None },
+        exponent: top + e,
+        shift: None,
+        second_exponent: 0,
+        balancing: [d, negated],
+        is_hermitian,
+        operator: None.into(),
+    }
 }
 
-impl Balanced {
-    /// Scales A, and leaves it unbalanced.
-    pub fn scaled_only(mut a: Mat) -> Self {
-        let norm = a.norm();
-        let mut total = 0;
-        if !norm.is_normal() && norm != 0.0 {
-            total = exponent(a.largest_entry());
-            a.storage_mut()
-                .iter_mut()
-                .for_each(|x| *x = scale(*x, -total));
-        }
-        let e = if norm == 0.0 {
-            0
-        } else if norm.is_normal() {
-            exponent(norm)
-        } else {
-            exponent(a.norm())
-        };
-        a.storage_mut().iter_mut().for_each(|x| *x = scale(*x, -e));
-        Self {
-            density: density(&a, 1.0),
-            matrix: a,
-            exponent: total + e,
-            row_exponents: Vec::new(),
+/// 2⁻ᵉA, of Frobenius norm in [1, 2) unless it is zero, and e.
+pub fn normalised(mut a: Wide) -> (Wide, i32) {
+    let (norm, mut total) = (a.hi().norm(), 0);
+    if norm == 0.0 {
+        return (a, 0);
+    }
+    if !norm.is_normal() {
+        total = exponent(a.hi().largest_entry());
+        scale_entries(&mut a, |_, _| -total);
+    }
+    let e = exponent(if norm.is_normal() {
+        norm
+    } else {
+        a.hi().norm()
+    });
+    if e != 0 {
+        scale_entries(&mut a, |_, _| -e);
+    }
+    (a, total + e)
+}
+
+/// Multiplies entry (i, j) by 2 to a power. An entry that underflows stays in the pattern.
+#[inline]
+pub fn scale_entries(a: &mut Wide, power: impl Fn(usize, usize) -> i32) {
+    for word in a.words_mut() {
+        for j in 0..word.cols() {
+            let (re, im) = word.planes_mut(j);
+            for plane in [re, im] {
+                for (i, x) in plane.iter_mut().enumerate() {
+                    let scaled = scale(*x, power(i, j).clamp(-3000, 3000));
+                    *x = if (scaled == 0.0) & (*x != 0.0) {
+                        f64::from_bits(1).copysign(*x)
+                    } else {
+                        scaled
+                    };
+                }
+            }
         }
     }
+}
 
-    /// Balances and scales an irreducible matrix.
-    pub fn new(a: Mat) -> Self {
-        let are_alike = |(row, column): (f64, f64)| row <= LIKE * column && column <= LIKE * row;
-        if density(&a, a.norm()) >= WELL_MIXED
-            && a.row_norms()
-                .into_iter()
-                .zip(a.column_norms())
-                .all(are_alike)
-            && !is_diagonally_dominated(&a)
-        {
-            return Self::scaled_only(a);
-        }
-        let d: Vec<i32> = logarithms(&a)
+/// log₂ of the condition number of the D that balances an irreducible matrix.
+pub fn span(a: &Mat) -> i32 {
+    span_of(&exponents(a))
+}
+
+fn span_of(d: &[i32]) -> i32 {
+    d.iter()
+        .max()
+        .zip(d.iter().min())
+        .map_or(0, |(most, least)| most - least)
+}
+
+/// log₂ D, or nothing if balancing has little to gain.
+fn exponents(a: &Mat) -> Vec<i32> {
+    let are_alike = |(row, column): (f64, f64)| row <= LIKE * column && column <= LIKE * row;
+    if density(a, a.norm()) >= WELL_MIXED
+        && a.row_norms()
             .into_iter()
-            .map(|x| x.round() as i32)
-            .collect();
-        let range = d
-            .iter()
-            .max()
-            .zip(d.iter().min())
-            .map_or(0, |(most, least)| most - least);
-        if pow2(range) < LIKE {
-            return Self::scaled_only(a);
-        }
-        let n = a.rows();
-        let size = |(i, j): (usize, usize)| {
-            (a.get(i, j) != c64::ZERO).then(|| exponent(largest_part(a.get(i, j))) + d[j] - d[i])
-        };
-        let top = (0..n)
-            .flat_map(|j| (0..n).map(move |i| (i, j)))
-            .filter_map(size)
-            .max()
-            .unwrap_or(0);
-        let scaled = Self::scaled_only(Mat::from_fn(n, n, a.is_complex(), |i, j| {
-            scale_complex(a.get(i, j), d[j] - d[i] - top)
-        }));
-        Self {
-            exponent: top + scaled.exponent,
-            row_exponents: d,
-            ..scaled
-        }
+            .zip(a.column_norms())
+            .all(are_alike)
+        && !is_diagonally_dominated(a)
+    {
+        return Vec::new();
+    }
+    let d: Vec<i32> = logarithms(a)
+        .into_iter()
+        .map(|x| x.round() as i32)
+        .collect();
+    if pow2(span_of(&d)) < LIKE {
+        Vec::new()
+    } else {
+        d
     }
 }
 
@@ -196,7 +225,7 @@ fn line_search(edges: &[Edge], x: &[f64], direction: &[f64], norm: f64) -> Optio
 }
 
 /// log₂ of the off-diagonal norm after scaling by 2ˣ.
-fn log_norm(edges: &[Edge], x: &[f64]) -> f64 {
+pub fn log_norm(edges: &[Edge], x: &[f64]) -> f64 {
     let top = edges
         .iter()
         .map(|edge| edge.at(x))
@@ -207,44 +236,4 @@ fn log_norm(edges: &[Edge], x: &[f64]) -> f64 {
             .map(|edge| (2.0 * (edge.at(x) - top)).exp2())
             .sum::<f64>()
             .log2()
-}
-
-/// Takes vectors and their inverse back through D, keeping each vector near unit length.
-pub fn undo(block: &mut Refined, d: &[i32]) {
-    if d.is_empty() {
-        return;
-    }
-    let (n, v) = (d.len(), block.vectors.hi());
-    let size = |k: usize| {
-        (0..n)
-            .filter_map(|i| {
-                Some(
-                    exponent(
-                        Some(largest_part(block.pairing.vector_entry(v, i, k)))
-                            .filter(|&x| x != 0.0)?,
-                    ) + d[i],
-                )
-            })
-            .max()
-            .unwrap_or(0)
-    };
-    let sizes: Vec<i32> = (0..n).map(size).collect();
-    let complex = v.is_complex();
-    block.vectors = block.vectors.map(|word| {
-        Mat::from_fn(n, n, complex, |i, k| {
-            scale_complex(word.get(i, k), d[i] - sizes[k])
-        })
-    });
-    let mut noise = block.inverse.row_norms();
-    block.pairing.join_norms(&mut noise);
-    let signal = |k: usize, i: usize| {
-        Some(block.inverse.get(k, i))
-            .filter(|&w| largest_part(w) > INVERSE_NOISE * noise[k])
-            .unwrap_or_default()
-    };
-    block.inverse = Mat::from_fn(n, n, complex, |k, i| {
-        scale_complex(signal(k, i), sizes[k] - d[i])
-    });
-    // Their accuracy has a limit, so the caller's matrix must confirm them.
-    block.has_accurate_vectors = false;
 }

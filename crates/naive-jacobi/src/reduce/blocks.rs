@@ -1,6 +1,6 @@
 //! The irreducible diagonal blocks of a matrix: the strong components of its graph.
 
-use nj_dense::{Mat, c64};
+use nj_dense::{Mat, Partition, c64};
 
 /// The rows of each block, in an order that makes the matrix block upper triangular.
 ///
@@ -52,4 +52,35 @@ pub fn extract(a: &Mat, rows: &[usize]) -> Mat {
     Mat::from_fn(rows.len(), rows.len(), a.is_complex(), |i, j| {
         a.get(rows[i], rows[j])
     })
+}
+
+/// Sorts the blocks into groups that no entry links. Gives the rows of each group in the order of
+/// its blocks, and those blocks as places among them.
+pub fn components(a: &Mat, blocks: Vec<Vec<usize>>) -> Vec<(Vec<usize>, Vec<Vec<usize>>)> {
+    let (mut labels, mut partition) = (vec![0; a.rows()], Partition::new(blocks.len()));
+    for (label, block) in blocks.iter().enumerate() {
+        block.iter().for_each(|&k| labels[k] = label);
+    }
+    for j in 0..a.cols() {
+        let (re, im) = a.planes(j);
+        for (i, _) in [re, im]
+            .iter()
+            .flat_map(|plane| plane.iter().enumerate())
+            .filter(|(_, x)| **x != 0.0)
+        {
+            if labels[i] != labels[j] {
+                partition.join(labels[i], labels[j]);
+            }
+        }
+    }
+    let component = |members: Vec<usize>| {
+        let mut rows = Vec::new();
+        let place = |&label: &usize| {
+            rows.extend_from_slice(&blocks[label]);
+            Vec::from_iter(rows.len() - blocks[label].len()..rows.len())
+        };
+        let places = members.iter().map(place).collect();
+        (rows, places)
+    };
+    partition.sets().into_iter().map(component).collect()
 }

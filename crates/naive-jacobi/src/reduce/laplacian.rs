@@ -10,6 +10,7 @@ const NEGLIGIBLE: f64 = 1e-9;
 const ANCHOR: f64 = 1e-30;
 
 /// An entry off the diagonal.
+#[derive(Clone, Copy)]
 pub struct Edge {
     pub row: u32,
     pub column: u32,

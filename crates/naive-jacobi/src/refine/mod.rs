@@ -1,165 +1,204 @@
-//! Refines an approximate basis of one irreducible block until its eigenvalues are certified.
+//! Refines an approximate basis of one irreducible block until its eigenvalues are finished.
 //!
-//! Each pass applies the similarity exactly, V⁻¹AV = Λ + F, encloses the eigenvalues, and takes
-//! a Jacobi step on the columns that are not yet good enough. The precision of each column grows
-//! as far as it needs. `docs/guarantees.md` derives the bounds, in the notation used here.
+//! The loop is certify, plan, apply. `nj-certify` gives all bounds and changes nothing. The plan
+//! holds every heuristic and proves nothing. Only a step changes the basis. The precision of each
+//! column grows as far as it needs.
 
-mod correction;
-mod enclosure;
-mod estimates;
-mod frame;
+mod effort;
 mod goal;
 mod inverse;
-mod multiplicity;
+mod jacobi;
 mod outcome;
+mod parts;
+mod plan;
 mod splitting;
+mod verdict;
 
-pub use crate::start::Start;
-pub use enclosure::mirrored_mean;
-pub use estimates::SLACK;
 pub use goal::Goal;
-pub use outcome::{Certified, Refined};
+pub use outcome::{Eigenvalue, Standing};
+pub use plan::first_pass_serves;
 
 use crate::control::Control;
-use crate::{Error, Stage};
-use enclosure::Enclosure;
-use estimates::Estimates;
-use frame::Frame;
-use goal::Judge;
-use nj_dense::{Exec, Mat, TwoWord, Wide};
+use crate::evidence::Evidence;
+use crate::reduce::Scaled;
+use crate::start::Start;
+use crate::{CycleRecord, PassRecord, Route, Stage};
+use effort::Effort;
+use nj_certify::{Basis, Certificate, Coupling, Defect, Residuals};
+use nj_dense::{Exec, Halt, Pairing, c64};
+use plan::{Finding, Plan, Planner, Step};
+use verdict::Verdict;
 
-/// A pass gains 20 bits or more, so this many exhaust the exponent range.
-const PASS_LIMIT: usize = 64;
+/// A certificate, with what was made of each of its discs.
+#[derive(Clone)]
+pub struct Record {
+    pub certificate: Certificate,
+    verdicts: Vec<Verdict>,
+}
 
-/// Refines `start` for a matrix of Frobenius norm near one.
-pub fn refine(
-    a: &Wide,
-    start: Start,
-    goal: &Goal<'_>,
-    control: &Control<'_>,
-    exec: &Exec,
-) -> Result<Refined, Error> {
-    let mut refined = Refined::new(a.hi(), &start);
-    let mut frame = Frame::new(a, start);
-    let mut judge = Judge::new(a.hi(), goal);
-    let mut is_active = vec![true; a.hi().rows()];
+/// All that is known about one block. It can be taken further.
+pub struct Refinement<'a> {
+    block: &'a Scaled,
+    pub goal: Goal,
+    pub evidence: Evidence<'a>,
+    /// The best pass, and the first if it has a far better conditioned basis.
+    best: Option<Record>,
+    first: Option<Certificate>,
+    estimates: (Vec<c64>, Pairing),
+    pub route: Route,
+    pub history: Vec<CycleRecord>,
+    pub passes: Vec<PassRecord>,
+    pub precision: f64,
+}
 
-    for pass in 1..=PASS_LIMIT {
-        control.enter(Stage::Inverting)?;
-        if !frame.update_inverse(exec) {
-            break;
+/// What has been measured, and serves again for the columns that have not changed.
+#[derive(Default)]
+struct Measured {
+    defect: Option<Defect>,
+    residuals: Option<Residuals>,
+}
+
+impl<'a> Refinement<'a> {
+    pub fn new(block: &'a Scaled, goal: Goal, evidence: Evidence<'a>) -> Self {
+        Self {
+            block,
+            goal,
+            evidence,
+            best: None,
+            first: None,
+            estimates: (Vec::new(), Pairing::none(0)),
+            route: Route::Triangular,
+            history: Vec::new(),
+            passes: Vec::new(),
+            precision: 0.0,
         }
-        control.enter(Stage::Similarity)?;
-        frame.update_residuals(goal, exec);
-        control.enter(Stage::Bounding)?;
-        let Some(mut survey) = Survey::new(&frame, &mut judge, exec) else {
-            break;
+    }
+
+    /// Refines a start. False if not even its first pass gives a certificate.
+    pub fn begin(&mut self, start: Start, control: &Control, exec: &Exec) -> Result<bool, Halt> {
+        (self.route, self.estimates) = (start.route, start.estimates);
+        self.run(start.basis, Measured::default(), control, exec)?;
+        Ok(self.best.is_some())
+    }
+
+    /// Goes on from the best pass, after a change of the goal.
+    pub fn resume(&mut self, control: &Control, exec: &Exec) -> Result<(), Halt> {
+        let Some(Record { certificate, .. }) = &self.best else {
+            return Ok(());
         };
-        if !survey.open.is_empty() || goal.vectors {
-            let Some(()) = survey.measure(&frame, &mut judge, &mut is_active, exec) else {
-                break;
-            };
-        }
-        let is_spent = pass == PASS_LIMIT || control.is_exhausted() || frame.is_at_top_precision();
-        refined.record(&frame, &survey, &mut judge, is_spent, exec);
-        control.certified(survey.estimates.len() - survey.open.len());
-        if frame.is_verified()
-            && if refined.is_final() {
-                !goal.vectors
-            } else {
-                is_spent
-            }
-        {
-            break;
-        }
-        control.enter(Stage::Jacobi)?;
-        correction::correct(&mut frame, survey, goal, &mut is_active, &mut refined, exec);
-        if !is_active.contains(&true) || (is_spent && refined.is_final()) {
-            break;
-        }
-    }
-    Ok(refined.finish(frame))
-}
-
-/// A bound on the error of each value of `start`, which is left as it is; the inverse of its
-/// vectors; and the bits that the residual took.
-pub fn bound(
-    a: &Wide,
-    start: Start,
-    values: &[TwoWord],
-    exec: &Exec,
-) -> Option<(Vec<f64>, Mat, f64)> {
-    let goal = Goal::default();
-    let (mut frame, mut judge) = (Frame::new(a, start), Judge::new(a.hi(), &goal));
-    frame
-        .update_inverse(exec)
-        .then(|| frame.update_residuals(&goal, exec))?;
-    let mut survey = Survey::new(&frame, &mut judge, exec)?;
-    survey.measure(&frame, &mut judge, &mut vec![true; values.len()], exec)?;
-    let bound = |(k, &value)| survey.enclosure.disc_of(k).distance_bound(value);
-    Some((
-        values.iter().enumerate().map(bound).collect(),
-        frame.w.into_hi(),
-        frame.precision,
-    ))
-}
-
-/// What one pass learns about Λ + F.
-struct Survey {
-    estimates: Estimates,
-    enclosure: Enclosure,
-    /// The columns that keep the eigenvalues from being certified, ascending.
-    open: Vec<usize>,
-    /// The columns of F that were computed, ascending, and their part off the diagonal.
-    measured: Vec<usize>,
-    off: Mat,
-    /// Whether they were computed in single precision, for the vectors' sake alone.
-    is_rough: bool,
-}
-
-impl Survey {
-    /// Encloses the eigenvalues from the diagonal of F and the norms of the residuals.
-    fn new(frame: &Frame<'_>, judge: &mut Judge<'_>, exec: &Exec) -> Option<Self> {
-        let estimates = Estimates::from_norms(frame);
-        let enclosure = Enclosure::new(&estimates, frame, exec)?;
-        let open = judge.open_columns(&enclosure, frame, exec);
-        Some(Self {
-            estimates,
-            enclosure,
-            open,
-            measured: Vec::new(),
-            off: Mat::zeros(0, 0, false),
-            is_rough: false,
-        })
+        let residuals = Some(certificate.residuals().clone());
+        self.run(
+            certificate.basis().clone(),
+            Measured {
+                defect: None,
+                residuals,
+            },
+            control,
+            exec,
+        )
     }
 
-    /// Computes the active and the open columns of F, and encloses again if that can help.
-    fn measure(
+    fn run(
         &mut self,
-        frame: &Frame<'_>,
-        judge: &mut Judge<'_>,
-        is_active: &mut [bool],
+        mut basis: Basis,
+        mut measured: Measured,
+        control: &Control,
         exec: &Exec,
-    ) -> Option<()> {
+    ) -> Result<(), Halt> {
+        let (block, mut effort, mut planner) =
+            (self.block, Effort::new(&basis), Planner::default());
         loop {
-            self.open.iter().for_each(|&k| is_active[k] = true);
-            self.enclosure.fill_discs(is_active);
-            let columns: Vec<usize> = (0..is_active.len()).filter(|&k| is_active[k]).collect();
-            if columns == self.measured {
-                return Some(());
-            }
-            self.is_rough = self.open.is_empty() && frame.suits_single_precision(judge.goal());
-            self.off = if self.is_rough {
-                estimates::rough_columns(frame, &columns, exec)
+            // The first pass runs whatever the budget; a later one may be given up halfway.
+            let limit = if self.best.is_none() {
+                u64::MAX
             } else {
-                self.estimates.measure(frame, &columns, exec)
+                control.budget()
             };
-            self.measured = columns;
-            // Certified values stay as they are, whether or not vectors are wanted.
-            if !self.open.is_empty() {
-                self.enclosure = Enclosure::new(&self.estimates, frame, exec)?;
-                self.open = judge.open_columns(&self.enclosure, frame, exec);
+            let is_done = exec.within(limit, || {
+                let finding = certify(block, &basis, &effort, &mut measured, control, exec)?;
+                match planner.plan(finding, self, &basis, &effort, control, exec)? {
+                    Plan::Done => Ok(true),
+                    Plan::Step(step) => apply(step, block, &mut basis, &mut effort, control, exec)
+                        .map(|is_made| !is_made),
+                }
+            })?;
+            if is_done != Some(false) {
+                return self.close(exec);
             }
         }
     }
+
+    /// The certificates in which vectors can be corrected: the cheapest first, the finest last.
+    pub fn certificates(&self) -> impl Iterator<Item = &Certificate> {
+        self.first
+            .iter()
+            .chain(self.best.iter().map(|best| &best.certificate))
+    }
+}
+
+/// Puts the basis to the proof.
+fn certify(
+    block: &Scaled,
+    basis: &Basis,
+    effort: &Effort,
+    measured: &mut Measured,
+    control: &Control,
+    exec: &Exec,
+) -> Result<Finding, Halt> {
+    let problem = &block.problem;
+    control.enter(Stage::Inverting, exec)?;
+    exec.expect_room(effort.bytes(basis))?;
+    let defect = Defect::of(
+        problem,
+        basis,
+        effort::defect_bits(basis),
+        measured.defect.take(),
+        exec,
+    )?;
+    let defect = measured.defect.insert(defect);
+    if !effort.accepts(defect.theta(), basis) {
+        return Ok(Finding::PoorInverse {
+            theta: defect.theta(),
+            shares: defect.shares().to_vec(),
+        });
+    }
+    control.enter(Stage::Similarity, exec)?;
+    let (bits, words) = (effort.residual_bits(basis), effort::residual_words(basis));
+    let residuals = Residuals::of(problem, basis, bits, words, measured.residuals.take(), exec)?;
+    let residuals = measured.residuals.insert(residuals);
+    control.enter(Stage::Bounding, exec)?;
+    let columns = (&effort.measured[..], effort::coordinate_bits(basis));
+    let found: Option<(Certificate, Option<Coupling>)> =
+        Certificate::new(basis, defect, residuals, columns, exec)?;
+    Ok(found.map_or(Finding::Nothing, |found| Finding::Discs(Box::new(found))))
+}
+
+/// Takes a step. False if it cannot be made.
+fn apply(
+    step: Step,
+    block: &Scaled,
+    basis: &mut Basis,
+    effort: &mut Effort,
+    control: &Control,
+    exec: &Exec,
+) -> Result<bool, Halt> {
+    match step {
+        Step::Measure(columns) => effort.measured = columns,
+        Step::MendInverse(columns) => {
+            let Some(w) = inverse::mended(&block.problem, basis, &columns, exec) else {
+                return exec.check().map(|()| false);
+            };
+            basis.change_inverse(w);
+            effort.mendings += 1;
+        }
+        Step::Jacobi(step) => {
+            if exec.work() >= control.budget() {
+                return Ok(false);
+            }
+            control.enter(Stage::Jacobi, exec)?;
+            let errors = jacobi::take(*step, block, basis, exec);
+            effort.begin_pass(basis, errors);
+        }
+    }
+    Ok(true)
 }

@@ -1,268 +1,254 @@
-//! The result of refining one block.
+//! The eigenvalues that a refinement has reached.
 
-use super::estimates::SLACK;
-use super::frame::Frame;
-use super::goal::{Judge, Verdict};
-use super::{Start, Survey};
-use crate::{CycleRecord, Route};
-use nj_dense::float::{modulus, pow2, scale, worst};
-use nj_dense::{Exec, Mat, Pairing, TwoWord, Wide, c64};
+use super::verdict::{Verdict, without_noise};
+use super::{Goal, Record, Refinement};
+use crate::{CycleRecord, PassRecord};
+use nj_certify::{Certificate, Disc, Enclosure};
+use nj_dense::float::{modulus, scale, worst};
+use nj_dense::{Long, c64, euclidean};
 
-/// A basis in more bits than two words hold counts as multiword.
-const MULTIWORD_CONDITION: f64 = pow2(50);
-
-/// Half a subnormal step for each of the four parts of a value, and for its radius.
-const UNDERFLOW: f64 = 2.0 * 5e-324;
-
-/// One eigenvalue, with what is proven about it.
-#[derive(Clone, Copy, Debug)]
-pub struct Certified {
-    pub value: TwoWord,
-    /// A bound on the distance of the true eigenvalue.
-    pub radius: f64,
-    /// Where the value is as accurate as wanted, its error: for a defective one, far below the radius.
-    pub accuracy: Option<f64>,
+/// One eigenvalue, in the caller's scale.
+#[derive(Clone, Debug)]
+pub struct Eigenvalue {
+    pub enclosure: Enclosure,
+    pub standing: Standing,
+    /// If it is finished, about how far it is from the truth: for a defective one, far below the bound.
+    pub error: f64,
     /// The first column of its disc.
     pub leader: usize,
+    /// The column with the conjugate value and vector, or its own.
+    pub partner: usize,
+    /// Whether its column of the basis is an approximate eigenvector, and no part of a block.
+    pub has_vector: bool,
+    /// Whether it is known to be real.
+    pub is_real: bool,
 }
 
-impl Certified {
-    /// A value without error.
-    pub fn exact(value: c64, column: usize) -> Self {
+/// On what a value rests.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standing {
+    /// The bound shows it to be as accurate as wanted.
+    Proven,
+    /// The evidence shows what the bound cannot: that it is zero, multiple, or on a line.
+    Inferred,
+    /// The evidence shows it to be infinite.
+    Infinite,
+    /// The bound is within the caller's tolerance.
+    Tolerated,
+    Unfinished,
+}
+
+impl Eigenvalue {
+    /// The entry of a block of order one.
+    pub fn exact(value: Long) -> Self {
         Self {
-            value: value.into(),
-            radius: 0.0,
-            accuracy: Some(0.0),
-            leader: column,
-        }
-    }
-
-    /// The same for the matrix times 2ᵉ. The bound counts what underflow takes.
-    pub fn scaled(self, e: i32) -> Self {
-        let (value, radius) = (self.value.scaled(e), scale(self.radius, e));
-        let is_exact = value.scaled(-e) == self.value && scale(radius, -e) == self.radius;
-        let lost = if is_exact { 0.0 } else { UNDERFLOW };
-        let radius = if is_exact {
-            radius
-        } else {
-            worst(radius + lost, radius.next_up())
-        };
-        Self {
-            value,
-            radius,
-            accuracy: self.accuracy.map(|error| scale(error, e) + lost),
-            ..self
-        }
-    }
-}
-
-/// The eigenvalues and vectors of a block, in its own form and scale.
-pub struct Refined {
-    pub eigenvalues: Vec<Certified>,
-    pub pairing: Pairing,
-    /// At most two words.
-    pub vectors: Wide,
-    /// An approximate inverse of the vectors.
-    pub inverse: Mat,
-    /// Whether every vector was refined to its goal.
-    pub has_accurate_vectors: bool,
-    pub route: Route,
-    pub history: Vec<CycleRecord>,
-    pub precision: f64,
-    is_final: bool,
-    has_vector: Vec<bool>,
-}
-
-impl Refined {
-    /// What holds before any work: the spectrum is within ‖A‖ of zero.
-    pub(super) fn new(a: &Mat, start: &Start) -> Self {
-        let n = a.rows();
-        let mean = TwoWord::mean((0..n).map(|k| a.get(k, k).into()));
-        let whole = Certified {
-            value: mean,
-            radius: SLACK * (a.norm() + modulus(mean.hi)),
-            accuracy: None,
+            enclosure: Enclosure::exact(value),
+            standing: Standing::Proven,
+            error: 0.0,
             leader: 0,
-        };
-        Self::unrefined(vec![whole; n], start.basis.pairing.clone(), start.route)
-    }
-
-    /// The solution for a matrix of order one.
-    pub fn of_scalar(a: &Mat) -> Self {
-        let one = Mat::identity(1, a.is_complex());
-        let scalar = Self::unrefined(
-            vec![Certified::exact(a.get(0, 0), 0)],
-            Pairing::none(1),
-            Route::Triangular,
-        );
-        Self {
-            vectors: one.clone().into(),
-            inverse: one,
-            ..scalar
+            partner: 0,
+            has_vector: true,
+            is_real: false,
         }
     }
 
-    /// These eigenvalues, with no vectors yet.
-    pub fn unrefined(eigenvalues: Vec<Certified>, pairing: Pairing, route: Route) -> Self {
-        let (empty, has_vector) = (|| Mat::zeros(0, 0, false), vec![false; eigenvalues.len()]);
-        Self {
-            eigenvalues,
-            pairing,
-            vectors: empty().into(),
-            inverse: empty(),
-            has_accurate_vectors: true,
-            route,
-            history: Vec::new(),
-            precision: 0.0,
-            is_final: false,
-            has_vector,
-        }
+    pub fn value(&self) -> &Long {
+        self.enclosure.value()
     }
 
-    /// Whether the eigenvalues will not change any more.
-    pub(super) fn is_final(&self) -> bool {
-        self.is_final
+    pub fn is_finished(&self) -> bool {
+        self.standing != Standing::Unfinished
     }
 
-    /// Takes the eigenvalues from this pass, unless an earlier one finished them.
-    pub(super) fn record(
-        &mut self,
-        frame: &Frame<'_>,
-        survey: &Survey,
-        judge: &mut Judge<'_>,
-        is_last: bool,
-        exec: &Exec,
-    ) {
-        if self.is_final {
-            return;
-        }
-        self.history.push(cycle_record(frame, survey));
-        if !frame.is_verified() {
-            return;
-        }
-        (self.is_final, self.precision) = (survey.open.is_empty(), frame.precision);
-        self.pairing.clone_from(&frame.pairing);
-        if frame.condition() > MULTIWORD_CONDITION || frame.v.words().len() > 2 {
-            self.route = Route::Multiword;
-        }
-        for disc in &survey.enclosure.discs {
-            let wanted = judge.goal().radius(disc.centre);
-            let (value, accuracy) =
-                match judge.verdict(disc, &survey.enclosure, frame, is_last, exec) {
-                    Verdict::Certified => (
-                        without_noise(disc.centre, disc.radius.min(0.25 * wanted)),
-                        Some(disc.radius),
-                    ),
-                    Verdict::Multiple(value) => (
-                        without_noise(value, disc.mean_error.min(0.25 * wanted)),
-                        Some(judge.goal().radius(value)),
-                    ),
-                    Verdict::Open | Verdict::OutOfRange => (disc.centre, None),
-                };
-            let radius = disc.distance_bound(value);
-            let certified = Certified {
-                value,
-                radius,
-                accuracy: accuracy.map(|error| error + (radius - disc.radius).min(error)),
-                leader: disc.members[0],
-            };
-            disc.members
-                .iter()
-                .for_each(|&k| self.eigenvalues[k] = certified);
-        }
-    }
-
-    /// Keeps the finished vectors among these columns. The frame goes on with their older forms,
-    /// for which its residuals hold.
-    pub(super) fn keep_vectors(&mut self, columns: &[usize], vectors: Wide, is_active: &[bool]) {
-        let n = self.has_vector.len();
-        if self.vectors.hi().cols() == 0 {
-            self.vectors = Mat::zeros(n, n, vectors.hi().is_complex()).into();
-        }
-        self.vectors.assign_columns(columns, vectors);
-        columns
-            .iter()
-            .for_each(|&k| self.has_vector[k] = !is_active[k]);
-    }
-
-    pub(super) fn finish(mut self, frame: Frame<'_>) -> Self {
-        let missing: Vec<usize> = (0..frame.order())
-            .filter(|&k| !self.has_vector[k])
-            .collect();
-        self.has_accurate_vectors &= missing.is_empty()
-            && self
-                .eigenvalues
-                .iter()
-                .enumerate()
-                .all(|(k, eigenvalue)| eigenvalue.leader == k);
-        if missing.len() == frame.order() {
-            self.vectors = frame.v;
-        } else if !missing.is_empty() {
-            self.vectors
-                .assign_columns(&missing, frame.v.select_columns(&missing));
-        }
-        self.vectors.truncate(2);
-        self.inverse = frame.w.into_hi();
-
-        // A pair that came out real stands for two real vectors.
-        let partner = |k: usize| {
-            if self.eigenvalues[k.min(self.pairing.partner(k))].value.hi.im == 0.0 {
-                k
-            } else {
-                self.pairing.partner(k)
-            }
-        };
-        let pairing = Pairing::new((0..self.eigenvalues.len()).map(partner).collect());
-        for (k, p) in self.pairing.pairs() {
-            let first = self.eigenvalues[k];
-            self.eigenvalues[p] = Certified {
-                value: first.value.conj(),
-                leader: self.eigenvalues[p].leader,
-                ..first
-            };
-        }
-        self.pairing = pairing;
-        self
+    /// Whether it is the value of all members of its disc.
+    pub fn is_resolved(&self) -> bool {
+        !matches!(self.standing, Standing::Unfinished | Standing::Tolerated)
     }
 }
 
-/// Drops a real or imaginary part that is below `noise`, so that a value on an axis comes out so.
-fn without_noise(mut value: TwoWord, noise: f64) -> TwoWord {
-    if value.hi.re.abs() <= noise {
-        (value.hi.re, value.lo.re) = (0.0, 0.0);
+impl Refinement<'_> {
+    /// The eigenvalues of the best pass, by column.
+    pub fn eigenvalues(&self) -> Vec<Eigenvalue> {
+        let Some(Record {
+            certificate,
+            verdicts,
+        }) = &self.best
+        else {
+            return Vec::new();
+        };
+        let (basis, exponent) = (certificate.basis(), self.block.exponent);
+        let in_blocks = basis.in_blocks();
+        let mut all: Vec<Eigenvalue> = Vec::with_capacity(basis.order());
+        for k in 0..basis.order() {
+            let (disc, verdict) = (certificate.disc_of(k), &verdicts[certificate.place_of(k)]);
+            let is_estimate = in_blocks[k]
+                && matches!(
+                    verdict,
+                    Verdict::Open | Verdict::OutOfRange | Verdict::Tolerated
+                );
+            let partner = if is_estimate {
+                self.estimates.1.partner(k)
+            } else {
+                basis.pairing().partner(k)
+            };
+            let leader = disc.members[0];
+            let is_one = disc.members.len() == 1 || matches!(verdict, Verdict::Inferred(..));
+            let is_real = self.block.is_hermitian
+                || (is_one && basis.is_real() && disc.centre.hi().im == 0.0);
+            let eigenvalue = if partner < k {
+                Eigenvalue {
+                    enclosure: all[partner].enclosure.conj(),
+                    ..all[partner].clone()
+                }
+            } else {
+                let own = || match disc.members.len() {
+                    1 => disc.centre.clone(),
+                    _ if is_estimate => self.estimates.0[k].into(),
+                    _ => basis.values()[k].clone(),
+                };
+                let (enclosure, standing, error) = self.settle(disc, verdict, own);
+                Eigenvalue {
+                    enclosure: enclosure.scaled(exponent),
+                    standing,
+                    error: scale(error, exponent),
+                    ..Eigenvalue::exact(Long::default())
+                }
+            };
+            all.push(Eigenvalue {
+                leader,
+                partner,
+                has_vector: !in_blocks[k],
+                is_real,
+                ..eigenvalue
+            });
+        }
+        all
     }
-    if value.hi.im.abs() <= noise {
-        value.real()
-    } else {
-        value
+
+    /// The value that stands for a member of a disc. Those of an unresolved one keep their `own`.
+    fn settle(
+        &self,
+        disc: &Disc,
+        verdict: &Verdict,
+        own: impl Fn() -> Long,
+    ) -> (Enclosure, Standing, f64) {
+        let infinity = || Enclosure::unbounded(c64::from(f64::INFINITY).into());
+        let image = self.goal.image(disc.enclosure());
+        let at = |value: Long| {
+            let value = if self.block.is_hermitian {
+                value.real()
+            } else {
+                value
+            };
+            image.as_ref().map_or_else(
+                || Enclosure::unbounded(value.clone()),
+                |image| image.moved_to(value.clone()),
+            )
+        };
+        let cleaned = |value: &Long, error: f64| {
+            at(if self.goal.entrywise {
+                value.clone()
+            } else {
+                without_noise(value, error.min(0.25 * self.goal.radius(value)))
+            })
+        };
+        match (verdict, &image) {
+            (Verdict::ProvenZero, _) => (Enclosure::exact(Long::default()), Standing::Proven, 0.0),
+            (Verdict::Infinite, _) => (infinity(), Standing::Infinite, 0.0),
+            (Verdict::Inferred(value, error), _) => {
+                (cleaned(value, *error), Standing::Inferred, *error)
+            }
+            (Verdict::Certified, Some(image)) => {
+                let enclosure = cleaned(image.value(), image.radius());
+                let error = enclosure.radius();
+                (enclosure, Standing::Proven, error)
+            }
+            _ => {
+                // An unfinished θ of zero stands for a λ that is merely very large.
+                let largest = || {
+                    Long::from(c64::from(scale(
+                        1.0,
+                        (1000 - self.block.exponent).min(1000),
+                    )))
+                };
+                let enclosure = at(self
+                    .goal
+                    .image(Enclosure::exact(own()))
+                    .map_or_else(largest, |own| own.value().clone()));
+                let error = enclosure.radius();
+                (
+                    enclosure,
+                    if *verdict == Verdict::Tolerated {
+                        Standing::Tolerated
+                    } else {
+                        Standing::Unfinished
+                    },
+                    error,
+                )
+            }
+        }
     }
+}
+
+pub fn pass_record(
+    Record {
+        certificate,
+        verdicts,
+    }: &Record,
+    goal: &Goal,
+) -> PassRecord {
+    let mut pass = PassRecord {
+        finished: 0,
+        widest_bound: 0.0,
+    };
+    for (disc, verdict) in certificate.discs().iter().zip(verdicts) {
+        pass.finished += if verdict.is_finished() {
+            disc.members.len()
+        } else {
+            0
+        };
+        let bound = match (verdict, goal.image(disc.enclosure())) {
+            (Verdict::ProvenZero | Verdict::Infinite, _) => 0.0,
+            (_, Some(image)) if !image.may_be(&Long::default()) => {
+                image.radius() / modulus(image.value().hi())
+            }
+            _ => disc.radius,
+        };
+        pass.widest_bound = worst(pass.widest_bound, bound);
+    }
+    pass
 }
 
 /// The paper's measures of V⁻¹AV, as far as the envelope bounds them.
-fn cycle_record(frame: &Frame<'_>, survey: &Survey) -> CycleRecord {
-    let (mut rows, mut columns) = ([0.0; 3], [0.0; 3]);
-    for (k, &omega) in frame.omega.iter().enumerate() {
-        let diagonal = modulus(survey.estimates.centres[k].hi).sqrt();
-        for (sums, size) in [
-            (&mut rows, omega),
-            (&mut columns, survey.estimates.radii[k] / omega),
-        ] {
-            *sums = [
-                modulus(c64::new(sums[0], size)),
-                modulus(c64::new(sums[1], size / diagonal)),
-                worst(sums[2], size),
-            ];
-        }
-    }
-    let is_split = survey.enclosure.discs.len() == frame.order();
+pub fn cycle_record(certificate: &Certificate) -> CycleRecord {
+    let (envelope, omega) = (certificate.envelope(), certificate.basis().omega());
+    let root = |k: usize| modulus(envelope.centres[k].hi()).sqrt();
+    let measures = |size: &dyn Fn(usize) -> f64| {
+        let all = 0..omega.len();
+        [
+            euclidean(all.clone().map(size)),
+            euclidean(all.clone().map(|k| size(k) / root(k))),
+            all.map(size).fold(0.0, worst),
+        ]
+    };
+    let (rows, columns) = (
+        measures(&|k| omega[k]),
+        measures(&|k| envelope.radii[k] / omega[k]),
+    );
+    let nearness = certificate
+        .discs()
+        .iter()
+        .map(|disc| disc.nearness)
+        .fold(0.0, worst);
+    let least_gap = if certificate.discs().len() == omega.len() {
+        nearness.recip()
+    } else {
+        0.0
+    };
     CycleRecord::new(
         rows[0] * columns[0],
         rows[1] * columns[1],
         rows[2] * columns[2],
-        if is_split {
-            survey.enclosure.least_gap
-        } else {
-            0.0
-        },
+        least_gap,
     )
 }

@@ -1,17 +1,119 @@
 //! Turns a caller's approximate eigenvectors into a basis for the balanced matrix.
 
-use crate::reduce::balance::Balanced;
-use nj_dense::float::{exponent, largest_part, scale_complex};
+use super::{Rough, Start};
+use crate::Route;
+use crate::reduce::Scaled;
+use nj_certify::Problem;
+use nj_core::simultaneous::Pivots;
+use nj_dense::float::{exponent, largest_part, pow2, scale_complex, worst};
 use nj_dense::simd::Entries;
-use nj_dense::{Mat, Pairing, c64, with_simd};
+use nj_dense::{Exec, Long, Mat, Pairing, c64, invert, multiply_roughly, with_simd};
 use nj_schur::Basis;
 
+/// A guess with a worse condition number is cheaper to replace than to refine.
+const LARGEST_CONDITION: f64 = pow2(40);
+/// Up to this condition number, and this size of X, a step in single precision is sound.
+const SINGLE_CONDITION: f64 = pow2(22);
+const SMALL_STEP: f64 = pow2(-4);
+/// The relative accuracy that single precision gives that step.
+const STEP_ACCURACY: f64 = pow2(-24);
+/// After a larger step, inverting anew is cheaper than mending W.
+const FAR: f64 = pow2(-26);
 /// A unit vector, turned as near to the real ones as it goes, is real if this much is left.
 const REAL: f64 = 1e-7;
 
+/// The caller's vectors, improved by one cheap step that needs no proof; `None` if they are of no use.
+pub fn from_guess(guess: Mat, block: &Scaled, exec: &Exec) -> Option<Start> {
+    let (problem, mut basis) = (&block.problem, basis(guess, block)?);
+    let image = |v: &Mat| {
+        problem
+            .b
+            .as_ref()
+            .map_or_else(|| v.clone(), |b| b.hi().times(v, exec))
+    };
+    let u = image(&basis.vectors);
+    let mut inverse =
+        invert(u.clone(), exec).filter(|inverse| inverse.norm() <= LARGEST_CONDITION)?;
+    let r = residuals(problem, &mut basis, u, &inverse, exec);
+    if inverse.norm() <= SINGLE_CONDITION
+        && improve(&mut basis, multiply_roughly(&inverse, &r, exec), exec) > FAR
+    {
+        drop((inverse, r));
+        inverse = invert(image(&basis.vectors), exec)?;
+    }
+    Some(Start::new(
+        Rough::with_inverse(basis, inverse, Route::Guess),
+        0,
+    ))
+}
+
+/// Takes the values from the diagonal of WAV, and gives AV − UΛ.
+fn residuals(problem: &Problem, basis: &mut Basis, u: Mat, w: &Mat, exec: &Exec) -> Mat {
+    let (n, mut r) = (u.rows(), problem.a.hi().times(&basis.vectors, exec));
+    basis.values = nj_certify::diagonal_of_product(w, &r, &basis.pairing);
+    for (k, value) in basis
+        .values
+        .iter()
+        .enumerate()
+        .filter(|&(k, _)| k <= basis.pairing.partner(k))
+    {
+        let partner = basis.pairing.partner(k);
+        for i in 0..n {
+            let multiple = value * basis.pairing.vector_entry(&u, i, k);
+            r.add_to(i, k, -multiple);
+            if partner != k {
+                r.add_to(i, partner, (-multiple.im).into());
+            }
+        }
+    }
+    r
+}
+
+/// The Jacobi step on F = WR, if all its pivots are small. Gives the size of the step.
+fn improve(basis: &mut Basis, f: Mat, exec: &Exec) -> f64 {
+    let (n, pairing, is_real) = (f.rows(), &basis.pairing, !f.is_complex());
+    let in_own_form = |x: Mat| {
+        if is_real {
+            pairing.real_coordinates(x, pairing)
+        } else {
+            x
+        }
+    };
+    let off = pairing.complex_coordinates(f.clone(), pairing);
+    let pivots = Pivots {
+        diagonal: &basis
+            .values
+            .iter()
+            .map(|&z| Long::from(z))
+            .collect::<Vec<_>>()
+            .into(),
+        couplings: &[],
+        columns: &Vec::from_iter(0..n),
+        off: &off,
+        blocks: &[],
+        weights: &vec![1.0; n],
+    };
+    let product = |y: &Mat| {
+        pairing.complex_coordinates(multiply_roughly(&f, &in_own_form(y.clone()), exec), pairing)
+    };
+    let step = pivots.annihilate(STEP_ACCURACY, 1.0, product, exec);
+    let size = step.x.column_norms().into_iter().fold(0.0, worst);
+    if size > SMALL_STEP {
+        return 0.0;
+    }
+    let moves = multiply_roughly(&basis.vectors, &in_own_form(step.x), exec);
+    basis.vectors.add_scaled(1.0, &moves);
+    basis
+        .values
+        .iter_mut()
+        .zip(step.shifts)
+        .for_each(|(value, shift)| *value += shift);
+    size
+}
+
 /// `None` if the vectors are not finite or, for a real matrix, do not pair up.
-pub fn basis(guess: Mat, balanced: &Balanced) -> Option<Basis> {
-    let (n, d) = (guess.rows(), &balanced.row_exponents);
+fn basis(guess: Mat, block: &Scaled) -> Option<Basis> {
+    let (n, d) = (guess.rows(), &block.balancing[0]);
     let mut vectors = guess.is_finite().then_some(guess)?;
     if !d.is_empty() {
         for k in 0..n {
@@ -22,9 +124,8 @@ pub fn basis(guess: Mat, balanced: &Balanced) -> Option<Basis> {
             (0..n).for_each(|i| vectors.set(i, k, scale_complex(vectors.get(i, k), -d[i] - size)));
         }
     }
-    // The first pass finds the values as the diagonal of V⁻¹AV.
     let complex = Basis::new(vec![c64::ZERO; n], vectors, Pairing::none(n))?;
-    if balanced.matrix.is_complex() {
+    if !block.problem.is_real() {
         return Some(complex);
     }
     let Basis {

@@ -1,112 +1,131 @@
-//! The basis that a refinement starts from: the rungs of the ladder.
+//! The rough basis that a refinement starts from.
 
-pub mod guess;
+mod clusters;
+mod guess;
+mod rungs;
+
+pub use guess::from_guess;
+pub use rungs::{Rough, diagonalised};
 
 use crate::Route;
-use nj_dense::float::pow2;
-use nj_dense::{Exec, Mat, invert};
-use nj_schur::Basis;
+use crate::reduce::{Operator, Scaled, normalised};
+use nj_certify::{Basis, Block, Change, Problem};
+use nj_dense::float::{pow2, scale_complex};
+use nj_dense::{Exec, Long, Mat, Pairing, c64, invert, multiply};
+use std::rc::Rc;
 
-/// The single-precision route suits matrices with at least this share of sizeable entries.
-const SINGLE_DENSITY: f64 = 0.5;
-/// With a worse condition number than this, Hyman's vectors are rarely good enough.
-const SINGLE_CONDITION: f64 = pow2(20);
-/// A guess with a worse condition number is cheaper to replace than to refine.
-const GUESS_CONDITION: f64 = pow2(40);
-/// The worst condition number at which an inverse in double precision is still a useful start.
-pub const INVERTIBLE: f64 = pow2(48);
-/// Each failed attempt makes the random perturbation this much larger.
-const PERTURBATION_GROWTH: f64 = 64.0;
-
-/// An approximate eigenvector basis with an approximate inverse.
+/// A basis to refine.
 pub struct Start {
     pub basis: Basis,
-    pub inverse: Mat,
     pub route: Route,
+    /// For the columns of blocks: the eigenvalues of a nearby matrix, and their conjugate pairs.
+    pub estimates: (Vec<c64>, Pairing),
+}
+
+/// The cheapest basis that suits the block. `operator` is what the reduction of a pencil found.
+pub fn start(block: &Scaled, exec: &Exec) -> Start {
+    let problem = &block.problem;
+    match block.operator.take() {
+        None if problem.b.is_some() => undivided(problem, exec),
+        None => Start::new(Rough::of(problem.a.hi(), block.is_hermitian, exec), 0),
+        Some(Operator::Inverse(inverse)) => {
+            let (operator, e) = normalised(inverse.times(problem.a.hi(), exec).into());
+            let mut rough = Rough::of(operator.hi(), false, exec);
+            rough.inverse = rough.inverse.times(&inverse, exec);
+            Start::new(rough, e)
+        }
+        Some(Operator::InverseRoot(x)) => {
+            let congruent = multiply(
+                x.view().adjoint(),
+                problem.a.hi().times(&x, exec).view(),
+                exec,
+            );
+            let (operator, e) = normalised(hermitian_part(&congruent).into());
+            let mut rough = Rough::of(operator.hi(), true, exec);
+            rough.basis.vectors = x.times(&rough.basis.vectors, exec);
+            rough.inverse = multiply(rough.inverse.view(), x.view().adjoint(), exec);
+            Start::new(rough, e)
+        }
+    }
+}
+
+/// The basis that always exists: the identity, with all eigenvalues in one disc.
+pub fn undivided(problem: &Problem, exec: &Exec) -> Start {
+    let Some(b) = &problem.b else {
+        return Start::new(clusters::as_one(problem.a.hi(), None), 0);
+    };
+    // The refinement mends an inverse of any nearby matrix.
+    let (n, complex) = (problem.order(), !problem.is_real());
+    let near = Mat::from_fn(n, n, complex, |i, j| {
+        b.hi().get(i, j) + nj_schur::scatter(i, j) * pow2(-50)
+    });
+    let mut rough = clusters::as_one(&Mat::zeros(n, n, complex), None);
+    rough.clusters.clear();
+    rough.inverse = invert(near, exec).unwrap_or(rough.inverse);
+    Start::new(rough, 0)
+}
+
+/// (A + Aᴴ)/2, which is exactly Hermitian.
+pub fn hermitian_part(a: &Mat) -> Mat {
+    let mut sum = a.view().adjoint().to_mat();
+    sum.add_scaled(1.0, a);
+    sum.storage_mut().iter_mut().for_each(|x| *x *= 0.5);
+    sum
 }
 
 impl Start {
-    /// `None` if the basis is singular or has a larger condition number than `limit`.
-    pub fn new(basis: Basis, route: Route, limit: f64, exec: &Exec) -> Option<Self> {
-        let inverse = invert(basis.vectors.clone(), exec)?;
-        (inverse.norm() <= limit).then_some(Self {
+    /// From a rough basis of the problem's operator over 2ᵉ.
+    pub fn new(rough: Rough, e: i32) -> Self {
+        let Rough {
             basis,
             inverse,
             route,
-        })
-    }
-
-    /// A caller's basis, if it is worth refining.
-    pub fn from_guess(basis: Basis, exec: &Exec) -> Option<Self> {
-        Self::new(basis, Route::Guess, GUESS_CONDITION, exec)
-    }
-
-    /// The cheapest basis that suits A, of whose entries the share `density` is sizeable.
-    pub fn find(a: &Mat, density: f64, exec: &Exec) -> Self {
-        let single = (a.rows() >= exec.tuning.single_start_order && density >= SINGLE_DENSITY)
-            .then(|| nj_schur::by_determinants(&nj_schur::HessenbergForm::mixed(a, exec), exec));
-        single
-            .flatten()
-            .and_then(|(basis, _)| Self::new(basis, Route::Single, SINGLE_CONDITION, exec))
-            .unwrap_or_else(|| Self::in_double(a, INVERTIBLE, exec))
-    }
-
-    /// The eigenvectors of A or, if their condition number exceeds `limit`, of a matrix near A.
-    ///
-    /// A random perturbation of size γ brings the condition number of any matrix's eigenvectors
-    /// down to about 1/γ (Banks, Garza-Vargas, Kulkarni and Srivastava). It also breaks the
-    /// symmetries on which QR can stall.
-    pub fn in_double(a: &Mat, limit: f64, exec: &Exec) -> Self {
-        let attempt = |a: &Mat| {
-            Self::new(
-                nj_schur::SchurForm::of(a, exec)
-                    .and_then(|form| form.eigenvectors(exec))
-                    .or_else(|| by_lapack(a))?,
-                Route::Double,
-                limit,
-                exec,
-            )
+            clusters,
+            estimates,
+        } = rough;
+        let mut values: Vec<Long> = basis
+            .values
+            .iter()
+            .map(|&z| scale_complex(z, e).into())
+            .collect();
+        let mut blocks = Vec::new();
+        for cluster in clusters {
+            let mut coupling = cluster.coupling.into();
+            crate::reduce::scale_entries(&mut coupling, |_, _| e);
+            cluster
+                .columns
+                .iter()
+                .for_each(|&k| values[k] = scale_complex(cluster.centre, e).into());
+            blocks.push(Rc::new(Block {
+                powers: first_powers(cluster.columns.len(), values.len()),
+                columns: cluster.columns,
+                coupling,
+            }));
+        }
+        let estimated = if blocks.is_empty() {
+            Vec::new()
+        } else {
+            basis.values.iter().map(|&z| scale_complex(z, e)).collect()
         };
-        let (n, complex) = (a.rows(), a.is_complex());
-        let perturbed = |size: f64| {
-            let mut near = Mat::from_fn(n, n, complex, |i, j| nj_schur::scatter(i, j) * size);
-            near.add_scaled(1.0, a);
-            attempt(&near)
+        let change = Change {
+            columns: Vec::new(),
+            vectors: basis.vectors.into(),
+            values,
+            pairing: basis.pairing,
+            blocks,
         };
-        let sizes =
-            std::iter::successors(Some(4.0 / limit), |size| Some(size * PERTURBATION_GROWTH));
-        attempt(a)
-            .or_else(|| sizes.take_while(|&size| size < 1.0).find_map(perturbed))
-            .unwrap_or_else(|| {
-                let values = (0..n).map(|k| a.get(k, k)).collect();
-                let basis = Basis {
-                    values,
-                    vectors: Mat::identity(n, complex),
-                    pairing: nj_dense::Pairing::none(n),
-                };
-                Self {
-                    basis,
-                    inverse: Mat::identity(n, complex),
-                    route: Route::Double,
-                }
-            })
+        Self {
+            basis: Basis::new(change, inverse.into()),
+            route,
+            estimates: (estimated, estimates),
+        }
     }
 }
 
-/// The eigenvectors from LAPACK's `dgeev` or `zgeev`; `None` if that fails.
-fn by_lapack(a: &Mat) -> Option<Basis> {
-    let entries = a.to_array();
-    let (values, vectors) = if a.is_complex() {
-        nj_precond::lapack::eig_c64(entries.view()).ok()?
-    } else {
-        nj_precond::lapack::eig_f64(entries.mapv(|z| z.re).view()).ok()?
-    };
-    let (values, vectors) = (values.to_vec(), Mat::from_array(vectors.view()));
-    let pairing = nj_schur::pair_up(&values, a.is_complex());
-    let vectors = if a.is_complex() {
-        vectors
-    } else {
-        pairing.real_vectors(vectors)
-    };
-    Basis::new(values, vectors, pairing)
+/// The powers of a block that are formed before anything is known of it: all, if that costs little
+/// beside the whole, and in any case enough to keep it from the other eigenvalues.
+fn first_powers(size: usize, order: usize) -> usize {
+    const LEAST: usize = 16;
+    const FREE_ORDER: usize = 500;
+    size.min(LEAST.max(2 * (order.max(FREE_ORDER) / size).saturating_pow(3)))
 }

@@ -7,7 +7,7 @@ mod threads;
 mod tuning;
 
 pub use float_mode::{CallersMode, in_standard_mode};
-pub(crate) use memory::allocate;
+pub use memory::allocate;
 pub use tuning::{Path, Paths, Tuning};
 
 use pulp::Arch;
@@ -38,8 +38,8 @@ pub struct Exec {
     limit: Cell<u64>,
     halt: Cell<Option<Halt>>,
     paths: Cell<Paths>,
-    /// Called now and then inside long kernels; true cancels.
-    watcher: Option<Box<dyn Fn() -> bool>>,
+    /// Called now and then inside long kernels, with the work so far; true cancels.
+    watcher: Option<Box<dyn Fn(u64) -> bool>>,
     next_watch: Cell<u64>,
     /// Room for the packed panels of a product.
     pub(crate) scratch: RefCell<crate::gemm::Scratch>,
@@ -77,8 +77,8 @@ impl Exec {
         Self::new(1, tuning)
     }
 
-    /// Has `watcher` called inside long kernels, on the thread of the solve. True cancels.
-    pub fn watched_by(mut self, watcher: impl Fn() -> bool + 'static) -> Self {
+    /// Has `watcher` called with the work count inside long kernels, on this thread. True cancels.
+    pub fn watched_by(mut self, watcher: impl Fn(u64) -> bool + 'static) -> Self {
         self.watcher = Some(Box::new(watcher));
         self
     }
@@ -112,7 +112,7 @@ impl Exec {
         } else if work >= self.next_watch.get() {
             self.next_watch
                 .set(work.saturating_add(self.tuning.watch_period));
-            if self.watcher.as_ref().is_some_and(|cancels| cancels()) {
+            if self.watcher.as_ref().is_some_and(|cancels| cancels(work)) {
                 self.cancel();
             }
         }
@@ -188,7 +188,7 @@ mod tests {
 
     #[test]
     fn a_watcher_cancels_inside_a_product() {
-        let exec = Exec::new(1, Tuning::lowered()).watched_by(|| true);
+        let exec = Exec::new(1, Tuning::lowered()).watched_by(|_| true);
         assert!(product_errors(&exec).iter().all(|e| e.is_infinite()));
         assert_eq!(exec.within(u64::MAX, || Ok(())), Err(Halt::Cancelled));
     }

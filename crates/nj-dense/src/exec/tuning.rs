@@ -18,6 +18,10 @@ pub struct Tuning {
     pub watch_period: u64,
     /// Columns that are sliced, or corrected, at a time. More would only take more memory.
     pub panel_columns: usize,
+    /// From this order on, removing zeros exactly is cheaper than refining them.
+    pub deflation_order: usize,
+    /// From this order on, slices multiply a dense block faster than its single entries do.
+    pub sliced_order: usize,
     /// Up to this many columns are eliminated one at a time.
     pub elimination_leaf: usize,
     /// Reflections in a panel: 16 or 32, which are multiples of every SIMD width.
@@ -50,6 +54,8 @@ impl Default for Tuning {
             watch_period: 1 << 29,
             panel_columns: 256,
             elimination_leaf: 32,
+            deflation_order: 24,
+            sliced_order: 48,
             reflection_panel: 32,
             reordering_order: 24,
             deferred_update_order: 400,
@@ -72,6 +78,8 @@ impl Tuning {
             piece_work: 1 << 13,
             watch_period: 1 << 14,
             panel_columns: 5,
+            deflation_order: 2,
+            sliced_order: 6,
             elimination_leaf: 4,
             reflection_panel: 16,
             reordering_order: 3,
@@ -107,6 +115,28 @@ paths! {
     BlockedProduct,
     /// A product that several threads share.
     SharedColumns,
+    /// A product with a sparse matrix in several words.
+    SparseProduct,
+    /// Elimination modulo a prime by matrix products.
+    BlockedEchelon,
+    /// Zeros removed by exact shears.
+    Deflation,
+    /// Zeros proven by the pattern.
+    ZerosByPattern,
+    /// Zeros proven by exact null vectors.
+    ZerosByNullVectors,
+    /// Zeros proven by enough primes.
+    ZerosByPrimes,
+    /// A cluster that starts as a block.
+    ClusterBlock,
+    /// The start for a Hermitian matrix.
+    HermitianStart,
+    /// A correction of vectors with a dense block in slices.
+    SlicedCorrection,
+    /// Vectors from a pivoted factorisation.
+    NullSpace,
+    /// Vectors by inverse iteration.
+    InverseIteration,
     /// A product in single precision.
     SingleProduct,
     /// A product of slices, in more than one panel.

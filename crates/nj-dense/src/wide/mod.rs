@@ -3,16 +3,24 @@
 mod compensated;
 mod product;
 mod slices;
+mod sparse;
 
 pub use compensated::compensated_residual;
-pub use product::{Bounded, depth, product, residual};
+pub use product::{Bounded, depth, product, residual, single_product, single_product_error};
+pub use sparse::{Combination, MOST_WORDS, Sparse, Term};
 
 use crate::simd::{Lanes, Simd};
 use crate::{Exec, Mat, c64, with_simd};
 use std::borrow::Cow;
+use std::ops::Range;
 
 /// What one error-free addition of entries costs, in multiply-adds of a matrix product.
 const TWO_SUM_WORK: usize = 8;
+
+/// The words that hold this many bits.
+pub fn words_for(bits: f64) -> usize {
+    ((bits / 52.0).ceil() as usize).clamp(1, MOST_WORDS)
+}
 
 /// The exact sum of one or more matrices, its words, of which the first is the largest.
 #[derive(Clone, Debug)]
@@ -149,6 +157,56 @@ impl Wide {
         self.truncate(words);
     }
 
+    /// Adds `other` exactly, in as many words as both have.
+    pub fn add_exactly(&mut self, other: Self, exec: &Exec) {
+        self.words.extend(other.words);
+        self.normalise(exec);
+    }
+
+    /// Keeps the leading `words` words, and gives a bound on the norm of what each column loses.
+    pub fn round(&mut self, words: usize) -> Vec<f64> {
+        let lost = self.norms_from(words, Mat::column_norms);
+        self.truncate(words);
+        lost
+    }
+
+    /// The conjugate transpose.
+    #[must_use]
+    pub fn adjoint(&self) -> Self {
+        self.map(|word| word.view().adjoint().to_mat())
+    }
+
+    /// A copy of this block.
+    #[must_use]
+    pub fn block(&self, rows: Range<usize>, cols: Range<usize>) -> Self {
+        self.map(|word| word.view().block(rows.clone(), cols.clone()).to_mat())
+    }
+
+    /// Overwrites a block that is zero: these rows, from this column on.
+    pub fn assign_block(&mut self, rows: Range<usize>, first: usize, part: &Self) {
+        self.widen(part.words.len());
+        for (to, from) in self.words.iter_mut().zip(&part.words) {
+            to.view_mut()
+                .block(rows.clone(), first..first + from.cols())
+                .assign(from.view());
+        }
+    }
+
+    /// The words, for changes that need not keep the first the largest.
+    pub fn words_mut(&mut self) -> &mut [Mat] {
+        &mut self.words
+    }
+
+    /// Drops the trailing words that are zero.
+    pub fn trim(&mut self) {
+        while self.words[1..]
+            .last()
+            .is_some_and(|word| word.largest_entry() == 0.0)
+        {
+            self.words.pop();
+        }
+    }
+
     /// Keeps the leading `words` words.
     pub fn truncate(&mut self, words: usize) {
         self.words.truncate(words);
@@ -168,7 +226,8 @@ impl Wide {
         sums
     }
 
-    fn widen(&mut self, words: usize) {
+    /// Appends zero words until there are so many.
+    pub fn widen(&mut self, words: usize) {
         while self.words.len() < words {
             self.words.push(self.hi().zeros_like());
         }
@@ -199,7 +258,7 @@ impl Wide {
     }
 
     /// Moves the sum into the leading words, exactly, after any amount of cancellation.
-    fn normalise(&mut self, exec: &Exec) {
+    pub fn normalise(&mut self, exec: &Exec) {
         self.distil(self.words.len() - 1, exec);
     }
 

@@ -5,9 +5,9 @@
 
 use super::Wide;
 use super::slices::{Side, bits_per_slice, cut};
-use crate::float::{UNIT, pow2, worst};
+use crate::float::{UNIT, exponent, pow2, worst};
 use crate::simd::{Lanes, Simd};
-use crate::{Exec, Mat, Pairing, Path, TwoWord, Update, gemm, product_error, with_simd};
+use crate::{Exec, Long, Mat, Pairing, Path, Update, gemm, multiply, product_error, with_simd};
 
 /// Exceeds all that underflow can lose in an entry of a product.
 const UNDERFLOW: f64 = pow2(-1010);
@@ -61,12 +61,34 @@ pub fn product(a: &Wide, b: &Wide, bits: f64, exec: &Exec) -> Bounded {
     })
 }
 
-/// AV − VΛ to about `bits` bits, in `words` words, for a matrix A of Frobenius norm about one or
-/// more. The columns of V are paired as `pairing`. `errors[j]` bounds the norm of column j's error.
+/// AB in single precision, with errors as those of [`product`]. `a` is A rounded, and has no row
+/// longer than 2⁴⁰.
+pub fn single_product(a: &Mat<f32>, b: &Mat, exec: &Exec) -> Bounded {
+    exec.reach(Path::SingleProduct);
+    let mut errors = b.column_norms();
+    let scales: Vec<f64> = errors
+        .iter()
+        .map(|&norm| pow2(exponent(norm).max(-1000)))
+        .collect();
+    let product = multiply(a.view(), b.cast(|j| scales[j].recip()).view(), exec);
+    let gamma = single_product_error(b.rows(), a.is_complex() && b.is_complex());
+    errors
+        .iter_mut()
+        .for_each(|error| *error = gamma * *error + UNDERFLOW);
+    Bounded::new(product.cast(|j| scales[j]).into(), errors, exec)
+}
+
+/// As [`product_error`] in single precision, with the rounding of both factors to it.
+pub fn single_product_error(terms: usize, complex: bool) -> f64 {
+    pow2(29) * (1.01 * product_error(terms, complex) + 4.0 * UNIT)
+}
+
+/// AV − UΛ to about `bits` bits, in `words` words, for a matrix A of Frobenius norm about one or
+/// more. The columns are paired as `pairing`. `errors[j]` bounds the norm of column j's error.
 pub fn residual(
     a: &Wide,
-    v: &Wide,
-    values: &[TwoWord],
+    [v, u]: [&Wide; 2],
+    values: &[Long],
     pairing: &Pairing,
     bits: f64,
     words: usize,
@@ -74,9 +96,10 @@ pub fn residual(
 ) -> Bounded {
     let left = Left::new(a, bits, exec);
     let norm = left.scales.iter().map(|s| s * s).sum::<f64>().sqrt();
-    let lengths = v.norms_from(0, Mat::column_norms);
-    // Two words and two parts of a value, each product in two words.
-    let terms = 8 * v.words.len();
+    let lengths = u.norms_from(0, Mat::column_norms);
+    // Two parts of each word of a value, each product in two words.
+    let value_words = values.iter().map(|value| value.words().count()).max();
+    let terms = 4 * value_words.unwrap_or(0).max(1) * u.words.len();
     by_panels(v, exec, |first, panel| {
         let mut sum = left.times(panel, terms, exec);
         let rounding = summation_error(left.terms() + terms, sum.value.words.len());
@@ -89,13 +112,13 @@ pub fn residual(
                     simd,
                     &mut sum.value,
                     j,
-                    v,
+                    u,
                     [k, partner],
-                    values[k],
+                    &values[k],
                     &mut carry,
                 );
                 *error = *error * norm
-                    + rounding * values[k].hi.l1_norm() * (lengths[k] + lengths[partner]);
+                    + rounding * values[k].hi().l1_norm() * (lengths[k] + lengths[partner]);
             }
         );
         sum.value.normalise(exec);
@@ -116,13 +139,13 @@ fn subtract_multiple<S: Simd>(
     j: usize,
     basis: &Wide,
     [k, partner]: [usize; 2],
-    value: TwoWord,
+    value: &Long,
     carry: &mut Mat,
 ) {
     let (hi, lo) = carry.two_columns_mut(0, 1);
     for word in &basis.words {
         let (own, height) = (word.column(k), word.height());
-        for part in [value.hi, value.lo] {
+        for part in value.words() {
             // Multiplying by i swaps the planes of a complex vector, or the two columns of a pair.
             let (re, im) = own.split_at(height);
             let turned = if word.is_complex() {

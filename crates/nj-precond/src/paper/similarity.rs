@@ -171,11 +171,11 @@ impl Inverted {
         bits: f64,
         exec: &Exec,
     ) -> Option<Wide> {
-        let chosen: Vec<TwoWord> = columns.iter().map(|&k| values[k].into()).collect();
+        let chosen: Vec<nj_dense::Long> = columns.iter().map(|&k| values[k].into()).collect();
         let unpaired = Pairing::none(columns.len());
         let r = wide::residual(
             a,
-            &self.v.columns(columns),
+            [&self.v.columns(columns); 2],
             &chosen,
             &unpaired,
             bits,
@@ -190,7 +190,7 @@ impl Inverted {
         }
         let size = chosen
             .iter()
-            .fold(last, |size, value| size.hypot(modulus(value.hi)));
+            .fold(last, |size, value| size.hypot(modulus(value.hi())));
         // The smaller F is beside Λ, the fewer of its bits count.
         let bits = bits + (last / size).log2();
         let mut minus_v = self.v.clone();

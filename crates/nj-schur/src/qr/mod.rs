@@ -73,6 +73,15 @@ pub fn schur<T: Real>(h: &mut Mat<T>, exec: &Exec) -> Option<Mat<T>> {
     Some(z)
 }
 
+/// Swaps the adjacent diagonal blocks of these sizes at `row`; false if that is unstable.
+pub fn swap_blocks(t: &mut Mat, z: &mut Mat, row: usize, sizes: [usize; 2], exec: &Exec) -> bool {
+    nj_dense::with_simd!(exec, |simd| if t.is_complex() {
+        Rotation::swap(simd, t, z, row, sizes)
+    } else {
+        Reflector::swap(simd, t, z, row, sizes)
+    })
+}
+
 /// The eigenvalues of these rows of a Schur form. A conjugate pair has its upper member first.
 pub fn block_eigenvalues<T: Real>(t: &Mat<T>, rows: Range<usize>) -> Vec<c64> {
     let mut values = Vec::with_capacity(rows.len());

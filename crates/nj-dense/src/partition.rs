@@ -18,13 +18,14 @@ impl Partition {
         k
     }
 
+    /// Joins the sets that hold j and k.
     pub fn join(&mut self, j: usize, k: usize) {
         let (j, k) = (self.find(j), self.find(k));
         self.0[j.max(k)] = j.min(k);
     }
 
     /// Joins j with k, and likewise their conjugates.
-    pub fn join_mirrored(&mut self, j: usize, k: usize, pairing: &nj_dense::Pairing) {
+    pub fn join_mirrored(&mut self, j: usize, k: usize, pairing: &crate::Pairing) {
         self.join(j, k);
         self.join(pairing.partner(j), pairing.partner(k));
     }

@@ -1,0 +1,228 @@
+//! Takes Newton steps on vectors until their bounds, in the caller's coordinates, are small enough.
+
+use super::Draft;
+use crate::c64;
+use crate::driver::Solve;
+use nj_certify::vectors::{
+    Coordinates, Corrected, Home, Pairs, Restored, Side, System, unit_bound,
+};
+use nj_dense::Halt;
+use nj_dense::float::{modulus, pow2};
+
+/// The bound at which a vector is finished, for the smallest orders and the largest. The bound sums
+/// over all eigenvalues, and so exceeds the error by more the larger the matrix is.
+const TOLERANCES: [f64; 2] = [f64::EPSILON, 8.0 * f64::EPSILON];
+const ORDER_PER_TOLERANCE: f64 = 32.0;
+const EXTENDED_TOLERANCE: f64 = pow2(-103);
+/// An entry below this share of its vector counts as zero.
+const ENTRY_FLOOR: f64 = pow2(-680);
+/// A step gains four bits or more, and mostly forty.
+const STEP_LIMIT: usize = 40;
+/// A vector is left after so many steps that have not halved its bound.
+const PATIENCE: usize = 2;
+
+/// How accurate a vector must be.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Need {
+    /// To the last bit of its length.
+    Length,
+    /// To the last bits of each entry.
+    Entries,
+    /// It is found in another way.
+    Nothing,
+}
+
+#[derive(Clone, Copy)]
+pub struct Column<'a> {
+    /// Its number in the draft.
+    pub index: usize,
+    pub home: Home<'a>,
+    pub need: Need,
+}
+
+/// What corrects the vectors of one side of a component.
+pub struct Corrector<'a> {
+    pub solve: Solve<'a>,
+    pub side: Side,
+    pub system: System<'a>,
+    pub coordinates: Coordinates,
+    /// The caller's rows.
+    pub rows: &'a [usize],
+}
+
+/// A vector under correction: its least bound so far, and the steps since that fell.
+struct Progress<'a> {
+    column: Column<'a>,
+    error: f64,
+    idle: usize,
+}
+
+impl Corrector<'_> {
+    /// The columns in runs that are computed together, each with whether it is complex.
+    pub fn panels<'c>(
+        &self,
+        columns: &[Column<'c>],
+        draft: &Draft,
+    ) -> Vec<(Vec<Column<'c>>, bool)> {
+        let kind = |column: &Column<'_>| {
+            let is_complex = self.solve.input.is_complex
+                || draft.eigenvalues[column.index].value().hi().im != 0.0;
+            (
+                is_complex,
+                column.need,
+                column.home.cluster.is_some(),
+                column.home.frame,
+            )
+        };
+        let mut columns = columns.to_vec();
+        columns.sort_by_key(kind);
+        let width = 2 * self.solve.exec.tuning.panel_columns;
+        let runs = columns.chunk_by(|a, b| kind(a) == kind(b));
+        runs.flat_map(|run| run.chunks(run.len().div_ceil(run.len().div_ceil(width))))
+            .map(|panel| (panel.to_vec(), kind(&panel[0]).0))
+            .collect()
+    }
+
+    /// Writes the vectors of these columns. Gives the numbers of those that may be poor.
+    pub fn correct(&self, columns: &[Column<'_>], draft: &mut Draft) -> Result<Vec<usize>, Halt> {
+        let mut doubtful = Vec::new();
+        for (panel, complex) in self.panels(columns, draft) {
+            if panel[0].need == Need::Nothing {
+                doubtful.extend(panel.iter().map(|column| column.index));
+            } else {
+                self.correct_panel(&panel, complex, draft, &mut doubtful)?;
+            }
+        }
+        doubtful.sort_unstable();
+        Ok(doubtful)
+    }
+
+    fn tolerance(&self) -> f64 {
+        if self.solve.wanted.extended && self.side == Side::Right {
+            return EXTENDED_TOLERANCE;
+        }
+        (f64::EPSILON * self.rows.len() as f64 / ORDER_PER_TOLERANCE)
+            .clamp(TOLERANCES[0], TOLERANCES[1])
+    }
+
+    fn correct_panel(
+        &self,
+        panel: &[Column<'_>],
+        complex: bool,
+        draft: &mut Draft,
+        doubtful: &mut Vec<usize>,
+    ) -> Result<(), Halt> {
+        let (exec, by_entry) = (self.solve.exec, panel[0].need == Need::Entries);
+        let allowed = if by_entry {
+            0.0
+        } else {
+            0.9 * self.tolerance() * self.coordinates.least_share()
+        };
+        let mut open: Vec<Progress<'_>> = panel
+            .iter()
+            .map(|&column| Progress {
+                column,
+                error: f64::INFINITY,
+                idle: 0,
+            })
+            .collect();
+        let mut homes: Vec<Home<'_>> = panel.iter().map(|column| column.home).collect();
+        let mut corrected = self.system.first_step(&homes, complex, allowed, exec);
+        for step in 1..=STEP_LIMIT {
+            let Corrected { pairs, errors } = corrected;
+            let mut restored = self.coordinates.restore(
+                &pairs.vectors,
+                &errors,
+                self.system.blocks(),
+                by_entry,
+                exec,
+            );
+            exec.check()?;
+            let mut going_on = Vec::new();
+            for (c, progress) in open.iter_mut().enumerate() {
+                let error = restored.errors[c];
+                let is_finished = error <= self.tolerance() && settle_entries(&mut restored, c);
+                if error <= progress.error {
+                    self.write(&progress.column, &restored, c, draft);
+                }
+                progress.idle = if error < 0.5 * progress.error {
+                    0
+                } else {
+                    progress.idle + 1
+                };
+                progress.error = progress.error.min(error);
+                if !is_finished && progress.idle <= PATIENCE && step < STEP_LIMIT {
+                    going_on.push(c);
+                } else if progress.error > TOLERANCES[1] || progress.column.home.cluster.is_some() {
+                    doubtful.push(progress.column.index);
+                }
+            }
+            if going_on.is_empty() {
+                break;
+            }
+            drop(restored);
+            let values = going_on.iter().map(|&c| pairs.values[c].clone()).collect();
+            let pairs = Pairs {
+                values,
+                vectors: pairs.vectors.select_columns(&going_on),
+            };
+            let mut place = 0..;
+            open.retain(|_| {
+                place
+                    .next()
+                    .is_some_and(|c| going_on.binary_search(&c).is_ok())
+            });
+            homes = open.iter().map(|progress| progress.column.home).collect();
+            let next = exec.within(self.solve.control.budget(), || {
+                Ok(self.system.step(&homes, pairs, step, allowed, exec))
+            })?;
+            let Some(next) = next else {
+                doubtful.extend(open.iter().map(|progress| progress.column.index));
+                break;
+            };
+            corrected = next;
+        }
+        Ok(())
+    }
+
+    fn write(&self, column: &Column<'_>, restored: &Restored, c: usize, draft: &mut Draft) {
+        let places = draft.places_of(column.index);
+        let sheet = draft.sheet(self.side, self.solve);
+        sheet.write(places, self.rows, &restored.vectors, c);
+        if self.side == Side::Right && column.home.cluster.is_none() {
+            let bound = unit_bound(restored.errors[c], self.rows.len(), sheet.has_low_words());
+            let partner = draft.eigenvalues[column.index].partner;
+            (
+                draft.vector_bounds[column.index],
+                draft.vector_bounds[partner],
+            ) = (bound, bound);
+        }
+    }
+}
+
+/// Whether each entry of a vector is right to its own last bit, or below the floor, if that was
+/// asked. Those below it are then cleared, which the rounding of its bound covers.
+fn settle_entries(restored: &mut Restored, c: usize) -> bool {
+    let Restored {
+        vectors,
+        entry_errors: Some(errors),
+        ..
+    } = restored
+    else {
+        return true;
+    };
+    let (n, hi) = (errors.rows(), vectors.hi());
+    let floor = ENTRY_FLOOR * hi.part_norm(0..n, c);
+    let is_zero = |i: usize, size: f64| size + errors.column(c)[i] <= floor;
+    let sizes: Vec<f64> = (0..n).map(|i| modulus(hi.get(i, c))).collect();
+    if !(0..n).all(|i| errors.column(c)[i] <= f64::EPSILON * sizes[i] || is_zero(i, sizes[i])) {
+        return false;
+    }
+    for i in (0..n).filter(|&i| is_zero(i, sizes[i])) {
+        vectors
+            .words_mut()
+            .iter_mut()
+            .for_each(|word| word.set(i, c, c64::ZERO));
+    }
+    true
+}

@@ -1,0 +1,151 @@
+//! Independent and orthonormal sets of vectors.
+
+use super::Draft;
+use super::clusters::one_norms;
+use crate::driver::Solve;
+use crate::reduce::normalised;
+use crate::{Error, ErrorKind, c64};
+use nj_certify::vectors::{Side, unit_bound};
+use nj_dense::float::{modulus, pow2, scale_complex, worst};
+use nj_dense::{Exec, Mat, Wide, invert, multiply, wide};
+
+/// Unit vectors are independent if their least singular value is about this or more.
+const INDEPENDENT: f64 = pow2(-20);
+/// Each step raises a small singular value by half, so these take it from 2⁻⁵³ to one.
+const STEP_LIMIT: usize = 100;
+/// A unitary basis may leave a residual of this many roundoffs, plus one for each row.
+const NORMAL_RESIDUAL: f64 = 16.0;
+
+/// Whether some unit vectors are independent, by the inverse of their Gram matrix.
+pub fn is_independent(vectors: &Mat, exec: &Exec) -> bool {
+    let gram = multiply(vectors.view().adjoint(), vectors.view(), exec);
+    invert(gram, exec).is_some_and(|inverse| inverse.largest_entry() <= INDEPENDENT.powi(-2))
+}
+
+/// The first so many of a few unit vectors that are independent, if there are as many.
+pub fn span(vectors: &Mat, count: usize) -> Option<Mat> {
+    let (exec, mut chosen) = (&Exec::default(), Vec::new());
+    for c in 0..vectors.cols() {
+        chosen.push(c);
+        if !is_independent(&vectors.select_columns(&chosen), exec) {
+            chosen.pop();
+        } else if chosen.len() == count {
+            return Some(vectors.select_columns(&chosen));
+        }
+    }
+    None
+}
+
+/// The nearest orthonormal vectors to some unit ones (Löwdin), in as many words, by the iteration of
+/// Newton and Schulz. With a `metric` B they are orthogonal in it. `None` if they are dependent.
+pub fn orthonormalised(mut v: Wide, metric: Option<&Mat>, exec: &Exec) -> Option<Wide> {
+    let (count, words) = (v.hi().cols(), v.words().len());
+    let (bits, tolerance) = if words > 1 {
+        (104.0, pow2(-52))
+    } else {
+        (0.0, pow2(-27))
+    };
+    let metric = metric.map(|b| Wide::from(b.clone()));
+    for step in (0..STEP_LIMIT).take_while(|_| !exec.is_halted()) {
+        let image = metric
+            .as_ref()
+            .map(|b| wide::product(b, &v, bits, exec).value);
+        let mut defect =
+            wide::product(&v.adjoint(), image.as_ref().unwrap_or(&v), bits, exec).value;
+        // The iteration converges for singular values below √3.
+        let largest = one_norms(defect.hi()).into_iter().fold(0.0, worst);
+        if step == 0 && !(0.5..=2.0).contains(&largest) {
+            let power = pow2(-(0.5 * largest.log2()).ceil() as i32);
+            (0..count).for_each(|c| {
+                (
+                    v.scale_column(c, power),
+                    defect.scale_column(c, power * power),
+                )
+                    .0
+            });
+        }
+        defect.subtract_ones(&Vec::from_iter(0..count));
+        defect.normalise(exec);
+        let size = one_norms(defect.hi()).into_iter().fold(0.0, worst);
+        size.is_finite().then_some(())?;
+        (0..count).for_each(|c| defect.scale_column(c, -0.5));
+        let change = wide::product(&v, &defect, bits + size.log2(), exec).value;
+        v.add(&change, words, exec);
+        if size <= tolerance {
+            return Some(v);
+        }
+    }
+    None
+}
+
+/// Replaces the vectors by the nearest unitary basis, which is one of eigenvectors to rounding if
+/// the matrix is normal to rounding.
+pub fn make_unitary(solve: Solve<'_>, draft: &mut Draft) -> Result<(), Error> {
+    let (exec, n) = (solve.exec, solve.input.order);
+    let (rows, (a, e)) = (Vec::from_iter(0..n), normalised(solve.input.a().into()));
+    let complex =
+        solve.input.is_complex || draft.eigenvalues.iter().any(|e| e.value().hi().im != 0.0);
+    let places = draft.places.clone();
+    let before = draft
+        .sheet(Side::Right, solve)
+        .read(&places, &rows, complex);
+    let found = orthonormalised(before.clone(), None, exec);
+    let norm = one_norms(a.hi()).into_iter().fold(0.0, worst);
+    let has_small_residuals = |v: &Wide| {
+        let (product, lengths) = (a.hi().times(v.hi(), exec), one_norms(v.hi()));
+        draft.eigenvalues.iter().enumerate().all(|(k, eigenvalue)| {
+            let value = scale_complex(eigenvalue.value().hi(), -e);
+            let residual: f64 = (0..n)
+                .map(|i| (product.get(i, k) - value * v.hi().get(i, k)).l1_norm())
+                .sum();
+            residual
+                <= (NORMAL_RESIDUAL + n as f64)
+                    * f64::EPSILON
+                    * (norm + modulus(value))
+                    * lengths[k]
+        })
+    };
+    let found = found.filter(has_small_residuals);
+    exec.check()?;
+    let Some(mut unitary) = found else {
+        return Err(not_normal(a.hi(), exec));
+    };
+    let mut moves = unitary.hi().clone();
+    moves.add_scaled(-1.0, before.hi());
+    for (k, moved) in moves.column_norms().into_iter().enumerate() {
+        let eigenvalue = &draft.eigenvalues[k];
+        if !solve.input.is_complex && eigenvalue.value().hi().im == 0.0 {
+            unitary
+                .words_mut()
+                .iter_mut()
+                .for_each(|word| word.planes_mut(k).1.fill(0.0));
+        }
+        if eigenvalue.partner >= k || eigenvalue.value().hi().im == 0.0 {
+            let (places, partner) = (draft.places_of(k), eigenvalue.partner);
+            let bound = unit_bound(draft.vector_bounds[k] + moved + f64::EPSILON, n, false);
+            (draft.vector_bounds[k], draft.vector_bounds[partner]) = (bound, bound);
+            draft
+                .sheet(Side::Right, solve)
+                .write(places, &rows, &unitary, k);
+        }
+    }
+    draft.is_independent.fill(true);
+    draft.conditions.fill(1.0);
+    if solve.wanted.left_vectors {
+        draft.sheet(Side::Left, solve);
+        if let (Some(left), Some(right)) = (&mut draft.left, &draft.right) {
+            (0..n).for_each(|place| left.copy(place, right));
+        }
+    }
+    Ok(())
+}
+
+fn not_normal(a: &Mat, exec: &Exec) -> Error {
+    let mut commutator = multiply(a.view(), a.view().adjoint(), exec);
+    commutator.add_scaled(-1.0, &multiply(a.view().adjoint(), a.view(), exec));
+    let departure = commutator.norm() / c64::from(a.norm()).norm_sqr();
+    let message = format!(
+        "the matrix is not normal, so no unitary basis of eigenvectors exists: ‖AAᴴ − AᴴA‖/‖A‖² is {departure:.1e}"
+    );
+    Error::new(ErrorKind::NotNormal, message)
+}

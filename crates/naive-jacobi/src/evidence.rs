@@ -1,0 +1,375 @@
+//! What exact arithmetic modulo primes shows of the caller's own entries.
+//!
+//! No enclosure can tell an exact zero from a tiny eigenvalue, or a multiple one from a tight
+//! cluster. A root that is simple or absent modulo one prime is so in truth. The converse fails
+//! only if every prime divides a certain integer, and the primes are drawn from a hash of the
+//! entries. The answers decide when to stop. No bound rests on them.
+
+use nj_certify::Problem;
+use nj_dense::modular::{Echelon, Polynomial, Prime, fingerprint};
+use nj_dense::{Exec, Halt, Long, Mat, c64};
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+
+/// Each prime misleads by a chance of 2⁻²¹.
+const PRIMES: usize = 5;
+/// A shift is a root modulo the prime by a chance of n in two million.
+const SHIFTS: [f64; 3] = [314_159.0, -271_828.0, 577_215.0];
+
+/// A point of the extended plane, in the units of the [`Evidence`].
+#[derive(Clone, PartialEq)]
+pub enum Root {
+    At(Long),
+    Infinite,
+}
+
+/// A line on which the real or the imaginary part has this real value.
+#[derive(Clone, PartialEq)]
+pub struct Line {
+    pub is_vertical: bool,
+    pub at: Long,
+}
+
+impl Line {
+    /// The mirror image of a point.
+    pub fn mirror(&self, z: &Long) -> Long {
+        let twice = self.at.words().map(|word| word * self.twice_the_unit());
+        Long::sum(z.words().map(|word| word.conj() * self.sign()).chain(twice))
+    }
+
+    fn sign(&self) -> f64 {
+        if self.is_vertical { -1.0 } else { 1.0 }
+    }
+
+    fn twice_the_unit(&self) -> c64 {
+        2.0 * if self.is_vertical { c64::ONE } else { c64::I }
+    }
+}
+
+/// The answers for one problem, each found when it is first asked for.
+pub struct Evidence<'a> {
+    source: Box<dyn Fn() -> Problem + 'a>,
+    /// Points are eigenvalues over 2 to this power.
+    exponent: i32,
+    drawn: OnceCell<(Problem, Vec<Prime>)>,
+    polynomials: RefCell<Vec<Rc<Polynomial>>>,
+    roots: RefCell<Vec<(Root, usize, bool)>>,
+    orders: OnceCell<Multiplicities>,
+    proofs: RefCell<Vec<(usize, bool)>>,
+}
+
+impl<'a> Evidence<'a> {
+    pub fn new(source: impl Fn() -> Problem + 'a, exponent: i32) -> Self {
+        Self {
+            source: Box::new(source),
+            exponent,
+            drawn: OnceCell::new(),
+            polynomials: RefCell::default(),
+            roots: RefCell::default(),
+            orders: OnceCell::new(),
+            proofs: RefCell::default(),
+        }
+    }
+
+    fn drawn(&self) -> &(Problem, Vec<Prime>) {
+        self.drawn.get_or_init(|| {
+            let problem = (self.source)();
+            let primes = primes_for(&problem).collect();
+            (problem, primes)
+        })
+    }
+
+    fn residue(&self, z: &Long, prime: Prime) -> f64 {
+        prime.times(prime.residue(z), prime.power_of_two(self.exponent))
+    }
+
+    /// det(A − λB) modulo prime k.
+    fn polynomial(&self, k: usize, exec: &Exec) -> Result<Rc<Polynomial>, Halt> {
+        let (problem, primes) = self.drawn();
+        let mut known = self.polynomials.borrow_mut();
+        while known.len() <= k {
+            let next = determinant(problem, primes[known.len()], exec)?;
+            known.push(Rc::new(next));
+        }
+        Ok(Rc::clone(&known[k]))
+    }
+
+    fn nullity_modulo(&self, root: &Root, prime: Prime, exec: &Exec) -> Result<usize, Halt> {
+        let problem = &self.drawn().0;
+        let matrix = match root {
+            Root::At(z) => shifted(problem, self.residue(z, prime), prime),
+            Root::Infinite => prime.residues(problem.b.as_ref().unwrap_or(&problem.a)),
+        };
+        let nullity = Echelon::of(matrix, prime, exec).nullity();
+        exec.check().map(|()| nullity)
+    }
+
+    /// The number of independent eigenvectors at a point.
+    pub fn nullity(&self, root: &Root, exec: &Exec) -> Result<usize, Halt> {
+        let mut least = usize::MAX;
+        for &prime in &self.drawn().1 {
+            least = least.min(self.nullity_modulo(root, prime, exec)?);
+            if least == 0 {
+                break;
+            }
+        }
+        Ok(least)
+    }
+
+    /// Whether a point is an eigenvalue `count` times or more.
+    pub fn has_root(&self, root: &Root, count: usize, exec: &Exec) -> Result<bool, Halt> {
+        let settles = |known: &&(Root, usize, bool)| {
+            known.0 == *root
+                && if known.2 {
+                    known.1 >= count
+                } else {
+                    known.1 <= count
+                }
+        };
+        if let Some(known) = self.roots.borrow().iter().find(settles) {
+            return Ok(known.2);
+        }
+        let (problem, primes) = self.drawn();
+        let (mut finding, mut is_by_rank) = ((count, true), self.polynomials.borrow().is_empty());
+        for (k, &prime) in primes.iter().enumerate() {
+            // The rank is several times cheaper, and settles all but defective roots.
+            let mut found = if is_by_rank {
+                self.nullity_modulo(root, prime, exec)?
+            } else {
+                0
+            };
+            is_by_rank &= found == 0 || found >= count;
+            if !is_by_rank {
+                let polynomial = self.polynomial(k, exec)?;
+                found = match root {
+                    Root::At(z) => polynomial.substituted(self.residue(z, prime), 1.0).zeros(),
+                    Root::Infinite => problem.order() - polynomial.degree(),
+                };
+            }
+            if found < count {
+                finding = (found + 1, false);
+                break;
+            }
+        }
+        self.roots
+            .borrow_mut()
+            .push((root.clone(), finding.0, finding.1));
+        Ok(finding.1)
+    }
+
+    /// Whether the certifier can prove so many zeros.
+    pub fn proves_zeros(&self, count: usize, exec: &Exec) -> Result<bool, Halt> {
+        if let Some(known) = self.proofs.borrow().iter().find(|known| known.0 == count) {
+            return Ok(known.1);
+        }
+        let problem = &self.drawn().0;
+        let is_proven = problem.b.is_none()
+            && nj_certify::exact::proven_zeros(&problem.a, count, exec) >= count;
+        exec.check()?;
+        self.proofs.borrow_mut().push((count, is_proven));
+        Ok(is_proven)
+    }
+
+    /// The multiplicities of the finite roots other than zero. Chance can only merge roots, so the
+    /// prime with the most distinct ones counts.
+    pub fn multiplicities(&self, exec: &Exec) -> Result<&Multiplicities, Halt> {
+        if let Some(known) = self.orders.get() {
+            return Ok(known);
+        }
+        let mut best = Multiplicities::of(&*self.polynomial(0, exec)?);
+        for k in 1..PRIMES {
+            if best.distinct.len() > 1 {
+                let next = Multiplicities::of(&*self.polynomial(k, exec)?);
+                best = if next.distinct > best.distinct {
+                    next
+                } else {
+                    best
+                };
+            }
+        }
+        Ok(self.orders.get_or_init(|| best))
+    }
+
+    /// The number of eigenvalues whose mirror image in a line is one too.
+    pub fn mirrored_roots(&self, line: &Line, exec: &Exec) -> Result<usize, Halt> {
+        let (problem, primes) = self.drawn();
+        let mut least = usize::MAX;
+        for (k, &prime) in primes.iter().enumerate() {
+            let own = self.polynomial(k, exec)?;
+            let conjugate = if problem.is_real() {
+                (*own).clone()
+            } else {
+                determinant(problem, prime.conjugate(), exec)?
+            };
+            let offset = Long::sum(
+                line.at
+                    .words()
+                    .map(|word| word * line.twice_the_unit().conj()),
+            );
+            least = least.min(
+                own.gcd(&conjugate.substituted(self.residue(&offset, prime), line.sign()))
+                    .degree(),
+            );
+            if least == 0 {
+                break;
+            }
+        }
+        Ok(least)
+    }
+
+    /// Whether another problem has one of these eigenvalues.
+    pub fn shares_a_root(&self, other: &Problem, exec: &Exec) -> Result<bool, Halt> {
+        for (k, &prime) in self.drawn().1.iter().enumerate() {
+            if self
+                .polynomial(k, exec)?
+                .gcd(&determinant(other, prime, exec)?)
+                .degree()
+                == 0
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+fn primes_for(problem: &Problem) -> impl Iterator<Item = Prime> {
+    Prime::drawn_from(fingerprint([&problem.a].into_iter().chain(&problem.b))).take(PRIMES)
+}
+
+/// The residues of A − zB.
+fn shifted(problem: &Problem, z: f64, prime: Prime) -> Mat {
+    let mut a = prime.residues(&problem.a);
+    match &problem.b {
+        Some(b) => a.add_scaled(-z, &prime.residues(b)),
+        None => (0..a.rows()).for_each(|k| a.add_to(k, k, (-z).into())),
+    }
+    prime.reduce_all(a.storage_mut());
+    a
+}
+
+/// A multiple of det(A − λB); zero for a pencil that is singular modulo the prime.
+fn determinant(problem: &Problem, prime: Prime, exec: &Exec) -> Result<Polynomial, Halt> {
+    let polynomial = match &problem.b {
+        None => Polynomial::characteristic(&prime.residues(&problem.a), prime, exec),
+        Some(b) => {
+            let operator = |&s: &f64| {
+                Some((
+                    s,
+                    Echelon::solve(&shifted(problem, s, prime), &prime.residues(b), prime, exec)?,
+                ))
+            };
+            SHIFTS
+                .iter()
+                .find_map(operator)
+                .map_or(Polynomial::zero(prime), |(s, operator)| {
+                    Polynomial::characteristic(&operator, prime, exec)
+                        .reversed()
+                        .substituted(-s, 1.0)
+                })
+        }
+    };
+    exec.check().map(|()| polynomial)
+}
+
+/// Whether det(A − λB) is zero for every λ.
+pub fn is_singular(pencil: &Problem, exec: &Exec) -> Result<bool, Halt> {
+    let mut trials = primes_for(pencil)
+        .zip(SHIFTS.into_iter().cycle())
+        .flat_map(|(prime, s)| [(prime, s), (prime, s + 1.0)]);
+    let is_singular =
+        trials.all(|(prime, s)| Echelon::of(shifted(pencil, s, prime), prime, exec).nullity() > 0);
+    exec.check().map(|()| is_singular)
+}
+
+/// How often the finite, non-zero roots repeat.
+pub struct Multiplicities {
+    /// Entry m is the number of distinct roots of multiplicity above m.
+    distinct: Vec<usize>,
+}
+
+impl Multiplicities {
+    fn of(polynomial: &Polynomial) -> Self {
+        // Each gcd with the derivative lowers every multiplicity by one.
+        let (mut polynomial, mut distinct) = (polynomial.without_zeros(), Vec::new());
+        while polynomial.degree() > 0 {
+            let degree = polynomial.degree();
+            polynomial = polynomial.gcd(&polynomial.derivative());
+            distinct.push(degree - polynomial.degree());
+        }
+        Self { distinct }
+    }
+
+    /// The roots lie in groups of these sizes, and equal ones lie together. Whether every group
+    /// of `size` must then be one root: such roots are too many to fit elsewhere.
+    pub fn fill_each_group_of(&self, size: usize, mut sizes: Vec<usize>) -> bool {
+        sizes.sort_unstable();
+        let mut maybe_mixed = Vec::new();
+        for alike in sizes.chunk_by(usize::eq).rev() {
+            let order = alike[0];
+            let room_elsewhere: usize = maybe_mixed.iter().map(|larger| larger / order).sum();
+            let are_filled = self.roots_of_order(order) >= alike.len() + room_elsewhere;
+            if order == size {
+                return are_filled;
+            }
+            if !are_filled {
+                maybe_mixed.extend_from_slice(alike);
+            }
+        }
+        false
+    }
+
+    /// The number of roots with exactly this multiplicity.
+    pub fn roots_of_order(&self, order: usize) -> usize {
+        let above = |order: usize| self.distinct.get(order).copied().unwrap_or(0);
+        above(order - 1) - above(order)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn of_diagonal(roots: &[f64]) -> Evidence<'_> {
+        let entry = |r: usize, c| (f64::from(r == c) * roots[r]).into();
+        Evidence::new(
+            move || Problem {
+                a: Mat::from_fn(roots.len(), roots.len(), false, entry).into(),
+                b: None,
+            },
+            0,
+        )
+    }
+
+    #[test]
+    fn a_root_fills_a_group_only_if_it_fits_no_other() {
+        let fills = |roots: &[f64], size, sizes: &[usize]| {
+            of_diagonal(roots)
+                .multiplicities(&Exec::default())
+                .unwrap()
+                .fill_each_group_of(size, sizes.to_vec())
+        };
+        let (triple_and_double, one_double) =
+            ([1.0, 1.0, 1.0, 2.0, 2.0], [1.0, 1.0, 2.0, 3.0, 4.0]);
+        assert!(fills(&triple_and_double, 2, &[2, 3]) && fills(&triple_and_double, 3, &[2, 3]));
+        assert!(fills(&one_double, 2, &[1, 2, 1, 1]));
+        assert!(!fills(&one_double, 2, &[2, 2, 1]) && !fills(&one_double, 2, &[2, 3]));
+    }
+
+    #[test]
+    fn a_matrix_built_on_the_primes_of_another_gets_other_primes() {
+        let exec = &Exec::default();
+        let primes = of_diagonal(&[1.0; PRIMES]).drawn().1.clone();
+        let modulus = |prime: &Prime| {
+            (1 << 21..1 << 22)
+                .map(f64::from)
+                .find(|&p| prime.reduce(p) == 0.0)
+                .unwrap()
+        };
+        let roots: Vec<f64> = primes.iter().map(modulus).collect();
+        assert_eq!(
+            of_diagonal(&roots).has_root(&Root::At(Long::default()), 1, exec),
+            Ok(false)
+        );
+    }
+}

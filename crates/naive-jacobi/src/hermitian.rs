@@ -1,0 +1,89 @@
+//! The result for a Hermitian matrix.
+
+use crate::input::{self, sealed::Sealed};
+use crate::{Cluster, Eigen, Element, Error, ErrorKind, Report};
+use ndarray::{Array1, Array2, ArrayRef2, ArrayView1, ArrayView2};
+
+/// Real eigenvalues, ascending, and orthonormal eigenvectors of the input's type.
+///
+/// ```
+/// use naive_jacobi::{eigh, ndarray::array};
+///
+/// let e = eigh(&array![[2.0, 1.0, 1.0], [1.0, 2.0, 1.0], [1.0, 1.0, 2.0]])?;
+/// assert_eq!(e.values(), array![1.0, 1.0, 4.0]);
+/// assert!(e.vectors().column(0).dot(&e.vectors().column(1)).abs() < 1e-15);
+/// # Ok::<(), naive_jacobi::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct HermitianEigen<T> {
+    values: Array1<f64>,
+    vectors: Array2<T>,
+    /// All else.
+    rest: Eigen,
+}
+
+impl<T: Element> HermitianEigen<T> {
+    pub(crate) fn new(mut rest: Eigen) -> Self {
+        let vectors = std::mem::take(&mut rest.vectors).mapv_into_any(Sealed::of);
+        Self {
+            values: rest.values.mapv(|z| z.re),
+            vectors,
+            rest,
+        }
+    }
+
+    /// The eigenvalues, ascending and repeated by multiplicity.
+    pub fn values(&self) -> ArrayView1<'_, f64> {
+        self.values.view()
+    }
+
+    /// The eigenvectors as columns, normalised as [`Eigen::vectors`].
+    pub fn vectors(&self) -> ArrayView2<'_, T> {
+        self.vectors.view()
+    }
+
+    /// As [`Eigen::error_bounds`].
+    pub fn error_bounds(&self) -> ArrayView1<'_, f64> {
+        self.rest.error_bounds()
+    }
+
+    /// As [`Eigen::vector_bounds`].
+    pub fn vector_bounds(&self) -> ArrayView1<'_, f64> {
+        self.rest.vector_bounds()
+    }
+
+    /// As [`Eigen::is_last_bit`].
+    pub fn is_last_bit(&self) -> bool {
+        self.rest.is_last_bit()
+    }
+
+    /// As [`Eigen::clusters`].
+    pub fn clusters(&self) -> &[Cluster] {
+        self.rest.clusters()
+    }
+
+    /// As [`Eigen::report`].
+    pub fn report(&self) -> &Report {
+        self.rest.report()
+    }
+
+    /// The values and the vectors, without a copy.
+    pub fn into_values_and_vectors(self) -> (Array1<f64>, Array2<T>) {
+        (self.values, self.vectors)
+    }
+}
+
+/// An error unless `a` is square, finite and exactly Hermitian.
+pub(crate) fn check<T: Element>(a: &ArrayRef2<T>) -> Result<(), Error> {
+    let is_complex = input::check(a, "the matrix")?;
+    let Some((row, column)) = (!a.is_empty())
+        .then(|| crate::reduce::asymmetry(&input::to_mat(a, is_complex)))
+        .flatten()
+    else {
+        return Ok(());
+    };
+    let message = format!(
+        "the matrix is not Hermitian: the entry in row {row}, column {column} (counted from 0) is not the conjugate of its mirror image"
+    );
+    Err(Error::new(ErrorKind::NotHermitian { row, column }, message))
+}

@@ -1,0 +1,53 @@
+//! The proof: every error bound of `naive-jacobi` comes from here.
+//!
+//! Each function takes constant inputs, assumes nothing of their quality, and changes none of them.
+//! A poor basis gives wide bounds or none, never wrong ones. The modules follow the sections of
+//! `docs/guarantees.md`, in its notation:
+//!
+//! | section | module |
+//! |---|---|
+//! | Exact reductions, and proven zeros | [`exact`] |
+//! | Products | the crate `nj-dense` |
+//! | The similarity | `similarity` |
+//! | Blocks | `resolvent` |
+//! | Counting eigenvalues, and narrowing a disc | `discs` |
+//! | The value returned | `enclosure` |
+//! | Vectors | [`vectors`] |
+//!
+//! This crate is internal, and may change in any release: depend on `naive-jacobi`.
+
+#![forbid(unsafe_code)]
+
+mod basis;
+mod certificate;
+mod discs;
+mod enclosure;
+pub mod exact;
+mod problem;
+mod resolvent;
+mod similarity;
+pub mod vectors;
+
+pub use basis::{Basis, Block, Change};
+pub use certificate::{Certificate, Coupling};
+pub use discs::{Disc, mirrored_mean};
+pub use enclosure::Enclosure;
+pub use problem::Problem;
+pub use similarity::{Defect, Envelope, Residuals, by_depth, diagonal_of_product};
+
+use nj_dense::float::pow2;
+
+/// Covers the rounding errors of evaluating a bound, a sum of far fewer than 2³⁰ terms.
+const SLACK: f64 = 1.0 + pow2(-20);
+/// Exceeds what underflow can lose in evaluating a bound, or in scaling a matrix.
+const UNDERFLOW: f64 = pow2(-1010);
+
+/// x/(1 − q), or infinity unless q is safely below one.
+#[inline]
+fn geometric(x: f64, q: f64) -> f64 {
+    if q <= 0.99 {
+        x / (1.0 - q)
+    } else {
+        f64::INFINITY
+    }
+}

@@ -1,0 +1,184 @@
+//! Polynomials modulo a prime, and the characteristic polynomial.
+
+use super::Prime;
+use crate::simd::Entries;
+use crate::{Exec, Mat, with_simd};
+
+/// Residues as coefficients, lowest first. The last is not zero.
+#[derive(Clone, Debug)]
+pub struct Polynomial {
+    coefficients: Vec<f64>,
+    prime: Prime,
+}
+
+impl Polynomial {
+    fn new(mut coefficients: Vec<f64>, prime: Prime) -> Self {
+        while coefficients.last() == Some(&0.0) {
+            coefficients.pop();
+        }
+        Self {
+            coefficients,
+            prime,
+        }
+    }
+
+    /// The zero polynomial.
+    pub fn zero(prime: Prime) -> Self {
+        Self::new(Vec::new(), prime)
+    }
+
+    /// det(z − A), by Hessenberg's method: each new vector is A times the last, less the multiples
+    /// of all earlier ones that clear their pivots.
+    pub fn characteristic(a: &Mat, prime: Prime, exec: &Exec) -> Self {
+        let n = a.rows();
+        // Column k of `minors` is the characteristic polynomial of the first k vectors.
+        let (mut basis, mut minors) =
+            (Mat::zeros(n, n + 1, false), Mat::zeros(n + 1, n + 1, false));
+        minors.column_mut(0)[0] = 1.0;
+        let (mut pivots, mut chain_start) = (Vec::with_capacity(n), 0);
+        let mut is_free = vec![true; n];
+        for k in (0..n).take_while(|_| !exec.is_halted()) {
+            exec.charge(8 * n * n);
+            let pivot = basis
+                .planes(k)
+                .0
+                .iter()
+                .position(|&x| x != 0.0)
+                .unwrap_or_else(|| {
+                    chain_start = k;
+                    is_free.iter().position(|&is_free| is_free).unwrap_or(0)
+                });
+            if chain_start == k {
+                basis.column_mut(k)[pivot] = 1.0;
+            }
+            is_free[pivot] = false;
+            pivots.push((pivot, prime.reciprocal(basis.column(k)[pivot])));
+
+            let (last, next) = minors.two_columns_mut(k, k + 1);
+            next[1..=k + 1].copy_from_slice(&last[..=k]);
+            with_simd!(exec, |simd| {
+                let axpy = Entries::<f64, _, false>::axpy;
+                let (last, next) = basis.two_columns_mut(k, k + 1);
+                for (j, &x) in last[..n].iter().enumerate() {
+                    if x != 0.0 {
+                        axpy(simd, next, x.into(), a.column(j), 0);
+                    }
+                    if (j + 1) % Prime::EXACT_TERMS == 0 || j + 1 == n {
+                        prime.reduce_all(next);
+                    }
+                }
+                for (j, &(row, reciprocal)) in pivots.iter().enumerate() {
+                    let factor = -prime.times(prime.reduce(basis.column(k + 1)[row]), reciprocal);
+                    for (mat, is_due) in [(&mut basis, true), (&mut minors, j >= chain_start)] {
+                        let (earlier, next) = mat.two_columns_mut(j, k + 1);
+                        if is_due && factor != 0.0 {
+                            axpy(simd, next, factor.into(), earlier, 0);
+                        }
+                        if (j + 1) % Prime::EXACT_TERMS == 0 || j == k {
+                            prime.reduce_all(next);
+                        }
+                    }
+                }
+            });
+        }
+        Self::new(minors.planes(n).0.to_vec(), prime)
+    }
+
+    /// The degree; zero for the zero polynomial.
+    pub fn degree(&self) -> usize {
+        self.coefficients.len().saturating_sub(1)
+    }
+
+    /// The multiplicity of the root zero.
+    pub fn zeros(&self) -> usize {
+        self.coefficients.iter().take_while(|&&c| c == 0.0).count()
+    }
+
+    /// The polynomial without its roots at zero.
+    #[must_use]
+    pub fn without_zeros(&self) -> Self {
+        Self::new(self.coefficients[self.zeros()..].to_vec(), self.prime)
+    }
+
+    /// The polynomial whose roots are the reciprocals of those that are not zero.
+    #[must_use]
+    pub fn reversed(&self) -> Self {
+        Self::new(
+            self.coefficients.iter().rev().copied().collect(),
+            self.prime,
+        )
+    }
+
+    /// p(offset + slope·z).
+    #[must_use]
+    pub fn substituted(&self, offset: f64, slope: f64) -> Self {
+        let (mut c, prime, mut power) = (self.coefficients.clone(), self.prime, 1.0);
+        with_simd!(|_simd| for low in 0..c.len() {
+            for k in (low + 1..c.len()).rev().filter(|_| offset != 0.0) {
+                c[k - 1] = prime.reduce(c[k - 1] + offset * c[k]);
+            }
+            (c[low], power) = (prime.times(c[low], power), prime.times(power, slope));
+        });
+        Self::new(c, prime)
+    }
+
+    /// The derivative.
+    #[must_use]
+    pub fn derivative(&self) -> Self {
+        let terms = self.coefficients.iter().enumerate().skip(1);
+        Self::new(
+            terms.map(|(k, &c)| self.prime.times(k as f64, c)).collect(),
+            self.prime,
+        )
+    }
+
+    /// A greatest common divisor.
+    #[must_use]
+    pub fn gcd(&self, other: &Self) -> Self {
+        let (mut a, mut b, prime) = (self.clone(), other.clone(), self.prime);
+        while let Some(&lead) = b.coefficients.last() {
+            let over_lead = prime.reciprocal(lead);
+            while let Some(shift) = a.coefficients.len().checked_sub(b.coefficients.len()) {
+                let factor = prime.times(a.coefficients[a.degree()], over_lead);
+                let rest = &mut a.coefficients[shift..];
+                rest.iter_mut()
+                    .zip(&b.coefficients)
+                    .for_each(|(x, y)| *x -= factor * y);
+                prime.reduce_all(rest);
+                a = Self::new(a.coefficients, prime);
+            }
+            std::mem::swap(&mut a, &mut b);
+        }
+        a
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::c64;
+
+    #[test]
+    fn multiplicities_survive_a_similarity() {
+        let (i, tiny, exec) = (c64::I, c64::from(2f64.powi(-30)), &Exec::default());
+        let diagonal = [c64::ZERO, i, i, i, c64::ZERO, tiny, -i, -i];
+        // I − ¼ of all ones is orthogonal and exact.
+        let q = Mat::from_fn(8, 8, true, |r, c| (f64::from(r == c) - 0.25).into());
+        for (above, prime) in [0.0, 1.0].into_iter().zip(Prime::drawn_from(3)) {
+            let entry = |r: usize, c: usize| {
+                if r == c {
+                    diagonal[r]
+                } else {
+                    (above * f64::from(r < c)).into()
+                }
+            };
+            let a = q
+                .times(&Mat::from_fn(8, 8, true, entry), exec)
+                .times(&q, exec);
+            let p = Polynomial::characteristic(&prime.residues(&a.into()), prime, exec);
+            let count = |z: c64| p.substituted(prime.residue(&z.into()), 1.0).zeros();
+            assert_eq!([c64::ZERO, i, tiny, -i, -tiny].map(count), [2, 3, 1, 2, 0]);
+            assert_eq!(p.gcd(&p.derivative()).degree(), 4);
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! Primes so small that doubles add up products of residues exactly.
+
+use crate::float::exponent;
+use crate::{Long, Mat, Wide, c64, with_simd};
+
+/// The primes are 1 modulo 4, and between 2 to this power and twice that. There are about 70,000.
+const BITS: u32 = 21;
+/// Adding and subtracting this rounds to an integer.
+const ROUNDER: f64 = 6_755_399_441_055_744.0;
+/// Every double is an integer of 53 bits times 2 to this power, or to a higher one.
+const LEAST_EXPONENT: i32 = -1074;
+
+/// A prime p, and the square root of −1 that stands for i. Residues are doubles in [−p/2, p/2].
+#[derive(Clone, Copy, Debug)]
+pub struct Prime {
+    p: f64,
+    reciprocal: f64,
+    unit: f64,
+}
+
+/// The finaliser of Steele, Lea and Flood's SplitMix64.
+fn mix(mut x: u64) -> u64 {
+    x = (x ^ (x >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    x = (x ^ (x >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    x ^ (x >> 31)
+}
+
+/// A hash of all entries, from which to draw primes that no matrix can be built against.
+pub fn fingerprint<'a>(matrices: impl IntoIterator<Item = &'a Wide>) -> u64 {
+    let words = matrices.into_iter().flat_map(Wide::words);
+    words.fold(0, |hash, word| {
+        let keyed = word
+            .storage()
+            .iter()
+            .zip(hash..)
+            .map(|(x, place): (_, u64)| mix((x + 0.0).to_bits().wrapping_add(mix(place))));
+        keyed.fold(0, u64::wrapping_add) >> 1
+    })
+}
+
+impl Prime {
+    /// The least number of bits that each prime adds to a product of them.
+    pub const BITS: f64 = BITS as f64;
+    /// This many products of residues can be added to one, exactly.
+    pub const EXACT_TERMS: usize = 1024;
+
+    /// Distinct primes drawn from `seed`; a few thousand can be taken.
+    pub fn drawn_from(seed: u64) -> impl Iterator<Item = Self> {
+        let mut taken = Vec::new();
+        let candidates = (1..).map(move |k: u64| {
+            let bits = mix(seed.wrapping_add(k.wrapping_mul(0x9e37_79b9_7f4a_7c15)));
+            (bits >> (64 - BITS)) as u32 & !3 | 1 << BITS | 1
+        });
+        let is_prime = |&p: &u32| {
+            (3..)
+                .step_by(2)
+                .take_while(|d| d * d <= p)
+                .all(|d| p % d != 0)
+        };
+        candidates.filter(is_prime).filter_map(move |p| {
+            (!taken.contains(&p)).then(|| {
+                taken.push(p);
+                Self::new(p)
+            })
+        })
+    }
+
+    fn new(p: u32) -> Self {
+        let mut prime = Self {
+            p: p.into(),
+            reciprocal: f64::from(p).recip(),
+            unit: 0.0,
+        };
+        // By Euler's criterion, half of all bases give a root.
+        let roots = (2..p).map(|base| prime.power(base.into(), (p - 1) / 4));
+        prime.unit = { roots }
+            .find(|&root| prime.times(root, root) == -1.0)
+            .unwrap_or(0.0);
+        prime
+    }
+
+    /// The same prime with the other root for i, under which residues are those of conjugates.
+    #[must_use]
+    pub fn conjugate(self) -> Self {
+        Self {
+            unit: -self.unit,
+            ..self
+        }
+    }
+
+    /// The residue of an integer below 2⁵³. A multiple of p gives zero.
+    #[inline(always)]
+    pub fn reduce(self, x: f64) -> f64 {
+        (-(x.mul_add(self.reciprocal, ROUNDER) - ROUNDER)).mul_add(self.p, x)
+    }
+
+    /// Reduces each of some integers.
+    pub fn reduce_all(self, numbers: &mut [f64]) {
+        with_simd!(|_simd| numbers.iter_mut().for_each(|x| *x = self.reduce(*x)));
+    }
+
+    /// The product of two residues.
+    #[inline(always)]
+    pub fn times(self, a: f64, b: f64) -> f64 {
+        self.reduce(a * b)
+    }
+
+    fn power(self, base: f64, exponent: u32) -> f64 {
+        with_simd!(|_simd| {
+            let mut result = 1.0;
+            for bit in (0..u32::BITS - exponent.leading_zeros()).rev() {
+                result = self.times(result, result);
+                if exponent >> bit & 1 == 1 {
+                    result = self.times(result, base);
+                }
+            }
+            result
+        })
+    }
+
+    /// The reciprocal of a residue that is not zero.
+    pub fn reciprocal(self, x: f64) -> f64 {
+        self.power(x, self.p as u32 - 2)
+    }
+
+    /// The residue of 2ᵉ.
+    pub fn power_of_two(self, e: i32) -> f64 {
+        let power = self.power(2.0, e.unsigned_abs());
+        if e < 0 { self.reciprocal(power) } else { power }
+    }
+
+    /// The residue of a number.
+    pub fn residue(self, z: &Long) -> f64 {
+        let part = |x: f64| {
+            let (integer, e) = split(x);
+            self.times(self.reduce(integer), self.power_of_two(e))
+        };
+        let word = |z: c64| part(z.re) + self.times(self.unit, part(z.im));
+        self.reduce(z.words().map(word).sum())
+    }
+
+    /// The residues of a matrix.
+    pub fn residues(self, a: &Wide) -> Mat {
+        let (rows, cols) = (a.hi().rows(), a.hi().cols());
+        let mut residues = Mat::zeros(rows, cols, false);
+        // The residues of the powers of two, as they are needed.
+        let mut powers = [0.0; 2048];
+        with_simd!(|_simd| for j in 0..cols {
+            for (re, im) in a.words().iter().map(|word| word.planes(j)) {
+                for (plane, unit) in [(re, 1.0), (im, self.unit)] {
+                    for (to, &x) in residues.column_mut(j).iter_mut().zip(plane) {
+                        if x != 0.0 {
+                            let (integer, e) = split(x);
+                            let power = &mut powers[(e - LEAST_EXPONENT) as usize % 2048];
+                            if *power == 0.0 {
+                                *power = self.power_of_two(e);
+                            }
+                            *to += unit * self.times(self.reduce(integer), *power);
+                        }
+                    }
+                }
+            }
+        });
+        self.reduce_all(residues.storage_mut());
+        residues
+    }
+}
+
+/// The integer m, below 2⁵³, and the e with x = m·2ᵉ.
+#[inline(always)]
+fn split(x: f64) -> (f64, i32) {
+    let e = (exponent(x) - 52).max(LEAST_EXPONENT);
+    (crate::float::scale(x, -e), e)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn residues_respect_sums_and_products_over_the_whole_range() {
+        for prime in Prime::drawn_from(7).take(20) {
+            let of = |z: c64| prime.residue(&z.into());
+            let is_equal = |a: f64, b: f64| prime.reduce(a - b) == 0.0;
+            let (x, y) = (
+                c64::new(5e-324, -1.5e-323),
+                c64::new(3.0, 7.0) * 2f64.powi(1000),
+            );
+            assert!(is_equal(of(x) * of(y), of(x * y)) && of(x) != 0.0);
+            assert!(is_equal(prime.conjugate().residue(&y.into()), of(y.conj())));
+            let both = Wide::from_words([y, x].map(|z| Mat::from_fn(1, 1, true, |_, _| z)).into());
+            assert!(is_equal(prime.residues(&both).get(0, 0).re, of(x) + of(y)));
+        }
+    }
+}
