@@ -14,6 +14,7 @@ Examples:
   nj eig matrix.mtx                        a table of eigenvalues and their correct digits
   echo '[1 2; 3 4]' | nj eig -             the matrix from standard input
   nj eig a.csv --json --vectors v.npy      for scripts, with eigenvectors
+  nj eig k.mtx m.mtx                       the generalised problem Kv = λMv
   nj eig data.mat --select A               one variable, array or sheet of several
   nj eig a.npy --compare --plot a.svg      the digits that LAPACK loses, and a picture
   nj eig a.npy --sort modulus --reverse    the dominant eigenvalue first
@@ -48,6 +49,9 @@ pub enum Command {
 pub struct EigArgs {
     /// Text, Matrix Market, .npy, .npz, .mat or .xlsx, gzipped or not; `-` is standard input
     pub file: PathBuf,
+    /// A second matrix, for Av = λBv; it is read with the same options
+    #[arg(value_name = "B")]
+    pub second: Option<PathBuf>,
     #[command(flatten)]
     pub output: OutputArgs,
     #[command(flatten)]
@@ -122,6 +126,15 @@ pub struct SolverArgs {
     /// Stop `auto` after the work of this many matrix products; the bounds still hold
     #[arg(long, value_name = "N")]
     pub work_budget: Option<u64>,
+    /// Also finish a value once its bound is at most T times the Frobenius norm
+    #[arg(long, value_name = "T")]
+    pub tolerance: Option<f64>,
+    /// Round each real and imaginary part correctly, and get each entry of each vector right
+    #[arg(long)]
+    pub entrywise: bool,
+    /// Give a unitary basis, for a matrix that is normal up to rounding
+    #[arg(long)]
+    pub orthonormal: bool,
     /// The number of threads [default: OPENBLAS_NUM_THREADS, OMP_NUM_THREADS, or every core]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
@@ -148,6 +161,9 @@ pub struct InputArgs {
     /// The array, variable or sheet to read from a file that has several
     #[arg(long, value_name = "NAME")]
     select: Option<String>,
+    /// The same for B, which may stand in the same file [default: as --select]
+    #[arg(long, value_name = "NAME", requires = "second")]
+    pub select_b: Option<String>,
     /// What a line holds: a row; a row, a column and a value; or two nodes and a weight
     /// [default: told by the header]
     #[arg(long)]

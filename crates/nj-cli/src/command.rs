@@ -1,10 +1,12 @@
 //! The steps of `nj eig`: read, solve, print, write.
 
+use std::collections::{HashMap, HashSet};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
+use ndarray::Axis;
 
 use crate::args::{Cli, Command, EigArgs, Method, OutputArgs, SolverArgs};
 use crate::failure::{Failure, about_file, is_standard_input};
@@ -16,6 +18,11 @@ use crate::{compare, memory, solve};
 
 /// Runs the command on the arguments of this process.
 pub fn run() -> ExitCode {
+    // Reading and printing numbers depend on the floating-point mode as the solver does.
+    nj_dense::in_standard_mode(|_| dispatch())
+}
+
+fn dispatch() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Eig(args) => eig(&args),
         Command::Completions { shell } => print(|out| manual::write_completions(out, shell)),
@@ -35,6 +42,10 @@ fn eig(args: &EigArgs) -> Result<(), Failure> {
     check_paths(args)?;
     let options = args.input.options();
     let Input { matrix, labels, .. } = read(&args.file, &options)?;
+    let second = match &args.second {
+        Some(path) => Some(read_second(path, &matrix, labels.as_deref(), args)?),
+        None => None,
+    };
     let guess = match &args.solver.refine {
         Some(path) => Some(read_guess(path, matrix.order(), options.basic.max_order)?),
         None => None,
@@ -43,11 +54,12 @@ fn eig(args: &EigArgs) -> Result<(), Failure> {
     if calls_lapack(&args.solver) {
         memory::reserve_lapack_workspace().map_err(|cause| Failure::of_file(&args.file, cause))?;
     }
-    let eigen = solve::solve(&matrix, guess, args)?;
+    let eigen = solve::solve(&matrix, second.as_ref(), guess, args)?;
     let mut spectrum = Spectrum::new(&eigen, output.sort, output.reverse);
+    spectrum.is_pencil = second.is_some();
     let comparison = output
         .compare
-        .then(|| compare::add_lapack(&matrix, &mut spectrum));
+        .then(|| compare::add_lapack(&matrix, second.as_ref(), &mut spectrum));
 
     // Files replace their predecessors last, when nothing else can fail.
     let staged = stage_files(&spectrum, labels.as_deref(), output)?;
@@ -57,7 +69,7 @@ fn eig(args: &EigArgs) -> Result<(), Failure> {
     if let Some(Err(cause)) = comparison {
         tell("warning", &format!("nothing to compare with: {cause}"));
     }
-    if let Some(shortfall) = spectrum.shortfall() {
+    if let Some(shortfall) = spectrum.shortfall(args.solver.tolerance.is_some()) {
         tell("warning", &shortfall);
     }
     if !eigen.vectors_form_basis() && (output.vectors.is_some() || output.left_vectors.is_some()) {
@@ -71,10 +83,15 @@ fn eig(args: &EigArgs) -> Result<(), Failure> {
 
 /// Finds before a long run what would spoil its end.
 fn check_paths(args: &EigArgs) -> Result<(), Failure> {
-    if is_standard_input(&args.file) && args.solver.refine.as_deref().is_some_and(is_standard_input)
+    let matrices = || [&args.file].into_iter().chain(&args.second);
+    if matrices()
+        .chain(&args.solver.refine)
+        .filter(|path| is_standard_input(path))
+        .count()
+        > 1
     {
         return Err(Failure::usage(
-            "the matrix and --refine cannot both come from standard input",
+            "no two of the matrix, B and --refine can both come from standard input",
         ));
     }
     let OutputArgs {
@@ -88,7 +105,7 @@ fn check_paths(args: &EigArgs) -> Result<(), Failure> {
         .into_iter()
         .flatten()
         .map(|file| &file.path);
-    files::check_destinations(&args.file, vector_paths.chain(plot))
+    files::check_destinations(matrices(), vector_paths.chain(plot))
 }
 
 /// Whether the options select one of the paper's preconditioners, which are LAPACK's.
@@ -118,6 +135,56 @@ fn read(path: &Path, options: &input::Options) -> Result<Input, Failure> {
         tell("note", &about_file(path, note));
     }
     Ok(input)
+}
+
+/// Reads B. If both matrices have the same labels in different orders, B takes the order of A.
+fn read_second(
+    path: &Path,
+    a: &Matrix,
+    a_labels: Option<&[String]>,
+    args: &EigArgs,
+) -> Result<Matrix, Failure> {
+    let mut options = args.input.options();
+    options.select = args.input.select_b.clone().or(options.select);
+    let Input { matrix, labels, .. } = read(path, &options)?;
+    if matrix.order() != a.order() {
+        return Err(Failure::of_file(
+            path,
+            format!(
+                "B has order {}, but A has order {}",
+                matrix.order(),
+                a.order()
+            ),
+        ));
+    }
+    let Some((wanted, own)) = a_labels
+        .zip(labels)
+        .filter(|(wanted, own)| wanted != own && options.align != Some(input::Alignment::Position))
+    else {
+        return Ok(matrix);
+    };
+    let places: HashMap<&String, usize> = own.iter().zip(0..).collect();
+    let order: Vec<usize> = wanted
+        .iter()
+        .filter_map(|label| places.get(label).copied())
+        .collect();
+    if order.iter().collect::<HashSet<_>>().len() != own.len() {
+        return Err(Failure::of_file(
+            path,
+            "the labels of B are not those of A; --align position pairs their rows as they stand",
+        ));
+    }
+    tell(
+        "note",
+        &about_file(
+            path,
+            "the rows and columns were put in the order of A's labels",
+        ),
+    );
+    Ok(match matrix {
+        Matrix::Real(b) => Matrix::Real(b.select(Axis(0), &order).select(Axis(1), &order)),
+        Matrix::Complex(b) => Matrix::Complex(b.select(Axis(0), &order).select(Axis(1), &order)),
+    })
 }
 
 fn read_guess(path: &Path, order: usize, max_order: usize) -> Result<Matrix, Failure> {

@@ -3,20 +3,44 @@
 use std::error::Error;
 
 use naive_jacobi::c64;
-use nj_precond::lapack::{eig_c64, eig_f64};
+use nj_precond::lapack::{eig_c64, eig_f64, qz_c64, qz_f64};
 
 use crate::input::Matrix;
 use crate::memory;
 use crate::spectrum::{DOUBLE_DIGITS, Eigenvalue, LapackValue, Spectrum};
 
-/// Gives each eigenvalue its partner from `dgeev` or `zgeev`, by minimum-cost assignment.
-pub fn add_lapack(matrix: &Matrix, spectrum: &mut Spectrum) -> Result<(), Box<dyn Error>> {
+/// Gives each eigenvalue its partner from `?geev`, or from `?ggev`, by minimum-cost assignment.
+pub fn add_lapack(
+    matrix: &Matrix,
+    second: Option<&Matrix>,
+    spectrum: &mut Spectrum,
+) -> Result<(), Box<dyn Error>> {
     memory::reserve_lapack_workspace()?;
-    let (theirs, _) = match matrix {
-        Matrix::Real(a) => eig_f64(a.view()),
-        Matrix::Complex(a) => eig_c64(a.view()),
-    }?;
-    let norm = frobenius_norm(matrix);
+    let ratio = |(alpha, beta): (c64, c64)| {
+        Some(alpha.fdiv(beta))
+            .filter(|z| z.is_finite())
+            .unwrap_or(f64::INFINITY.into())
+    };
+    let theirs = match (matrix, second) {
+        (Matrix::Real(a), None) => eig_f64(a.view())?.0,
+        (Matrix::Complex(a), None) => eig_c64(a.view())?.0,
+        (Matrix::Real(a), Some(Matrix::Real(b))) => qz_f64(a.view(), b.view(), false)?
+            .0
+            .into_iter()
+            .map(ratio)
+            .collect(),
+        (a, Some(b)) => qz_c64(
+            a.clone().into_complex().view(),
+            b.clone().into_complex().view(),
+            false,
+        )?
+        .0
+        .into_iter()
+        .map(ratio)
+        .collect(),
+    };
+    let norm =
+        frobenius_norm(matrix) / second.map_or(1.0, |b| frobenius_norm(b).max(f64::MIN_POSITIVE));
     let ours = &mut spectrum.eigenvalues;
     let costs = ours
         .iter()
@@ -30,9 +54,14 @@ pub fn add_lapack(matrix: &Matrix, spectrum: &mut Spectrum) -> Result<(), Box<dy
 }
 
 /// Zero has no digits of its own, and no algorithm in floating point can be expected to hit it.
-/// An error in it is therefore measured against the norm of the matrix.
+/// An error in it is therefore measured against the norm of the matrix, and likewise one in the
+/// reciprocal of an infinite value.
 fn error(ours: c64, theirs: c64, norm: f64) -> f64 {
-    if ours == c64::ZERO && theirs != c64::ZERO {
+    if !ours.is_finite() {
+        (norm / theirs.norm()).min(1.0)
+    } else if !theirs.is_finite() {
+        1.0
+    } else if ours == c64::ZERO && theirs != c64::ZERO {
         (theirs.norm() / norm).min(1.0)
     } else {
         relative_distance(ours, theirs)

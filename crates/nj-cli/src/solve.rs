@@ -1,22 +1,30 @@
 //! From flags to a call of the library.
 
 use naive_jacobi::{
-    Eigen, ErrorKind, LowPrecision, PivotOrder, Preconditioner, Similarity, Solver, StoppingRule,
+    Eigen, Element, Error, ErrorKind, LowPrecision, PivotOrder, Preconditioner, Similarity, Solver,
+    StoppingRule, c64,
 };
+use ndarray::Array2;
 
 use crate::args::{self, EigArgs};
 use crate::failure::Failure;
 use crate::input::Matrix;
 use crate::progress::Bar;
 
-pub fn solve(matrix: &Matrix, guess: Option<Matrix>, args: &EigArgs) -> Result<Eigen, Failure> {
+pub fn solve(
+    matrix: &Matrix,
+    second: Option<&Matrix>,
+    guess: Option<Matrix>,
+    args: &EigArgs,
+) -> Result<Eigen, Failure> {
     let bar = Bar::start();
-    let solver = configure(args).progress(bar.callback());
-    let result = match (matrix, guess.map(Matrix::into_complex)) {
-        (Matrix::Real(a), None) => solver.solve(a),
-        (Matrix::Complex(a), None) => solver.solve(a),
-        (Matrix::Real(a), Some(vectors)) => solver.refine(a, &vectors),
-        (Matrix::Complex(a), Some(vectors)) => solver.refine(a, &vectors),
+    let (solver, guess) = (
+        configure(args).progress(bar.callback()),
+        guess.map(Matrix::into_complex),
+    );
+    let result = match matrix {
+        Matrix::Real(a) => with_second(&solver, a, second, guess),
+        Matrix::Complex(a) => with_second(&solver, a, second, guess),
     };
     result.map_err(|error| match error.kind() {
         ErrorKind::InvalidOption => Failure::usage(error),
@@ -30,13 +38,32 @@ pub fn solve(matrix: &Matrix, guess: Option<Matrix>, args: &EigArgs) -> Result<E
     })
 }
 
+fn with_second<T: Element>(
+    solver: &Solver,
+    a: &Array2<T>,
+    b: Option<&Matrix>,
+    guess: Option<Array2<c64>>,
+) -> Result<Eigen, Error> {
+    match (b, guess) {
+        (None, None) => solver.solve(a),
+        (None, Some(vectors)) => solver.refine(a, &vectors),
+        (Some(Matrix::Real(b)), None) => solver.solve_pencil(a, b),
+        (Some(Matrix::Complex(b)), None) => solver.solve_pencil(a, b),
+        (Some(Matrix::Real(b)), Some(vectors)) => solver.refine_pencil(a, b, &vectors),
+        (Some(Matrix::Complex(b)), Some(vectors)) => solver.refine_pencil(a, b, &vectors),
+    }
+}
+
 /// Passes on only the choices that were made, since the library's defaults depend on them.
 fn configure(args: &EigArgs) -> Solver {
     let (output, chosen) = (&args.output, &args.solver);
     let mut solver = Solver::new()
         .vectors(output.vectors.is_some())
         .left_vectors(output.left_vectors.is_some())
-        .extended(output.extended);
+        .extended(output.extended)
+        .tolerance(chosen.tolerance.unwrap_or(0.0))
+        .entrywise(chosen.entrywise)
+        .orthonormal(chosen.orthonormal);
     if let Some(method) = chosen.method {
         solver = solver.preconditioner(match method {
             args::Method::Auto => Preconditioner::Auto,

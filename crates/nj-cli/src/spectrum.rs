@@ -11,6 +11,7 @@ pub const DOUBLE_DIGITS: f64 = 16.0;
 pub struct Spectrum<'a> {
     pub eigen: &'a Eigen,
     pub eigenvalues: Vec<Eigenvalue>,
+    pub is_pencil: bool,
 }
 
 pub struct Eigenvalue {
@@ -22,6 +23,9 @@ pub struct Eigenvalue {
     pub error_bound: f64,
     /// By the bound, but no more than the printed words can hold.
     pub correct_digits: f64,
+    pub vector_bound: f64,
+    /// Whether each part is known only to be below the bound.
+    pub parts_below_bound: [bool; 2],
     pub condition: f64,
     pub cluster: Option<usize>,
     pub lapack: Option<LapackValue>,
@@ -34,6 +38,12 @@ pub struct LapackValue {
     /// How many of our correct digits it shares.
     pub correct_digits: f64,
     pub digits_lost: f64,
+}
+
+impl Eigenvalue {
+    pub fn is_infinite(&self) -> bool {
+        self.value.re.is_infinite()
+    }
 }
 
 impl<'a> Spectrum<'a> {
@@ -50,6 +60,8 @@ impl<'a> Spectrum<'a> {
             low_word: eigen.values_low().map_or(c64::ZERO, |low| low[index]),
             error_bound: eigen.error_bounds()[index],
             correct_digits: digits[index].min(words * DOUBLE_DIGITS),
+            vector_bound: eigen.vector_bounds()[index],
+            parts_below_bound: eigen.parts_below_bound(index),
             condition: eigen.condition_numbers()[index],
             cluster: eigen.cluster_of(index),
             lapack: None,
@@ -65,10 +77,15 @@ impl<'a> Spectrum<'a> {
             SortKey::Imag => sort_by(|z| z.im + 0.0),
             SortKey::Modulus => sort_by(c64::norm),
         }
+        eigenvalues.sort_by_key(Eigenvalue::is_infinite);
         if reverse {
             eigenvalues.reverse();
         }
-        Self { eigen, eigenvalues }
+        Self {
+            eigen,
+            eigenvalues,
+            is_pencil: false,
+        }
     }
 
     /// The columns in the order of the eigenvalues.
@@ -86,13 +103,13 @@ impl<'a> Spectrum<'a> {
     }
 
     /// How the result falls short of convergence to the last bit, if it does.
-    pub fn shortfall(&self) -> Option<String> {
+    pub fn shortfall(&self, has_tolerance: bool) -> Option<String> {
         let report = self.eigen.report();
         let cause = if report.budget_exhausted() {
             "the work budget ran out (--work-budget raises it)"
         } else if !report.converged() {
             "the solver did not converge"
-        } else if !self.eigen.is_last_bit() {
+        } else if !self.eigen.is_last_bit() && !has_tolerance {
             "not every eigenvalue is certain to the last bit"
         } else {
             return None;

@@ -63,13 +63,13 @@ impl StagedFile {
 
 /// Checks that each output can be written, and would overwrite neither the input nor another.
 pub fn check_destinations<'a>(
-    input: &Path,
+    inputs: impl Iterator<Item = &'a PathBuf>,
     outputs: impl Iterator<Item = &'a PathBuf>,
 ) -> Result<(), Failure> {
-    let input = fs::canonicalize(input)
-        .ok()
-        .filter(|_| !is_standard_input(input));
-    let mut taken = Vec::from_iter(input);
+    let files = inputs.filter(|input| !is_standard_input(input));
+    let mut taken: Vec<PathBuf> = files
+        .filter_map(|input| fs::canonicalize(input).ok())
+        .collect();
     for path in outputs.filter(|path| !is_stream(path)) {
         let destination = resolve(path).map_err(|cause| cannot_write(path, cause))?;
         if taken.contains(&destination) {

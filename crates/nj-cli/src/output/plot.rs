@@ -1,5 +1,6 @@
 //! The SVG picture: the spectrum with its bounds, the correct digits, and the convergence.
 
+mod passes;
 mod tags;
 
 use std::io;
@@ -48,15 +49,20 @@ fn draw(root: &Panel, spectrum: &Spectrum, labels: Option<&[String]>) -> Drawn {
     let (upper, lower) = right.split_vertically(SIDE / 2);
     draw_spectrum(&left, &spectrum.eigenvalues, &tags::of(spectrum, labels))?;
     draw_digits(&upper, &spectrum.eigenvalues)?;
-    draw_convergence(&lower, spectrum.eigen.report().history())?;
+    match spectrum.eigen.report().passes() {
+        [] => draw_convergence(&lower, spectrum.eigen.report().history())?,
+        passes => passes::draw(&lower, passes, spectrum.eigenvalues.len())?,
+    }
     root.present()
 }
 
 fn draw_spectrum(panel: &Panel, eigenvalues: &[Eigenvalue], tags: &[(c64, String)]) -> Drawn {
     let lapack: Vec<c64> = eigenvalues
         .iter()
-        .filter_map(|e| Some(e.lapack?.value))
+        .filter_map(|e| Some(e.lapack?.value).filter(|z| z.is_finite() && !e.is_infinite()))
         .collect();
+    let infinite = eigenvalues.iter().filter(|e| e.is_infinite()).count();
+    let eigenvalues: Vec<&Eigenvalue> = eigenvalues.iter().filter(|e| !e.is_infinite()).collect();
     let all = || {
         eigenvalues
             .iter()
@@ -80,7 +86,11 @@ fn draw_spectrum(panel: &Panel, eigenvalues: &[Eigenvalue], tags: &[(c64, String
             format!("{name} / 1e{exponent}")
         }
     };
-    let mut chart = chart(panel, "Eigenvalues, with error bounds as discs", x, y)?;
+    let caption = match infinite {
+        0 => "Eigenvalues, with error bounds as discs".into(),
+        _ => format!("Finite eigenvalues, with error bounds as discs ({infinite} infinite)"),
+    };
+    let mut chart = chart(panel, &caption, x, y)?;
     let tick = |value: &f64| without_noise(*value).to_string();
     axes(
         &mut chart,
@@ -120,7 +130,9 @@ fn draw_spectrum(panel: &Panel, eigenvalues: &[Eigenvalue], tags: &[(c64, String
     )?;
     tags::draw(
         &chart,
-        tags.iter().map(|(z, tag)| (point(*z), tag.as_str())),
+        tags.iter()
+            .filter(|(z, _)| z.is_finite())
+            .map(|(z, tag)| (point(*z), tag.as_str())),
     )?;
     legend(&mut chart)
 }

@@ -10,14 +10,20 @@ use crate::spectrum::{Eigenvalue, Spectrum};
 /// A name, and the value for an eigenvalue. A number that is not finite becomes null.
 type Field = (&'static str, fn(&Eigenvalue) -> Value);
 
-fn fields(output: &OutputArgs) -> Vec<Field> {
+fn fields(spectrum: &Spectrum, output: &OutputArgs) -> Vec<Field> {
     let mut fields: Vec<Field> = vec![
         ("re", |e| e.value.re.into()),
-        ("im", |e| e.value.im.into()),
+        ("im", |e| (!e.is_infinite()).then_some(e.value.im).into()),
         ("error_bound", |e| e.error_bound.into()),
         ("condition", |e| e.condition.into()),
         ("cluster", |e| e.cluster.into()),
     ];
+    if spectrum.is_pencil {
+        fields.push(("infinite", |e| e.is_infinite().into()));
+    }
+    if output.vectors.is_some() {
+        fields.push(("vector_bound", |e| e.vector_bound.into()));
+    }
     if output.extended {
         fields.push(("re_lo", |e| e.low_word.re.into()));
         fields.push(("im_lo", |e| e.low_word.im.into()));
@@ -33,7 +39,7 @@ fn fields(output: &OutputArgs) -> Vec<Field> {
 }
 
 pub fn write_json(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs) -> io::Result<()> {
-    let fields = fields(output);
+    let fields = fields(spectrum, output);
     let record = |e| {
         fields
             .iter()
@@ -55,6 +61,9 @@ pub fn write_json(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs)
             "route": report.route().to_string(),
             "last_bit": spectrum.eigen.is_last_bit(),
             "vectors_form_basis": spectrum.eigen.vectors_form_basis(),
+            "rests_on_evidence": report.rests_on_evidence(),
+            "independent_vectors": spectrum.eigen.clusters().iter().map(|cluster| cluster.independent_vectors()).collect::<Value>(),
+            "passes": report.passes().iter().map(|pass| json!({ "finished": pass.finished(), "widest_bound": pass.widest_bound() })).collect::<Value>(),
             "precision_bits": report.precision_bits(),
             "work": report.work(),
             "budget_exhausted": report.budget_exhausted(),
@@ -66,7 +75,7 @@ pub fn write_json(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs)
 }
 
 pub fn write_csv(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs) -> io::Result<()> {
-    let (names, values): (Vec<_>, Vec<_>) = fields(output).into_iter().unzip();
+    let (names, values): (Vec<_>, Vec<_>) = fields(spectrum, output).into_iter().unzip();
     writeln!(out, "{}", names.join(","))?;
     for eigenvalue in &spectrum.eigenvalues {
         let cells = values.iter().map(|value| match value(eigenvalue) {

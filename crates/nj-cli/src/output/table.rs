@@ -8,6 +8,7 @@ use crate::args::OutputArgs;
 use crate::spectrum::{Eigenvalue, Spectrum, whole_digits};
 
 const ABSENT: &str = "-";
+const UNCERTAIN: &str = "~";
 
 /// A heading and its cells, all set flush right.
 struct Column {
@@ -18,6 +19,7 @@ struct Column {
 pub fn write(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs) -> io::Result<()> {
     let report = spectrum.eigen.report();
     write_columns(out, &eigenvalue_columns(&spectrum.eigenvalues, output))?;
+    write_notes(out, spectrum)?;
     if output.report {
         write_report(out, report)?;
     }
@@ -46,12 +48,57 @@ pub fn write(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs) -> i
     )
 }
 
+/// Says what the marks mean, and what the clusters hold.
+fn write_notes(out: &mut dyn Write, spectrum: &Spectrum) -> io::Result<()> {
+    if spectrum
+        .eigenvalues
+        .iter()
+        .any(|e| e.parts_below_bound.contains(&true))
+    {
+        writeln!(
+            out,
+            "A part marked {UNCERTAIN} is known only to be below the bound; --entrywise settles it."
+        )?;
+    }
+    for (index, cluster) in spectrum
+        .eigen
+        .clusters()
+        .iter()
+        .enumerate()
+        .filter(|(_, cluster)| !cluster.has_independent_vectors())
+    {
+        let (count, size) = (cluster.independent_vectors(), cluster.members().len());
+        let plural = if count == 1 { "" } else { "s" };
+        writeln!(
+            out,
+            "Cluster {index} has {size} values and {count} independent vector{plural}."
+        )?;
+    }
+    if spectrum.eigen.report().rests_on_evidence() {
+        writeln!(
+            out,
+            "Exact zeros, multiplicities or infinite values rest on evidence modulo primes; the bounds do not."
+        )?;
+    }
+    Ok(())
+}
+
 fn eigenvalue_columns(eigenvalues: &[Eigenvalue], output: &OutputArgs) -> Vec<Column> {
     let column = |heading, cell: fn(&Eigenvalue) -> String| {
         Column::new(heading, eigenvalues.iter().map(cell))
     };
-    let parts = |suffix, number: fn(&Eigenvalue) -> Option<c64>| {
-        complex_columns(suffix, &eigenvalues.iter().map(number).collect::<Vec<_>>())
+    let parts = |suffix: &str, number: fn(&Eigenvalue) -> Option<c64>| {
+        let marks = |e: &Eigenvalue| {
+            e.parts_below_bound
+                .map(|is_below| is_below && suffix.is_empty())
+        };
+        complex_columns(
+            suffix,
+            &eigenvalues
+                .iter()
+                .map(|e| Some((number(e)?, marks(e))))
+                .collect::<Vec<_>>(),
+        )
     };
     let mut columns = vec![Column::new(
         "#",
@@ -62,13 +109,34 @@ fn eigenvalue_columns(eigenvalues: &[Eigenvalue], output: &OutputArgs) -> Vec<Co
         columns.extend(parts(" (low word)", |e| Some(e.low_word)));
     }
     columns.extend([
-        column("digits", |e| whole_digits(e.correct_digits).to_string()),
-        column("bound", |e| rounded_up(e.error_bound)),
+        column("digits", |e| {
+            if e.is_infinite() {
+                ABSENT.into()
+            } else {
+                whole_digits(e.correct_digits).to_string()
+            }
+        }),
+        column("bound", |e| {
+            if e.is_infinite() {
+                ABSENT.into()
+            } else {
+                rounded_up(e.error_bound)
+            }
+        }),
         column("condition", |e| format!("{:.1e}", e.condition)),
         column("cluster", |e| {
             e.cluster.map_or(ABSENT.into(), |index| index.to_string())
         }),
     ]);
+    if output.vectors.is_some() {
+        columns.push(column("vector bound", |e| {
+            if e.vector_bound.is_finite() {
+                rounded_up(e.vector_bound)
+            } else {
+                ABSENT.into()
+            }
+        }));
+    }
     if output.compare {
         columns.extend(parts(" (LAPACK)", |e| e.lapack.map(|l| l.value)));
         columns.push(column("digits lost", |e| {
@@ -79,17 +147,28 @@ fn eigenvalue_columns(eigenvalues: &[Eigenvalue], output: &OutputArgs) -> Vec<Co
     columns
 }
 
-/// The real parts and, unless all are zero, the imaginary parts.
-fn complex_columns(suffix: &str, numbers: &[Option<c64>]) -> Vec<Column> {
-    let column = |name: &str, part: fn(c64) -> f64| {
+/// The real parts and, unless all are plainly zero, the imaginary parts. Each may carry a mark.
+fn complex_columns(suffix: &str, numbers: &[Option<(c64, [bool; 2])>]) -> Vec<Column> {
+    let column = |name: &str, part: usize| {
+        let cell = |(z, marks): (c64, [bool; 2])| {
+            format!(
+                "{}{:?}",
+                if marks[part] { UNCERTAIN } else { "" },
+                [z.re, z.im][part] + 0.0
+            )
+        };
         let cells = numbers
             .iter()
-            .map(|z| z.map_or(ABSENT.into(), |z| format!("{:?}", part(z) + 0.0)));
+            .map(|number| number.map_or(ABSENT.into(), cell));
         Column::new(&format!("{name}{suffix}"), align_points(cells.collect()))
     };
-    let mut columns = vec![column("real", |z| z.re)];
-    if numbers.iter().flatten().any(|z| z.im != 0.0) {
-        columns.push(column("imaginary", |z| z.im));
+    let mut columns = vec![column("real", 0)];
+    if numbers
+        .iter()
+        .flatten()
+        .any(|(z, marks)| z.im != 0.0 || marks[1])
+    {
+        columns.push(column("imaginary", 1));
     }
     columns
 }
