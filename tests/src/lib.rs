@@ -4,7 +4,9 @@ pub mod assignment;
 pub mod checks;
 pub mod hard;
 pub mod plain;
+pub mod planted;
 pub mod reference;
+pub mod verdict;
 
 use ndarray::ArrayView2;
 use nj_gallery::c64;

@@ -1,0 +1,213 @@
+//! Every claim of a result, on generated problems whose solution is known exactly.
+//!
+//! `NJ_CASES=100000 cargo test --release --test generated` runs a larger sample, and `NJ_FIRST`
+//! moves it.
+
+use naive_jacobi::{Eigen, Solver};
+use nj_dense::{Path, Paths, Tuning};
+use nj_tests::checks::is_closed_under_conjugation;
+use nj_tests::planted::{Family, Planted, planted};
+use nj_tests::verdict::{Fault, Matched};
+
+const MATRICES: &[Family] = &[
+    Family::General,
+    Family::Simple,
+    Family::Hermitian,
+    Family::LowRank,
+    Family::General,
+];
+const PENCILS: &[Family] = &[
+    Family::Pencil,
+    Family::Pencil,
+    Family::Pencil,
+    Family::Definite,
+    Family::Pencil,
+];
+
+/// Runs `check` on a sample, and gives the paths that it reached. Most cases have their thresholds
+/// lowered, so that they take the routes of large matrices.
+fn for_each_case(
+    families: &[Family],
+    count: u64,
+    options: impl Fn(Solver, u64) -> Solver,
+    check: impl Fn(Family, &Planted, &Eigen, &Matched<'_>) -> Result<(), Fault>,
+) -> Paths {
+    let number = |name, default| {
+        std::env::var(name).map_or(default, |count: String| count.parse().expect("a count"))
+    };
+    let (first, mut faults, mut paths) = (number("NJ_FIRST", 0), Vec::new(), Paths::default());
+    for seed in first..first + number("NJ_CASES", count) {
+        let family = families[seed as usize % families.len()];
+        let truth = planted(family, seed);
+        let tuning = if seed % 3 == 0 {
+            Tuning::default()
+        } else {
+            Tuning::lowered()
+        };
+        let solver = options(
+            Solver::new()
+                .tuning(tuning)
+                .threads(if seed % 64 == 1 { 2 } else { 1 }),
+            seed,
+        );
+        let found = truth.b.as_ref().map_or_else(
+            || solver.solve(&truth.a),
+            |b| solver.solve_pencil(&truth.a, b),
+        );
+        let outcome = found.map_err(|error| error.to_string()).and_then(|found| {
+            paths = paths.union(found.report().paths());
+            let matched = Matched::new(&truth, &found);
+            matched.claims()?;
+            if truth.is_real && !is_closed_under_conjugation(found.values(), found.vectors()) {
+                return Err("not closed under conjugation".into());
+            }
+            check(family, &truth, &found, &matched)
+        });
+        faults.extend(
+            outcome
+                .err()
+                .map(|fault| format!("{family:?} {seed}, order {}: {fault}", truth.values.len())),
+        );
+    }
+    assert!(
+        faults.is_empty(),
+        "{} faults:\n{}",
+        faults.len(),
+        faults[..faults.len().min(20)].join("\n")
+    );
+    paths
+}
+
+fn is_wholly_right(found: &Eigen, matched: &Matched<'_>, is_entrywise: bool) -> Result<(), Fault> {
+    if !found.report().converged() {
+        return Err("not converged".into());
+    }
+    matched.values_are_right()?;
+    matched.residuals_are_small(20.0)?;
+    matched.clusters_are_right()?;
+    matched.vectors_are_right(is_entrywise)
+}
+
+#[test]
+fn matrices_are_solved_rightly_by_every_route_and_kernel() {
+    let paths = for_each_case(
+        MATRICES,
+        2500,
+        |solver, seed| solver.left_vectors(true).extended(seed % 7 == 0),
+        |family, truth, found, matched| {
+            let overlaps = || {
+                found.vectors().t().mapv(|z| z.conj()).dot(&found.vectors())
+                    - ndarray::Array2::<f64>::eye(truth.values.len())
+            };
+            if family == Family::Hermitian
+                && overlaps().iter().any(|z| z.norm() > 20.0 * f64::EPSILON)
+            {
+                return Err("the vectors are not orthonormal".into());
+            }
+            is_wholly_right(found, matched, false)
+        },
+    );
+    let missed: Vec<&Path> = Path::ALL
+        .iter()
+        .filter(|&&path| !paths.contains(path))
+        .collect();
+    assert!(missed.is_empty(), "no case reached {missed:?}");
+}
+
+#[test]
+fn pencils_are_solved_rightly() {
+    for_each_case(
+        PENCILS,
+        1500,
+        |solver, seed| solver.left_vectors(true).extended(seed % 7 == 0),
+        |_, _, found, matched| is_wholly_right(found, matched, false),
+    );
+}
+
+#[test]
+fn across_the_range_of_doubles_a_result_is_right_or_says_that_it_is_not() {
+    for_each_case(
+        &[Family::WideRange],
+        600,
+        |solver, _| solver.left_vectors(true),
+        |_, truth, found, matched| {
+            if !found.report().converged() {
+                return Ok(());
+            }
+            if !found.vectors_form_basis() && truth.begins_chain.iter().all(|&begins| begins) {
+                return Err("a false Jordan block".into());
+            }
+            matched
+                .values_are_right()
+                .and_then(|()| matched.residuals_are_small(20.0))
+        },
+    );
+}
+
+#[test]
+fn any_budget_gives_true_bounds_and_a_backward_stable_result() {
+    let budget = |solver: Solver, seed: u64| {
+        solver.work_budget([0, 0, 100, 300, 1000, 3000, 10_000][seed as usize % 7])
+    };
+    for_each_case(MATRICES, 1500, budget, |_, _, found, matched| {
+        if found.report().converged() {
+            matched.values_are_right()?;
+        }
+        matched.residuals_are_small(50.0)
+    });
+    for_each_case(PENCILS, 700, budget, |_, _, found, matched| {
+        if found.report().converged() {
+            matched.values_are_right()
+        } else {
+            Ok(())
+        }
+    });
+}
+
+#[test]
+fn entrywise_results_are_exact_where_the_truth_is_a_double() {
+    let families = [
+        Family::General,
+        Family::Hermitian,
+        Family::Pencil,
+        Family::LowRank,
+    ];
+    for_each_case(
+        &families,
+        300,
+        |solver, _| solver.entrywise(true).left_vectors(true),
+        |_, truth, found, matched| {
+            is_wholly_right(found, matched, true)?;
+            let wrong = found
+                .values()
+                .into_iter()
+                .find(|value| !truth.values.contains(value));
+            wrong.map_or(Ok(()), |value| {
+                Err(format!("{value:e} is not correctly rounded"))
+            })
+        },
+    );
+}
+
+#[test]
+fn a_tolerance_is_met() {
+    let tolerance = 1e-9;
+    for_each_case(
+        MATRICES,
+        500,
+        |solver, _| solver.tolerance(tolerance),
+        |_, truth, found, _| {
+            let norm = truth.a.fold(0.0, |norm, z| z.norm().hypot(norm));
+            let is_met = found.report().rests_on_evidence()
+                || found
+                    .error_bounds()
+                    .iter()
+                    .all(|&bound| bound <= tolerance * norm);
+            if found.report().converged() && is_met {
+                Ok(())
+            } else {
+                Err("the tolerance is not met".into())
+            }
+        },
+    );
+}
