@@ -150,8 +150,18 @@ impl<'a> Matched<'a> {
                 .into_iter()
                 .flatten()
             {
+                // Vectors that are orthogonal in B are independent only in its scale.
+                let plain = vectors.select(Axis(1), members);
+                let weighted = self.truth.b.as_ref().map_or(0, |b| {
+                    rank(
+                        &plain
+                            * &b.diag()
+                                .mapv(|z| c64::from(z.norm().sqrt()))
+                                .insert_axis(Axis(1)),
+                    )
+                });
                 ensure!(
-                    rank(vectors.select(Axis(1), members)) == count,
+                    rank(plain) == count || weighted == count,
                     "the rank of the vectors at {}",
                     values[0]
                 );
@@ -299,7 +309,7 @@ pub fn rank(vectors: Array2<c64>) -> usize {
     let mut rest: Vec<Array1<c64>> = vectors
         .columns()
         .into_iter()
-        .map(|v| v.to_owned())
+        .map(|v| &v / length(&v.to_owned()).max(f64::MIN_POSITIVE))
         .collect();
     for rank in 0.. {
         rest.sort_by(|v, w| length(v).total_cmp(&length(w)));

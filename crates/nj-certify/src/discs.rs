@@ -110,6 +110,14 @@ impl Disc {
         )
     }
 
+    /// The largest ρ‖N‖ of its blocks at this distance: the condition of solving with them.
+    pub fn departure_at(&self, distance: f64) -> f64 {
+        let departure = |(block, offset): &(Resolvent, f64)| {
+            block.at(distance - offset) * block.coupling.0.norm()
+        };
+        self.blocks.iter().map(departure).fold(0.0, worst)
+    }
+
     /// What `other` adds to q.
     pub fn coupling_from(&self, other: &Self) -> f64 {
         other
@@ -239,7 +247,7 @@ fn couple(discs: &mut [Disc]) -> Vec<(usize, usize)> {
         let (mut is_apart, mut nearness) = (true, 0);
         for b in 0..count {
             // From the nearest point of this circle to the other centre.
-            distances[b] = distances[b] * SLACK.recip() - reaches[a];
+            distances[b] = distances[b] * (SLACK * SLACK).recip() - reaches[a];
             is_apart &= (distances[b] > reaches[b]) | (a == b);
             let reciprocal = (distances[b] - spreads[b]).recip();
             terms[b] = weights[b] * reciprocal;

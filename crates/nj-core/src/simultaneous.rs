@@ -99,7 +99,18 @@ impl Pivots<'_> {
         let reciprocals = self.reciprocal_gaps(&shifts);
         let mut x = coupled;
         x.multiply_entries(&reciprocals);
-        let mut term = (!self.couplings.is_empty()).then(|| x.clone());
+        // The series starts from the previous X, so that only its change needs many terms.
+        let mut term = (!self.couplings.is_empty()).then(|| {
+            let Some(previous) = previous else {
+                return x.clone();
+            };
+            let mut known = self.commutator(previous, exec);
+            known.multiply_entries(&reciprocals);
+            x.add_scaled(1.0, &known);
+            let mut change = x.clone();
+            change.add_scaled(-1.0, previous);
+            change
+        });
         for _ in 0..TERM_LIMIT {
             let Some(last) = term.take() else { break };
             let mut next = self.commutator(&last, exec);
@@ -129,22 +140,33 @@ impl Pivots<'_> {
         reciprocals
     }
 
-    /// NX − XN.
+    /// NX − XN, but for the blocks of N themselves, where X is zero.
     fn commutator(&self, x: &Mat, exec: &Exec) -> Mat {
         let mut sum = x.zeros_like();
         for (rows, n) in self.couplings {
-            let product = n.times(&x.select_rows(rows), exec);
-            for c in 0..x.cols() {
-                rows.iter()
-                    .enumerate()
-                    .for_each(|(i, &row)| sum.add_to(row, c, product.get(i, c)));
-            }
+            let mut is_inside = vec![false; x.rows()];
+            rows.iter().for_each(|&k| is_inside[k] = true);
+            let others: Vec<usize> = (0..x.cols())
+                .filter(|&c| !is_inside[self.columns[c]])
+                .collect();
+            add_block(
+                &mut sum,
+                1.0,
+                [rows, &others],
+                &n.times(&block_of(x, [rows, &others]), exec),
+            );
             if let Ok(places) = rows
                 .iter()
                 .map(|k| self.columns.binary_search(k))
                 .collect::<Result<Vec<_>, _>>()
             {
-                subtract_product(&mut sum, x, &places, n, exec);
+                let outside: Vec<usize> = (0..x.rows()).filter(|&k| !is_inside[k]).collect();
+                add_block(
+                    &mut sum,
+                    -1.0,
+                    [&outside, &places],
+                    &block_of(x, [&outside, &places]).times(n, exec),
+                );
             }
         }
         sum
@@ -162,6 +184,20 @@ impl Pivots<'_> {
         columns
             .map(|(change, size)| change / worst(size, f64::MIN_POSITIVE))
             .fold(0.0, worst)
+    }
+}
+
+fn block_of(x: &Mat, [rows, columns]: [&[usize]; 2]) -> Mat {
+    Mat::from_fn(rows.len(), columns.len(), x.is_complex(), |i, c| {
+        x.get(rows[i], columns[c])
+    })
+}
+
+fn add_block(sum: &mut Mat, sign: f64, [rows, columns]: [&[usize]; 2], block: &Mat) {
+    for (c, &column) in columns.iter().enumerate() {
+        rows.iter()
+            .enumerate()
+            .for_each(|(i, &row)| sum.add_to(row, column, block.get(i, c) * sign));
     }
 }
 

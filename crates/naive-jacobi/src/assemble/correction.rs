@@ -17,9 +17,12 @@ const EXTENDED_TOLERANCE: f64 = pow2(-103);
 /// An entry below this share of its vector counts as zero.
 const ENTRY_FLOOR: f64 = pow2(-680);
 /// A step gains four bits or more, and mostly forty.
-const STEP_LIMIT: usize = 40;
-/// A vector is left after so many steps that have not halved its bound.
-const PATIENCE: usize = 2;
+const STEP_LIMIT: usize = 200;
+/// Each step takes a word more, until the words hold this many bits beyond those that are right.
+const SPARE_BITS: f64 = 150.0;
+/// A vector is left after so many steps that have not halved its bound: one of a cluster, and any
+/// other, whose errors can pass from block to block for a while before they fall.
+const PATIENCE: [usize; 2] = [2, 10];
 
 /// How accurate a vector must be.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -128,6 +131,7 @@ impl Corrector<'_> {
             .collect();
         let mut homes: Vec<Home<'_>> = panel.iter().map(|column| column.home).collect();
         let mut corrected = self.system.first_step(&homes, complex, allowed, exec);
+        let mut words = 0;
         for step in 1..=STEP_LIMIT {
             let Corrected { pairs, errors } = corrected;
             let mut restored = self.coordinates.restore(
@@ -151,7 +155,11 @@ impl Corrector<'_> {
                     progress.idle + 1
                 };
                 progress.error = progress.error.min(error);
-                if !is_finished && progress.idle <= PATIENCE && step < STEP_LIMIT {
+                if !is_finished
+                    && progress.idle
+                        <= PATIENCE[usize::from(progress.column.home.cluster.is_none())]
+                    && step < STEP_LIMIT
+                {
                     going_on.push(c);
                 } else if progress.error > TOLERANCES[1] || progress.column.home.cluster.is_some() {
                     doubtful.push(progress.column.index);
@@ -173,8 +181,14 @@ impl Corrector<'_> {
                     .is_some_and(|c| going_on.binary_search(&c).is_ok())
             });
             homes = open.iter().map(|progress| progress.column.home).collect();
+            let held = pow2(-48).powi(words as i32);
+            let is_short = |progress: &Progress<'_>| {
+                progress.idle > 0 || progress.error * (-SPARE_BITS).exp2() <= held
+            };
+            words += usize::from(open.iter().any(is_short));
             let next = exec.within(self.solve.control.budget(), || {
-                Ok(self.system.step(&homes, pairs, step, allowed, exec))
+                // The noise of a cheap product would undo what a slow vector has gained.
+                Ok(self.system.step(&homes, pairs, words.max(1), 0.0, exec))
             })?;
             let Some(next) = next else {
                 doubtful.extend(open.iter().map(|progress| progress.column.index));

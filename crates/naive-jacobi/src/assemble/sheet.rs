@@ -57,6 +57,7 @@ impl Sheet {
             }
         } else {
             let (vector, (re, im)) = (&mut self.words[0][place * n..][..n], hi.planes(c));
+            vector.fill(c64::ZERO);
             if im.is_empty() {
                 rows.iter()
                     .zip(re)

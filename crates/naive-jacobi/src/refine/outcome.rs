@@ -81,11 +81,15 @@ impl Refinement<'_> {
         let mut all: Vec<Eigenvalue> = Vec::with_capacity(basis.order());
         for k in 0..basis.order() {
             let (disc, verdict) = (certificate.disc_of(k), &verdicts[certificate.place_of(k)]);
+            let is_inside = |value: &Long| modulus(value.minus(&disc.centre)) <= disc.radius;
             let is_estimate = in_blocks[k]
-                && matches!(
-                    verdict,
-                    Verdict::Open | Verdict::OutOfRange | Verdict::Tolerated
-                );
+                && match verdict {
+                    Verdict::Tolerated => disc
+                        .members
+                        .iter()
+                        .all(|&j| is_inside(&self.estimates.0[j].into())),
+                    verdict => !verdict.is_finished(),
+                };
             let partner = if is_estimate {
                 self.estimates.1.partner(k)
             } else {
@@ -104,6 +108,9 @@ impl Refinement<'_> {
                 let own = || match disc.members.len() {
                     1 => disc.centre.clone(),
                     _ if is_estimate => self.estimates.0[k].into(),
+                    _ if verdict.is_finished() && !is_inside(&basis.values()[k]) => {
+                        disc.centre.clone()
+                    }
                     _ => basis.values()[k].clone(),
                 };
                 let (enclosure, standing, error) = self.settle(disc, verdict, own);

@@ -27,8 +27,8 @@ const SLOWEST_RATE: f64 = pow2(-4);
 const GOOD_RATE: f64 = pow2(-12);
 /// A pivot is large if its x·y is above the square of this.
 const LARGE_PIVOT: f64 = pow2(-6);
-/// Double precision cannot solve with a block whose resolvent exceeds that of a point by this factor.
-const LARGEST_DEPARTURE: f64 = pow2(50);
+/// Double precision cannot solve with a block that has a larger condition number.
+const LARGEST_DEPARTURE: f64 = pow2(40);
 /// A residual is computed to between these fractions of the column's previous radius.
 const RESIDUAL_ACCURACY: [f64; 2] = [pow2(-80), pow2(-40)];
 /// Within those, it aims at this share of the radius that finishes the column.
@@ -222,20 +222,7 @@ impl Planner {
 /// Whether a block may be one multiple eigenvalue, and does the others no harm.
 fn is_worth_keeping(judge: &Judge<'_>, disc: &Disc) -> Result<bool, Halt> {
     let (size, zero, evidence) = (disc.members.len(), Long::default(), judge.evidence);
-    let others = judge
-        .certificate
-        .discs()
-        .iter()
-        .filter(|other| other.members != disc.members);
-    let points = others.map(|other| &other.centre).chain(&judge.goal.probes);
-    let nearest = points
-        .map(|z| modulus(z.minus(&disc.centre)))
-        .fold(f64::INFINITY, f64::min);
-    if disc.weight <= DEFECTIVE_RESIDUAL
-        || (nearest.is_finite()
-            && disc.felt_at(nearest).1 * nearest > LARGEST_DEPARTURE
-            && nearest > disc.radius)
-    {
+    if disc.weight <= DEFECTIVE_RESIDUAL || spoils_vectors(judge, disc) {
         return Ok(false);
     }
     let special = match judge.goal.image(disc.enclosure()) {
@@ -246,6 +233,27 @@ fn is_worth_keeping(judge: &Judge<'_>, disc: &Disc) -> Result<bool, Halt> {
         special.map_or(Ok(false), |root| evidence.has_root(&root, size, judge.exec))?
             || evidence.multiplicities(judge.exec)?.roots_of_order(size) > 0,
     )
+}
+
+/// Whether a disc has a block so near another eigenvalue that no step can correct that one's vector.
+fn spoils_vectors(judge: &Judge<'_>, disc: &Disc) -> bool {
+    let others = judge
+        .certificate
+        .discs()
+        .iter()
+        .filter(|other| other.members.len() == 1 && other.members != disc.members);
+    let points = others.map(|other| &other.centre).chain(&judge.goal.probes);
+    let nearest = || {
+        points
+            .map(|z| modulus(z.minus(&disc.centre)))
+            .fold(f64::INFINITY, f64::min)
+    };
+    disc.has_blocks()
+        && Some(nearest()).is_some_and(|nearest| {
+            nearest.is_finite()
+                && nearest > disc.radius
+                && disc.departure_at(nearest) > LARGEST_DEPARTURE
+        })
 }
 
 /// The factor by which a step shrinks the error of a disc's vectors.
@@ -264,11 +272,19 @@ pub fn first_pass_serves(first: &Certificate, last: &Certificate, column: usize)
     disc.members.len() == 1
         && first.isolates(column, &disc.enclosure())
         && rate(first.disc_of(column)) <= GOOD_RATE
+        && first
+            .discs()
+            .iter()
+            .filter(|other| other.has_blocks())
+            .all(|other| {
+                other.departure_at(modulus(disc.centre.minus(&other.centre))) <= LARGEST_DEPARTURE
+            })
 }
 
-/// What a disc adds to s at a point that is none of its eigenvalues.
+/// What a disc adds to the rate at a point that is none of its eigenvalues: s, and rounding.
 fn felt_by(disc: &Disc, point: &Long) -> f64 {
-    disc.felt_at(modulus(point.minus(&disc.centre))).0
+    let distance = modulus(point.minus(&disc.centre));
+    disc.felt_at(distance).0 + SLOWEST_RATE * disc.departure_at(distance) / LARGEST_DEPARTURE
 }
 
 /// The members of the discs that must shrink, and of those that disturb them; ascending.
@@ -285,7 +301,10 @@ fn open_columns(
     let must_shrink = |(disc, verdict): (&Disc, &Verdict)| match verdict {
         Verdict::Open => true,
         Verdict::OutOfRange | Verdict::Tolerated => false,
-        _ => disc.members.len() == 1 && is_slow(disc) && !judge.is_at_the_floor(disc),
+        _ => {
+            (disc.members.len() == 1 && is_slow(disc) || spoils_vectors(judge, disc))
+                && !judge.is_at_the_floor(disc)
+        }
     };
     let wanting: Vec<bool> = discs.iter().zip(verdicts).map(must_shrink).collect();
     let mut is_open = wanting.clone();

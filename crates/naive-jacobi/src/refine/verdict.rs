@@ -138,6 +138,12 @@ impl Judge<'_> {
             .fold(1.0, f64::max)
     }
 
+    /// The condition number of the balancing, by which the caller's vectors can be nearer each other.
+    fn spread(&self) -> f64 {
+        let powers = || self.block.balancing[0].iter().copied();
+        pow2((powers().max().unwrap_or(0) - powers().min().unwrap_or(0)).min(1000))
+    }
+
     /// Whether it matters if eigenvalues that agree to the last bit are equal: for the caller, or
     /// because their vectors are nearly dependent, and only what is defective may be called so.
     fn must_be_told_apart(&self, disc: &Disc) -> bool {
@@ -149,7 +155,7 @@ impl Judge<'_> {
         };
         self.goal.entrywise
             || disc.has_blocks()
-            || (self.omega(disc) > INDEPENDENT && !self.block.is_hermitian)
+            || (self.omega(disc) * self.spread() > INDEPENDENT && !self.block.is_hermitian)
             || (self.goal.isolates_rightmost && is_rightmost())
     }
 

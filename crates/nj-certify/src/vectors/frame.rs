@@ -40,6 +40,8 @@ pub(super) struct Ask<'a> {
     pub held: &'a [usize],
     /// If one is held, and has a disc to itself: its eigenvalue, near μ, is the one that is meant.
     pub is_own: bool,
+    /// The held column whose coordinate is taken as the step of μ.
+    pub follows: Option<usize>,
     /// A bound on the norm of the error of the right-hand side.
     pub error: f64,
     /// An error of the solution at which cheaper products would do.
@@ -153,14 +155,25 @@ impl<'a> Frame<'a> {
             value: value.clone(),
             held: &[],
             is_own: false,
+            follows: None,
             error: 0.0,
             allowed: 0.0,
         };
-        self.gaps(&[ask]).1[0].b[1]
+        let rounding = |block: &Resolvent| {
+            STEP_ROUNDING * block.coupling.0.norm() * self.resolvent(block, &ask)
+        };
+        let of_blocks: f64 = self.certificate.blocks.iter().map(rounding).sum();
+        self.gaps(&[ask]).1[0].b[1] + of_blocks
     }
 
-    /// The solutions, in the coordinates of the problem.
-    pub(super) fn solve(&self, rhs: &Wide, asks: &[Ask<'_>], exec: &Exec) -> (Wide, Vec<Answer>) {
+    /// The solutions, in the coordinates of the problem. A step that `is_repeated` takes more care.
+    pub(super) fn solve(
+        &self,
+        rhs: &Wide,
+        asks: &[Ask<'_>],
+        is_repeated: bool,
+        exec: &Exec,
+    ) -> (Wide, Vec<Answer>) {
         let (pairing, theta) = (self.certificate.basis().pairing(), self.certificate.theta);
         let bits = if self.lost_bits() > 0.0 {
             self.lost_bits() + DEEP_GAIN
@@ -188,7 +201,10 @@ impl<'a> Frame<'a> {
                 let error = geometric(errors[c] + ask.error + theta * sizes[c], theta)
                     + STEP_ROUNDING * sizes[c];
                 let own = ask.is_own.then(|| (ask.held[0], x.get(ask.held[0], c)));
-                self.bound(own, sizes[c] + error, error, &sums[c])
+                Answer {
+                    shift: ask.follows.map_or(c64::ZERO, |k| x.get(k, c)),
+                    ..self.bound(own, sizes[c] + error, error, &sums[c])
+                }
             })
             .collect();
 
@@ -204,6 +220,7 @@ impl<'a> Frame<'a> {
         }
         let x = Wide::from(pairing.to_real_rows(x, rhs.hi().is_complex()));
         let allowed = |c: usize| 0.2 * asks[c].allowed / self.columns.row_scale;
+        let bits = self.bits_of_step(&x, &sizes, bits, is_repeated);
         let Bounded { value, errors } = self.columns.times(&x, allowed, bits, exec);
         for (answer, error) in answers.iter_mut().zip(errors) {
             answer.error = worst(SLACK * (answer.error + self.columns.row_scale * error), 0.0);
@@ -211,11 +228,38 @@ impl<'a> Frame<'a> {
         (value, answers)
     }
 
+    /// The bits of the product that turns coordinates x into a step. Its noise must stay below the
+    /// right-hand sides, of these `sizes`: small gaps make x large, and on the left so are the columns.
+    fn bits_of_step(&self, x: &Wide, sizes: &[f64], bits: f64, is_repeated: bool) -> f64 {
+        let length = if self.side == Side::Left {
+            self.certificate.basis().condition()
+        } else {
+            1.0
+        };
+        if bits == 0.0 && !is_repeated {
+            return bits;
+        }
+        let growths = x.column_norms().into_iter().zip(sizes).map(|(x, f)| x / f);
+        let growth = growths
+            .filter(|growth| growth.is_finite())
+            .fold(1.0, f64::max);
+        let lost = growth.log2() + 2.0 * length.log2();
+        if bits > 0.0 || growth > WELL_CONDITIONED || lost > DEEP_GAIN {
+            bits.max(lost + DEEP_GAIN)
+        } else {
+            bits
+        }
+    }
+
     /// The errors of coordinates f of size φ, known within `error`, after division by the gaps.
     fn bound(&self, own: Option<(usize, c64)>, phi: f64, error: f64, sums: &Sums) -> Answer {
         let ([a, g, b, lengths], [from_rhs, q, twice]) = (&self.weights, sums.b);
         let [direct, indirect, indirect_twice] = sums.length;
-        let amplification = SLACK * (direct + indirect * geometric(from_rhs, q));
+        let amplification = SLACK
+            * geometric(
+                direct + indirect * geometric(from_rhs, q),
+                self.certificate.theta,
+            );
         let Some((k, shift)) = own else {
             let error = error * direct + indirect * geometric(phi * from_rhs, q);
             return Answer {

@@ -81,6 +81,7 @@ struct Sweep<'s> {
     homes: &'s [Home<'s>],
     values: &'s [Long],
     residual: Option<Residual>,
+    is_repeated: bool,
     /// The step, and its leading word with a row for each vector.
     step: Wide,
     across: Mat,
@@ -295,6 +296,7 @@ impl<'a> System<'a> {
             mut vectors,
         } = pairs;
         let mut sweep = self.begin(homes, &values, &vectors, Some(residual));
+        sweep.is_repeated = words > 2 + self.extra_words(homes);
         self.sweep(&mut sweep, allowed, exec);
         let Sweep {
             step,
@@ -346,6 +348,7 @@ impl<'a> System<'a> {
             homes,
             values,
             residual,
+            is_repeated: false,
             step: Mat::zeros(v.rows(), between(count), v.is_complex()).into(),
             across: Mat::zeros(count, between(v.rows()), v.is_complex()),
             lengths: if self.parts.len() > 1 {
@@ -518,12 +521,15 @@ impl<'a> System<'a> {
                 && home.cluster.is_none()
                 && disc().members.len() == 1
                 && !disc().has_blocks();
+            let is_plain = || !disc().has_blocks() && frames[frame].lost_bits() == 0.0;
+            let follows = (is_own || (home.part == a && is_plain())).then_some(home.column);
             let error = scale(errors[place], -exponent) + UNDERFLOW;
             groups[frame].0.push(place);
             groups[frame].1.push(Ask {
                 value,
                 held,
                 is_own,
+                follows,
                 error,
                 allowed,
             });
@@ -535,7 +541,7 @@ impl<'a> System<'a> {
             .zip(groups)
             .filter(|(_, group)| !group.0.is_empty())
         {
-            let (part, found) = frame.solve(&rhs.columns(&places), &asks, exec);
+            let (part, found) = frame.solve(&rhs.columns(&places), &asks, sweep.is_repeated, exec);
             if places.len() == columns.len() {
                 step = part;
             } else {
