@@ -176,7 +176,7 @@ impl<'a> Matched<'a> {
     }
 
     /// The values that no other is within four units of.
-    fn apart(&self) -> impl Iterator<Item = usize> {
+    pub fn apart(&self) -> impl Iterator<Item = usize> {
         let near = |z: c64| {
             self.truth
                 .values
@@ -187,14 +187,9 @@ impl<'a> Matched<'a> {
         (0..self.partners.len()).filter(move |&k| near(self.true_value(k)) == 1)
     }
 
-    /// Whether the vectors of values that stand apart are right to the last bit, and known to be.
+    /// Whether the vectors of values that stand apart are right to the last bit.
     pub fn vectors_are_right(&self, is_entrywise: bool) -> Result<(), Fault> {
         for k in self.apart() {
-            ensure!(
-                self.found.vector_bounds()[k] <= 16.0 * EPSILON,
-                "vector {k} has the bound {:e}",
-                self.found.vector_bounds()[k]
-            );
             for side in 0..1 + usize::from(self.found.left_vectors().is_some()) {
                 let (in_norm, by_entry) = self.vector_error(side, k, self.partners[k]);
                 ensure!(

@@ -9,6 +9,9 @@ use nj_gallery::Draw;
 
 use crate::outcome::Outcome;
 
+pub const FIRST_OF_PENCIL: &str = ".A.mtx";
+pub const SECOND_OF_PENCIL: &str = ".B.mtx";
+
 /// A, and B if it is a pencil. Each solver gets real input where it can.
 pub enum Problem {
     Real(Array2<f64>, Option<Array2<f64>>),
@@ -25,11 +28,13 @@ impl Problem {
         }
     }
 
+    /// A file NAME.A.mtx stands for the pencil with NAME.B.mtx.
     pub fn read(path: &Path) -> Outcome<Self> {
-        let read =
-            || -> Outcome<_> { Ok(read_matrix(&std::fs::read(path)?, &ReadOptions::default())?) };
-        let matrix = read().map_err(|error| format!("{}: {error}", path.display()))?;
-        Ok(Self::new(matrix.into_complex(), None))
+        let b = path
+            .to_string_lossy()
+            .strip_suffix(FIRST_OF_PENCIL)
+            .map(|name| read(Path::new(&(name.to_owned() + SECOND_OF_PENCIL))));
+        Ok(Self::new(read(path)?, b.transpose()?))
     }
 
     pub fn order(&self) -> usize {
@@ -65,11 +70,21 @@ impl Problem {
         Self::new(permute(a), b.map(permute))
     }
 
-    /// Our solution of Av = λv.
+    /// Our solution of Av = λv, or of Av = λBv.
     pub fn solve(&self, solver: &Solver) -> Result<Eigen, Error> {
         match self {
-            Self::Real(a, _) => solver.solve(a),
-            Self::Complex(a, _) => solver.solve(a),
+            Self::Real(a, None) => solver.solve(a),
+            Self::Complex(a, None) => solver.solve(a),
+            Self::Real(a, Some(b)) => solver.solve_pencil(a, b),
+            Self::Complex(a, Some(b)) => solver.solve_pencil(a, b),
         }
     }
+}
+
+fn read(path: &Path) -> Outcome<Array2<c64>> {
+    let read =
+        || -> Outcome<_> { Ok(read_matrix(&std::fs::read(path)?, &ReadOptions::default())?) };
+    Ok(read()
+        .map_err(|error| format!("{}: {error}", path.display()))?
+        .into_complex())
 }

@@ -358,7 +358,7 @@ impl<'a> Clusters<'a> {
     }
 
     /// Vectors of different eigenvalues are biorthogonal by themselves; within a cluster they are
-    /// made so, unless that spoils the residual.
+    /// made so, unless that spoils the residual or their independence.
     fn make_dual(&self, draft: &mut Draft) {
         /// What two words hold.
         const BITS: f64 = 104.0;
@@ -403,6 +403,7 @@ impl<'a> Clusters<'a> {
                     .for_each(|(j, length)| u.scale_column(j, pow2(-exponent(length))));
             }
             if has_changed
+                && is_independent(u.hi(), exec)
                 && self
                     .matrices(Side::Left)
                     .ratios(u.hi(), members, draft, exec)

@@ -78,6 +78,43 @@ pub const ROWS: &[Row] = &[
         ..USUAL
     },
     Row {
+        name: "tolerance",
+        sets: &[Set::Workloads],
+        ours: |solver, problem| problem.solve(&solver.tolerance(1e-14)),
+        ..USUAL
+    },
+    Row {
+        name: "entrywise",
+        sets: &[Set::Workloads],
+        ours: |solver, problem| problem.solve(&solver.entrywise(true)),
+        ..USUAL
+    },
+    Row {
+        name: "left-vectors",
+        sets: &[
+            Set::Kind("random-real", &[500]),
+            Set::Kind("random-complex", &[500]),
+        ],
+        ours: |solver, problem| problem.solve(&solver.left_vectors(true)),
+        task: Task::LeftAndRightVectors,
+        ..USUAL
+    },
+    Row {
+        name: "random-pencils",
+        sets: &[
+            Set::Pencils("random-real", &[200, 500]),
+            Set::Pencils("random-complex", &[200, 500]),
+        ],
+        task: Task::Pencil,
+        ..USUAL
+    },
+    Row {
+        name: "pencil-files",
+        sets: &[Set::PencilFiles],
+        task: Task::Pencil,
+        ..USUAL
+    },
+    Row {
         name: "algorithm-3",
         sets: &[Set::Kind("random-complex", &[500])],
         ours: |solver, problem| problem.solve(&solver.preconditioner(Preconditioner::Eig)),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use nj_benches::workloads::{KINDS, LEAST_ORDER};
 
 use crate::outcome::Outcome;
-use crate::problem::Problem;
+use crate::problem::{FIRST_OF_PENCIL, Problem, SECOND_OF_PENCIL};
 use crate::settings::{Settings, kind_named};
 
 const ORDER: usize = 256;
@@ -16,8 +16,12 @@ const EXTENSIONS: [&str; 2] = ["mtx", "npy"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Set {
-    /// Those that the command line names.
+    /// The matrices that the command line names.
     Files,
+    /// The pencils that it names.
+    PencilFiles,
+    /// Pencils of two matrices of one kind, at these orders.
+    Pencils(&'static str, &'static [usize]),
     /// Every kind at [`ORDER`].
     Workloads,
     /// Every kind at [`LARGE_ORDER`]. To save time, these meet one LAPACK, once.
@@ -50,7 +54,30 @@ impl Set {
             })
         };
         match self {
-            Self::Files => {
+            Self::Pencils(name, orders) => {
+                let (kind, seed) = (kind_named(name)?, settings.seed);
+                let pencil = |&order: &usize| {
+                    let order = order.min(settings.largest.unwrap_or(order));
+                    let make = Box::new(move || {
+                        Ok(Problem::new(
+                            kind.matrix(order, seed),
+                            Some(kind.matrix(order, seed + 1)),
+                        ))
+                    });
+                    Case {
+                        name: name.into(),
+                        may_be_hermitian: false,
+                        make,
+                    }
+                };
+                Ok(orders.iter().map(pencil).collect())
+            }
+            Self::Files | Self::PencilFiles => {
+                let belongs = |path: &PathBuf| {
+                    let name = path.to_string_lossy();
+                    !name.ends_with(SECOND_OF_PENCIL)
+                        && name.ends_with(FIRST_OF_PENCIL) == (self == Self::PencilFiles)
+                };
                 let listed = settings
                     .arguments()
                     .iter()
@@ -59,6 +86,7 @@ impl Set {
                     .collect::<Outcome<Vec<_>>>()?
                     .concat()
                     .into_iter()
+                    .filter(belongs)
                     .map(from_file)
                     .collect())
             }
