@@ -30,10 +30,19 @@ sed 's/^members = \[/&"released", /' Cargo.toml >"$mirror/Cargo.toml"
 git archive "$RELEASE" tests crates/naive-jacobi/examples crates/nj-gallery/tests crates/nj-cli/tests |
     tar -x -C "$mirror/released"
 cd "$mirror/released"
-sed "s/^fn $INTERNAL_TEST/#[cfg(any())] &/" tests/tests/interface.rs >edited.rs
-# With its old date, the file is not compiled again on a second run.
-touch -r tests/tests/interface.rs edited.rs
-mv edited.rs tests/tests/interface.rs
+
+# usage: edit FILE SED_SCRIPT
+edit() {
+    sed "$2" "$1" >edited.rs
+    # With its old date, the file is not compiled again on a second run.
+    touch -r "$1" edited.rs
+    mv edited.rs "$1"
+}
+
+edit tests/tests/interface.rs "s/^fn $INTERNAL_TEST/#[cfg(any())] &/"
+# The release refused vectors as CSV and fractions as input, and both now work.
+edit crates/nj-cli/tests/command/failures.rs '/("--vectors v\.csv", /d'
+edit crates/nj-cli/tests/readers/text.rs '\|("1/2,1/3|d'
 # The helpers' unit tests become one more test program, since `--lib` would select every crate's.
 cp -pR tests/src tests/unit
 
