@@ -116,7 +116,7 @@ fn one_unfinished_pivot_is_found_in_any_tile() {
 fn a_halt_inside_a_cycle_leaves_a_similar_matrix() {
     let start = sample(50, 0.1);
     let (mut a, mut v) = (start.clone(), Array2::eye(50));
-    let exec = Exec::new(1, Tuning::lowered()).watched_by(|| true);
+    let exec = Exec::new(1, Tuning::lowered()).watched_by(|_| true);
     let extras = Extras::new().vectors(v.view_mut());
     let run = Jacobi::new().run_in(a.view_mut(), extras, &exec).unwrap();
     assert_eq!((run.outcome(), run.cycles()), (Outcome::Cancelled, 0));
