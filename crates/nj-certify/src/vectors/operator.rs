@@ -12,19 +12,31 @@ use std::ops::Range;
 
 /// A block is dense if more than one entry in this many is not zero.
 const DENSE_SHARE: usize = 12;
+/// Where an ill-conditioned basis needs many words, dense couplings are multiplied by slices. Those
+/// are accurate only in norm, so a vector that needs more than this many goes entry by entry again.
+const SLICED_WORDS: usize = 11;
 /// Bits of each word that a residual can count on.
 const WORD_BITS: f64 = 48.0;
 
 pub struct Operator<'a> {
     problem: Cow<'a, Problem>,
     blocks: Vec<Range<usize>>,
-    forms: OnceCell<(Form, Option<Form>)>,
+    /// Without dense couplings, and with them.
+    forms: [OnceCell<(Form, Option<Form>)>; 2],
 }
 
-/// A matrix as its dense diagonal blocks, and the entries outside those.
+/// A matrix as its dense diagonal blocks, the dense rows outside those, and all other entries.
 struct Form {
     dense: Vec<(usize, Wide)>,
+    couplings: Option<Couplings>,
     rest: Sparse,
+}
+
+/// The entries in some rows and columns.
+struct Couplings {
+    rows: Vec<usize>,
+    columns: Vec<usize>,
+    entries: Wide,
 }
 
 /// A residual, and bounds on the norm of its error: entry (c, a) is for column c in block a.
@@ -56,7 +68,7 @@ pub fn block_norms(words: &[Mat], blocks: &[Range<usize>]) -> Mat {
 
 impl<'a> Operator<'a> {
     pub fn new(problem: Cow<'a, Problem>, blocks: Vec<Range<usize>>) -> Self {
-        let forms = OnceCell::new();
+        let forms = Default::default();
         Self {
             problem,
             blocks,
@@ -78,8 +90,9 @@ impl<'a> Operator<'a> {
         if let Some(residual) = self.compensated(pairs, words, exec) {
             return residual;
         }
-        let (a, b) = self.forms.get_or_init(|| {
-            let form = |matrix: &Wide| Form::new(matrix, &self.blocks, exec);
+        let by_slices = self.blocks.len() > 1 && kept > 1 && words <= SLICED_WORDS;
+        let (a, b) = self.forms[usize::from(by_slices)].get_or_init(|| {
+            let form = |matrix: &Wide| Form::new(matrix, &self.blocks, by_slices, exec);
             (form(&self.problem.a), self.problem.b.as_ref().map(form))
         });
         let image = b
@@ -154,7 +167,7 @@ impl<'a> Operator<'a> {
 }
 
 impl Form {
-    fn new(matrix: &Wide, blocks: &[Range<usize>], exec: &Exec) -> Self {
+    fn new(matrix: &Wide, blocks: &[Range<usize>], by_slices: bool, exec: &Exec) -> Self {
         let (mut dense, mut labels) = (Vec::new(), vec![None; matrix.hi().rows()]);
         for (a, rows) in blocks
             .iter()
@@ -171,12 +184,21 @@ impl Form {
                 labels[rows.clone()].fill(Some(a));
             }
         }
-        let rest = Sparse::new(
-            matrix,
-            |i, j| labels[i].is_none() || labels[i] != labels[j],
-            exec,
-        );
-        Self { dense, rest }
+        let is_outside = |i: usize, j: usize| labels[i].is_none() || labels[i] != labels[j];
+        let couplings = by_slices
+            .then(|| Couplings::new(matrix, is_outside, exec))
+            .flatten();
+        let is_sliced = |i: usize| {
+            couplings
+                .as_ref()
+                .is_some_and(|dense| dense.rows.binary_search(&i).is_ok())
+        };
+        let rest = Sparse::new(matrix, |i, j| is_outside(i, j) && !is_sliced(i), exec);
+        Self {
+            dense,
+            couplings,
+            rest,
+        }
     }
 
     fn combine(
@@ -207,6 +229,19 @@ impl Form {
                     .for_each(|(error, found)| *error = scale * found);
             }
         }
+        if let Some(couplings) = &self.couplings {
+            let product = couplings.times(
+                v,
+                WORD_BITS * words as f64 - 12.0,
+                blocks,
+                &mut errors,
+                exec,
+            );
+            match &mut seed {
+                Some(seed) => seed.add_exactly(product, exec),
+                None => seed = Some(product),
+            }
+        }
         let (value, entry_errors) = self.rest.combine(
             &Combination {
                 seed: seed.as_ref(),
@@ -219,5 +254,83 @@ impl Form {
         );
         errors.add_scaled(1.0, &block_norms(&[entry_errors], blocks));
         Residual { value, errors }
+    }
+}
+
+impl Couplings {
+    /// The entries that pass `keep` in the rows that have many, if there are enough such rows.
+    fn new(matrix: &Wide, keep: impl Fn(usize, usize) -> bool, exec: &Exec) -> Option<Self> {
+        let n = matrix.hi().rows();
+        let is_entry = |i: usize, j: usize| {
+            keep(i, j)
+                && matrix
+                    .words()
+                    .iter()
+                    .any(|word| word.get(i, j) != c64::ZERO)
+        };
+        let rows: Vec<usize> = (0..n)
+            .filter(|&i| DENSE_SHARE * (0..n).filter(|&j| is_entry(i, j)).count() > n)
+            .collect();
+        (rows.len() >= exec.tuning.sliced_order).then_some(())?;
+        let columns: Vec<usize> = (0..n)
+            .filter(|&j| rows.iter().any(|&i| is_entry(i, j)))
+            .collect();
+        let entries = matrix.map(|word| {
+            let entry = |i: usize, j: usize| {
+                if keep(i, j) {
+                    word.get(i, j)
+                } else {
+                    c64::ZERO
+                }
+            };
+            Mat::from_fn(rows.len(), columns.len(), word.is_complex(), |i, j| {
+                entry(rows[i], columns[j])
+            })
+        });
+        Some(Self {
+            rows,
+            columns,
+            entries,
+        })
+    }
+
+    /// The product, in the shape of V. The whole of its error is added to each block that it meets.
+    fn times(
+        &self,
+        v: &Wide,
+        bits: f64,
+        blocks: &[Range<usize>],
+        errors: &mut Mat,
+        exec: &Exec,
+    ) -> Wide {
+        let found = wide::product(
+            &self.entries,
+            &v.map(|word| word.select_rows(&self.columns)),
+            bits,
+            exec,
+        );
+        let scale = row_scale(&self.entries);
+        let place = |row: usize| self.rows.partition_point(|&i| i < row);
+        for (a, _) in blocks
+            .iter()
+            .enumerate()
+            .filter(|(_, rows)| place(rows.start) < place(rows.end))
+        {
+            errors
+                .column_mut(a)
+                .iter_mut()
+                .zip(&found.errors)
+                .for_each(|(error, found)| *error += scale * found);
+        }
+        found.value.map(|word| {
+            let mut whole = v.hi().zeros_like();
+            for c in 0..word.cols() {
+                self.rows
+                    .iter()
+                    .enumerate()
+                    .for_each(|(i, &row)| whole.set(row, c, word.get(i, c)));
+            }
+            whole
+        })
     }
 }
