@@ -280,7 +280,7 @@ fn the_sparse_residual_is_within_its_bound_of_the_exact_one() {
             let (a, v) = (in_words(n, 2, 20), in_words(cols, 5, 30));
             let entry = |m: &Wide, i, j| Long::sum(m.words().iter().map(|word| word.get(i, j)));
             let values: Vec<Long> = (0..cols).map(|j| entry(&v, 0, j)).collect();
-            let keep = |i: usize, j: usize| (i + j) % 3 != 0;
+            let keep = |i: usize, j: usize| !(i + j).is_multiple_of(3);
             let of = wide::Combination {
                 seed: Some(&v),
                 v: &v,

@@ -53,6 +53,7 @@ impl Rough {
 }
 
 /// A basis by a way that needs no Schur form; or else that form, unless QR fails.
+#[expect(clippy::result_large_err, reason = "the basis is as large")]
 fn quickly(
     a: &Mat,
     is_hermitian: bool,

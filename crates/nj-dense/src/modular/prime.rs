@@ -57,12 +57,12 @@ impl Prime {
                 .take_while(|d| d * d <= p)
                 .all(|d| p % d != 0)
         };
-        candidates.filter(is_prime).filter_map(move |p| {
-            (!taken.contains(&p)).then(|| {
-                taken.push(p);
-                Self::new(p)
-            })
-        })
+        let is_new = move |p: &u32| {
+            let is_new = !taken.contains(p);
+            taken.push(*p);
+            is_new
+        };
+        candidates.filter(is_prime).filter(is_new).map(Self::new)
     }
 
     fn new(p: u32) -> Self {
