@@ -1,0 +1,210 @@
+//! Whatever the basis, the discs hold the planted eigenvalues, or there are none.
+
+use nj_certify::{Basis, Certificate, Change, Defect, Problem, Residuals};
+use nj_dense::float::{exponent, pow2};
+use nj_dense::{Exec, Long, Mat, Pairing, Tuning, c64, invert, multiply};
+use nj_gallery::{Draw, Spectrum, known_complex};
+
+/// A problem and its exact eigenvalues.
+struct Case {
+    problem: Problem,
+    truth: Vec<c64>,
+}
+
+impl Case {
+    /// Scales the matrix to a norm near one, as the certifier expects.
+    fn new(a: &Mat, b: Option<Mat>, truth: &[c64]) -> Self {
+        let factor = pow2(-exponent(a.norm()) - 1);
+        let mut a = a.clone();
+        (0..a.cols()).for_each(|j| a.scale_column(j, factor));
+        Self {
+            problem: Problem {
+                a: a.into(),
+                b: b.map(Into::into),
+            },
+            truth: truth.iter().map(|z| z * factor).collect(),
+        }
+    }
+
+    /// W = (BV)⁻¹, as well as double precision finds it.
+    fn inverse(&self, v: &Mat) -> Option<Mat> {
+        let image = match &self.problem.b {
+            Some(b) => product(b.hi(), v),
+            None => v.clone(),
+        };
+        invert(image, &Exec::default())
+    }
+
+    /// The radius of each disc, once all are seen to hold as many eigenvalues as they claim.
+    #[track_caller]
+    fn checked_radii(&self, v: &Mat, w: &Mat, values: &[c64]) -> Option<Vec<f64>> {
+        let n = values.len();
+        let change = Change {
+            columns: Vec::new(),
+            vectors: v.clone().into(),
+            values: values.iter().map(|&z| z.into()).collect(),
+            pairing: Pairing::none(n),
+            blocks: Vec::new(),
+        };
+        let basis = Basis::new(change, w.clone().into());
+        let (problem, all) = (&self.problem, Vec::from_iter(0..n));
+        let mut radii = None;
+        for (tuning, measured) in [(Tuning::default(), &[][..]), (Tuning::lowered(), &all[..])] {
+            let exec = &Exec::new(1, tuning);
+            let defect = Defect::of(problem, &basis, |_| 60.0, None, exec).unwrap();
+            let residuals = Residuals::of(problem, &basis, |_| 100.0, 2, None, exec).unwrap();
+            let found = Certificate::new(&basis, &defect, &residuals, (measured, 60.0), exec);
+            let Some((certificate, _)) = found.unwrap() else {
+                continue;
+            };
+            let discs = certificate.discs();
+            let members: usize = discs.iter().map(|disc| disc.members.len()).sum();
+            assert_eq!(members, n);
+            for disc in discs {
+                let is_inside =
+                    |&&z: &&c64| disc.centre.minus(&Long::from(z)).norm() <= disc.radius;
+                let inside = self.truth.iter().filter(is_inside).count();
+                assert_eq!(inside, disc.members.len(), "{:?}", self.truth);
+            }
+            radii = Some(discs.iter().map(|disc| disc.radius).collect());
+        }
+        radii
+    }
+}
+
+fn product(a: &Mat, b: &Mat) -> Mat {
+    multiply(a.view(), b.view(), &Exec::default())
+}
+
+/// `a` with an error of about this size in each entry.
+fn disturbed(a: &Mat, size: f64, draw: &mut Draw) -> Mat {
+    let mut a = a.clone();
+    for j in 0..a.cols() {
+        (0..a.rows()).for_each(|i| a.add_to(i, j, size * draw.complex_normal()));
+    }
+    a
+}
+
+fn random(n: usize, is_complex: bool, draw: &mut Draw) -> Mat {
+    disturbed(&Mat::zeros(n, n, is_complex), 1.0, draw)
+}
+
+/// A matrix of small integers with its exact inverse.
+fn unimodular(n: usize, is_complex: bool, draw: &mut Draw) -> [Mat; 2] {
+    let [mut x, mut inverse] = [(); 2].map(|()| Mat::identity(n, is_complex));
+    for _ in 0..2 * n {
+        let p = draw.below(n);
+        let q = (p + 1 + draw.below(n - 1)) % n;
+        let sign = [1.0, -1.0][draw.below(2)];
+        for k in 0..n {
+            x.add_to(k, q, sign * x.get(k, p));
+            inverse.add_to(p, k, -sign * inverse.get(q, k));
+        }
+    }
+    [x, inverse]
+}
+
+/// A real or complex matrix or pencil with simple eigenvalues, and its exact eigenvectors.
+fn with_vectors(seed: u64, draw: &mut Draw) -> (Case, Mat) {
+    let (n, is_complex, is_pencil) = (2 + draw.below(7), seed & 1 == 1, seed & 2 == 2);
+    let imaginary = |k: usize| if is_complex { (k % 3) as f64 } else { 0.0 };
+    let truth = Vec::from_iter((0..n).map(|k| c64::new(k as f64 - 2.0, imaginary(k))));
+    let diagonal = Mat::from_fn(n, n, is_complex, |i, j| truth[i] * f64::from(i == j));
+    let [v, inverse] = unimodular(n, is_complex, draw);
+    let a = product(&product(&v, &diagonal), &inverse);
+    let b = Mat::from_fn(n, n, is_complex, |i, j| {
+        (f64::from(i == j) / 2.0 + f64::from(i + 1 == j) / 4.0).into()
+    });
+    if is_pencil {
+        (Case::new(&product(&b, &a), Some(b), &truth), v)
+    } else {
+        (Case::new(&a, None, &truth), v)
+    }
+}
+
+#[test]
+fn an_exact_basis_gives_each_value_a_narrow_disc() {
+    for seed in 0..40 {
+        let (case, v) = with_vectors(seed, &mut Draw::new(seed));
+        let w = case.inverse(&v).unwrap();
+        let radii = case.checked_radii(&v, &w, &case.truth).unwrap();
+        assert_eq!(radii.len(), case.truth.len());
+        assert!(radii.iter().all(|&radius| radius < 1e-20), "{radii:?}");
+    }
+}
+
+#[test]
+fn errors_of_any_size_in_vectors_inverse_and_values_are_covered() {
+    const SIZES: [f64; 8] = [0.0, 1e-15, 1e-10, 1e-6, 1e-4, 1e-3, 1e-2, 1.0];
+    let (mut separated, mut merged, mut refused) = (0, 0, 0);
+    for seed in 0..3000 {
+        let draw = &mut Draw::new(seed);
+        let (case, v) = with_vectors(seed, draw);
+        let [in_v, in_w, in_values] = [(); 3].map(|()| SIZES[draw.below(SIZES.len())]);
+        let v = disturbed(&v, in_v, draw);
+        let w = disturbed(&case.inverse(&v).unwrap(), in_w, draw);
+        let moved = |z: &c64| z + in_values * draw.complex_normal();
+        let values = Vec::from_iter(case.truth.iter().map(moved));
+        match case.checked_radii(&v, &w, &values) {
+            Some(radii) if radii.len() == values.len() => separated += 1,
+            Some(_) => merged += 1,
+            None => refused += 1,
+        }
+    }
+    let outcomes = [separated, merged, refused];
+    assert!(outcomes.iter().all(|&count| count > 100), "{outcomes:?}");
+}
+
+#[test]
+fn a_random_basis_encloses_every_kind_of_spectrum() {
+    for &spectrum in Spectrum::ALL {
+        for seed in 0..20 {
+            let draw = &mut Draw::new(seed);
+            let n = 2 + draw.below(12);
+            let (a, truth) = known_complex(spectrum, n, seed).into_parts();
+            let a = Mat::from_array(a.view()).into_complex();
+            let case = Case::new(&a, None, &truth.to_vec());
+            let v = random(n, true, draw);
+            let values = Vec::from_iter((0..n).map(|_| draw.complex_normal()));
+            let w = case.inverse(&v).unwrap();
+            assert!(case.checked_radii(&v, &w, &values).is_some());
+        }
+    }
+}
+
+#[test]
+fn a_singular_basis_gives_no_discs() {
+    for seed in 0..40 {
+        let draw = &mut Draw::new(seed);
+        let (case, mut v) = with_vectors(seed, draw);
+        let (n, mut values) = (v.cols(), case.truth.clone());
+        let former_inverse = case.inverse(&v).unwrap();
+        // Every residual is still zero, but one eigenvalue is missing.
+        v.assign_columns(&[1], &v.select_columns(&[0]));
+        values[1] = values[0];
+        let near_inverse = case.inverse(&disturbed(&v, 1e-12, draw)).unwrap();
+        let others = [random(n, v.is_complex(), draw), v.zeros_like()];
+        for w in [former_inverse, near_inverse].iter().chain(&others) {
+            assert_eq!(case.checked_radii(&v, w, &values), None);
+        }
+    }
+}
+
+#[test]
+fn numbers_that_are_not_finite_give_no_discs() {
+    for bad in [f64::NAN, f64::INFINITY] {
+        for seed in 0..4 {
+            let (case, v) = with_vectors(seed, &mut Draw::new(seed));
+            let (w, mut values) = (case.inverse(&v).unwrap(), case.truth.clone());
+            let spoilt = |matrix: &Mat| {
+                let mut matrix = matrix.clone();
+                matrix.set(1, 0, bad.into());
+                matrix
+            };
+            assert_eq!(case.checked_radii(&spoilt(&v), &w, &values), None);
+            assert_eq!(case.checked_radii(&v, &spoilt(&w), &values), None);
+            values[0] = bad.into();
+            assert_eq!(case.checked_radii(&v, &w, &values), None);
+        }
+    }
+}
