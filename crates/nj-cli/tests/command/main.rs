@@ -6,6 +6,7 @@ mod failures;
 mod files;
 mod labels;
 mod manual;
+mod problems;
 mod results;
 
 use std::fs;
