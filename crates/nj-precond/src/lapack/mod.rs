@@ -14,6 +14,8 @@ mod schur;
 #[cfg(test)]
 mod tests;
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use ndarray::ArrayView2;
 use nj_dense::in_standard_mode;
 
@@ -22,6 +24,22 @@ pub use error::LapackError;
 pub use geev::Eigenpairs;
 pub use ggev::PencilEigenpairs;
 pub(crate) use schur::{hessenberg, schur_vectors};
+
+static GEEV_IS_OURS: AtomicBool = AtomicBool::new(false);
+
+/// Internal: for a library that itself exports `dgeev_` and `zgeev_`. From now on [`eig_f64`] and
+/// [`eig_c64`] fail, since they would call back into it.
+#[doc(hidden)]
+pub fn never_call_geev() {
+    GEEV_IS_OURS.store(true, Ordering::Relaxed);
+}
+
+fn check_foreign(routine: &'static str) -> Result<(), LapackError> {
+    if GEEV_IS_OURS.load(Ordering::Relaxed) {
+        return Err(LapackError::Failed { routine });
+    }
+    Ok(())
+}
 
 /// The eigenvalues and right eigenvectors of a real matrix by `dgeev`.
 ///
@@ -32,6 +50,7 @@ pub(crate) use schur::{hessenberg, schur_vectors};
 /// # Ok::<(), nj_precond::lapack::LapackError>(())
 /// ```
 pub fn eig_f64(a: ArrayView2<f64>) -> Result<Eigenpairs<c64>, LapackError> {
+    check_foreign("dgeev")?;
     in_standard_mode(|_| geev::real(a))
 }
 
@@ -45,6 +64,7 @@ pub fn eig_f64(a: ArrayView2<f64>) -> Result<Eigenpairs<c64>, LapackError> {
 /// # Ok::<(), lapack::LapackError>(())
 /// ```
 pub fn eig_c64(a: ArrayView2<c64>) -> Result<Eigenpairs<c64>, LapackError> {
+    check_foreign("zgeev")?;
     in_standard_mode(|_| geev::complex(a, routines::zgeev_, "zgeev"))
 }
 
