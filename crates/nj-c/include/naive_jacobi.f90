@@ -1,0 +1,156 @@
+! naive-jacobi for Fortran: the interface of naive_jacobi.h. Compile this file with your program.
+!
+! Leave out the optional arguments that you do not want. `ldv` is read only with `vectors`.
+module naive_jacobi
+  use, intrinsic :: iso_c_binding
+  implicit none
+  private
+
+  public :: nj_eig_real, nj_eig_complex, nj_eigh_real, nj_eigh_complex
+  public :: nj_eig_pencil_real, nj_eig_pencil_complex, nj_status_message, nj_last_message
+
+  integer(c_int), parameter, public :: NJ_OK = 0
+  integer(c_int), parameter, public :: NJ_NOT_CONVERGED = 1
+  integer(c_int), parameter, public :: NJ_INVALID_ARGUMENT = -1
+  integer(c_int), parameter, public :: NJ_NOT_FINITE = -2
+  integer(c_int), parameter, public :: NJ_OVERFLOW = -3
+  integer(c_int), parameter, public :: NJ_SINGULAR_PENCIL = -4
+  integer(c_int), parameter, public :: NJ_NOT_NORMAL = -5
+  integer(c_int), parameter, public :: NJ_OUT_OF_MEMORY = -6
+  integer(c_int), parameter, public :: NJ_CANCELLED = -7
+  integer(c_int), parameter, public :: NJ_UNSUPPORTED_ARITHMETIC = -8
+  integer(c_int), parameter, public :: NJ_INTERNAL_ERROR = -9
+
+  integer(c_size_t), parameter :: pointer_bytes = c_sizeof(c_null_ptr)
+
+  type, bind(c), public :: nj_options
+    integer(c_size_t) :: size = 32 + 3 * pointer_bytes
+    real(c_double) :: tolerance = 0
+    integer(c_int64_t) :: work_budget = 0
+    integer(c_int) :: threads = 0, entrywise = 0, orthonormal = 0, reserved = 0
+    type(c_funptr) :: progress = c_null_funptr
+    type(c_ptr) :: context = c_null_ptr
+  end type
+
+  ! Set a component to `c_loc` of an array that is a target.
+  type, bind(c), public :: nj_extras
+    integer(c_size_t) :: size = 8 + 6 * pointer_bytes
+    type(c_ptr) :: vector_bounds = c_null_ptr, condition_numbers = c_null_ptr
+    type(c_ptr) :: clusters = c_null_ptr, independent_vectors = c_null_ptr
+    type(c_ptr) :: left_vectors = c_null_ptr
+    integer(c_int) :: ldl = 0, reserved = 0
+  end type
+
+  interface
+    integer(c_int) function nj_eig_real(n, a, lda, values, vectors, ldv, &
+        error_bounds, options, extras) bind(c)
+      import
+      integer(c_int), value :: n, lda, ldv
+      real(c_double), intent(in) :: a(lda, *)
+      complex(c_double_complex), intent(inout) :: values(*)
+      complex(c_double_complex), intent(inout), optional :: vectors(ldv, *)
+      real(c_double), intent(inout), optional :: error_bounds(*)
+      type(nj_options), intent(in), optional :: options
+      type(nj_extras), intent(in), optional :: extras
+    end function
+
+    integer(c_int) function nj_eig_complex(n, a, lda, values, vectors, ldv, &
+        error_bounds, options, extras) bind(c)
+      import
+      integer(c_int), value :: n, lda, ldv
+      complex(c_double_complex), intent(in) :: a(lda, *)
+      complex(c_double_complex), intent(inout) :: values(*)
+      complex(c_double_complex), intent(inout), optional :: vectors(ldv, *)
+      real(c_double), intent(inout), optional :: error_bounds(*)
+      type(nj_options), intent(in), optional :: options
+      type(nj_extras), intent(in), optional :: extras
+    end function
+
+    integer(c_int) function nj_eigh_real(uplo, n, a, lda, values, vectors, ldv, &
+        error_bounds, options, extras) bind(c)
+      import
+      character(kind=c_char), value :: uplo
+      integer(c_int), value :: n, lda, ldv
+      real(c_double), intent(in) :: a(lda, *)
+      real(c_double), intent(inout) :: values(*)
+      real(c_double), intent(inout), optional :: vectors(ldv, *)
+      real(c_double), intent(inout), optional :: error_bounds(*)
+      type(nj_options), intent(in), optional :: options
+      type(nj_extras), intent(in), optional :: extras
+    end function
+
+    integer(c_int) function nj_eigh_complex(uplo, n, a, lda, values, vectors, ldv, &
+        error_bounds, options, extras) bind(c)
+      import
+      character(kind=c_char), value :: uplo
+      integer(c_int), value :: n, lda, ldv
+      complex(c_double_complex), intent(in) :: a(lda, *)
+      real(c_double), intent(inout) :: values(*)
+      complex(c_double_complex), intent(inout), optional :: vectors(ldv, *)
+      real(c_double), intent(inout), optional :: error_bounds(*)
+      type(nj_options), intent(in), optional :: options
+      type(nj_extras), intent(in), optional :: extras
+    end function
+
+    integer(c_int) function nj_eig_pencil_real(n, a, lda, b, ldb, values, vectors, ldv, &
+        error_bounds, options, extras) bind(c)
+      import
+      integer(c_int), value :: n, lda, ldb, ldv
+      real(c_double), intent(in) :: a(lda, *), b(ldb, *)
+      complex(c_double_complex), intent(inout) :: values(*)
+      complex(c_double_complex), intent(inout), optional :: vectors(ldv, *)
+      real(c_double), intent(inout), optional :: error_bounds(*)
+      type(nj_options), intent(in), optional :: options
+      type(nj_extras), intent(in), optional :: extras
+    end function
+
+    integer(c_int) function nj_eig_pencil_complex(n, a, lda, b, ldb, values, vectors, ldv, &
+        error_bounds, options, extras) bind(c)
+      import
+      integer(c_int), value :: n, lda, ldb, ldv
+      complex(c_double_complex), intent(in) :: a(lda, *), b(ldb, *)
+      complex(c_double_complex), intent(inout) :: values(*)
+      complex(c_double_complex), intent(inout), optional :: vectors(ldv, *)
+      real(c_double), intent(inout), optional :: error_bounds(*)
+      type(nj_options), intent(in), optional :: options
+      type(nj_extras), intent(in), optional :: extras
+    end function
+
+    type(c_ptr) function c_status_message(status) bind(c, name="nj_status_message")
+      import
+      integer(c_int), value :: status
+    end function
+
+    type(c_ptr) function c_last_message() bind(c, name="nj_last_message")
+      import
+    end function
+
+    integer(c_size_t) function strlen(text) bind(c)
+      import
+      type(c_ptr), value :: text
+    end function
+  end interface
+
+contains
+
+  function nj_status_message(status) result(message)
+    integer(c_int), intent(in) :: status
+    character(:), allocatable :: message
+    call copy_string(c_status_message(status), message)
+  end function
+
+  function nj_last_message() result(message)
+    character(:), allocatable :: message
+    call copy_string(c_last_message(), message)
+  end function
+
+  subroutine copy_string(text, copy)
+    type(c_ptr), intent(in) :: text
+    character(:), allocatable, intent(out) :: copy
+    character(kind=c_char), pointer :: letters(:)
+    call c_f_pointer(text, letters, [strlen(text)])
+    allocate (character(size(letters)) :: copy)
+    if (size(letters) > 0) copy = transfer(letters, copy)
+  end subroutine
+
+end module

@@ -1,0 +1,200 @@
+/* naive-jacobi: eigenvalues to the last bit, with proven error bounds. Made by cbindgen. */
+
+#ifndef NAIVE_JACOBI_H
+#define NAIVE_JACOBI_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+// Two doubles: the real part, then the imaginary part.
+#ifdef __cplusplus
+#include <complex>
+typedef std::complex<double> nj_complex;
+#else
+typedef double _Complex nj_complex;
+#endif
+
+// Every value has reached its goal.
+#define NJ_OK 0
+
+// The work budget or the precision ran out. The results are written, and their bounds hold.
+#define NJ_NOT_CONVERGED 1
+
+// An argument or an option is wrong. With this and every negative status, nothing is written.
+#define NJ_INVALID_ARGUMENT -1
+
+// An entry is NaN or infinite.
+#define NJ_NOT_FINITE -2
+
+// An eigenvalue lies beyond the range of a double.
+#define NJ_OVERFLOW -3
+
+// det(A - lambda B) is zero for every lambda.
+#define NJ_SINGULAR_PENCIL -4
+
+// A unitary basis was asked of a matrix that is not normal.
+#define NJ_NOT_NORMAL -5
+
+// The system refused memory.
+#define NJ_OUT_OF_MEMORY -6
+
+// The progress callback asked to stop.
+#define NJ_CANCELLED -7
+
+// The processor's arithmetic is not what the bounds assume.
+#define NJ_UNSUPPORTED_ARITHMETIC -8
+
+// A fault of the library.
+#define NJ_INTERNAL_ERROR -9
+
+// Options. Begin with `nj_options options = {.size = sizeof options};`: zero is each default.
+typedef struct nj_options {
+  // `sizeof(nj_options)`, by which later versions know which fields you have.
+  size_t size;
+  // A value is also finished once its bound is at most this times the Frobenius norm.
+  double tolerance;
+  // The most work, in real matrix products of the order n.
+  int64_t work_budget;
+  // The number of threads. By default `OPENBLAS_NUM_THREADS`, `OMP_NUM_THREADS` or every core.
+  int threads;
+  // Non-zero: each part of each value correctly rounded, each vector entry right to its last bits.
+  int entrywise;
+  // Non-zero: a unitary basis, for a matrix that is normal up to rounding.
+  int orthonormal;
+  // Must be zero.
+  int reserved;
+  // Called on the caller's thread, every few hundredths of a second. It returns non-zero to
+  // cancel, and must not throw or `longjmp`.
+  int (*progress)(int finished, int total, void *context);
+  // Handed to `progress`.
+  void *context;
+} nj_options;
+
+// Where to put further results. Begin as for `nj_options`; a null pointer declines its result.
+typedef struct nj_extras {
+  // `sizeof(nj_extras)`.
+  size_t size;
+  // n proven bounds on the distance of each right vector from a true one; infinite if there is none.
+  double *vector_bounds;
+  // n estimates of how far a change in the matrix moves each value.
+  double *condition_numbers;
+  // n labels: equal or unresolved values share one, from 1 up, and the others have 0.
+  int *clusters;
+  // n counts: the independent vectors of each value's cluster, or 1.
+  int *independent_vectors;
+  // The left eigenvectors, n by n, with leading dimension `ldl`.
+  nj_complex *left_vectors;
+  // The leading dimension of `left_vectors`.
+  int ldl;
+  // Must be zero.
+  int reserved;
+} nj_extras;
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// The eigenvalues and right eigenvectors of a real matrix, with a proven bound on each value.
+//
+// # Safety
+// `a` and `vectors` are n by n, column-major, with leading dimensions `lda` and `ldv`. `values` and
+// `error_bounds` hold n entries. Pointers after `values` may be null. Results may overwrite `a`.
+int nj_eig_real(int n,
+                const double *a,
+                int lda,
+                nj_complex *values,
+                nj_complex *vectors,
+                int ldv,
+                double *error_bounds,
+                const struct nj_options *options,
+                const struct nj_extras *extras);
+
+// The same for a complex matrix.
+//
+// # Safety
+// As `nj_eig_real`.
+int nj_eig_complex(int n,
+                   const nj_complex *a,
+                   int lda,
+                   nj_complex *values,
+                   nj_complex *vectors,
+                   int ldv,
+                   double *error_bounds,
+                   const struct nj_options *options,
+                   const struct nj_extras *extras);
+
+// Ascending values and orthonormal vectors of a symmetric matrix. Only the triangle `uplo` is
+// read: 'L' for the lower, 'U' for the upper.
+//
+// # Safety
+// As `nj_eig_real`.
+int nj_eigh_real(char uplo,
+                 int n,
+                 const double *a,
+                 int lda,
+                 double *values,
+                 double *vectors,
+                 int ldv,
+                 double *error_bounds,
+                 const struct nj_options *options,
+                 const struct nj_extras *extras);
+
+// The same for a Hermitian matrix. The imaginary parts of its diagonal are taken as zero.
+//
+// # Safety
+// As `nj_eig_real`.
+int nj_eigh_complex(char uplo,
+                    int n,
+                    const nj_complex *a,
+                    int lda,
+                    double *values,
+                    nj_complex *vectors,
+                    int ldv,
+                    double *error_bounds,
+                    const struct nj_options *options,
+                    const struct nj_extras *extras);
+
+// Solves Av = lambda Bv for real matrices. Infinite values come last, with the real part INFINITY.
+//
+// # Safety
+// As `nj_eig_real`, and `b` is n by n with leading dimension `ldb`.
+int nj_eig_pencil_real(int n,
+                       const double *a,
+                       int lda,
+                       const double *b,
+                       int ldb,
+                       nj_complex *values,
+                       nj_complex *vectors,
+                       int ldv,
+                       double *error_bounds,
+                       const struct nj_options *options,
+                       const struct nj_extras *extras);
+
+// The same for complex matrices.
+//
+// # Safety
+// As `nj_eig_pencil_real`.
+int nj_eig_pencil_complex(int n,
+                          const nj_complex *a,
+                          int lda,
+                          const nj_complex *b,
+                          int ldb,
+                          nj_complex *values,
+                          nj_complex *vectors,
+                          int ldv,
+                          double *error_bounds,
+                          const struct nj_options *options,
+                          const struct nj_extras *extras);
+
+// What a status means, as a constant string.
+const char *nj_status_message(int status);
+
+// Why this thread's last solve did not give `NJ_OK`, in UTF-8; empty if it did. The string lasts
+// until the thread's next solve.
+const char *nj_last_message(void);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* NAIVE_JACOBI_H */

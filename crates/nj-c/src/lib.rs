@@ -1,0 +1,190 @@
+//! The C interface. cbindgen makes include/naive_jacobi.h from it, comments included.
+
+mod arrays;
+mod call;
+mod status;
+mod structs;
+
+use std::ffi::{c_char, c_int};
+
+use arrays::{Input, Output};
+use call::Call;
+use naive_jacobi::c64;
+pub use status::*;
+pub use structs::{Extras, Options};
+
+/// The eigenvalues and right eigenvectors of a real matrix, with a proven bound on each value.
+///
+/// # Safety
+/// `a` and `vectors` are n by n, column-major, with leading dimensions `lda` and `ldv`. `values` and
+/// `error_bounds` hold n entries. Pointers after `values` may be null. Results may overwrite `a`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nj_eig_real(
+    n: c_int,
+    a: *const f64,
+    lda: c_int,
+    values: *mut c64,
+    vectors: *mut c64,
+    ldv: c_int,
+    error_bounds: *mut f64,
+    options: *const Options,
+    extras: *const Extras,
+) -> c_int {
+    let call = Call {
+        n,
+        values,
+        vectors: Output(vectors, ldv),
+        error_bounds,
+        options,
+        extras,
+    };
+    // SAFETY: the caller promises these sizes.
+    unsafe { call.general(Input(a, lda)) }
+}
+
+/// The same for a complex matrix.
+///
+/// # Safety
+/// As `nj_eig_real`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nj_eig_complex(
+    n: c_int,
+    a: *const c64,
+    lda: c_int,
+    values: *mut c64,
+    vectors: *mut c64,
+    ldv: c_int,
+    error_bounds: *mut f64,
+    options: *const Options,
+    extras: *const Extras,
+) -> c_int {
+    let call = Call {
+        n,
+        values,
+        vectors: Output(vectors, ldv),
+        error_bounds,
+        options,
+        extras,
+    };
+    // SAFETY: the caller promises these sizes.
+    unsafe { call.general(Input(a, lda)) }
+}
+
+/// Ascending values and orthonormal vectors of a symmetric matrix. Only the triangle `uplo` is
+/// read: 'L' for the lower, 'U' for the upper.
+///
+/// # Safety
+/// As `nj_eig_real`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nj_eigh_real(
+    uplo: c_char,
+    n: c_int,
+    a: *const f64,
+    lda: c_int,
+    values: *mut f64,
+    vectors: *mut f64,
+    ldv: c_int,
+    error_bounds: *mut f64,
+    options: *const Options,
+    extras: *const Extras,
+) -> c_int {
+    let call = Call {
+        n,
+        values,
+        vectors: Output(vectors, ldv),
+        error_bounds,
+        options,
+        extras,
+    };
+    // SAFETY: the caller promises these sizes.
+    unsafe { call.hermitian(uplo, Input(a, lda)) }
+}
+
+/// The same for a Hermitian matrix. The imaginary parts of its diagonal are taken as zero.
+///
+/// # Safety
+/// As `nj_eig_real`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nj_eigh_complex(
+    uplo: c_char,
+    n: c_int,
+    a: *const c64,
+    lda: c_int,
+    values: *mut f64,
+    vectors: *mut c64,
+    ldv: c_int,
+    error_bounds: *mut f64,
+    options: *const Options,
+    extras: *const Extras,
+) -> c_int {
+    let call = Call {
+        n,
+        values,
+        vectors: Output(vectors, ldv),
+        error_bounds,
+        options,
+        extras,
+    };
+    // SAFETY: the caller promises these sizes.
+    unsafe { call.hermitian(uplo, Input(a, lda)) }
+}
+
+/// Solves Av = lambda Bv for real matrices. Infinite values come last, with the real part INFINITY.
+///
+/// # Safety
+/// As `nj_eig_real`, and `b` is n by n with leading dimension `ldb`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nj_eig_pencil_real(
+    n: c_int,
+    a: *const f64,
+    lda: c_int,
+    b: *const f64,
+    ldb: c_int,
+    values: *mut c64,
+    vectors: *mut c64,
+    ldv: c_int,
+    error_bounds: *mut f64,
+    options: *const Options,
+    extras: *const Extras,
+) -> c_int {
+    let call = Call {
+        n,
+        values,
+        vectors: Output(vectors, ldv),
+        error_bounds,
+        options,
+        extras,
+    };
+    // SAFETY: the caller promises these sizes.
+    unsafe { call.pencil(Input(a, lda), Input(b, ldb)) }
+}
+
+/// The same for complex matrices.
+///
+/// # Safety
+/// As `nj_eig_pencil_real`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nj_eig_pencil_complex(
+    n: c_int,
+    a: *const c64,
+    lda: c_int,
+    b: *const c64,
+    ldb: c_int,
+    values: *mut c64,
+    vectors: *mut c64,
+    ldv: c_int,
+    error_bounds: *mut f64,
+    options: *const Options,
+    extras: *const Extras,
+) -> c_int {
+    let call = Call {
+        n,
+        values,
+        vectors: Output(vectors, ldv),
+        error_bounds,
+        options,
+        extras,
+    };
+    // SAFETY: the caller promises these sizes.
+    unsafe { call.pencil(Input(a, lda), Input(b, ldb)) }
+}

@@ -1,0 +1,124 @@
+//! The structs that can grow. Each begins with its size, and zero is the default of every field.
+
+use crate::status::Failure;
+use naive_jacobi::{Solver, c64};
+use std::ffi::{c_int, c_void};
+use std::mem::MaybeUninit;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicPtr, Ordering};
+
+/// A larger size than this was never set.
+const LARGEST_SIZE: usize = 4096;
+
+/// Options. Begin with `nj_options options = {.size = sizeof options};`: zero is each default.
+#[repr(C)]
+pub struct Options {
+    /// `sizeof(nj_options)`, by which later versions know which fields you have.
+    pub size: usize,
+    /// A value is also finished once its bound is at most this times the Frobenius norm.
+    pub tolerance: f64,
+    /// The most work, in real matrix products of the order n.
+    pub work_budget: i64,
+    /// The number of threads. By default `OPENBLAS_NUM_THREADS`, `OMP_NUM_THREADS` or every core.
+    pub threads: c_int,
+    /// Non-zero: each part of each value correctly rounded, each vector entry right to its last bits.
+    pub entrywise: c_int,
+    /// Non-zero: a unitary basis, for a matrix that is normal up to rounding.
+    pub orthonormal: c_int,
+    /// Must be zero.
+    pub reserved: c_int,
+    /// Called on the caller's thread, every few hundredths of a second. It returns non-zero to
+    /// cancel, and must not throw or `longjmp`.
+    pub progress:
+        Option<unsafe extern "C" fn(finished: c_int, total: c_int, context: *mut c_void) -> c_int>,
+    /// Handed to `progress`.
+    pub context: *mut c_void,
+}
+
+/// Where to put further results. Begin as for `nj_options`; a null pointer declines its result.
+#[repr(C)]
+pub struct Extras {
+    /// `sizeof(nj_extras)`.
+    pub size: usize,
+    /// n proven bounds on the distance of each right vector from a true one; infinite if there is none.
+    pub vector_bounds: *mut f64,
+    /// n estimates of how far a change in the matrix moves each value.
+    pub condition_numbers: *mut f64,
+    /// n labels: equal or unresolved values share one, from 1 up, and the others have 0.
+    pub clusters: *mut c_int,
+    /// n counts: the independent vectors of each value's cluster, or 1.
+    pub independent_vectors: *mut c_int,
+    /// The left eigenvectors, n by n, with leading dimension `ldl`.
+    pub left_vectors: *mut c64,
+    /// The leading dimension of `left_vectors`.
+    pub ldl: c_int,
+    /// Must be zero.
+    pub reserved: c_int,
+}
+
+/// Reads the caller's struct, of whatever version.
+///
+/// # Safety
+/// `T` is [`Options`] or [`Extras`]. `given` is null, or has as many bytes as its first field says.
+pub(crate) unsafe fn read<T>(given: *const T, name: &str) -> Result<T, Failure> {
+    let mut own = MaybeUninit::<T>::zeroed();
+    if !given.is_null() {
+        // SAFETY: both structs begin with their size.
+        let size = unsafe { given.cast::<usize>().read() };
+        if !(size_of::<usize>()..=LARGEST_SIZE).contains(&size) || size % size_of::<usize>() != 0 {
+            return Err(Failure::invalid(format!(
+                "{name}.size is {size}: set it to the size of the struct"
+            )));
+        }
+        // SAFETY: the caller has `size` bytes, and the structs have no padding.
+        let bytes = unsafe { std::slice::from_raw_parts(given.cast::<u8>(), size) };
+        let (known, later) = bytes.split_at(size.min(size_of::<T>()));
+        if later.iter().any(|&byte| byte != 0) {
+            return Err(Failure::invalid(format!(
+                "{name} sets a field that this version does not have"
+            )));
+        }
+        // SAFETY: `known` is no longer than `own`.
+        unsafe {
+            own.as_mut_ptr()
+                .cast::<u8>()
+                .copy_from(known.as_ptr(), known.len())
+        };
+    }
+    // SAFETY: every field is a number or a nullable pointer, and is the caller's or zero.
+    Ok(unsafe { own.assume_init() })
+}
+
+impl Options {
+    pub(crate) fn solver(&self) -> Result<Solver, Failure> {
+        let (Ok(threads), Ok(budget), 0) = (
+            self.threads.try_into(),
+            self.work_budget.try_into(),
+            self.reserved,
+        ) else {
+            return Err(Failure::invalid(
+                "threads and work_budget must not be negative, and reserved must be zero",
+            ));
+        };
+        let mut solver = Solver::new()
+            .tolerance(self.tolerance)
+            .threads(threads)
+            .entrywise(self.entrywise != 0)
+            .orthonormal(self.orthonormal != 0);
+        if budget > 0 {
+            solver = solver.work_budget(budget);
+        }
+        if let Some(callback) = self.progress {
+            let context = AtomicPtr::new(self.context);
+            solver = solver.progress(move |progress| {
+                let (finished, total) = (progress.finished() as c_int, progress.total() as c_int);
+                // SAFETY: the caller's function gets its own context, on the caller's thread.
+                match unsafe { callback(finished, total, context.load(Ordering::Relaxed)) } {
+                    0 => ControlFlow::Continue(()),
+                    _ => ControlFlow::Break(()),
+                }
+            });
+        }
+        Ok(solver)
+    }
+}

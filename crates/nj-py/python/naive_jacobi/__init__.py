@@ -1,0 +1,35 @@
+"""Eigenvalues of dense matrices, right to the last bit and with proven error bounds.
+
+The functions take the arguments of NumPy's and SciPy's, and the keywords of `Options`.
+
+>>> import naive_jacobi as nj
+>>> w, v = nj.eig([[2, 1], [1, 2]])
+>>> nj.eig([[2, 1], [1, 2]]).converged
+True
+"""
+
+from numpy.linalg import LinAlgError
+
+from ._general import eig, eigvals
+from ._hermitian import eigh, eigvalsh
+from ._native import __version__
+from ._options import Options
+from ._polynomial import polyeig, roots
+from ._result import Cluster, EigResult, Report
+from ._solve import ConvergenceWarning
+
+__all__ = [
+    "Cluster",
+    "ConvergenceWarning",
+    "EigResult",
+    "LinAlgError",
+    "Options",
+    "Report",
+    "__version__",
+    "eig",
+    "eigh",
+    "eigvals",
+    "eigvalsh",
+    "polyeig",
+    "roots",
+]

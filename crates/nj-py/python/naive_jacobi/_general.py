@@ -1,0 +1,78 @@
+"""General matrices and pencils."""
+
+from functools import partial
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._convert import as_matrices
+from ._options import Options
+from ._result import EigResult, wrap_vectors
+from ._solve import Fields, solve, solve_now
+
+_SOLVE = partial(solve_now, "matrix")
+_REFINE = partial(solve_now, "guess")
+
+
+def eig(
+    a: ArrayLike,
+    b: ArrayLike | None = None,
+    left: bool = False,
+    right: bool = True,
+    overwrite_a: bool = False,
+    overwrite_b: bool = False,
+    check_finite: bool = True,
+    homogeneous_eigvals: bool = False,
+    *,
+    guess: ArrayLike | None = None,
+    **options: Unpack[Options],
+) -> Any:
+    """Solves Av = λv or Av = λBv, for matrices or stacks of shape (..., n, n).
+
+    The arguments are those of `scipy.linalg.eig`. The input is never overwritten, and always
+    checked. `guess` holds approximate right vectors to start from.
+
+    Returns an `EigResult`, which unpacks as (w, v), as (w, vl, v) with `left`, or as (w, vl)
+    without `right`. With neither kind of vector it returns the array w alone. The values are
+    complex, and sorted by real part, then imaginary part; infinite ones come last.
+
+    Raises `LinAlgError` if a matrix is not square or not finite, or a pencil is singular.
+    """
+    if left:
+        options["left_vectors"] = True
+    if not right:
+        options["vectors"] = False
+    if guess is None:
+        fields = solve(_SOLVE, as_matrices(a) if b is None else as_matrices(a, b), options)
+    else:
+        operands = as_matrices(a, guess) if b is None else as_matrices(a, b, guess)
+        fields = solve(_REFINE, operands, options, guess=True)
+    if type(a) is not np.ndarray:
+        wrap_vectors(fields, a)
+    items = [_homogeneous(fields) if homogeneous_eigvals else fields["values"]]
+    if left:
+        items.append(fields["left_vectors"])
+    if right:
+        items.append(fields.get("vectors"))
+    return EigResult(items, fields) if left or right else items[0]
+
+
+def eigvals(
+    a: ArrayLike,
+    b: ArrayLike | None = None,
+    overwrite_a: bool = False,
+    overwrite_b: bool = False,
+    check_finite: bool = True,
+    homogeneous_eigvals: bool = False,
+    **options: Unpack[Options],
+) -> Any:
+    """The eigenvalues of `eig` as an array. `eig(a, vectors=False)` gives them with bounds."""
+    return eig(a, b, right=False, homogeneous_eigvals=homogeneous_eigvals, **options)
+
+
+def _homogeneous(fields: Fields) -> Any:
+    """Pairs (λ, 1), and (1, 0) for an infinite value."""
+    values = fields["values"]
+    is_finite = np.isfinite(values)
+    return np.stack([np.where(is_finite, values, 1), is_finite.astype(values.dtype)], axis=-2)

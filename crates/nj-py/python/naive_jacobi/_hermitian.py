@@ -1,0 +1,157 @@
+"""Hermitian matrices, and Hermitian definite pencils."""
+
+import operator
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.linalg import LinAlgError
+from numpy.typing import ArrayLike
+
+from ._convert import Array, as_matrices, doubles, is_complex, is_lazy
+from ._options import Options
+from ._result import EigResult, wrap_vectors
+from ._solve import Fields, solve, solve_now
+
+# Scaling a vector rounds each entry once more, which turns it by half of this at most.
+SCALING_ROUNDING = 2.0**-51
+PAPER_OPTIONS = frozenset(
+    ["low_precision", "similarity", "qr_iterations", "pivot_order", "stopping_rule", "max_cycles"]
+)
+
+
+def eigh(
+    a: ArrayLike,
+    b: ArrayLike | str | None = None,
+    *,
+    UPLO: str | None = None,
+    lower: bool | None = None,
+    eigvals_only: bool = False,
+    overwrite_a: bool = False,
+    overwrite_b: bool = False,
+    type: int = 1,
+    check_finite: bool = True,
+    subset_by_index: Sequence[int] | None = None,
+    subset_by_value: Sequence[float] | None = None,
+    driver: str | None = None,
+    **options: Unpack[Options],
+) -> Any:
+    """Solves a Hermitian matrix, or a pencil with a positive definite B, or a stack of them.
+
+    The second argument is NumPy's `UPLO` if it is a string, and otherwise SciPy's `b`. Only one
+    triangle is read, by default the lower. A subset is cut from the whole result.
+
+    Returns an `EigResult` that unpacks as (w, v), with w real and ascending, and vᴴBv = I.
+    """
+    if isinstance(b, str):
+        if UPLO is not None:
+            raise TypeError("UPLO is given twice")
+        UPLO, b = b, None
+    if type != 1:
+        raise ValueError("only type=1 is supported: forming the product of A and B would round")
+    if options.get("preconditioner", "auto") != "auto" or not PAPER_OPTIONS.isdisjoint(options):
+        raise ValueError("the paper's methods give no real values: use them with eig")
+    if eigvals_only:
+        options["vectors"] = False
+    operands = as_matrices(a) if b is None else as_matrices(a, b)
+    fields = solve(partial(_solve_triangles, _is_lower(UPLO, lower)), operands, options)
+    if subset_by_index is not None or subset_by_value is not None:
+        kept = _subset(fields["values"], subset_by_index, subset_by_value)
+        fields = {name: x if name == "report" else x[..., kept] for name, x in fields.items()}
+    if eigvals_only:
+        return fields["values"]
+    wrap_vectors(fields, a)
+    return EigResult((fields["values"], fields.get("vectors")), fields)
+
+
+def eigvalsh(
+    a: ArrayLike,
+    b: ArrayLike | str | None = None,
+    *,
+    UPLO: str | None = None,
+    lower: bool | None = None,
+    overwrite_a: bool = False,
+    overwrite_b: bool = False,
+    type: int = 1,
+    check_finite: bool = True,
+    subset_by_index: Sequence[int] | None = None,
+    subset_by_value: Sequence[float] | None = None,
+    driver: str | None = None,
+    **options: Unpack[Options],
+) -> Any:
+    """The eigenvalues of `eigh` as an array. `eigh(a, vectors=False)` gives them with bounds."""
+    return eigh(
+        a,
+        b,
+        UPLO=UPLO,
+        lower=lower,
+        eigvals_only=True,
+        type=type,
+        subset_by_index=subset_by_index,
+        subset_by_value=subset_by_value,
+        **options,
+    )
+
+
+def _is_lower(uplo: str | None, lower: bool | None) -> bool:
+    if uplo is None:
+        return lower is None or bool(lower)
+    if uplo not in ("L", "l", "U", "u"):
+        raise ValueError("UPLO must be 'L' or 'U'")
+    if lower is not None and bool(lower) != (uplo in "Ll"):
+        raise ValueError("UPLO and lower contradict each other")
+    return uplo in "Ll"
+
+
+def _mirrored(a: Array, is_lower: bool) -> Array:
+    below = np.tri(a.shape[-1], dtype=bool)
+    a = doubles(np.where(below if is_lower else below.T, a, a.swapaxes(-1, -2)), is_complex(a))
+    if a.dtype.kind == "c":
+        np.conjugate(a, out=a, where=~below if is_lower else ~below.T)
+        diagonal = np.arange(a.shape[-1])
+        a.imag[..., diagonal, diagonal] = 0
+    return a
+
+
+def _solve_triangles(is_lower: bool, operands: Sequence[Array], options: dict[str, Any]) -> Fields:
+    full = [_mirrored(a, is_lower) for a in operands]
+    factor = _cholesky(full[1]) if len(full) == 2 else None
+    if factor is not None and options.get("extended") and options.get("vectors", True):
+        raise ValueError("scaling to vᴴBv = 1 would lose the low words: use eig(a, b)")
+    fields = solve_now("matrix", full, options)
+    if factor is not None and (fields["values"].imag.any() or np.isinf(fields["values"]).any()):
+        raise LinAlgError("b is not positive definite")
+    has_real_vectors = not any(map(is_complex, full))
+    for name, x in fields.items():
+        if name.startswith("values") or (has_real_vectors and "vectors" in name):
+            fields[name] = x.real.copy()
+    if factor is not None:
+        for name in fields.keys() & {"vectors", "left_vectors"}:
+            images = np.abs(factor.conj().swapaxes(-1, -2) @ fields[name])
+            fields[name] /= np.hypot.reduce(images, axis=-2, keepdims=True, initial=0)
+        fields["measures"][..., 1, :] += SCALING_ROUNDING
+    return fields
+
+
+def _cholesky(b: Array) -> Array:
+    try:
+        return np.linalg.cholesky(b)
+    except LinAlgError:
+        raise LinAlgError("b is not positive definite") from None
+
+
+def _subset(values: Any, indices: Sequence[int] | None, limits: Sequence[float] | None) -> slice:
+    if indices is not None and limits is None:
+        first, last = map(operator.index, indices)
+        if not 0 <= first <= last < values.shape[-1]:
+            raise ValueError(f"subset_by_index must ascend from 0 to {values.shape[-1] - 1}")
+        return slice(first, last + 1)
+    if indices is not None or limits is None:
+        raise ValueError("give either subset_by_index or subset_by_value")
+    low, high = limits
+    if not low < high:
+        raise ValueError("subset_by_value must ascend")
+    if values.ndim > 1 or is_lazy(values):
+        raise ValueError("subset_by_value needs a single matrix in memory")
+    return slice(*np.searchsorted(values, [low, high], side="right"))

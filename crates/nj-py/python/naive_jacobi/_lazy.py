@@ -1,0 +1,56 @@
+"""Stacks that are Dask arrays."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ._convert import Array, as_array, is_lazy
+
+
+def solve_lazily(
+    method: Callable[..., dict[str, Any]], operands: Sequence[Any], options: dict[str, Any]
+) -> dict[str, Any]:
+    """One task solves each chunk of the stack, and every field is cut from its result."""
+    import dask.array as da
+
+    if options.get("progress"):
+        raise ValueError("Dask shows the progress of its arrays itself: leave out `progress`")
+    # Dask's workers are the one level of threads.
+    options = {"threads": 1, **options}
+    *stack, order, _ = operands[0].shape
+    axes = tuple(range(len(stack)))
+    # An empty stack checks the options now, and shows the type and shape of each field.
+    samples = method([np.empty((0, order, order), a.dtype) for a in operands], options)
+    chunks = next(a.chunks for a in operands if is_lazy(a) and a.npartitions == _most(operands))
+    whole = [da.asarray(a).rechunk((*chunks[:-2], -1, -1)) for a in operands]
+    indexed = [part for a in whole for part in (a, (*axes, -2, -1))]
+    solved = da.blockwise(
+        _solve_chunk,
+        axes,
+        *indexed,
+        concatenate=True,
+        meta=np.empty((0,) * len(axes), object),
+        token="naive-jacobi",
+        method=method,
+        options=options,
+    )
+
+    def field(name: str, sample: Array) -> Any:
+        own = dict(enumerate(sample.shape[1:], len(axes)))
+        meta = np.empty((0,) * (len(axes) + len(own)), sample.dtype)
+        return da.blockwise(_take, (*axes, *own), solved, axes, new_axes=own, meta=meta, field=name)
+
+    return {name: field(name, sample) for name, sample in samples.items()}
+
+
+def _most(operands: Sequence[Any]) -> int:
+    return int(max(a.npartitions for a in operands if is_lazy(a)))
+
+
+def _solve_chunk(*operands: Array, method: Callable[..., Any], options: dict[str, Any]) -> Any:
+    return method([as_array(a) for a in operands], options)
+
+
+def _take(fields: dict[str, Array], field: str) -> Array:
+    return fields[field]

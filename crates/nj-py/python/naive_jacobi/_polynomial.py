@@ -1,0 +1,45 @@
+"""Polynomials, and polynomial eigenproblems."""
+
+from functools import partial
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._convert import as_array, as_matrices, is_complex
+from ._options import Options
+from ._result import EigResult, wrap_vectors
+from ._solve import solve, solve_now
+
+
+def roots(p: ArrayLike, *, full_output: bool = False, **options: Unpack[Options]) -> Any:
+    """The roots of a polynomial, highest power first, as `numpy.roots` but sorted.
+
+    The array is real if the coefficients and all roots are. With `full_output` the result is an
+    `EigResult`, which has the bounds.
+    """
+    coefficients = np.atleast_1d(np.asarray(as_array(p)))
+    if coefficients.ndim != 1:
+        raise ValueError("the coefficients must be a one-dimensional array")
+    nonzero = np.flatnonzero(coefficients)
+    # As in NumPy, the zero polynomial has no roots, like any other constant.
+    coefficients = coefficients[nonzero[0] :] if nonzero.size else np.ones(1, coefficients.dtype)
+    no_vectors = {**options, "vectors": False, "left_vectors": False}
+    fields = solve(partial(solve_now, "roots"), [coefficients], no_vectors)
+    parts = fields.keys() & {"values", "values_low"}
+    if not is_complex(coefficients) and not any(fields[name].imag.any() for name in parts):
+        fields.update({name: fields[name].real.copy() for name in parts})
+    return EigResult((fields["values"], None), fields) if full_output else fields["values"]
+
+
+def polyeig(*coefficients: ArrayLike, **options: Unpack[Options]) -> EigResult:
+    """Solves (C₀ + λC₁ + … + λᵈC_d)v = 0, given the matrices one by one or in one sequence.
+
+    The result unpacks as (w, v): dn values, infinite ones last, and vectors of length n.
+    """
+    matrices: Any = coefficients[0] if len(coefficients) == 1 else coefficients
+    if len(matrices) < 2:
+        raise ValueError("a polynomial eigenproblem needs two coefficients at least")
+    fields = solve(partial(solve_now, "polynomial"), as_matrices(*matrices), options)
+    wrap_vectors(fields, matrices[0])
+    return EigResult((fields["values"], fields.get("vectors")), fields)

@@ -1,0 +1,170 @@
+"""The result."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from . import _plot, _table
+from ._convert import is_lazy
+
+# In the order of `ROUTES` in fields.rs. The last is for a route that it does not list.
+ROUTES = np.array(
+    ["triangular", "guess", "single", "double", "multiword", "plain", "eig", "schur", "qr", "other"]
+)
+
+
+class Cluster(NamedTuple):
+    """Eigenvalues that are equal, or could not be told apart."""
+
+    members: tuple[int, ...]
+    """Their indices."""
+    independent_vectors: int
+    """How many of their vectors are independent. The others repeat those."""
+
+
+class Report:
+    """How a result was reached. For a stack, each attribute is an array."""
+
+    def __init__(self, row: Any) -> None:
+        def plain(x: Any) -> Any:
+            return x if is_lazy(x) or x.ndim else x.item()
+
+        routes = row[..., 3]
+        names = routes.map_blocks(ROUTES.take, dtype=ROUTES.dtype) if is_lazy(row) else None
+        self.converged = plain(row[..., 0] == 1)
+        self.budget_exhausted = plain(row[..., 1] == 1)
+        self.rests_on_evidence = plain(row[..., 2] == 1)
+        self.route = plain(ROUTES[routes]) if names is None else names
+        self.cycles = plain(row[..., 4])
+        self.precision_bits = plain(row[..., 5])
+        self.work = plain(row[..., 6])
+
+    def __repr__(self) -> str:
+        return f"Report({', '.join(f'{name}={x!r}' for name, x in vars(self).items())})"
+
+
+class EigResult(tuple[Any, ...]):
+    """A tuple of values and vectors, as NumPy's, with what is known of their accuracy.
+
+    Entry k of every list, and column k of every matrix, belongs to the same eigenvalue.
+    """
+
+    _fields_by_name: dict[str, Any]
+
+    def __new__(cls, items: Iterable[Any], fields: dict[str, Any]) -> Self:
+        self = tuple.__new__(cls, items)
+        self._fields_by_name = fields
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (tuple(self), self._fields_by_name)
+
+    @property
+    def eigenvalues(self) -> Any:
+        """The values, repeated by multiplicity."""
+        return self[0]
+
+    @property
+    def eigenvectors(self) -> Any:
+        """The right vectors as columns, or None."""
+        return self._fields_by_name.get("vectors")
+
+    @property
+    def left_eigenvectors(self) -> Any:
+        """The left vectors as columns, uᴴA = λuᴴB, or None."""
+        return self._fields_by_name.get("left_vectors")
+
+    @property
+    def eigenvalues_low(self) -> Any:
+        """With `extended`, the low words to add to the values."""
+        return self._fields_by_name.get("values_low")
+
+    @property
+    def eigenvectors_low(self) -> Any:
+        """With `extended`, the low words to add to the right vectors."""
+        return self._fields_by_name.get("vectors_low")
+
+    @property
+    def error_bounds(self) -> Any:
+        """Proven absolute bounds on the errors of the values. Infinity means none."""
+        return self._fields_by_name["measures"][..., 0, :]
+
+    @property
+    def vector_bounds(self) -> Any:
+        """Proven bounds on the distance of each right vector, at unit length, from a true one."""
+        return self._fields_by_name["measures"][..., 1, :]
+
+    @property
+    def condition_numbers(self) -> Any:
+        """Estimates of how far a change in the matrix moves each value."""
+        return self._fields_by_name["measures"][..., 2, :]
+
+    @property
+    def cluster_labels(self) -> Any:
+        """For each value the number of its cluster, or -1."""
+        return self._fields_by_name["clusters"][..., 0, :]
+
+    @property
+    def clusters(self) -> list[Any]:
+        """A `Cluster` for each group of equal or unresolved values; for a stack, nested lists.
+
+        For Dask arrays this computes; `cluster_labels` does not.
+        """
+        return _clusters(np.asarray(self._fields_by_name["clusters"]))
+
+    @property
+    def converged(self) -> Any:
+        """Whether the method reached its goal; for a stack, an array."""
+        return self.report.converged
+
+    @property
+    def report(self) -> Report:
+        """How the result was reached."""
+        return Report(self._fields_by_name["report"])
+
+    def compute(self, **keywords: Any) -> Self:
+        """Computes all Dask arrays of the result in one pass, as `dask.compute` would."""
+        if not is_lazy(self[0]):
+            return self
+        import dask
+
+        return type(self)(*dask.compute(list(self), self._fields_by_name, **keywords))
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draws the finite values and their bounds with matplotlib, and returns the axes."""
+        result = self.compute()
+        return _plot.draw(result._fields_by_name["values"], result.error_bounds, ax)
+
+    def __repr__(self) -> str:
+        return _table.as_text(*self._table())
+
+    def _repr_html_(self) -> str:
+        return _table.as_html(*self._table())
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(repr(self))
+
+    def _table(self) -> tuple[str, list[list[str]]]:
+        values = self._fields_by_name["values"]
+        if is_lazy(values):
+            return f"EigResult: lazy eigenvalues of shape {values.shape}", []
+        state = "converged" if np.all(self.converged) else "NOT converged"
+        rows = _table.rows(values, self.error_bounds, self.condition_numbers, self.cluster_labels)
+        return f"EigResult: eigenvalues of shape {values.shape}, {state}", rows
+
+
+def wrap_vectors(fields: dict[str, Any], like: Any) -> None:
+    """Gives the vectors the input's subclass of `ndarray`, as NumPy does."""
+    if isinstance(like, np.ndarray) and type(like) is not np.ndarray:
+        for name in fields.keys() & {"vectors", "vectors_low", "left_vectors"}:
+            if not is_lazy(fields[name]):
+                fields[name] = like.__array_wrap__(fields[name])
+
+
+def _clusters(table: Any) -> list[Any]:
+    if table.ndim > 2:
+        return [_clusters(part) for part in table]
+    labels, independent = table
+    groups = (np.flatnonzero(labels == label) for label in np.unique(labels[labels >= 0]))
+    return [Cluster(tuple(group.tolist()), int(independent[group[0]])) for group in groups]

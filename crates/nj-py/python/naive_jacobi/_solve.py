@@ -1,0 +1,65 @@
+"""The one way into the native module."""
+
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from functools import partial
+from inspect import currentframe
+from typing import Any
+
+from . import _native
+from ._convert import Array, doubles, is_complex, is_lazy, is_single
+from ._lazy import solve_lazily
+from ._progress import Bar
+from ._rounding import to_single
+
+Fields = dict[str, Any]
+"""An array for each part of a result. The stack's dimensions come first in each."""
+
+Method = Callable[[Sequence[Array], dict[str, Any]], Fields]
+"""Solves NumPy operands under options."""
+
+
+class ConvergenceWarning(RuntimeWarning):
+    """The work budget or the precision ran out. The error bounds still hold."""
+
+
+def solve(method: Method, operands: Sequence[Any], options: Any, guess: bool = False) -> Fields:
+    """Runs `method` now, or for Dask arrays when asked. A guess has no say in the precision."""
+    first = operands[0]
+    if first.dtype.char in "efF" and is_single(operands[: len(operands) - guess]):
+        method = partial(_in_single, method)
+    for a in operands:
+        if is_lazy(a):
+            return solve_lazily(method, operands, options)
+    return method(operands, options)
+
+
+def solve_now(kind: str, operands: Sequence[Array], options: dict[str, Any]) -> Fields:
+    """Converts the operands, solves, and warns of what has not converged."""
+    as_complex = any(map(is_complex, operands))
+    copies = [doubles(a, as_complex) for a in operands]
+    progress = options.get("progress")
+    if progress and not callable(progress):
+        with Bar() as bar:
+            fields = _native.solve(kind, copies, {**options, "progress": bar.show})
+    else:
+        fields = _native.solve(kind, copies, options)
+    if "unconverged" in fields:
+        _warn(fields.pop("unconverged"), fields["report"][..., 0].size)
+    return fields
+
+
+def _in_single(method: Method, operands: Sequence[Array], options: dict[str, Any]) -> Fields:
+    fields = method(operands, options)
+    return fields if options.get("extended") else to_single(fields)
+
+
+def _warn(count: int, total: int) -> None:
+    subject = "the eigenvalues" if total == 1 else f"{count} of {total} problems"
+    message = f"{subject} did not converge; the error bounds still hold, and show how far they got"
+    # The warning belongs to the first caller outside this package.
+    level, frame = 1, currentframe()
+    while frame and os.path.dirname(frame.f_code.co_filename) == os.path.dirname(__file__):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, ConvergenceWarning, stacklevel=level)

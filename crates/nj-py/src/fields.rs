@@ -1,0 +1,149 @@
+//! The results of a stack, gathered into one array for each field.
+
+use crate::options::Options;
+use crate::problems::Problems;
+use naive_jacobi::ndarray::{ArrayD, ArrayView, Dimension, IxDyn};
+use naive_jacobi::{Eigen, Element, Route, c64};
+use numpy::IntoPyArray;
+use pyo3::exceptions::{PyMemoryError, PyValueError};
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyString};
+
+/// In the order of `ROUTES` in _result.py.
+const ROUTES: [Route; 9] = [
+    Route::Triangular,
+    Route::Guess,
+    Route::Single,
+    Route::Double,
+    Route::Multiword,
+    Route::Plain,
+    Route::Eig,
+    Route::Schur,
+    Route::Qr,
+];
+/// The number of fields of `Report` in _result.py.
+const REPORT_LENGTH: usize = 7;
+
+/// An array in C order that is filled one problem after another.
+struct Field<T> {
+    shape: IxDyn,
+    entries: Vec<T>,
+}
+
+impl<T: Copy + numpy::Element> Field<T> {
+    fn new(stack: &[usize], each: &[usize]) -> PyResult<Self> {
+        let mut shape = IxDyn::zeros(stack.len() + each.len());
+        for (axis, &length) in stack.iter().chain(each).enumerate() {
+            shape[axis] = length;
+        }
+        let mut entries = Vec::new();
+        entries
+            .try_reserve_exact(shape.size_checked().unwrap_or(usize::MAX))
+            .map_err(|_| PyMemoryError::new_err("out of memory for the results"))?;
+        Ok(Self { shape, entries })
+    }
+
+    fn put(self, dictionary: &Bound<'_, PyDict>, name: &Bound<'_, PyString>) -> PyResult<()> {
+        let array = ArrayD::from_shape_vec(self.shape, self.entries)
+            .map_err(|error| PyValueError::new_err(format!("{name}: {error}")))?;
+        dictionary.set_item(name, array.into_pyarray(dictionary.py()))
+    }
+}
+
+fn append<D: Dimension>(field: &mut Option<Field<c64>>, part: Option<ArrayView<'_, c64, D>>) {
+    if let (Some(field), Some(part)) = (field, part) {
+        part.iter().for_each(|&z| field.entries.push(z));
+    }
+}
+
+pub struct Fields {
+    values: Option<Field<c64>>,
+    values_low: Option<Field<c64>>,
+    vectors: Option<Field<c64>>,
+    vectors_low: Option<Field<c64>>,
+    left_vectors: Option<Field<c64>>,
+    /// For each problem three rows: error bounds, vector bounds and condition numbers.
+    measures: Field<f64>,
+    /// For each problem two rows: each value's cluster or -1, and its count of independent vectors.
+    clusters: Field<i64>,
+    report: Field<i64>,
+    unconverged: usize,
+}
+
+impl Fields {
+    pub fn new<T: Element>(problems: &Problems<'_, T>, options: &Options) -> PyResult<Self> {
+        let (stack, order) = (problems.stack, problems.order());
+        let matrix = &[problems.vector_length(), order];
+        let if_wanted =
+            |wanted: bool, each: &[usize]| wanted.then(|| Field::new(stack, each)).transpose();
+        Ok(Self {
+            values: if_wanted(true, &[order])?,
+            values_low: if_wanted(options.extended, &[order])?,
+            vectors: if_wanted(options.vectors, matrix)?,
+            vectors_low: if_wanted(options.vectors && options.extended, matrix)?,
+            left_vectors: if_wanted(options.left_vectors, matrix)?,
+            measures: Field::new(stack, &[3, order])?,
+            clusters: Field::new(stack, &[2, order])?,
+            report: Field::new(stack, &[REPORT_LENGTH])?,
+            unconverged: 0,
+        })
+    }
+
+    pub fn push(&mut self, eigen: &Eigen) {
+        append(&mut self.values, Some(eigen.values()));
+        append(&mut self.values_low, eigen.values_low());
+        append(&mut self.vectors, Some(eigen.vectors()));
+        append(&mut self.vectors_low, eigen.vectors_low());
+        append(&mut self.left_vectors, eigen.left_vectors());
+        for row in [
+            eigen.error_bounds(),
+            eigen.vector_bounds(),
+            eigen.condition_numbers(),
+        ] {
+            self.measures.entries.extend(row);
+        }
+        let (first, order) = (self.clusters.entries.len(), eigen.values().len());
+        self.clusters.entries.resize(first + 2 * order, -1);
+        let (labels, independent) = self.clusters.entries[first..].split_at_mut(order);
+        for (label, cluster) in eigen.clusters().iter().enumerate() {
+            for &member in cluster.members() {
+                labels[member] = label as i64;
+                independent[member] = cluster.independent_vectors() as i64;
+            }
+        }
+        let report = eigen.report();
+        let route = ROUTES.iter().position(|&route| route == report.route());
+        let row: [i64; REPORT_LENGTH] = [
+            report.converged().into(),
+            report.budget_exhausted().into(),
+            report.rests_on_evidence().into(),
+            route.unwrap_or(ROUTES.len()) as i64,
+            report.cycles() as i64,
+            report.precision_bits().into(),
+            report.work().try_into().unwrap_or(i64::MAX),
+        ];
+        self.report.entries.extend(row);
+        self.unconverged += usize::from(!report.converged());
+    }
+
+    pub fn into_dictionary(self, py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
+        let dictionary = PyDict::new(py);
+        for (name, field) in [
+            (intern!(py, "values"), self.values),
+            (intern!(py, "values_low"), self.values_low),
+            (intern!(py, "vectors"), self.vectors),
+            (intern!(py, "vectors_low"), self.vectors_low),
+            (intern!(py, "left_vectors"), self.left_vectors),
+        ] {
+            field.map_or(Ok(()), |field| field.put(&dictionary, name))?;
+        }
+        self.measures.put(&dictionary, intern!(py, "measures"))?;
+        self.clusters.put(&dictionary, intern!(py, "clusters"))?;
+        self.report.put(&dictionary, intern!(py, "report"))?;
+        if self.unconverged > 0 {
+            dictionary.set_item("unconverged", self.unconverged)?;
+        }
+        Ok(dictionary)
+    }
+}
