@@ -379,6 +379,18 @@ impl Solver {
         })
     }
 
+    /// Internal: shares out problems of any kind as [`solve_batch`](Self::solve_batch) does.
+    #[doc(hidden)]
+    pub fn solve_each(
+        &self,
+        count: usize,
+        solve: impl Fn(&Self, usize) -> Result<Eigen, Error> + Sync,
+    ) -> Vec<Result<Eigen, Error>> {
+        self.each_of(count, |k, threads, mode| {
+            mode.resume(|| solve(&self.clone().threads(threads), k))
+        })
+    }
+
     /// Runs `solve` for each index in parallel, with the number of threads that it may use itself.
     fn each_of(
         &self,
