@@ -4,7 +4,6 @@ use naive_jacobi::ndarray::{ArrayView1, ArrayView3, Axis};
 use naive_jacobi::{Eigen, Element, Error, Solver};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use std::ops::Range;
 use std::str::FromStr;
 
 /// What the operands are.
@@ -93,15 +92,6 @@ impl<'a, T: Element> Problems<'a, T> {
                 let coefficients: ArrayView1<'_, T> = operand(0).index_axis_move(Axis(0), 0);
                 solver.solve_roots(&coefficients)
             }
-        }
-    }
-
-    pub fn solve_many(&self, solver: &Solver, range: Range<usize>) -> Vec<Result<Eigen, Error>> {
-        let part = |k: usize| self.operands[k].slice_axis(Axis(0), range.clone().into());
-        match (self.kind, self.operands.len()) {
-            (Kind::Matrix, 1) => solver.solve_batch(&part(0)),
-            (Kind::Matrix, _) => solver.solve_pencil_batch(&part(0), &part(1)),
-            _ => range.map(|index| self.solve_one(solver, index)).collect(),
         }
     }
 }

@@ -120,8 +120,9 @@ fn solve_stack<T: Element>(
     let work = move || {
         let _alive = alive;
         for first in (0..count).step_by(part) {
-            let range = first..count.min(first + part);
-            for (index, result) in range.clone().zip(problems.solve_many(&solver, range)) {
+            let solve = |solver: &Solver, k| problems.solve_one(solver, first + k);
+            for (index, result) in (first..).zip(solver.solve_each(part.min(count - first), solve))
+            {
                 fields.push(&result.map_err(|error| exception(&error, index, problems.stack))?);
                 finished.store(index + 1, Relaxed);
             }

@@ -92,6 +92,14 @@ def test_stacks_broadcast_and_name_the_bad_matrix() -> None:
         nj.eig(a)
 
 
+def test_a_stack_of_several_parts() -> None:
+    values = np.arange(1.0, 601).reshape(300, 2)
+    counts = []
+    found = nj.eigvals(planted(values), progress=lambda _, count, total: counts.append(count))
+    assert np.array_equal(found, values)
+    assert counts[-1] == 300
+
+
 def test_subclasses_come_back() -> None:
     class Tagged(np.ndarray):
         pass

@@ -26,8 +26,8 @@ def as_array(a: Any) -> Any:
     if hasattr(a, "mask") and np.ma.is_masked(a):
         raise ValueError("masked entries are not supported")
     array = np.asarray(a)
-    # NumPy rounds a large integer that shares a list with a float.
-    is_suspect = isinstance(a, list | tuple) and array.dtype.char in "dD"
+    # NumPy rounds a large integer that shares a list or a data frame with a float.
+    is_suspect = not isinstance(a, np.ndarray) and array.dtype.char in "dD"
     if is_suspect and (np.abs(array.real) >= EXACT_INTEGERS).any():
         return doubles(np.array(a, dtype=object), array.dtype.kind == "c")
     return array
@@ -52,7 +52,7 @@ def as_matrices(*given: Any) -> list[Any]:
 def is_complex(a: Any) -> bool:
     """Whether the array needs complex numbers."""
     if a.dtype.kind == "O":
-        return is_lazy(a) or any(_is_complex_number(x) for x in a.flat)
+        return any(_is_complex_number(x) for x in a.flat)
     return bool(a.dtype.kind == "c")
 
 
