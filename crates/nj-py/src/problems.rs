@@ -6,6 +6,9 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use std::str::FromStr;
 
+/// The `numpy` crate makes no array with more.
+const MOST_DIMENSIONS: usize = 32;
+
 /// What the operands are.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -42,6 +45,11 @@ pub struct Problems<'a, T> {
 
 impl<'a, T: Element> Problems<'a, T> {
     pub fn new(kind: Kind, shape: &'a [usize], entries: Vec<&'a [T]>) -> PyResult<Self> {
+        if shape.len() > MOST_DIMENSIONS {
+            let message =
+                format!("arrays of more than {MOST_DIMENSIONS} dimensions are not supported");
+            return Err(PyValueError::new_err(message));
+        }
         let unsuited = || PyValueError::new_err("the operands do not suit the problem");
         let (stack, rows, columns) = match (kind, shape, entries.len()) {
             (Kind::Roots, [stack @ .., length @ (1..)], 1) => (stack, 1, *length),

@@ -66,7 +66,9 @@ def test_bad_matrices(a: Any) -> None:
             solve(a)
 
 
-def test_masks_and_text_are_refused() -> None:
+def test_unsupported_arrays_are_refused() -> None:
+    with pytest.raises(ValueError, match="dimensions"):
+        nj.eig(np.ones((1,) * 33))
     with pytest.raises(ValueError, match="masked"):
         nj.eig(np.ma.array(np.eye(2), mask=np.eye(2)))
     with pytest.raises(TypeError):
