@@ -58,7 +58,7 @@ def test_wide_types_are_checked_entry_by_entry() -> None:
 
 
 @pytest.mark.parametrize(
-    "a", [1.0, [1.0], [[1.0, 2.0]], [[np.nan]], [[np.inf]], np.ones((0, 2, 3))]
+    "a", [1.0, [1.0], [[1.0, 2.0]], [[np.nan]], [[np.inf]], np.ones((0, 2, 3)), np.ones((2, 0))]
 )
 def test_bad_matrices(a: Any) -> None:
     for solve in (nj.eig, nj.eigvals, nj.eigh, nj.eigvalsh):

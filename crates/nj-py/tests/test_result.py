@@ -58,6 +58,13 @@ def test_unconverged_results_warn_and_keep_their_bounds() -> None:
     assert (np.abs(result.eigenvalues - roots) <= result.error_bounds).all()
 
 
+def test_a_plain_matrix_warns_too() -> None:
+    companion = np.eye(17, k=-1)
+    companion[0] = -np.poly(np.arange(1, 18))[1:]
+    with pytest.warns(nj.ConvergenceWarning):
+        nj.eigvals(companion, work_budget=1)
+
+
 def test_progress_bar(capsys: pytest.CaptureFixture[str]) -> None:
     nj.eig(planted(np.arange(1, 13).reshape(4, 3)), progress=True)
     assert "#] 4/4 done" in capsys.readouterr().err

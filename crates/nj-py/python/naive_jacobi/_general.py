@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ._convert import as_matrices
 from ._options import Options
 from ._result import EigResult, wrap_vectors
-from ._solve import Fields, solve, solve_now
+from ._solve import Fields, solve, solve_if_plain, solve_now
 
 _SOLVE = partial(solve_now, "matrix")
 _REFINE = partial(solve_now, "guess")
@@ -43,8 +43,10 @@ def eig(
         options["left_vectors"] = True
     if not right:
         options["vectors"] = False
-    if guess is None:
-        fields = solve(_SOLVE, as_matrices(a) if b is None else as_matrices(a, b), options)
+    if guess is None and b is None:
+        fields = solve_if_plain(a, options) or solve(_SOLVE, as_matrices(a), options)
+    elif guess is None:
+        fields = solve(_SOLVE, as_matrices(a, b), options)
     else:
         operands = as_matrices(a, guess) if b is None else as_matrices(a, b, guess)
         fields = solve(_REFINE, operands, options, guess=True)

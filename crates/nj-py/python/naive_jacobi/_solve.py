@@ -7,11 +7,15 @@ from functools import partial
 from inspect import currentframe
 from typing import Any
 
+import numpy as np
+
 from . import _native
 from ._convert import Array, doubles, is_complex, is_lazy, is_single
 from ._lazy import solve_lazily
 from ._progress import Bar
 from ._rounding import to_single
+
+REAL, COMPLEX = np.dtype(np.float64), np.dtype(np.complex128)
 
 Fields = dict[str, Any]
 """An array for each part of a result. The stack's dimensions come first in each."""
@@ -47,6 +51,18 @@ def solve_now(kind: str, operands: Sequence[Array], options: dict[str, Any]) -> 
         fields = _native.solve(kind, copies, options)
     if "unconverged" in fields:
         _warn(fields.pop("unconverged"), fields["report"][..., 0].size)
+    return fields
+
+
+def solve_if_plain(a: Any, options: Any) -> Fields | None:
+    """A short cut for one matrix of doubles, where converting would cost a third of the solve."""
+    if type(a) is not np.ndarray or a.ndim != 2 or "progress" in options:
+        return None
+    if a.dtype is not REAL and a.dtype is not COMPLEX:
+        return None
+    fields = _native.solve("matrix", (a.copy(),), options)
+    if "unconverged" in fields:
+        _warn(fields.pop("unconverged"), 1)
     return fields
 
 
