@@ -9,13 +9,13 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Route {
-    /// A permutation makes the matrix triangular, so its eigenvalues are on its diagonal.
+    /// A permutation, or exact deflation, makes the matrix triangular, with the eigenvalues on its diagonal.
     Triangular,
     /// The caller's vectors were refined.
     Guess,
-    /// The preconditioner began in single precision.
+    /// The start found its rough eigenvalues from the Hessenberg form rounded to single precision.
     Single,
-    /// The preconditioner was a Schur form in double precision.
+    /// The start was wholly in double precision.
     Double,
     /// The basis needed more than double-double precision.
     Multiword,
