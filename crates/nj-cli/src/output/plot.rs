@@ -167,7 +167,13 @@ fn draw_digits(panel: &Panel, eigenvalues: &[Eigenvalue]) -> Drawn {
         ("eigenvalue", &count_tick),
         ("digits", &count_tick),
     )?;
-    let numbered = || (1..).map(f64::from).zip(eigenvalues);
+    // An infinite value has no bound, and so no digits.
+    let numbered = || {
+        (1..)
+            .map(f64::from)
+            .zip(eigenvalues)
+            .filter(|(_, e)| !e.is_infinite())
+    };
     let lapack = numbered().filter_map(|(place, e)| Some((place, e.lapack?.correct_digits)));
     markers(&mut chart, "LAPACK", lapack, OTHER.stroke_width(1))?;
     markers(
