@@ -91,7 +91,7 @@ fn for_each_case(
         faults.is_empty(),
         "{} faults:\n{}",
         faults.len(),
-        faults[..faults.len().min(20)].join("\n")
+        faults.join("\n")
     );
     paths
 }

@@ -144,13 +144,36 @@ impl<'a> System<'a> {
         self.operator.blocks()
     }
 
-    /// The words beyond one that vectors with these homes need from the start.
+    /// The words beyond one that vectors with these homes need, in the worst frame that they meet.
     fn extra_words(&self, homes: &[Home<'_>]) -> usize {
         let lost = |home: &Home<'_>| {
             self.frame_of(home)
                 .map_or(0.0, |(_, frame)| frame.lost_bits())
         };
-        words_for(homes.iter().map(lost).fold(0.0, worst) + 30.0) - 1
+        let mut most = homes.iter().map(lost).fold(0.0, worst);
+        for (a, part) in self.parts.iter().enumerate() {
+            let Kind::Frames(exponent, frames) = &part.kind else {
+                continue;
+            };
+            let last = frames.last().map_or(0.0, Frame::lost_bits);
+            let passes_through =
+                |home: &&Home<'_>| home.part != a && (a < home.part) == (self.side == Side::Right);
+            let needs_last =
+                |home: &Home<'_>| !first_serves(frames, &self.value_of(home).scaled(-exponent));
+            if last > most && homes.iter().filter(passes_through).any(needs_last) {
+                most = last;
+            }
+        }
+        words_for(most + 30.0) - 1
+    }
+
+    fn value_of(&self, home: &Home<'_>) -> Long {
+        match &self.parts[home.part].kind {
+            Kind::Scalar(value) => value.clone(),
+            Kind::Frames(exponent, frames) => {
+                frames[home.frame].centres[home.column].scaled(*exponent)
+            }
+        }
     }
 
     fn frame_of(&self, home: &Home<'_>) -> Option<(i32, &Frame<'a>)> {
@@ -163,12 +186,7 @@ impl<'a> System<'a> {
     /// The columns of the frames, continued through the other blocks in double precision.
     pub fn rough(&self, homes: &[Home<'_>], complex: bool, exec: &Exec) -> Pairs {
         let value = |home: &Home<'_>| {
-            let value = match &self.parts[home.part].kind {
-                Kind::Scalar(value) => value.clone(),
-                Kind::Frames(exponent, frames) => {
-                    frames[home.frame].centres[home.column].scaled(*exponent)
-                }
-            };
+            let value = self.value_of(home);
             if complex { value } else { value.real() }
         };
         let values: Vec<Long> = homes.iter().map(value).collect();
@@ -512,7 +530,7 @@ impl<'a> System<'a> {
         for (place, &c) in columns.iter().enumerate() {
             let (home, value) = (&sweep.homes[c], sweep.values[c].scaled(-exponent));
             let (frame, held) = match home.held_in(a) {
-                [] if last > 0 && frames[0].rate_at(&value) <= GOOD_RATE => (0, &[][..]),
+                [] if first_serves(frames, &value) => (0, &[][..]),
                 held if home.part == a => (home.frame, held),
                 held => (last, held),
             };
@@ -564,6 +582,11 @@ impl<'a> System<'a> {
         }
         (step, answers)
     }
+}
+
+/// Whether the first of several frames will do for the eigenvalue of another block.
+fn first_serves(frames: &[Frame<'_>], value: &Long) -> bool {
+    frames.len() > 1 && frames[0].rate_at(value) <= GOOD_RATE
 }
 
 fn solve_scalar(
