@@ -3,6 +3,7 @@
 import multiprocessing
 import signal
 import threading
+from collections.abc import Iterator
 
 import numpy as np
 import pytest
@@ -11,6 +12,15 @@ from matrices import planted, random
 import naive_jacobi as nj
 
 
+@pytest.fixture
+def interruptible() -> Iterator[None]:
+    # A process that a shell starts in the background ignores SIGINT.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("interruptible")
 @pytest.mark.parametrize("shape", [(1500, 1500), (3, 1500, 1500)])
 def test_another_thread_runs_and_can_interrupt(shape: tuple[int, ...]) -> None:
     stages, begun = [], threading.Event()
