@@ -103,11 +103,14 @@ fn is_wholly_right(found: &Eigen, matched: &Matched<'_>, is_entrywise: bool) -> 
     matched.values_are_right()?;
     matched.residuals_are_small(20.0)?;
     matched.clusters_are_right()?;
+    if !found.report().vectors_converged() {
+        return Err(UNFINISHED.into());
+    }
     if matched
         .apart()
         .any(|k| found.vector_bounds()[k] > 16.0 * f64::EPSILON)
     {
-        return Err(UNFINISHED.into());
+        return Err("a wide vector bound is not owned up to".into());
     }
     matched.vectors_are_right(is_entrywise)
 }

@@ -7,7 +7,7 @@
 
 use nj_certify::Problem;
 use nj_dense::modular::{Echelon, Polynomial, Prime, fingerprint};
-use nj_dense::{Exec, Halt, Long, Mat, c64};
+use nj_dense::{Exec, Halt, Long, Mat, Wide, c64};
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
@@ -54,6 +54,8 @@ pub struct Evidence<'a> {
     drawn: OnceCell<(Problem, Vec<Prime>)>,
     polynomials: RefCell<Vec<Rc<Polynomial>>>,
     roots: RefCell<Vec<(Root, usize, bool)>>,
+    /// The last nullity modulo the first prime.
+    last_nullity: RefCell<Option<(Root, usize)>>,
     orders: OnceCell<Multiplicities>,
     proofs: RefCell<Vec<(usize, bool)>>,
 }
@@ -66,6 +68,7 @@ impl<'a> Evidence<'a> {
             drawn: OnceCell::new(),
             polynomials: RefCell::default(),
             roots: RefCell::default(),
+            last_nullity: RefCell::default(),
             orders: OnceCell::new(),
             proofs: RefCell::default(),
         }
@@ -95,13 +98,37 @@ impl<'a> Evidence<'a> {
     }
 
     fn nullity_modulo(&self, root: &Root, prime: Prime, exec: &Exec) -> Result<usize, Halt> {
-        let problem = &self.drawn().0;
+        let (problem, primes) = self.drawn();
+        let is_first = prime == primes[0];
+        if is_first
+            && let Some((known, nullity)) = &*self.last_nullity.borrow()
+            && known == root
+        {
+            return Ok(*nullity);
+        }
         let matrix = match root {
             Root::At(z) => shifted(problem, self.residue(z, prime), prime),
             Root::Infinite => prime.residues(problem.b.as_ref().unwrap_or(&problem.a)),
         };
         let nullity = Echelon::of(matrix, prime, exec).nullity();
-        exec.check().map(|()| nullity)
+        exec.check()?;
+        if is_first {
+            self.last_nullity.replace(Some((root.clone(), nullity)));
+        }
+        Ok(nullity)
+    }
+
+    /// Whether zero is an eigenvalue `count` times or more, and whether that is proven. Where the
+    /// first prime finds as many null vectors, a proof is often cheaper than the other primes.
+    pub fn has_zeros(&self, count: usize, exec: &Exec) -> Result<(bool, bool), Halt> {
+        let zero = Root::At(Long::default());
+        let is_promising = !self.roots.borrow().iter().any(|known| known.0 == zero)
+            && self.nullity_modulo(&zero, self.drawn().1[0], exec)? >= count;
+        if is_promising && self.proves_zeros(count, exec)? {
+            return Ok((true, true));
+        }
+        let has_root = self.has_root(&zero, count, exec)?;
+        Ok((has_root, has_root && self.proves_zeros(count, exec)?))
     }
 
     /// The number of independent eigenvectors at a point.
@@ -158,7 +185,7 @@ impl<'a> Evidence<'a> {
     }
 
     /// Whether the certifier can prove so many zeros.
-    pub fn proves_zeros(&self, count: usize, exec: &Exec) -> Result<bool, Halt> {
+    fn proves_zeros(&self, count: usize, exec: &Exec) -> Result<bool, Halt> {
         if let Some(known) = self.proofs.borrow().iter().find(|known| known.0 == count) {
             return Ok(known.1);
         }
@@ -282,6 +309,12 @@ pub fn is_singular(pencil: &Problem, exec: &Exec) -> Result<bool, Halt> {
     exec.check().map(|()| is_singular)
 }
 
+/// Whether a prime shows the matrix to be invertible.
+pub fn is_invertible(matrix: &Wide, exec: &Exec) -> bool {
+    let mut primes = Prime::drawn_from(fingerprint([matrix])).take(2);
+    primes.any(|prime| Echelon::of(prime.residues(matrix), prime, exec).nullity() == 0)
+}
+
 /// How often the finite, non-zero roots repeat.
 pub struct Multiplicities {
     /// Entry m is the number of distinct roots of multiplicity above m.
@@ -317,6 +350,11 @@ impl Multiplicities {
             }
         }
         false
+    }
+
+    /// How many more roots there are than distinct ones.
+    pub fn repeats(&self) -> usize {
+        self.distinct.iter().skip(1).sum()
     }
 
     /// The number of roots with exactly this multiplicity.

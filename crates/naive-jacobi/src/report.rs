@@ -79,6 +79,7 @@ impl PassRecord {
 pub struct Report {
     pub(crate) route: Route,
     pub(crate) converged: bool,
+    pub(crate) vectors_converged: bool,
     pub(crate) budget_exhausted: bool,
     pub(crate) cycles: usize,
     pub(crate) history: Vec<CycleRecord>,
@@ -96,6 +97,7 @@ impl Report {
         Self {
             route,
             converged: true,
+            vectors_converged: true,
             budget_exhausted: false,
             cycles: 0,
             history: Vec::new(),
@@ -167,6 +169,15 @@ impl Report {
     /// rule held, and only the bounds say how right the values are.
     pub fn converged(&self) -> bool {
         self.converged
+    }
+
+    /// Whether the result has [converged](Self::converged), and so have the vectors that were asked for.
+    ///
+    /// For the automatic driver, the right and left vectors of each value outside a cluster are then
+    /// right to the last bit: in length, or entry by entry where that is promised. If not, some have
+    /// only a small residual. A value that just meets the tolerance promises nothing of its vectors.
+    pub fn vectors_converged(&self) -> bool {
+        self.converged && self.vectors_converged
     }
 
     /// Whether some claim rests on evidence and not on a bound: that a value is exactly zero,

@@ -73,8 +73,12 @@ impl<W: Entry, V: Entry> Call<W, V> {
                 write(extras.clusters, labels);
                 write(extras.independent_vectors, independent);
             }
-            if eigen.report().converged() {
+            if eigen.report().vectors_converged() {
                 return Ok(());
+            }
+            if eigen.report().converged() {
+                let message = "the values converged, but not every vector; the bounds hold";
+                return Err(Failure(NJ_NOT_CONVERGED, message.into()));
             }
             let limit = if eigen.report().budget_exhausted() {
                 "work budget"

@@ -56,11 +56,24 @@ pub fn distil<T: Copy + PartialEq + Add<Output = T> + Sub<Output = T>>(words: &m
 impl Long {
     /// The exact sum.
     pub fn sum(terms: impl IntoIterator<Item = c64>) -> Self {
-        let mut words: Vec<c64> = terms.into_iter().filter(|&z| z != c64::ZERO).collect();
-        distil(&mut words);
-        while words.last() == Some(&c64::ZERO) {
-            words.pop();
+        // Most sums are short, and need no allocation.
+        let (mut few, mut many, mut count) = ([c64::ZERO; 6], Vec::new(), 0);
+        for term in terms.into_iter().filter(|&z| z != c64::ZERO) {
+            match few.get_mut(count) {
+                Some(word) => *word = term,
+                None if many.is_empty() => many = [&few[..], &[term]].concat(),
+                None => many.push(term),
+            }
+            count += 1;
         }
+        let words = if many.is_empty() {
+            &mut few[..count]
+        } else {
+            &mut many[..]
+        };
+        distil(words);
+        let used = words.iter().rposition(|&word| word != c64::ZERO);
+        let words = &words[..used.map_or(0, |last| last + 1)];
         let word = |k: usize| words.get(k).copied().unwrap_or_default();
         Self {
             head: TwoWord {

@@ -32,7 +32,7 @@ impl<T: Real> Drop for Mat<T> {
 
 impl<T: Real> Clone for Mat<T> {
     fn clone(&self) -> Self {
-        let mut copy = self.zeros_like();
+        let mut copy = Self::on_storage(self.rows, self.cols, self.is_complex(), pool::take_used);
         copy.storage_mut().copy_from_slice(self.storage());
         copy
     }
@@ -44,6 +44,31 @@ impl<T: Real> Mat<T> {
 
     /// The zero matrix.
     pub fn zeros(rows: usize, cols: usize, complex: bool) -> Self {
+        Self::on_storage(rows, cols, complex, pool::take)
+    }
+
+    /// A matrix whose entries are whatever was there, for a caller that writes them all.
+    pub(crate) fn unwritten(rows: usize, cols: usize, complex: bool) -> Self {
+        /// Below this, one fill of the whole is faster than one of each column's padding.
+        const TALL: usize = 48;
+        if rows < TALL {
+            return Self::zeros(rows, cols, complex);
+        }
+        let mut mat = Self::on_storage(rows, cols, complex, pool::take_used);
+        let height = mat.height;
+        for plane in mat
+            .storage_mut()
+            .chunks_exact_mut(height)
+            .filter(|_| rows < height)
+        {
+            plane[rows..].fill(T::ZERO);
+        }
+        mat
+    }
+
+    /// Unless `take` gives zeros, the caller must write every column, with its padding.
+    #[inline]
+    fn on_storage(rows: usize, cols: usize, complex: bool, take: fn(usize) -> Vec<T>) -> Self {
         let mut height = rows.max(1).next_multiple_of(Self::PADDING);
         if (height * size_of::<T>()).is_multiple_of(CRITICAL_STRIDE) {
             height += Self::PADDING;
@@ -52,7 +77,7 @@ impl<T: Real> Mat<T> {
         let data: Vec<T> = if cols == 0 {
             Vec::new()
         } else {
-            pool::take(stride * cols + Self::PADDING)
+            take(stride * cols + Self::PADDING)
         };
         let start = data
             .as_ptr()
@@ -89,7 +114,7 @@ impl<T: Real> Mat<T> {
         complex: bool,
         mut entry: impl FnMut(usize, usize) -> c64,
     ) -> Self {
-        let mut mat = Self::zeros(rows, cols, complex);
+        let mut mat = Self::unwritten(rows, cols, complex);
         for j in 0..cols {
             let (re, im) = mat.planes_mut(j);
             if complex {
@@ -124,7 +149,7 @@ impl<T: Real> Mat<T> {
         } else {
             0.0
         };
-        let mut copy = Mat::zeros(self.rows, self.cols, self.is_complex());
+        let mut copy = Mat::unwritten(self.rows, self.cols, self.is_complex());
         crate::with_simd!(|_simd| for j in 0..self.cols {
             let (factor, (from_re, from_im), (re, im)) =
                 (scale(j), self.planes(j), copy.planes_mut(j));
@@ -283,7 +308,8 @@ impl<T: Real> Mat<T> {
 
     /// A copy of these columns.
     pub fn select_columns(&self, columns: &[usize]) -> Self {
-        let mut part = Self::zeros(self.rows, columns.len(), self.is_complex());
+        let mut part =
+            Self::on_storage(self.rows, columns.len(), self.is_complex(), pool::take_used);
         for (to, &from) in columns.iter().enumerate() {
             part.column_mut(to).copy_from_slice(self.column(from));
         }

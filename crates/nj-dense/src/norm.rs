@@ -7,12 +7,20 @@ use std::ops::Range;
 
 #[inline(always)]
 fn sum_of_squares<S: Simd>(simd: S, column: &[f64]) -> f64 {
-    let mut sum = Lanes::splat(simd, 0.0);
-    for vector in column.chunks_exact(Lanes::<f64, S>::LEN) {
+    // Several sums hide the latency of each.
+    let (lanes, mut sums) = (Lanes::<f64, S>::LEN, [Lanes::splat(simd, 0.0); 4]);
+    let runs = column.chunks_exact(sums.len() * lanes);
+    for vector in runs.remainder().chunks_exact(lanes) {
         let x = Lanes::load(simd, vector, 0);
-        sum = sum.add_product(x, x);
+        sums[0] = sums[0].add_product(x, x);
     }
-    sum.sum()
+    for run in runs {
+        for (k, sum) in sums.iter_mut().enumerate() {
+            let x = Lanes::load(simd, run, k * lanes);
+            *sum = sum.add_product(x, x);
+        }
+    }
+    ((sums[0] + sums[1]) + (sums[2] + sums[3])).sum()
 }
 
 /// The norm of these numbers, given the plain sum of their squares.
@@ -21,9 +29,11 @@ fn norm(squares: f64, numbers: impl Iterator<Item = f64> + Clone) -> f64 {
     if SAFE_SQUARES.contains(&squares) {
         return squares.sqrt();
     }
-    let largest = numbers
+    // Non-negative numbers, and NaN above them, are ordered as their bits.
+    let bits = numbers
         .clone()
-        .fold(0.0, |largest, x| worst(largest, x.abs()));
+        .fold(0, |bits, x| x.abs().to_bits().max(bits));
+    let largest = worst(f64::from_bits(bits), 0.0);
     if largest == 0.0 {
         return 0.0;
     }
@@ -83,14 +93,26 @@ impl Mat<f64> {
     /// The norm of each row.
     pub fn row_norms(&self) -> Vec<f64> {
         let (mut norms, mut bits) = (vec![0.0; self.rows()], vec![0; self.rows()]);
-        with_simd!(
-            |simd| for plane in self.storage().chunks_exact(self.height()) {
+        with_simd!(|_simd| {
+            // Four planes at a time store a quarter as often.
+            let (rows, height) = (self.rows(), self.height());
+            let runs = self.storage().chunks_exact(4 * height);
+            for plane in runs.remainder().chunks_exact(height) {
                 for ((sum, bits), x) in norms.iter_mut().zip(&mut bits).zip(plane) {
                     *sum += x * x;
                     *bits |= x.to_bits() << 1;
                 }
             }
-        );
+            for run in runs {
+                let [a, b, c, d] = [0, 1, 2, 3].map(|k| &run[k * height..][..rows]);
+                let (norms, bits) = (&mut norms[..rows], &mut bits[..rows]);
+                for i in 0..rows {
+                    norms[i] += (a[i] * a[i] + b[i] * b[i]) + (c[i] * c[i] + d[i] * d[i]);
+                    bits[i] |=
+                        (a[i].to_bits() | b[i].to_bits() | c[i].to_bits() | d[i].to_bits()) << 1;
+                }
+            }
+        });
         for (i, out) in norms.iter_mut().enumerate().filter(|&(i, _)| bits[i] != 0) {
             *out = norm(
                 *out,

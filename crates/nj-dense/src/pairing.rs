@@ -107,7 +107,7 @@ impl Pairing {
         if !v.is_complex() {
             return v;
         }
-        let mut real = Mat::zeros(v.rows(), v.cols(), false);
+        let mut real = Mat::unwritten(v.rows(), v.cols(), false);
         for (k, &p) in self.0.iter().enumerate() {
             real.planes_mut(k).0.copy_from_slice(if k <= p {
                 v.planes(k).0

@@ -286,11 +286,23 @@ impl<T: Real, S: Simd, const COMPLEX: bool> Entries<T, S, COMPLEX> {
     /// xᴴy, from the vector that holds `first_row` to the end of the columns.
     #[inline(always)]
     pub fn dot(simd: S, x: &[T], y: &[T], first_row: usize) -> c64 {
-        let (mut sum, x) = (Self::splat(simd, c64::ZERO), &x[..y.len()]);
-        for row in Self::rows(first_row, Self::height(y)) {
+        // Several sums hide the latency of each.
+        let (mut sums, x) = ([Self::splat(simd, c64::ZERO); 4], &x[..y.len()]);
+        let (len, height) = (Lanes::<T, S>::LEN, Self::height(y));
+        let mut row = first_row / len * len;
+        while row + sums.len() * len <= height {
+            for sum in &mut sums {
+                *sum = sum.add_conj_product(Self::load(simd, x, row), Self::load(simd, y, row));
+                row += len;
+            }
+        }
+        let [mut sum, b, c, d] = sums;
+        for row in Self::rows(row, height) {
             sum = sum.add_conj_product(Self::load(simd, x, row), Self::load(simd, y, row));
         }
-        c64::new(sum.re.sum(), if COMPLEX { sum.im.sum() } else { 0.0 })
+        let re = (sum.re + b.re) + (c.re + d.re);
+        let im = (sum.im + b.im) + (c.im + d.im);
+        c64::new(re.sum(), if COMPLEX { im.sum() } else { 0.0 })
     }
 
     /// The first rows of the vectors that cover `start..end`.

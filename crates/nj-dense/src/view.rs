@@ -82,7 +82,7 @@ impl<'a, T: Real> MatRef<'a, T> {
 
     /// An owned copy.
     pub fn to_mat(self) -> Mat<T> {
-        let mut copy = Mat::zeros(self.rows, self.cols, self.imag != 0);
+        let mut copy = Mat::unwritten(self.rows, self.cols, self.imag != 0);
         copy.view_mut().assign(self);
         copy
     }

@@ -23,7 +23,7 @@ const ROUTES: [Route; 9] = [
     Route::Qr,
 ];
 /// The number of fields of `Report` in _result.py.
-const REPORT_LENGTH: usize = 7;
+const REPORT_LENGTH: usize = 8;
 
 /// An array in C order that is filled one problem after another.
 struct Field<T> {
@@ -122,9 +122,10 @@ impl Fields {
             report.cycles() as i64,
             report.precision_bits().into(),
             report.work().try_into().unwrap_or(i64::MAX),
+            report.vectors_converged().into(),
         ];
         self.report.entries.extend(row);
-        self.unconverged += usize::from(!report.converged());
+        self.unconverged += usize::from(!report.vectors_converged());
     }
 
     pub fn into_dictionary(self, py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {

@@ -42,7 +42,7 @@ pub struct Clusters<'a> {
 struct Group {
     /// Columns of the draft, ascending.
     members: Vec<usize>,
-    /// Whether they are one eigenvalue, or agree to the last bit.
+    /// Whether they are one eigenvalue, or agree to the last bit and may be so.
     is_resolved: bool,
     /// The number of independent vectors, once it is known.
     count: Option<usize>,
@@ -79,7 +79,9 @@ impl<'a> Clusters<'a> {
                 ..component.parts[solved.part_of(group[group.len() - 1])]
                     .rows
                     .end;
-            let mut count = component.is_hermitian.then_some(group.len());
+            let is_one_disc = solved.part_of(group[0]) == solved.part_of(group[group.len() - 1]);
+            let is_distinct = is_one_disc && group.iter().all(|&k| all[k].is_distinct);
+            let mut count = (component.is_hermitian || is_distinct).then_some(group.len());
             if let Some(root) = exact_root(all, group)
                 .filter(|_| is_resolved && count.is_none() && is_suspect(solved, group))
                 && let Some(left) = allowance.checked_sub(rows.len().pow(3))
@@ -102,7 +104,7 @@ impl<'a> Clusters<'a> {
                 || solve.wanted.orthonormal;
             found.push(Group {
                 members: group.iter().map(|k| first + k).collect(),
-                is_resolved,
+                is_resolved: is_resolved && !is_distinct,
                 count,
                 is_corrected,
             });

@@ -7,7 +7,7 @@ use nj_certify::vectors::{
     Coordinates, Corrected, Home, Pairs, Restored, Side, System, unit_bound,
 };
 use nj_dense::Halt;
-use nj_dense::float::{modulus, pow2};
+use nj_dense::float::{modulus, pow2, worst};
 
 /// The bound at which a vector is finished, for the smallest orders and the largest. The bound sums
 /// over all eigenvalues, and so exceeds the error by more the larger the matrix is.
@@ -18,11 +18,14 @@ const EXTENDED_TOLERANCE: f64 = pow2(-103);
 const ENTRY_FLOOR: f64 = pow2(-680);
 /// A step gains four bits or more, and mostly forty.
 const STEP_LIMIT: usize = 200;
-/// Each step takes a word more, until the words hold this many bits beyond those that are right.
+const STEP_GAIN: f64 = pow2(-48);
+/// A step takes a word more if noise would come this near to the error that it should leave, until
+/// the words hold this many bits beyond those that are right.
+const NOISE_MARGIN: f64 = pow2(-4);
 const SPARE_BITS: f64 = 150.0;
 /// A vector is left after so many steps that have not halved its bound: one of a cluster, and any
 /// other, whose errors can pass from block to block for a while before they fall.
-const PATIENCE: [usize; 2] = [2, 10];
+const PATIENCE: [usize; 2] = [1, 10];
 
 /// How accurate a vector must be.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,10 +56,13 @@ pub struct Corrector<'a> {
     pub rows: &'a [usize],
 }
 
-/// A vector under correction: its least bound so far, and the steps since that fell.
+/// A vector under correction: its least bound so far, and the steps since that fell. A step in an
+/// ill-conditioned basis can overshoot, and then the error is all of the length for a while. So the
+/// `unscaled` bound, which is no share of that, counts too.
 struct Progress<'a> {
     column: Column<'a>,
     error: f64,
+    unscaled: f64,
     idle: usize,
 }
 
@@ -126,6 +132,7 @@ impl Corrector<'_> {
             .map(|&column| Progress {
                 column,
                 error: f64::INFINITY,
+                unscaled: f64::INFINITY,
                 idle: 0,
             })
             .collect();
@@ -133,7 +140,11 @@ impl Corrector<'_> {
         let mut corrected = self.system.first_step(&homes, complex, allowed, exec);
         let mut words = 0;
         for step in 1..=STEP_LIMIT {
-            let Corrected { pairs, errors } = corrected;
+            let Corrected {
+                pairs,
+                errors,
+                noise_shares,
+            } = corrected;
             let mut restored = self.coordinates.restore(
                 &pairs.vectors,
                 &errors,
@@ -142,27 +153,40 @@ impl Corrector<'_> {
                 exec,
             );
             exec.check()?;
-            let mut going_on = Vec::new();
+            let (mut going_on, mut is_short) = (Vec::new(), false);
             for (c, progress) in open.iter_mut().enumerate() {
                 let error = restored.errors[c];
                 let is_finished = error <= self.tolerance() && settle_entries(&mut restored, c);
                 if error <= progress.error {
                     self.write(&progress.column, &restored, c, draft);
                 }
-                progress.idle = if error < 0.5 * progress.error {
-                    0
-                } else {
-                    progress.idle + 1
-                };
+                let unscaled = (0..errors.cols())
+                    .map(|a| errors.column(a)[c])
+                    .fold(0.0, worst);
+                let has_gained = error < 0.5 * progress.error
+                    || (progress.error > 1.0 && unscaled < 0.5 * progress.unscaled);
+                progress.idle = if has_gained { 0 } else { progress.idle + 1 };
                 progress.error = progress.error.min(error);
+                progress.unscaled = if step == 1 && error > 1.0 {
+                    f64::INFINITY
+                } else {
+                    progress.unscaled.min(unscaled)
+                };
                 if !is_finished
                     && progress.idle
                         <= PATIENCE[usize::from(progress.column.home.cluster.is_none())]
                     && step < STEP_LIMIT
                 {
                     going_on.push(c);
-                } else if progress.error > TOLERANCES[1] || progress.column.home.cluster.is_some() {
-                    doubtful.push(progress.column.index);
+                    // Entries may be of any size, so for them the noise must fall with the error.
+                    let target =
+                        (STEP_GAIN * error).max(if by_entry { 0.0 } else { self.tolerance() });
+                    let is_noisy = worst(noise_shares[c] * error, 0.0) > NOISE_MARGIN * target;
+                    let held = pow2(-48).powi(words as i32);
+                    is_short |=
+                        progress.idle > 0 || (is_noisy && error * (-SPARE_BITS).exp2() <= held);
+                } else {
+                    self.leave(progress, is_finished, draft, doubtful);
                 }
             }
             if going_on.is_empty() {
@@ -181,22 +205,41 @@ impl Corrector<'_> {
                     .is_some_and(|c| going_on.binary_search(&c).is_ok())
             });
             homes = open.iter().map(|progress| progress.column.home).collect();
-            let held = pow2(-48).powi(words as i32);
-            let is_short = |progress: &Progress<'_>| {
-                progress.idle > 0 || progress.error * (-SPARE_BITS).exp2() <= held
-            };
-            words += usize::from(open.iter().any(is_short));
+            words += usize::from(is_short);
             let next = exec.within(self.solve.control.budget(), || {
                 // The noise of a cheap product would undo what a slow vector has gained.
                 Ok(self.system.step(&homes, pairs, words.max(1), 0.0, exec))
             })?;
             let Some(next) = next else {
-                doubtful.extend(open.iter().map(|progress| progress.column.index));
+                open.iter()
+                    .for_each(|progress| self.leave(progress, false, draft, doubtful));
                 break;
             };
             corrected = next;
         }
         Ok(())
+    }
+
+    /// Records how the steps on a vector ended.
+    fn leave(
+        &self,
+        progress: &Progress<'_>,
+        is_finished: bool,
+        draft: &mut Draft,
+        doubtful: &mut Vec<usize>,
+    ) {
+        let (column, is_poor) = (progress.column, progress.error > TOLERANCES[1]);
+        if is_poor || column.home.cluster.is_some() {
+            doubtful.push(column.index);
+        }
+        let is_short = !is_finished
+            && (is_poor || column.need == Need::Entries || self.tolerance() < TOLERANCES[0]);
+        if is_short
+            && column.home.cluster.is_none()
+            && draft.eigenvalues[column.index].is_resolved()
+        {
+            draft.report.vectors_converged = false;
+        }
     }
 
     fn write(&self, column: &Column<'_>, restored: &Restored, c: usize, draft: &mut Draft) {

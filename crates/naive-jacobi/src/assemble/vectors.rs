@@ -7,7 +7,7 @@ use super::{Draft, Sheet, Solved, conditions};
 use crate::Stage;
 use crate::driver::Solve;
 use crate::reduce::Kind;
-use crate::refine::first_pass_serves;
+use crate::refine::serves;
 use nj_certify::Problem;
 use nj_certify::vectors::{self, Frame, Home, Side, System};
 use nj_dense::float::{pow2, scale};
@@ -166,10 +166,9 @@ fn columns<'c>(
                 .iter()
                 .flat_map(|refinement| refinement.certificates())
         };
-        let (earliest, last, count) = (
-            certificates().next(),
+        let (last, finest) = (
             certificates().last(),
-            certificates().count(),
+            certificates().count().saturating_sub(1),
         );
         for k in part
             .rows
@@ -177,11 +176,11 @@ fn columns<'c>(
             .filter(|&k| all[k].partner >= k || all[k].value().hi().im == 0.0)
         {
             let (column, cluster) = (k - part.rows.start, clusters.get(k).copied().flatten());
-            let is_early = count > 1
-                && cluster.is_none()
-                && earliest
-                    .zip(last)
-                    .is_some_and(|(first, last)| first_pass_serves(first, last, column));
+            let early = last.filter(|_| cluster.is_none()).and_then(|last| {
+                certificates()
+                    .take(finest)
+                    .position(|earlier| serves(earlier, last, column))
+            });
             let need = if !all[k].is_resolved() && !all[k].has_vector {
                 Need::Nothing
             } else if (is_entrywise && cluster.is_none()) || perron == Some(k) {
@@ -191,7 +190,7 @@ fn columns<'c>(
             };
             let home = Home {
                 part: a,
-                frame: if is_early { 0 } else { count.saturating_sub(1) },
+                frame: early.unwrap_or(finest),
                 column,
                 cluster,
             };

@@ -8,7 +8,7 @@ use super::Scaled;
 use super::laplacian::{Edge, descent};
 use nj_certify::Problem;
 use nj_dense::float::{exponent, largest_part, modulus, pow2, scale, scale_complex};
-use nj_dense::{Mat, Wide, c64};
+use nj_dense::{Mat, Wide, c64, with_simd};
 
 /// An entry counts as sizeable from this share of the root mean square.
 const SIZEABLE: f64 = pow2(-10);
@@ -18,8 +18,12 @@ const WELL_MIXED: f64 = 0.5;
 const LIKE: f64 = 8.0;
 /// Entries up to 2 to this power times the blocks are no danger to the exponent range.
 pub const HARMLESS_EXCESS: i32 = 40;
-/// Newton's method is left after this many steps, or a step that gains less than this share.
+/// Newton's method is left after this many steps, or a step that gains fewer bits than this: on the
+/// plain norm, and then on that in the local scale. What such a step leaves is of second order.
 const STEP_LIMIT: usize = 24;
+const COARSE_GAIN: f64 = 1.0;
+const FINE_GAIN: f64 = 0.01;
+/// A step is made longer only for so many bits.
 const LEAST_GAIN: f64 = 1e-3;
 
 /// 2⁻ᵉD⁻¹AD, of Frobenius norm in [1, 2) unless it is zero. D balances an irreducible matrix.
@@ -152,50 +156,116 @@ fn density(a: &Mat, norm: f64) -> f64 {
     (0..a.cols()).map(count).sum::<usize>() as f64 / (n * n)
 }
 
+/// log₂ of the modulus, which itself may be out of range.
+fn level(z: c64) -> f64 {
+    if z.im == 0.0 {
+        return z.re.abs().log2();
+    }
+    let e = exponent(largest_part(z));
+    f64::from(e) + 0.5 * scale_complex(z, -e).norm_sqr().log2()
+}
+
 /// log₂ D for a nearly optimal D.
 fn logarithms(a: &Mat) -> Vec<f64> {
     let n = a.rows();
     let mut edges = Vec::new();
     for j in 0..n {
         for i in (0..n).filter(|&i| i != j && a.get(i, j) != c64::ZERO) {
-            let e = exponent(largest_part(a.get(i, j)));
             edges.push(Edge {
                 row: i as u32,
                 column: j as u32,
-                level: f64::from(e) + modulus(scale_complex(a.get(i, j), -e)).log2(),
+                level: level(a.get(i, j)),
             });
         }
     }
     // Making the logarithms of the entries as equal as possible is exact for chains and cycles,
-    // and undoes any diagonal scaling. A few tiny entries mislead it, and then it is not used.
+    // and undoes any diagonal scaling. But a few tiny entries mislead it, in directions that the
+    // norm cannot see and so cannot mend. It is the start only where it is all but the answer, or
+    // where no other start gets as far.
     let mean = edges.iter().map(|edge| edge.level).sum::<f64>() / edges.len() as f64;
     let levelled = descent(n, &edges, &vec![1.0; edges.len()], |e| {
         edges[e].level - mean
     });
-    let starts = [vec![0.0; n], levelled].map(|x| (log_norm(&edges, &x), x));
-    let [unscaled, levelled] = starts;
-    let (mut norm, mut x) = if levelled.0 < unscaled.0 {
-        levelled
-    } else {
-        unscaled
-    };
+    let levelled_norm = log_norm(&edges, &levelled);
+    let unscaled = (!is_balanced(&edges, &levelled, levelled_norm))
+        .then(|| coarsely(&edges, vec![0.0; n]))
+        .filter(|(norm, _)| *norm <= levelled_norm);
+    let (_, mut x) = unscaled.unwrap_or_else(|| coarsely(&edges, levelled));
 
+    let diagonal: Vec<f64> = (0..n).map(|k| level(a.get(k, k))).collect();
     for _ in 0..STEP_LIMIT {
-        let weights: Vec<f64> = edges
-            .iter()
-            .map(|edge| (2.0 * (edge.at(&x) - norm)).exp2())
-            .collect();
-        let direction = descent(n, &edges, &weights, |_| 0.5 * std::f64::consts::LOG2_E);
-        let Some((lower, moved)) = line_search(&edges, &x, &direction, norm) else {
-            break;
-        };
-        let gain = norm - lower;
-        (norm, x) = (lower, moved);
-        if gain < LEAST_GAIN {
+        let edges = in_local_scale(&edges, &diagonal, &x);
+        let norm = log_norm(&edges, &x);
+        if norm - newton_step(&edges, &mut x, norm) < FINE_GAIN {
             break;
         }
     }
     x
+}
+
+/// The squares of the entries after scaling by 2ˣ, over 4 to the power `norm`.
+fn weights(edges: &[Edge], x: &[f64], norm: f64) -> Vec<f64> {
+    let weight = |edge: &Edge| rough_exp2(2.0 * (edge.at(x) - norm));
+    edges.iter().map(weight).collect()
+}
+
+/// The sums of the [`weights`] in each row and each column.
+fn squares(edges: &[Edge], x: &[f64], norm: f64) -> Vec<[f64; 2]> {
+    let mut squares = vec![[0.0; 2]; x.len()];
+    for (edge, weight) in edges.iter().zip(weights(edges, x, norm)) {
+        squares[edge.row as usize][0] += weight;
+        squares[edge.column as usize][1] += weight;
+    }
+    squares
+}
+
+/// Whether each row is like its column after scaling by 2ˣ.
+fn is_balanced(edges: &[Edge], x: &[f64], norm: f64) -> bool {
+    let are_alike = |[row, column]: [f64; 2]| row <= LIKE * column && column <= LIKE * row;
+    squares(edges, x, norm).into_iter().all(are_alike)
+}
+
+/// The entries over √(sᵢsⱼ), where sᵢ is the size of row and column i with their diagonal entry.
+/// The plain norm is blind to the small parts of a graded matrix, and leaves them out of balance.
+fn in_local_scale(edges: &[Edge], diagonal: &[f64], x: &[f64]) -> Vec<Edge> {
+    let norm = diagonal.iter().copied().fold(log_norm(edges, x), f64::max);
+    let half_level = |([row, column], own): ([f64; 2], &f64)| {
+        0.25 * (row.sqrt() * column.sqrt() + rough_exp2(2.0 * (own - norm))).log2()
+    };
+    let halves: Vec<f64> = squares(edges, x, norm)
+        .into_iter()
+        .zip(diagonal)
+        .map(half_level)
+        .collect();
+    let scaled = |edge: &Edge| Edge {
+        level: edge.level - halves[edge.row as usize] - halves[edge.column as usize],
+        ..*edge
+    };
+    edges.iter().map(scaled).collect()
+}
+
+/// Newton's steps from x, while they gain much. Gives log₂ of the off-diagonal norm too.
+fn coarsely(edges: &[Edge], mut x: Vec<f64>) -> (f64, Vec<f64>) {
+    let mut norm = log_norm(edges, &x);
+    for _ in 0..STEP_LIMIT {
+        let before = norm;
+        norm = newton_step(edges, &mut x, norm);
+        if before - norm < COARSE_GAIN {
+            break;
+        }
+    }
+    (norm, x)
+}
+
+/// Moves x, at which log₂ of the off-diagonal norm is `norm`, and gives the new one.
+fn newton_step(edges: &[Edge], x: &mut Vec<f64>, norm: f64) -> f64 {
+    let weights = weights(edges, x, norm);
+    let direction = descent(x.len(), edges, &weights, |_| 0.5 * std::f64::consts::LOG2_E);
+    let Some((lower, moved)) = line_search(edges, x, &direction, norm) else {
+        return norm;
+    };
+    *x = moved;
+    lower
 }
 
 /// Doubles or halves the step while that lowers the norm. Far from the optimum of a sum of
@@ -226,14 +296,28 @@ fn line_search(edges: &[Edge], x: &[f64], direction: &[f64], norm: f64) -> Optio
 
 /// log₂ of the off-diagonal norm after scaling by 2ˣ.
 pub fn log_norm(edges: &[Edge], x: &[f64]) -> f64 {
-    let top = edges
-        .iter()
-        .map(|edge| edge.at(x))
-        .fold(f64::NEG_INFINITY, f64::max);
-    top + 0.5
-        * edges
+    let mut levels: Vec<f64> = edges.iter().map(|edge| edge.at(x)).collect();
+    with_simd!(|_simd| {
+        let top = levels
             .iter()
-            .map(|edge| (2.0 * (edge.at(x) - top)).exp2())
-            .sum::<f64>()
-            .log2()
+            .fold(i32::MIN, |top, &level| top.max(level as i32));
+        let top = f64::from(top);
+        levels
+            .iter_mut()
+            .for_each(|level| *level = rough_exp2(2.0 * (*level - top)));
+        top + 0.5 * nj_dense::sum(&levels).log2()
+    })
+}
+
+/// 2ˣ to seven digits, for x below 1000. It is about 2⁻⁹⁰⁰ at least.
+#[inline(always)]
+pub fn rough_exp2(x: f64) -> f64 {
+    /// Adding this leaves the nearest integer in the low bits.
+    const ROUNDER: f64 = 1.5 * pow2(52);
+    let x = if x < -900.0 { -900.0 } else { x };
+    let rounded = x + ROUNDER;
+    let y = (x - (rounded - ROUNDER)) * std::f64::consts::LN_2;
+    let taylor = [720.0, 120.0, 24.0, 6.0, 2.0, 1.0, 1.0].map(f64::recip);
+    let series = taylor.into_iter().fold(0.0, |sum, term| sum * y + term);
+    series * f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52)
 }

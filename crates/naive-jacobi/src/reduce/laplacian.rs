@@ -1,5 +1,9 @@
 //! Least squares on the graph of a matrix, for balancing.
 
+use nj_dense::{Mat, with_simd};
+
+/// With an edge for one pair of vertices in this many, a dense matrix multiplies faster.
+const DENSE_SHARE: usize = 10;
 /// Conjugate gradients stop at this share of the first residual, in the preconditioner's norm.
 /// The smooth errors, which matter most on a chain, show in the residual only at its ends.
 const TOLERANCE: f64 = 1e-4;
@@ -31,6 +35,52 @@ impl Edge {
     }
 }
 
+/// The weighted Laplacian, with the anchors.
+enum Laplacian<'a> {
+    Edges(&'a [Edge], &'a [f64]),
+    Dense(Mat),
+}
+
+impl<'a> Laplacian<'a> {
+    fn new(edges: &'a [Edge], weights: &'a [f64], degrees: &[f64]) -> Self {
+        let n = degrees.len();
+        if DENSE_SHARE * edges.len() < n * n {
+            return Self::Edges(edges, weights);
+        }
+        let mut half = Mat::zeros(n, n, false);
+        for (edge, weight) in edges.iter().zip(weights) {
+            half.column_mut(edge.column as usize)[edge.row as usize] -= weight;
+        }
+        let mut whole = half.view().transpose().to_mat();
+        whole.add_scaled(1.0, &half);
+        (0..n).for_each(|k| whole.column_mut(k)[k] = degrees[k]);
+        Self::Dense(whole)
+    }
+
+    fn apply(&self, x: &[f64], image: &mut [f64]) {
+        match self {
+            Self::Edges(edges, weights) => {
+                image
+                    .iter_mut()
+                    .zip(x)
+                    .for_each(|(image, x)| *image = ANCHOR * x);
+                for (edge, weight) in edges.iter().zip(*weights) {
+                    let flow = weight * edge.difference(x);
+                    image[edge.column as usize] += flow;
+                    image[edge.row as usize] -= flow;
+                }
+            }
+            Self::Dense(matrix) => with_simd!(|_simd| {
+                image.fill(0.0);
+                for (j, x) in x.iter().enumerate() {
+                    let terms = image.iter_mut().zip(matrix.column(j));
+                    terms.for_each(|(image, entry)| *image += entry * x);
+                }
+            }),
+        }
+    }
+}
+
 /// The x that minimises Σ weightₑ·(offsetₑ + x[column] − x[row])², by conjugate gradients.
 pub fn descent(
     n: usize,
@@ -55,7 +105,7 @@ pub fn descent(
     let goal =
         (TOLERANCE.powi(2) * size(&residual)).max(NEGLIGIBLE.powi(2) * degrees.iter().sum::<f64>());
     let (mut x, mut direction, mut image) = (vec![0.0; n], vec![0.0; n], vec![0.0; n]);
-    let mut previous = f64::INFINITY;
+    let (laplacian, mut previous) = (Laplacian::new(edges, weights, &degrees), f64::INFINITY);
     // A chain takes up to n iterations; a dense matrix may spend about one matrix product's time.
     for _ in 0..(2 * n).min(16 + n.saturating_pow(3) / (16 * edges.len().max(1))) {
         let current = size(&residual);
@@ -66,15 +116,7 @@ pub fn descent(
             *p = r / degree + current / previous * *p;
         }
         previous = current;
-        image
-            .iter_mut()
-            .zip(&direction)
-            .for_each(|(image, p)| *image = ANCHOR * p);
-        for (edge, weight) in edges.iter().zip(weights) {
-            let flow = weight * edge.difference(&direction);
-            image[edge.column as usize] += flow;
-            image[edge.row as usize] -= flow;
-        }
+        laplacian.apply(&direction, &mut image);
         let length = current
             / direction
                 .iter()

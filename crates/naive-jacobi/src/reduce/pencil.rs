@@ -3,10 +3,10 @@
 //! With C = A − σB, the pencil (B, C) has the same vectors and the eigenvalues θ = 1/(λ − σ). An
 //! infinite λ is then an ordinary zero. C is exact in two words, so nothing is rounded.
 
-use super::balance::{normalised, scale_entries};
+use super::balance::{normalised, rough_exp2, scale_entries};
 use super::laplacian::{Edge, descent};
 use super::{Scaled, is_hermitian};
-use crate::evidence::is_singular;
+use crate::evidence::{is_invertible, is_singular};
 use crate::{Error, ErrorKind};
 use nj_certify::Problem;
 use nj_dense::float::{exponent, largest_part, pow2};
@@ -44,27 +44,7 @@ pub fn scaled(a: Mat, b: Mat, exec: &Exec) -> Result<Scaled, Error> {
     }
     let balancing = equilibrate([a.hi(), b.hi()]);
     let ([a, b], exponents) = in_scale([a, b], &balancing);
-    let mut best: Option<(f64, Option<f64>, Option<Mat>)> = None;
-    for shift in [None].into_iter().chain(SHIFTS.map(Some)) {
-        let inverse = invert(second_matrix(&a, &b, shift, exec).into_hi(), exec);
-        let size = inverse.as_ref().map_or(f64::INFINITY, Mat::norm)
-            * shift.map_or(1.0, |s| s.abs().max(1.0));
-        if best
-            .as_ref()
-            .is_none_or(|best| size < best.0 || (best.1.is_none() && best.0 > POOR_INVERSE))
-        {
-            best = Some((size, shift, inverse));
-        }
-        if size <= GOOD_INVERSE {
-            break;
-        }
-    }
-    let (size, shift, inverse) = best.unwrap_or((f64::INFINITY, Some(SHIFTS[0]), None));
-    if size > POOR_INVERSE && is_singular(&exact, exec)? {
-        let message =
-            "the pencil is singular: det(A − λB) is zero for every λ, so it has no eigenvalues";
-        return Err(Error::new(ErrorKind::SingularPencil, message));
-    }
+    let (shift, inverse) = best_shift(&a, &b, &exact, exec)?;
     let second = second_matrix(&a, &b, shift, exec);
     let (first, e) = normalised(if shift.is_some() { b } else { a });
     Ok(Scaled {
@@ -79,6 +59,44 @@ pub fn scaled(a: Mat, b: Mat, exec: &Exec) -> Result<Scaled, Error> {
         is_hermitian: false,
         operator: inverse.map(Operator::Inverse).into(),
     })
+}
+
+/// The shift that gives the best conditioned second matrix, and the inverse of that.
+fn best_shift(
+    a: &Wide,
+    b: &Wide,
+    exact: &Problem,
+    exec: &Exec,
+) -> Result<(Option<f64>, Option<Mat>), Error> {
+    let inverse_at = |shift| invert(second_matrix(a, b, shift, exec).into_hi(), exec);
+    let mut tried = Vec::new();
+    for shift in [None].into_iter().chain(SHIFTS.map(Some)) {
+        let inverse = inverse_at(shift);
+        let size = inverse.as_ref().map_or(f64::INFINITY, Mat::norm)
+            * shift.map_or(1.0, |s| s.abs().max(1.0));
+        if size <= GOOD_INVERSE {
+            return Ok((shift, inverse));
+        }
+        tried.push((size, shift));
+    }
+    // A poor B is likely to have infinite eigenvalues, or nearly so, which a shift makes harmless.
+    let rank = |&(size, shift): &(f64, Option<f64>)| {
+        (shift.is_none() && size > POOR_INVERSE, size.to_bits())
+    };
+    tried.sort_by_key(rank);
+    if tried[0].0 > POOR_INVERSE {
+        if is_singular(exact, exec)? {
+            let message =
+                "the pencil is singular: det(A − λB) is zero for every λ, so it has no eigenvalues";
+            return Err(Error::new(ErrorKind::SingularPencil, message));
+        }
+        // Rounding hides whether a shift is an eigenvalue itself.
+        let is_regular =
+            |tried: &(f64, Option<f64>)| is_invertible(&second_matrix(a, b, tried.1, exec), exec);
+        let first = tried.iter().position(is_regular).unwrap_or(0);
+        tried.swap(0, first);
+    }
+    Ok((tried[0].1, inverse_at(tried[0].1)))
 }
 
 /// B, or A − σB exactly.
@@ -216,7 +234,7 @@ fn sweep(edges: &[Vec<Edge>; 2], x: &mut [f64], is_row: bool) -> f64 {
     let (mut tops, mut sums) = (vec![f64::NEG_INFINITY; x.len()], vec![0.0; x.len()]);
     levels().for_each(|(edge, norm)| tops[node(edge)] = tops[node(edge)].max(edge.at(x) - norm));
     levels().for_each(|(edge, norm)| {
-        sums[node(edge)] += (2.0 * (edge.at(x) - norm - tops[node(edge)])).exp2()
+        sums[node(edge)] += rough_exp2(2.0 * (edge.at(x) - norm - tops[node(edge)]))
     });
     let (mut least, mut most) = (f64::INFINITY, f64::NEG_INFINITY);
     for k in (0..x.len()).filter(|&k| sums[k] > 0.0) {

@@ -23,6 +23,8 @@ const WORKING_MATRICES: usize = 4;
 pub struct Effort {
     /// The columns of WR to compute.
     pub measured: Vec<usize>,
+    /// The columns that the last step moved, ascending.
+    moved: Vec<usize>,
     /// How often W has been mended.
     pub mendings: usize,
     /// The error of each eigenvalue that its residual may cause.
@@ -33,6 +35,7 @@ impl Effort {
     pub fn new(basis: &Basis) -> Self {
         let mut effort = Self {
             measured: Vec::new(),
+            moved: Vec::new(),
             mendings: 0,
             errors: vec![f64::INFINITY; basis.order()],
         };
@@ -42,21 +45,30 @@ impl Effort {
 
     /// Starts a pass in which these columns may have these errors.
     pub fn begin_pass(&mut self, basis: &Basis, errors: Vec<(usize, f64)>) {
-        self.measured.clear();
         self.mendings = 0;
+        self.moved = errors.iter().map(|error| error.0).collect();
+        self.measured.clear();
         // A block that has just moved will move again, and its powers are too dear to form twice.
         if !basis.blocks().is_empty() {
             let in_blocks = basis.in_blocks();
-            let moved = errors.iter().map(|error| error.0).filter(|&k| in_blocks[k]);
-            self.measured = if errors.is_empty() {
-                (0..basis.order()).filter(|&k| in_blocks[k]).collect()
-            } else {
-                moved.collect()
-            };
+            let has_moved = |k: &usize| errors.is_empty() || self.moved.binary_search(k).is_ok();
+            self.measured = (0..basis.order())
+                .filter(|&k| in_blocks[k])
+                .filter(has_moved)
+                .collect();
         }
+        self.take_in_inverse(basis);
         errors
             .into_iter()
             .for_each(|(k, error)| self.errors[k] = error);
+    }
+
+    /// In an ill-conditioned basis, the norms of the moved residuals alone would give discs that
+    /// swallow all others.
+    pub fn take_in_inverse(&mut self, basis: &Basis) {
+        if is_ill_conditioned(basis) && !self.moved.is_empty() {
+            self.measured.clone_from(&self.moved);
+        }
     }
 
     /// Whether W is good enough, or as good as it will get.
@@ -106,7 +118,8 @@ pub fn step_gain(basis: &Basis) -> f64 {
 }
 
 pub fn tolerated_defect(basis: &Basis) -> f64 {
-    pow2(3 - gain(basis) as i32)
+    let spare = if is_ill_conditioned(basis) { 7 } else { 3 };
+    pow2(spare - gain(basis) as i32)
 }
 
 /// Noise in any column has coordinates up to Σω times larger, and a step is right only relative

@@ -10,8 +10,29 @@ use nj_dense::wide::{self, words_for};
 use nj_dense::{Exec, Mat, Wide, c64, invert};
 use nj_schur::scatter;
 
-/// The W that has these columns of WV as those of the identity, by one block step of Gauss–Jordan.
-pub fn mended(problem: &Problem, basis: &Basis, poor: &[usize], exec: &Exec) -> Option<Wide> {
+/// Where a step makes W grow by more than this, it leaves too few bits, and another follows at once.
+const LARGEST_GROWTH: f64 = pow2(8);
+
+/// Makes these columns of WV those of the identity. False if that cannot be done.
+pub fn mend(problem: &Problem, basis: &mut Basis, poor: &[usize], exec: &Exec) -> bool {
+    for _ in 0..2 {
+        let before = basis.omega().to_vec();
+        let Some(w) = mended(problem, basis, poor, exec) else {
+            return false;
+        };
+        basis.change_inverse(w);
+        if poor
+            .iter()
+            .all(|&k| basis.omega()[k] <= LARGEST_GROWTH * before[k])
+        {
+            break;
+        }
+    }
+    true
+}
+
+/// The W after one block step of Gauss–Jordan on these columns.
+fn mended(problem: &Problem, basis: &Basis, poor: &[usize], exec: &Exec) -> Option<Wide> {
     let rest: Vec<usize> = (0..basis.order())
         .filter(|k| poor.binary_search(k).is_err())
         .collect();

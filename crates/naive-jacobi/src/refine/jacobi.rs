@@ -1,7 +1,7 @@
 //! The Jacobi step of a pass: small pivots all at once, large ones in groups.
 
-use super::effort;
 use super::splitting::{self, CONDITION_STEP, Splitter};
+use super::{effort, inverse};
 use crate::reduce::Scaled;
 use nj_certify::{Basis, Block, Certificate, Change, Coupling, by_depth};
 use nj_core::simultaneous::{Annihilation, Pivots};
@@ -94,13 +94,18 @@ pub fn take(step: Jacobi, scaled: &Scaled, basis: &mut Basis, exec: &Exec) -> Ve
             }
         }
     }
-    let (new_rows, is_far) = (
+    let moved = change.columns.clone();
+    let ((new_rows, is_behind), is_far) = (
         splitter.into_rows(),
         2 * far > basis.order() && !effort::is_ill_conditioned(basis),
     );
     drop(certificate);
     basis.change(change);
-    if is_far
+    if is_behind {
+        splitting::change_rows(basis, new_rows);
+        // If this fails, so does the next pass.
+        inverse::mend(&scaled.problem, basis, &moved, exec);
+    } else if is_far
         && let Some(w) = invert(
             scaled.problem.image(basis.v(), 0.0, exec).0.hi().clone(),
             exec,

@@ -10,13 +10,14 @@ mod inverse;
 mod jacobi;
 mod outcome;
 mod parts;
+mod past;
 mod plan;
 mod splitting;
 mod verdict;
 
 pub use goal::Goal;
 pub use outcome::{Eigenvalue, Standing};
-pub use plan::first_pass_serves;
+pub use plan::serves;
 
 use crate::control::Control;
 use crate::evidence::Evidence;
@@ -41,9 +42,9 @@ pub struct Refinement<'a> {
     block: &'a Scaled,
     pub goal: Goal,
     pub evidence: Evidence<'a>,
-    /// The best pass, and the first if it has a far better conditioned basis.
     best: Option<Record>,
-    first: Option<Certificate>,
+    /// Passes with far better conditioned bases, in which some vectors are cheaper to correct.
+    earlier: Vec<Certificate>,
     estimates: (Vec<c64>, Pairing),
     pub route: Route,
     pub history: Vec<CycleRecord>,
@@ -65,7 +66,7 @@ impl<'a> Refinement<'a> {
             goal,
             evidence,
             best: None,
-            first: None,
+            earlier: Vec::new(),
             estimates: (Vec::new(), Pairing::none(0)),
             route: Route::Triangular,
             history: Vec::new(),
@@ -130,7 +131,7 @@ impl<'a> Refinement<'a> {
 
     /// The certificates in which vectors can be corrected: the cheapest first, the finest last.
     pub fn certificates(&self) -> impl Iterator<Item = &Certificate> {
-        self.first
+        self.earlier
             .iter()
             .chain(self.best.iter().map(|best| &best.certificate))
     }
@@ -185,11 +186,11 @@ fn apply(
     match step {
         Step::Measure(columns) => effort.measured = columns,
         Step::MendInverse(columns) => {
-            let Some(w) = inverse::mended(&block.problem, basis, &columns, exec) else {
+            if !inverse::mend(&block.problem, basis, &columns, exec) {
                 return exec.check().map(|()| false);
-            };
-            basis.change_inverse(w);
+            }
             effort.mendings += 1;
+            effort.take_in_inverse(basis);
         }
         Step::Jacobi(step) => {
             if exec.work() >= control.budget() {

@@ -20,6 +20,8 @@ pub struct Eigenvalue {
     pub partner: usize,
     /// Whether its column of the basis is an approximate eigenvector, and no part of a block.
     pub has_vector: bool,
+    /// Whether it is known to differ from the others of its disc.
+    pub is_distinct: bool,
     /// Whether it is known to be real.
     pub is_real: bool,
 }
@@ -48,6 +50,7 @@ impl Eigenvalue {
             leader: 0,
             partner: 0,
             has_vector: true,
+            is_distinct: false,
             is_real: false,
         }
     }
@@ -125,6 +128,7 @@ impl Refinement<'_> {
                 leader,
                 partner,
                 has_vector: !in_blocks[k],
+                is_distinct: *verdict == Verdict::Distinct,
                 is_real,
                 ..eigenvalue
             });
@@ -165,7 +169,7 @@ impl Refinement<'_> {
             (Verdict::Inferred(value, error), _) => {
                 (cleaned(value, *error), Standing::Inferred, *error)
             }
-            (Verdict::Certified, Some(image)) => {
+            (Verdict::Certified | Verdict::Distinct, Some(image)) => {
                 let enclosure = cleaned(image.value(), image.radius());
                 let error = enclosure.radius();
                 (enclosure, Standing::Proven, error)

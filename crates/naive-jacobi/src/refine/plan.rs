@@ -2,6 +2,7 @@
 
 use super::effort::{self, Effort, WELL_CONDITIONED};
 use super::jacobi::{Group, Jacobi, Treatment};
+use super::past::Past;
 use super::verdict::{DEFECTIVE_RESIDUAL, Judge, Verdict};
 use super::{Record, Refinement};
 use crate::Route;
@@ -23,8 +24,11 @@ const PARTIAL_MENDINGS: usize = 3;
 const DISTURBANCE: f64 = pow2(-20);
 /// The correction of a vector must gain this factor in a step, or the basis is refined further.
 const SLOWEST_RATE: f64 = pow2(-4);
-/// At this rate the first pass serves for a vector, however ill conditioned the last is.
+/// At this rate an earlier pass serves for a vector, however ill conditioned the last is.
 const GOOD_RATE: f64 = pow2(-12);
+/// So many earlier passes are kept, each but the first for one vector in this many or more.
+const EARLIER_PASSES: usize = 3;
+const WORTHWHILE_SHARE: usize = 12;
 /// A pivot is large if its x·y is above the square of this.
 const LARGE_PIVOT: f64 = pow2(-6);
 /// Double precision cannot solve with a block that has a larger condition number.
@@ -67,6 +71,7 @@ pub struct Planner {
     passes: usize,
     /// The weight of all open discs in the last pass.
     last_weight: Option<f64>,
+    past: Past,
 }
 
 impl Planner {
@@ -82,12 +87,9 @@ impl Planner {
         let (certificate, coupling) = match finding {
             Finding::Discs(found) => *found,
             Finding::PoorInverse { theta, shares } if theta.is_finite() => {
-                let tolerated = 0.5 * effort::tolerated_defect(basis) / shares.len() as f64;
-                let is_poor =
-                    |&l: &usize| effort.mendings >= PARTIAL_MENDINGS || shares[l] > tolerated;
-                return Ok(Plan::Step(Step::MendInverse(
-                    (0..shares.len()).filter(is_poor).collect(),
-                )));
+                return Ok(Plan::Step(Step::MendInverse(poor_columns(
+                    &shares, basis, effort,
+                ))));
             }
             _ => return Ok(Plan::Done),
         };
@@ -103,7 +105,9 @@ impl Planner {
                 .iter()
                 .map(|disc| judge.verdict(disc))
                 .collect::<Result<Vec<_>, _>>()?;
-            let open = open_columns(&judge, &verdicts, state.first.as_ref());
+            let mut open = open_columns(&judge, &verdicts, &state.earlier);
+            self.past
+                .spare_bystanders(&certificate, &verdicts, &mut open);
             (verdicts, open)
         };
         if open
@@ -122,6 +126,7 @@ impl Planner {
             || basis.condition() > TOP_CONDITION;
         let step = match coupling {
             Some(coupling) if !open.is_empty() && !is_over => {
+                self.past.take_in(&certificate, &verdicts);
                 Some(self.jacobi_step(&judge, &open, coupling)?)
             }
             _ => None,
@@ -191,6 +196,7 @@ impl Planner {
                     is_defective: disc.has_blocks(),
                 },
             };
+            places.iter().for_each(|&c| self.past.forget(open[c]));
             groups.push(Group { places, treatment });
         }
         let mut finishing = vec![f64::NAN; certificate.discs().len()];
@@ -217,6 +223,21 @@ impl Planner {
             groups,
         })
     }
+}
+
+/// The fewest columns without whose `shares` of θ the rest is well within what is tolerated.
+fn poor_columns(shares: &[f64], basis: &Basis, effort: &Effort) -> Vec<usize> {
+    let mut columns = Vec::from_iter(0..shares.len());
+    if effort.mendings < PARTIAL_MENDINGS {
+        columns.sort_by(|&j, &l| shares[j].total_cmp(&shares[l]));
+        let mut room = 0.25 * effort::tolerated_defect(basis);
+        columns.retain(|&l| {
+            room -= shares[l];
+            room < 0.0
+        });
+        columns.sort_unstable();
+    }
+    columns
 }
 
 /// Whether a block may be one multiple eigenvalue, and does the others no harm.
@@ -266,13 +287,13 @@ fn rate(disc: &Disc) -> f64 {
         }
 }
 
-/// Whether the vector of this column can be corrected in the basis of the first pass.
-pub fn first_pass_serves(first: &Certificate, last: &Certificate, column: usize) -> bool {
+/// Whether the vector of this column of the `last` pass can be corrected in an `earlier` one.
+pub fn serves(earlier: &Certificate, last: &Certificate, column: usize) -> bool {
     let disc = last.disc_of(column);
     disc.members.len() == 1
-        && first.isolates(column, &disc.enclosure())
-        && rate(first.disc_of(column)) <= GOOD_RATE
-        && first
+        && earlier.isolates(column, &disc.enclosure())
+        && rate(earlier.disc_of(column)) <= GOOD_RATE
+        && earlier
             .discs()
             .iter()
             .filter(|other| other.has_blocks())
@@ -288,15 +309,13 @@ fn felt_by(disc: &Disc, point: &Long) -> f64 {
 }
 
 /// The members of the discs that must shrink, and of those that disturb them; ascending.
-fn open_columns(
-    judge: &Judge<'_>,
-    verdicts: &[Verdict],
-    first: Option<&Certificate>,
-) -> Vec<usize> {
+fn open_columns(judge: &Judge<'_>, verdicts: &[Verdict], earlier: &[Certificate]) -> Vec<usize> {
     let (certificate, discs) = (judge.certificate, judge.certificate.discs());
     let is_slow = |disc: &Disc| {
         rate(disc) > SLOWEST_RATE
-            && !first.is_some_and(|first| first_pass_serves(first, certificate, disc.members[0]))
+            && !earlier
+                .iter()
+                .any(|earlier| serves(earlier, certificate, disc.members[0]))
     };
     let must_shrink = |(disc, verdict): (&Disc, &Verdict)| match verdict {
         Verdict::Open => true,
@@ -399,7 +418,22 @@ impl Refinement<'_> {
         }
     }
 
-    /// Keeps a pass if it is the best so far, and the first unless it `is_final`.
+    /// Whether a later pass is worth its memory, for the vectors that no earlier one serves.
+    fn serves_many_more(&self, certificate: &Certificate) -> bool {
+        let n = certificate.basis().order();
+        let is_new = |&k: &usize| {
+            serves(certificate, certificate, k)
+                && !self
+                    .earlier
+                    .iter()
+                    .any(|earlier| serves(earlier, certificate, k))
+        };
+        effort::is_ill_conditioned(certificate.basis())
+            && self.earlier.len() < EARLIER_PASSES
+            && WORTHWHILE_SHARE * (0..n).filter(is_new).count() >= n
+    }
+
+    /// Keeps a pass if it is the best so far, or if it serves for vectors and not `is_final`.
     fn record(&mut self, record: Record, is_final: bool) {
         let (certificate, basis) = (&record.certificate, record.certificate.basis());
         self.history.push(super::outcome::cycle_record(certificate));
@@ -409,8 +443,8 @@ impl Refinement<'_> {
         if basis.condition() > MULTIWORD_CONDITION || basis.v().words().len() > 2 {
             self.route = Route::Multiword;
         }
-        if self.best.is_none() && !is_final {
-            self.first = Some(certificate.clone());
+        if !is_final && (self.best.is_none() || self.serves_many_more(certificate)) {
+            self.earlier.push(certificate.clone());
         }
         if self
             .best
@@ -433,8 +467,8 @@ impl Refinement<'_> {
             }
         }
         let condition = best.certificate.basis().condition();
-        self.first.take_if(|first| {
-            condition <= worst(WELL_CONDITIONED, 16.0 * first.basis().condition())
+        self.earlier.retain(|earlier| {
+            condition > worst(WELL_CONDITIONED, 16.0 * earlier.basis().condition())
         });
         self.best = Some(best);
         Ok(())

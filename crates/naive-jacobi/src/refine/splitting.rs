@@ -13,8 +13,9 @@ use nj_dense::{Exec, Mat};
 
 /// The most that one solve adds to the condition number: less than a pass gains elsewhere.
 pub const CONDITION_STEP: f64 = pow2(38);
-/// The same where a block of Λ is given up, whose basis is still well conditioned.
-const FIRST_CONDITION_STEP: f64 = pow2(46);
+/// The same where a block of Λ is given up, whose basis is still well conditioned, and where there
+/// is no elsewhere.
+const LONG_CONDITION_STEP: f64 = pow2(46);
 /// Up to this condition number of a solve, W follows it in double precision.
 const MILD: f64 = pow2(12);
 
@@ -27,6 +28,8 @@ pub struct Splitter<'a> {
     /// The blocks of Λ in complex form.
     couplings: &'a [(Vec<usize>, Mat)],
     rows: Rows,
+    /// Whether some group's rows of W could not follow its columns.
+    is_behind: bool,
 }
 
 impl<'a> Splitter<'a> {
@@ -40,11 +43,13 @@ impl<'a> Splitter<'a> {
             is_hermitian,
             couplings,
             rows: Rows(Vec::new()),
+            is_behind: false,
         }
     }
 
-    pub fn into_rows(self) -> Rows {
-        self.rows
+    /// The new rows of W, and whether others must be mended.
+    pub fn into_rows(self) -> (Rows, bool) {
+        (self.rows, self.is_behind)
     }
 
     /// Replaces the vectors at these places of the change by the eigenvectors of their group, whose
@@ -102,8 +107,9 @@ impl<'a> Splitter<'a> {
         }
         let scale = pow2(exponent(group.norm()));
         (0..size).for_each(|j| group.scale_column(j, scale.recip()));
-        let limit = if is_defective && !effort::is_ill_conditioned(basis) {
-            FIRST_CONDITION_STEP
+        let limit = if size == basis.order() || (is_defective && !effort::is_ill_conditioned(basis))
+        {
+            LONG_CONDITION_STEP
         } else {
             CONDITION_STEP
         };
@@ -138,6 +144,7 @@ impl<'a> Splitter<'a> {
                 inverse.get(i, j) * (largest / powers[j])
             })
         });
+        self.is_behind |= dual.is_none();
         let in_own_form = |y: Mat| {
             if basis.is_real() && !is_real {
                 basis.pairing().real_form(&members, &y)

@@ -17,6 +17,8 @@ pub const DEFECTIVE_RESIDUAL: f64 = pow2(-172);
 const DEFECTIVE_CONDITION: f64 = pow2(128);
 /// Up to this condition number, eigenvalues that agree to the last bit need not be told apart.
 const INDEPENDENT: f64 = pow2(20);
+/// From this condition number on, their vectors agree to the last bit too.
+const PARALLEL: f64 = pow2(60);
 
 #[derive(Clone, PartialEq)]
 pub enum Verdict {
@@ -26,6 +28,8 @@ pub enum Verdict {
     OutOfRange,
     /// The disc is as small as wanted.
     Certified,
+    /// So it is, and its eigenvalues are all different, though no double tells their vectors apart.
+    Distinct,
     /// It is within the caller's tolerance.
     Tolerated,
     ProvenZero,
@@ -74,17 +78,18 @@ impl Judge<'_> {
         if is_tight && !self.must_be_told_apart(disc) {
             return Ok(Verdict::Certified);
         }
+        if is_tight && self.is_distinct(disc)? {
+            return Ok(Verdict::Distinct);
+        }
         if image.radius() <= self.goal.tolerance {
             return Ok(Verdict::Tolerated);
         }
         if image.may_be(&zero)
-            && self
-                .evidence
-                .has_root(&Root::At(zero.clone()), size, self.exec)?
+            && let (true, is_proven) = self.evidence.has_zeros(size, self.exec)?
         {
             let is_narrow = image.radius()
                 <= self.goal.relative_radius() * ZERO_DEPTH * self.goal.shift.map_or(1.0, f64::abs);
-            return Ok(if self.evidence.proves_zeros(size, self.exec)? {
+            return Ok(if is_proven {
                 Verdict::ProvenZero
             } else if is_narrow || self.is_followed(disc) {
                 Verdict::Inferred(zero, 0.0)
@@ -147,16 +152,46 @@ impl Judge<'_> {
     /// Whether it matters if eigenvalues that agree to the last bit are equal: for the caller, or
     /// because their vectors are nearly dependent, and only what is defective may be called so.
     fn must_be_told_apart(&self, disc: &Disc) -> bool {
-        let is_rightmost = || {
-            self.certificate
-                .discs()
-                .iter()
-                .all(|other| other.centre.minus(&disc.centre).re <= 0.0)
-        };
-        self.goal.entrywise
+        self.is_wanted_apart(disc)
             || disc.has_blocks()
             || (self.omega(disc) * self.spread() > INDEPENDENT && !self.block.is_hermitian)
-            || (self.goal.isolates_rightmost && is_rightmost())
+    }
+
+    fn is_wanted_apart(&self, disc: &Disc) -> bool {
+        let is_rightmost = || {
+            let mut discs = self.certificate.discs().iter();
+            discs.all(|other| other.centre.minus(&disc.centre).re <= 0.0)
+        };
+        self.goal.entrywise || (self.goal.isolates_rightmost && is_rightmost())
+    }
+
+    /// Whether a disc's vectors agree to the last bit, and all repeated roots are known to lie in
+    /// other discs. Telling its eigenvalues apart would then change nothing that is returned.
+    fn is_distinct(&self, disc: &Disc) -> Result<bool, Halt> {
+        if self.omega(disc) < PARALLEL || disc.has_blocks() || self.is_wanted_apart(disc) {
+            return Ok(false);
+        }
+        let mut repeats = self.evidence.multiplicities(self.exec)?.repeats();
+        for other in self.certificate.discs() {
+            let size = other.members.len();
+            if repeats > 0
+                && size > 1
+                && other.members != disc.members
+                && let Some(root) = self.likely_root(other)
+                && self.evidence.has_root(&root, size, self.exec)?
+            {
+                repeats = repeats.saturating_sub(size - 1);
+            }
+        }
+        Ok(repeats == 0)
+    }
+
+    /// The double, other than zero, to which all of a disc rounds.
+    fn likely_root(&self, disc: &Disc) -> Option<Root> {
+        let image = self.goal.image(disc.enclosure())?;
+        let double = Long::from(without_noise(image.value(), image.radius()).hi());
+        let is_tight = image.radius() <= self.goal.radius(image.value());
+        (is_tight && image.may_be(&double)).then_some(Root::At(double))
     }
 
     /// Whether a disc that may be one defective eigenvalue is as narrow as it is meant to get.

@@ -17,6 +17,8 @@ const NEIGHBOURHOOD: f64 = 3.0;
 const MARGIN: f64 = 1.25;
 /// The worst condition number at which an inverse in double precision is still a useful start.
 const INVERTIBLE: f64 = pow2(48);
+/// From this order on, the computed vectors of one defective eigenvalue are hardly ever invertible.
+const LONG_CHAIN: usize = 64;
 /// After so many rounds of joining, all eigenvalues become one group.
 const ROUND_LIMIT: usize = 5;
 
@@ -65,7 +67,7 @@ pub fn apart(a: &Mat, form: &SchurForm, trusted: f64, exec: &Exec) -> Rough {
     let Some(basis) = form.eigenvectors(exec) else {
         return as_one(a, Some(form));
     };
-    let mut best = match invert(basis.vectors.clone(), exec) {
+    let plain = match invert(basis.vectors.clone(), exec) {
         Some(inverse) if inverse.norm() <= trusted => {
             return Rough::with_inverse(basis, inverse, Route::Double);
         }
@@ -75,11 +77,12 @@ pub fn apart(a: &Mat, form: &SchurForm, trusted: f64, exec: &Exec) -> Rough {
         _ => None,
     };
     let (n, mut conditions) = (a.rows(), form.condition_numbers(exec));
-    let mut partition = Partition::new(n);
+    let (mut partition, mut best) = (Partition::new(n), None);
     for _ in (0..ROUND_LIMIT).take_while(|_| !exec.is_halted()) {
         let sets = partition.sets();
         if !join_sensitive(form, &sets, &conditions, &mut partition) {
-            return best.unwrap_or_else(|| as_one(a, Some(form)));
+            let found = if sets.len() == n { plain } else { best };
+            return found.unwrap_or_else(|| as_one(a, Some(form)));
         }
         let groups = close_discs(form, &mut partition);
         if groups.first().is_some_and(|group| group.len() == n) {
@@ -94,7 +97,9 @@ pub fn apart(a: &Mat, form: &SchurForm, trusted: f64, exec: &Exec) -> Rough {
             group.iter().for_each(|&k| conditions[k] = condition);
         }
     }
-    as_one(a, Some(form))
+    plain
+        .filter(|_| n >= LONG_CHAIN)
+        .unwrap_or_else(|| as_one(a, Some(form)))
 }
 
 /// Joins each set that is too sensitive to its neighbours; false if there is none.

@@ -127,5 +127,6 @@ impl Start {
 fn first_powers(size: usize, order: usize) -> usize {
     const LEAST: usize = 16;
     const FREE_ORDER: usize = 500;
-    size.min(LEAST.max(2 * (order.max(FREE_ORDER) / size).saturating_pow(3)))
+    let least = if size < order { LEAST } else { 1 };
+    size.min(least.max(2 * (order.max(FREE_ORDER) / size).saturating_pow(3)))
 }

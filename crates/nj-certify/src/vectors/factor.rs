@@ -22,7 +22,8 @@ enum Way {
     /// The product counts as zero, and is all error.
     Skipped,
     Single,
-    Full,
+    Plain,
+    Sliced,
 }
 
 impl<'a> Factor<'a> {
@@ -35,12 +36,13 @@ impl<'a> Factor<'a> {
     }
 
     /// The product, as [`wide::product`] gives it. Column j has an error of at most `allowed(j)`
-    /// if a short way reaches that, and otherwise has so many `bits`.
+    /// if a short way reaches that. Otherwise it is a plain product, or has so many `bits` if it
+    /// `needs_care`.
     pub fn times(
         &self,
         b: &Wide,
         allowed: impl Fn(usize) -> f64,
-        bits: f64,
+        (needs_care, bits): (impl Fn(usize) -> bool, f64),
         exec: &Exec,
     ) -> Bounded {
         let (a, norms) = (self.matrix.hi(), b.column_norms());
@@ -51,10 +53,12 @@ impl<'a> Factor<'a> {
         let way = |j: usize| match allowed(j) {
             allowed if norms[j] <= allowed || norms[j] == 0.0 => Way::Skipped,
             allowed if has_single && gamma * norms[j] <= allowed => Way::Single,
-            _ => Way::Full,
+            _ if needs_care(j) => Way::Sliced,
+            _ => Way::Plain,
         };
         let product = |way: Way, b: &Wide| {
-            if way == Way::Full {
+            if way != Way::Single {
+                let bits = if way == Way::Sliced { bits } else { 0.0 };
                 return wide::product(&self.matrix, b, bits, exec);
             }
             wide::single_product(self.single.get_or_init(|| a.cast(|_| 1.0)), b.hi(), exec)
@@ -68,7 +72,7 @@ impl<'a> Factor<'a> {
             value: Mat::zeros(a.rows(), ways.len(), complex).into(),
             errors: norms,
         };
-        for way in [Way::Single, Way::Full] {
+        for way in [Way::Single, Way::Plain, Way::Sliced] {
             let columns: Vec<usize> = (0..ways.len()).filter(|&j| ways[j] == way).collect();
             if !columns.is_empty() {
                 let part = product(way, &b.select_columns(&columns));

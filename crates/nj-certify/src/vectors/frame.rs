@@ -15,6 +15,8 @@ use std::borrow::Cow;
 /// Up to this Σω, plain products gain 21 bits or more in a step. Beyond it they take more slices.
 const WELL_CONDITIONED: f64 = pow2(23);
 const DEEP_GAIN: f64 = 44.0;
+/// Up to this gain from one step's noise to the next one's error, plain products do.
+const HARMLESS_FEEDBACK: f64 = pow2(-4);
 /// The relative error of a coordinate once it is divided by its gap, and put in real form.
 const STEP_ROUNDING: f64 = 64.0 * UNIT;
 /// Terms of the Neumann series of a block, which stops sooner where it has converged.
@@ -183,7 +185,8 @@ impl<'a> Frame<'a> {
         let (reciprocals, sums) = self.gaps(asks);
 
         let allowed = |c: usize| 0.75 * asks[c].allowed / sums[c].length[0];
-        let Bounded { value, mut errors } = self.dual.times(rhs, allowed, bits, exec);
+        let Bounded { value, mut errors } =
+            self.dual.times(rhs, allowed, (|_| bits > 0.0, bits), exec);
         let scales: Vec<f64> = self.weights[0].iter().map(|a| a.recip()).collect();
         let sizes = value.hi().weighted_norms(&scales);
         for word in &value.words()[1..] {
@@ -220,35 +223,40 @@ impl<'a> Frame<'a> {
         }
         let x = Wide::from(pairing.to_real_rows(x, rhs.hi().is_complex()));
         let allowed = |c: usize| 0.2 * asks[c].allowed / self.columns.row_scale;
-        let bits = self.bits_of_step(&x, &sizes, bits, is_repeated);
-        let Bounded { value, errors } = self.columns.times(&x, allowed, bits, exec);
+        let (is_ill, length) = (bits > 0.0, self.longest_column());
+        // The next step would amplify the noise of a plain product to this share of it.
+        let feedback = |c: usize| (theta + STEP_ROUNDING) * sums[c].length[0] * length;
+        let needs_care = |c: usize| is_ill || (is_repeated && feedback(c) > HARMLESS_FEEDBACK);
+        let bits = self.bits_of_step(&x, &sizes, needs_care).max(bits);
+        let Bounded { value, errors } = self.columns.times(&x, allowed, (needs_care, bits), exec);
         for (answer, error) in answers.iter_mut().zip(errors) {
             answer.error = worst(SLACK * (answer.error + self.columns.row_scale * error), 0.0);
         }
         (value, answers)
     }
 
-    /// The bits of the product that turns coordinates x into a step. Its noise must stay below the
-    /// right-hand sides, of these `sizes`: small gaps make x large, and on the left so are the columns.
-    fn bits_of_step(&self, x: &Wide, sizes: &[f64], bits: f64, is_repeated: bool) -> f64 {
-        let length = if self.side == Side::Left {
+    fn longest_column(&self) -> f64 {
+        if self.side == Side::Left {
             self.certificate.basis().condition()
         } else {
             1.0
-        };
-        if bits == 0.0 && !is_repeated {
-            return bits;
         }
-        let growths = x.column_norms().into_iter().zip(sizes).map(|(x, f)| x / f);
+    }
+
+    /// The bits of the product that turns coordinates x into a step. Its noise must stay below the
+    /// right-hand sides, of these `sizes`: small gaps make x large, and on the left so are the columns.
+    fn bits_of_step(&self, x: &Wide, sizes: &[f64], needs_care: impl Fn(usize) -> bool) -> f64 {
+        if !(0..sizes.len()).any(&needs_care) {
+            return 0.0;
+        }
+        let norms = x.column_norms();
+        let growths = (0..sizes.len())
+            .filter(|&c| needs_care(c))
+            .map(|c| norms[c] / sizes[c]);
         let growth = growths
             .filter(|growth| growth.is_finite())
             .fold(1.0, f64::max);
-        let lost = growth.log2() + 2.0 * length.log2();
-        if bits > 0.0 || growth > WELL_CONDITIONED || lost > DEEP_GAIN {
-            bits.max(lost + DEEP_GAIN)
-        } else {
-            bits
-        }
+        growth.log2() + 2.0 * self.longest_column().log2() + DEEP_GAIN
     }
 
     /// The errors of coordinates f of size φ, known within `error`, after division by the gaps.

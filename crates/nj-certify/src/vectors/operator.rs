@@ -16,7 +16,7 @@ const DENSE_SHARE: usize = 12;
 /// are accurate only in norm, so a vector that needs more than this many goes entry by entry again.
 const SLICED_WORDS: usize = 11;
 /// Bits of each word that a residual can count on.
-const WORD_BITS: f64 = 48.0;
+pub const WORD_BITS: f64 = 48.0;
 
 pub struct Operator<'a> {
     problem: Cow<'a, Problem>,

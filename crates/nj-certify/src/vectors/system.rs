@@ -5,7 +5,7 @@
 
 use super::Side;
 use super::frame::{Answer, Ask, Frame};
-use super::operator::{Operator, Residual, block_norms};
+use super::operator::{Operator, Residual, WORD_BITS, block_norms};
 use crate::{Problem, SLACK, UNDERFLOW, geometric};
 use nj_dense::float::{UNIT, divide, modulus, pow2, scale, worst};
 use nj_dense::simd::Entries;
@@ -63,6 +63,8 @@ pub struct Corrected {
     pub pairs: Pairs,
     /// Entry (c, a) bounds the distance in block a of vector c from one true eigenvector.
     pub errors: Mat,
+    /// For each vector, about the share of its bound that noise in its last word would cause.
+    pub noise_shares: Vec<f64>,
 }
 
 /// A block triangular problem, with frames for its diagonal blocks.
@@ -92,6 +94,8 @@ struct Sweep<'s> {
     /// For each vector: the estimate of λ − μ, a bound on it, and by how much it was scaled.
     shifts: Vec<(c64, f64)>,
     scales: Vec<f64>,
+    /// For each vector, the most by which a unit error in a right-hand side multiplies its bound.
+    sensitivities: Vec<f64>,
 }
 
 impl<'a> System<'a> {
@@ -155,13 +159,13 @@ impl<'a> System<'a> {
             let Kind::Frames(exponent, frames) = &part.kind else {
                 continue;
             };
-            let last = frames.last().map_or(0.0, Frame::lost_bits);
             let passes_through =
                 |home: &&Home<'_>| home.part != a && (a < home.part) == (self.side == Side::Right);
-            let needs_last =
-                |home: &Home<'_>| !first_serves(frames, &self.value_of(home).scaled(-exponent));
-            if last > most && homes.iter().filter(passes_through).any(needs_last) {
-                most = last;
+            for home in homes.iter().filter(passes_through) {
+                if frames.last().is_some_and(|last| last.lost_bits() > most) {
+                    let frame = frame_for(frames, &self.value_of(home).scaled(-exponent));
+                    most = most.max(frames[frame].lost_bits());
+                }
             }
         }
         words_for(most + 30.0) - 1
@@ -321,8 +325,12 @@ impl<'a> System<'a> {
             mut errors,
             shifts,
             scales,
+            mut sensitivities,
             ..
         } = sweep;
+        for (share, length) in sensitivities.iter_mut().zip(vectors.hi().column_norms()) {
+            *share *= length * (-WORD_BITS * words as f64).exp2();
+        }
         for (c, &scale) in scales
             .iter()
             .enumerate()
@@ -348,6 +356,7 @@ impl<'a> System<'a> {
         Corrected {
             pairs: Pairs { values, vectors },
             errors,
+            noise_shares: sensitivities,
         }
     }
 
@@ -378,6 +387,7 @@ impl<'a> System<'a> {
             errors: table(self.parts.len()),
             shifts: vec![(c64::ZERO, 0.0); count],
             scales: vec![1.0; count],
+            sensitivities: vec![0.0; count],
         }
     }
 
@@ -404,6 +414,7 @@ impl<'a> System<'a> {
             );
             for (c, answer) in answers.into_iter().enumerate() {
                 (sweep.errors.column_mut(0)[c], sweep.shifts[c].0) = (answer.error, answer.shift);
+                sweep.sensitivities[c] = answer.amplification / answer.error;
             }
             sweep.step = step;
             return;
@@ -530,7 +541,7 @@ impl<'a> System<'a> {
         for (place, &c) in columns.iter().enumerate() {
             let (home, value) = (&sweep.homes[c], sweep.values[c].scaled(-exponent));
             let (frame, held) = match home.held_in(a) {
-                [] if first_serves(frames, &value) => (0, &[][..]),
+                [] => (frame_for(frames, &value), &[][..]),
                 held if home.part == a => (home.frame, held),
                 held => (last, held),
             };
@@ -584,9 +595,11 @@ impl<'a> System<'a> {
     }
 }
 
-/// Whether the first of several frames will do for the eigenvalue of another block.
-fn first_serves(frames: &[Frame<'_>], value: &Long) -> bool {
-    frames.len() > 1 && frames[0].rate_at(value) <= GOOD_RATE
+/// The cheapest frame that will do for the eigenvalue of another block.
+fn frame_for(frames: &[Frame<'_>], value: &Long) -> usize {
+    let last = frames.len() - 1;
+    let serves = |frame: &Frame<'_>| frame.rate_at(value) <= GOOD_RATE;
+    frames[..last].iter().position(serves).unwrap_or(last)
 }
 
 fn solve_scalar(
@@ -681,6 +694,7 @@ impl Sweep<'_> {
             };
             self.errors.column_mut(a)[c] = worst(SLACK * error, UNDERFLOW);
             self.moves.column_mut(a)[c] = size;
+            self.sensitivities[c] = self.sensitivities[c].max(answer.amplification / answer.error);
             if size > LARGE {
                 self.scale_down(c);
             }

@@ -61,6 +61,7 @@ pub fn write_json(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs)
             "route": report.route().to_string(),
             "last_bit": spectrum.eigen.is_last_bit(),
             "vectors_form_basis": spectrum.eigen.vectors_form_basis(),
+            "vectors_converged": report.vectors_converged(),
             "rests_on_evidence": report.rests_on_evidence(),
             "independent_vectors": spectrum.eigen.clusters().iter().map(|cluster| cluster.independent_vectors()).collect::<Value>(),
             "passes": report.passes().iter().map(|pass| json!({ "finished": pass.finished(), "widest_bound": pass.widest_bound() })).collect::<Value>(),

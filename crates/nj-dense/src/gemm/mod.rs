@@ -56,8 +56,12 @@ pub fn product_error(terms: usize, complex: bool) -> f64 {
 
 /// The product AB.
 pub fn multiply<T: Real>(a: MatRef<'_, T>, b: MatRef<'_, T>, exec: &Exec) -> Mat<T> {
-    let mut c = Mat::zeros(a.rows, b.cols, a.imag != 0 || b.imag != 0);
+    let mut c = Mat::unwritten(a.rows, b.cols, a.imag != 0 || b.imag != 0);
     gemm(c.view_mut(), Update::Set, a, b, exec);
+    if exec.is_halted() {
+        // What a halted product leaves must not depend on earlier solves.
+        c.view_mut().clear();
+    }
     c
 }
 

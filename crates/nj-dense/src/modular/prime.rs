@@ -11,7 +11,7 @@ const ROUNDER: f64 = 6_755_399_441_055_744.0;
 const LEAST_EXPONENT: i32 = -1074;
 
 /// A prime p, and the square root of −1 that stands for i. Residues are doubles in [−p/2, p/2].
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Prime {
     p: f64,
     reciprocal: f64,

@@ -10,6 +10,8 @@ use crate::{Exec, Mat, MatMut, Pairing, c64, with_simd};
 
 /// Planes of V that a register tile takes: six real columns, or three complex ones.
 const TILE_PLANES: usize = 6;
+/// Panels of A are packed until they fill this much of the second-level cache, and V is then read once.
+const PACKED_BYTES: usize = 192 << 10;
 /// The multiply-adds of a plain product that one compensated term costs.
 const TERM_WORK: usize = 2;
 
@@ -108,60 +110,79 @@ impl Problem<'_> {
         first: usize,
     ) -> usize {
         let (n, height, lanes) = (self.a.rows(), self.a.height(), Lanes::<f64, S>::LEN);
-        let (zero, mut most_terms) = (Lanes::splat(simd, 0.0), 0);
-        let (mut support, mut panel) = (Vec::with_capacity(n), Vec::with_capacity(n));
-        for row in (0..n).step_by(VECTORS * lanes) {
-            let rows = row..n.min(row + VECTORS * lanes);
+        let (mut most_terms, tall) = (0, VECTORS * lanes);
+        let width = TILE_PLANES / (1 + usize::from(COMPLEX));
+        let room =
+            (PACKED_BYTES / size_of::<[[Lanes<f64, S>; VECTORS]; 2]>()).min(n * n.div_ceil(tall));
+        let (mut support, mut panels) =
+            (Vec::with_capacity(room + n), Vec::with_capacity(room + n));
+        let (mut packed, mut row) = (Vec::new(), 0);
+        while row < n {
             support.clear();
-            panel.clear();
-            for k in 0..n {
-                let (re, im) = self.a.planes(k);
-                if re[rows.clone()]
-                    .iter()
-                    .chain(im.get(rows.clone()).unwrap_or_default())
-                    .any(|&x| x != 0.0)
-                {
-                    let mut entries = [[zero; VECTORS]; 2];
-                    for (plane, entries) in entries
-                        .iter_mut()
-                        .enumerate()
-                        .take(1 + usize::from(COMPLEX))
-                    {
-                        for (entry, at) in entries.iter_mut().zip(rows.clone().step_by(lanes)) {
-                            *entry = Lanes::load(simd, self.a.column(k), plane * height + at);
-                        }
-                    }
-                    support.push(k);
-                    panel.push(entries);
-                }
+            panels.clear();
+            packed.clear();
+            while row < n && support.len() < room {
+                let (rows, start) = (row..n.min(row + tall), support.len());
+                self.pack::<S, VECTORS, COMPLEX>(simd, rows.clone(), &mut support, &mut panels);
+                most_terms = most_terms.max(support.len() - start);
+                row = rows.end;
+                packed.push((rows, start..support.len()));
             }
-            most_terms = most_terms.max(support.len());
-
-            let width = if COMPLEX {
-                TILE_PLANES / 2
-            } else {
-                TILE_PLANES
-            };
             for col in (0..r.cols).step_by(width) {
-                let sums = self.tile::<S, VECTORS, COMPLEX>(simd, &support, &panel, first + col);
-                for (p, sums) in sums.into_iter().enumerate() {
-                    let (j, plane) = if COMPLEX {
-                        (col + p / 2, p % 2)
-                    } else {
-                        (col + p, 0)
-                    };
-                    for (sum, at) in sums
-                        .into_iter()
-                        .zip(rows.clone().step_by(lanes))
-                        .filter(|_| j < r.cols)
-                    {
-                        self.finish::<S, COMPLEX>(simd, sum, first + j, plane, at)
-                            .store(r.data, j * r.stride + plane * height + at);
+                for (rows, terms) in &packed {
+                    let (support, panel) = (&support[terms.clone()], &panels[terms.clone()]);
+                    let sums = self.tile::<S, VECTORS, COMPLEX>(simd, support, panel, first + col);
+                    for (p, sums) in sums.into_iter().enumerate() {
+                        let (j, plane) = if COMPLEX {
+                            (col + p / 2, p % 2)
+                        } else {
+                            (col + p, 0)
+                        };
+                        for (sum, at) in sums
+                            .into_iter()
+                            .zip(rows.clone().step_by(lanes))
+                            .filter(|_| j < r.cols)
+                        {
+                            self.finish::<S, COMPLEX>(simd, sum, first + j, plane, at)
+                                .store(r.data, j * r.stride + plane * height + at);
+                        }
                     }
                 }
             }
         }
         most_terms
+    }
+
+    /// Appends the columns of A that are not zero in these rows, and their entries there.
+    #[inline(always)]
+    fn pack<S: Simd, const VECTORS: usize, const COMPLEX: bool>(
+        &self,
+        simd: S,
+        rows: std::ops::Range<usize>,
+        support: &mut Vec<usize>,
+        panel: &mut Vec<[[Lanes<f64, S>; VECTORS]; 2]>,
+    ) {
+        for k in 0..self.a.cols() {
+            let (re, im) = self.a.planes(k);
+            let mut parts = re[rows.clone()]
+                .iter()
+                .chain(im.get(rows.clone()).unwrap_or_default());
+            if parts.any(|&x| x != 0.0) {
+                let mut entries = [[Lanes::splat(simd, 0.0); VECTORS]; 2];
+                for (plane, entries) in entries
+                    .iter_mut()
+                    .enumerate()
+                    .take(1 + usize::from(COMPLEX))
+                {
+                    let places = rows.clone().step_by(Lanes::<f64, S>::LEN);
+                    for (entry, at) in entries.iter_mut().zip(places) {
+                        *entry = Lanes::load(simd, self.a.column(k), plane * self.a.height() + at);
+                    }
+                }
+                support.push(k);
+                panel.push(entries);
+            }
+        }
     }
 
     /// One panel of A times the columns of V from `col` on; the last column fills up the tile.

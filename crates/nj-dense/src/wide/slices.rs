@@ -40,7 +40,10 @@ pub fn cut(mut whole: Wide, norms: &[f64], side: Side, exec: &Exec) -> (Mat, Wid
     let shift = |norm: &f64| 1.5 * pow2(exponent(norm * ROUNDING_GROWTH) + 1 - SLICE_BITS + 52);
     let shifts: Vec<f64> = norms.iter().map(shift).collect();
     let lead = &mut whole.words[0];
-    let (mut slice, height) = (lead.zeros_like(), lead.height());
+    let (mut slice, height) = (
+        Mat::unwritten(lead.rows(), lead.cols(), lead.is_complex()),
+        lead.height(),
+    );
     let split = |x: &mut f64, part: &mut f64, shift: f64| {
         *part = (*x + shift) - shift;
         *x -= *part;

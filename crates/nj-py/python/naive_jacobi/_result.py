@@ -33,6 +33,7 @@ class Report:
         routes = row[..., 3]
         names = routes.map_blocks(ROUTES.take, dtype=ROUTES.dtype) if is_lazy(row) else None
         self.converged = plain(row[..., 0] == 1)
+        self.vectors_converged = plain(row[..., 7] == 1)
         self.budget_exhausted = plain(row[..., 1] == 1)
         self.rests_on_evidence = plain(row[..., 2] == 1)
         self.route = plain(ROUTES[routes]) if names is None else names

@@ -72,7 +72,7 @@ def _in_single(method: Method, operands: Sequence[Array], options: dict[str, Any
 
 
 def _warn(count: int, total: int) -> None:
-    subject = "the eigenvalues" if total == 1 else f"{count} of {total} problems"
+    subject = "the eigenvalues or their vectors" if total == 1 else f"{count} of {total} problems"
     message = f"{subject} did not converge; the error bounds still hold, and show how far they got"
     # The warning belongs to the first caller outside this package.
     level, frame = 1, currentframe()
