@@ -97,6 +97,20 @@ impl Certificate {
         exec.check().map(|()| Some((certificate, coupling)))
     }
 
+    /// Takes over the radius of each eigenvalue that `other` encloses better. Both must be about
+    /// one problem.
+    pub fn narrow_by(&mut self, other: &Self) {
+        for k in 0..self.basis.order() {
+            let known = other.disc_of(k);
+            if known.radius < self.disc_of(k).radius && self.isolates(k, &known.enclosure()) {
+                let disc = &mut self.discs[self.places[k]];
+                let radius = known.enclosure().moved_to(disc.centre.clone()).radius();
+                disc.radius = disc.radius.min(radius);
+                disc.mean_error = disc.radius;
+            }
+        }
+    }
+
     /// The basis that it is about.
     pub fn basis(&self) -> &Basis {
         &self.basis

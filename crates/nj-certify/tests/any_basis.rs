@@ -1,8 +1,9 @@
 //! Whatever the basis, the discs hold the planted eigenvalues, or there are none.
 
-use nj_certify::{Basis, Certificate, Change, Defect, Problem, Residuals};
+use nj_certify::vectors::{Frame, Home, Kind, Part, Side, System};
+use nj_certify::{Basis, Block, Certificate, Change, Defect, Problem, Residuals};
 use nj_dense::float::{exponent, pow2};
-use nj_dense::{Exec, Long, Mat, Pairing, Tuning, c64, invert, multiply};
+use nj_dense::{Exec, Long, Mat, Pairing, Tuning, c64, euclidean, invert, multiply};
 use nj_gallery::{Draw, Spectrum, known_complex};
 
 /// A problem and its exact eigenvalues.
@@ -207,4 +208,134 @@ fn numbers_that_are_not_finite_give_no_discs() {
             assert_eq!(case.checked_radii(&v, &w, &values), None);
         }
     }
+}
+
+fn certified(case: &Case, change: Change, w: Mat) -> Option<Certificate> {
+    let (problem, exec) = (&case.problem, &Exec::default());
+    let basis = Basis::new(change, w.into());
+    let defect = Defect::of(problem, &basis, |_| 60.0, None, exec).unwrap();
+    let residuals = Residuals::of(problem, &basis, |_| 100.0, 2, None, exec).unwrap();
+    let found = Certificate::new(&basis, &defect, &residuals, (&[], 60.0), exec);
+    found.unwrap().map(|(certificate, _)| certificate)
+}
+
+fn plain(v: Mat, values: &[c64]) -> Change {
+    Change {
+        columns: Vec::new(),
+        vectors: v.into(),
+        values: values.iter().map(|&z| z.into()).collect(),
+        pairing: Pairing::none(values.len()),
+        blocks: Vec::new(),
+    }
+}
+
+#[track_caller]
+fn assert_encloses(certificate: &Certificate, truth: &[c64]) {
+    for disc in certificate.discs() {
+        let is_inside = |&&z: &&c64| disc.centre.minus(&z.into()).norm() <= disc.radius;
+        assert_eq!(truth.iter().filter(is_inside).count(), disc.members.len());
+    }
+}
+
+#[test]
+fn a_block_with_errors_of_any_size_holds_its_jordan_chain() {
+    let mut separated = 0;
+    for seed in 0..1000 {
+        let draw = &mut Draw::new(seed);
+        let (size, is_complex) = (2 + draw.below(3), seed & 1 == 1);
+        let n = size + 1 + draw.below(3);
+        let truth = Vec::from_iter((0..n).map(|k| c64::from((k + 1).saturating_sub(size) as f64)));
+        let entry =
+            |i: usize, j: usize| truth[i] * f64::from(i == j) + f64::from(i + 1 == j && j < size);
+        let (form, [v, inverse]) = (
+            Mat::from_fn(n, n, is_complex, entry),
+            unimodular(n, is_complex, draw),
+        );
+        let case = Case::new(&product(&product(&v, &form), &inverse), None, &truth);
+        let link = case.truth[size];
+        let chain = Mat::from_fn(size, size, is_complex, |i, j| link * f64::from(i + 1 == j));
+        let [in_v, in_chain] = [(); 2].map(|()| [0.0, 1e-15, 1e-10, 1e-6, 1e-3][draw.below(5)]);
+        let v = disturbed(&v, in_v, draw);
+        let w = case.inverse(&v).unwrap();
+        let block = Block {
+            columns: (0..size).collect(),
+            coupling: disturbed(&chain, in_chain, draw).into(),
+            powers: size,
+        };
+        let change = Change {
+            blocks: vec![block.into()],
+            ..plain(v, &case.truth)
+        };
+        let certificate = certified(&case, change, w).unwrap();
+        assert_encloses(&certificate, &case.truth);
+        separated += usize::from(certificate.discs().len() == n - size + 1);
+    }
+    assert!((300..1000).contains(&separated), "{separated}");
+}
+
+#[test]
+fn a_poor_pass_keeps_the_radii_of_a_good_one() {
+    for seed in 0..40 {
+        let draw = &mut Draw::new(seed);
+        let (case, v) = with_vectors(seed, draw);
+        let [good, mut poor] = [0.0, 1e-11].map(|size| {
+            let v = disturbed(&v, size, draw);
+            let w = case.inverse(&v).unwrap();
+            certified(&case, plain(v, &case.truth), w).unwrap()
+        });
+        let total = |certificate: &Certificate| {
+            certificate
+                .discs()
+                .iter()
+                .map(|disc| disc.radius)
+                .sum::<f64>()
+        };
+        let before = total(&poor);
+        poor.narrow_by(&good);
+        assert_encloses(&poor, &case.truth);
+        assert!(total(&poor) < 0.5 * before);
+    }
+}
+
+#[test]
+fn the_bound_of_a_vector_holds_after_a_step_in_any_basis() {
+    let (exec, mut narrow) = (&Exec::default(), 0);
+    for seed in 0..600 {
+        let draw = &mut Draw::new(seed);
+        let (case, exact) = with_vectors(seed, draw);
+        let (n, size) = (exact.rows(), [1e-7, 1e-6, 1e-5, 1e-4][draw.below(4)]);
+        let v = disturbed(&exact, size, draw);
+        let w = disturbed(&case.inverse(&v).unwrap(), 1e-3 * size, draw);
+        let Some(certificate) = certified(&case, plain(v, &case.truth), w) else {
+            continue;
+        };
+        let kind = Kind::Frames(0, vec![Frame::new(&certificate, Side::Right)]);
+        let system = System::new(
+            &case.problem,
+            vec![Part { rows: 0..n, kind }],
+            Side::Right,
+            exec,
+        );
+        let homes = Vec::from_iter((0..n).map(|column| Home {
+            part: 0,
+            frame: 0,
+            column,
+            cluster: None,
+        }));
+        let step = system.first_step(&homes, exact.is_complex(), 0.0, exec);
+        for k in 0..n {
+            let (x, y) = (step.pairs.vectors.hi(), &exact);
+            let overlap: c64 = (0..n).map(|i| y.get(i, k).conj() * x.get(i, k)).sum();
+            let share = overlap / y.part_norm(0..n, k).powi(2);
+            let distance = euclidean((0..n).map(|i| (x.get(i, k) - share * y.get(i, k)).norm()));
+            let bound = step.errors.column(0)[k];
+            // The distance itself is computed in one word.
+            assert!(
+                distance <= bound + 8.0 * f64::EPSILON * x.part_norm(0..n, k),
+                "{seed}"
+            );
+            narrow += usize::from(bound < size);
+        }
+    }
+    assert!(narrow > 500, "{narrow}");
 }

@@ -5,13 +5,15 @@ use super::{effort, inverse};
 use crate::reduce::Scaled;
 use nj_certify::{Basis, Block, Certificate, Change, Coupling, by_depth};
 use nj_core::simultaneous::{Annihilation, Pivots};
-use nj_dense::float::{modulus, pow2, worst};
+use nj_dense::float::{exponent, modulus, pow2, worst};
 use nj_dense::wide::{self, words_for};
 use nj_dense::{Exec, Long, Mat, Wide, c64, invert};
 use std::rc::Rc;
 
 /// Once most vectors move by this much, inverting V anew is cheaper than mending W.
 const FAR: f64 = pow2(-26);
+/// A column this much longer than one, or shorter, is scaled.
+const LONG: f64 = 8.0;
 /// A value keeps this many bits below its first-order radius.
 const VALUE_BITS: f64 = 46.0;
 
@@ -94,6 +96,9 @@ pub fn take(step: Jacobi, scaled: &Scaled, basis: &mut Basis, exec: &Exec) -> Ve
             }
         }
     }
+    if effort::is_ill_conditioned(basis) && !scaled.is_hermitian {
+        shorten(&mut change);
+    }
     let moved = change.columns.clone();
     let ((new_rows, is_behind), is_far) = (
         splitter.into_rows(),
@@ -116,6 +121,28 @@ pub fn take(step: Jacobi, scaled: &Scaled, basis: &mut Basis, exec: &Exec) -> Ve
         splitting::change_rows(basis, new_rows);
     }
     errors
+}
+
+/// In an ill-conditioned basis, a step that is small in coordinates can be long. All precisions are
+/// chosen for columns of a length near one. W is mended afterwards.
+fn shorten(change: &mut Change) {
+    let mut lengths = change.vectors.hi().column_norms();
+    change
+        .pairing
+        .select(&change.columns)
+        .join_norms(&mut lengths);
+    for (c, length) in lengths.into_iter().enumerate() {
+        let own = [change.columns[c], change.pairing.partner(change.columns[c])];
+        let is_in_block = || {
+            change
+                .blocks
+                .iter()
+                .any(|block| own.iter().any(|k| block.columns.contains(k)))
+        };
+        if !(LONG.recip()..=LONG).contains(&length) && length.is_normal() && !is_in_block() {
+            change.vectors.scale_column(c, pow2(-exponent(length) - 1));
+        }
+    }
 }
 
 /// The value in as many words as its radius calls for.

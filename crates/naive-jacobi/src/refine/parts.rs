@@ -86,12 +86,17 @@ impl Judge<'_> {
             .iter()
             .map(|disc| self.goal.image(disc.enclosure()))
             .collect();
+        // The eigenvalues in the discs that the mirror image of one meets.
         let met_by_mirror = |own: &Enclosure| {
             let mirror = line.mirror(own.value());
             let meets = |other: &Enclosure| {
                 modulus(mirror.minus(other.value())) <= 1.01 * (own.radius() + other.radius())
             };
-            images.iter().flatten().filter(|other| meets(other)).count()
+            let met = discs
+                .iter()
+                .zip(&images)
+                .filter(|(_, other)| other.as_ref().is_some_and(meets));
+            met.map(|(disc, _)| disc.members.len()).sum::<usize>()
         };
         let known = self
             .lines
@@ -102,13 +107,15 @@ impl Judge<'_> {
         let are_all_mirrored = match known {
             Some(known) => known,
             None => {
-                let seem_mirrored = |&place: &usize| {
-                    images[place]
-                        .as_ref()
-                        .is_some_and(|own| met_by_mirror(own) > 0)
+                // A root counts as often as both it and its mirror image occur.
+                let at_most = |place: usize| {
+                    let met = images[place].as_ref().map_or(0, met_by_mirror);
+                    met.min(discs[place].members.len())
                 };
-                let places: Vec<usize> = (0..discs.len()).filter(seem_mirrored).collect();
-                let count: usize = places.iter().map(|&place| discs[place].members.len()).sum();
+                let places: Vec<usize> = (0..discs.len())
+                    .filter(|&place| at_most(place) > 0)
+                    .collect();
+                let count: usize = places.iter().map(|&place| at_most(place)).sum();
                 let mirrored = self.evidence.mirrored_roots(line, self.exec)?;
                 if (disc.members.len()..count).contains(&mirrored) {
                     self.in_the_way.borrow_mut().extend(places);
@@ -119,6 +126,6 @@ impl Judge<'_> {
                 mirrored == count
             }
         };
-        Ok(are_all_mirrored && met_by_mirror(image) == 1)
+        Ok(are_all_mirrored && met_by_mirror(image) == disc.members.len())
     }
 }

@@ -22,6 +22,8 @@ const MULTIWORD_CONDITION: f64 = pow2(50);
 const PARTIAL_MENDINGS: usize = 3;
 /// A column that adds more than this to an open disc's q is refined with it.
 const DISTURBANCE: f64 = pow2(-20);
+/// The same for a finished cluster that would have to be split again, and gains little from that.
+const DEAR_DISTURBANCE: f64 = pow2(-9);
 /// The correction of a vector must gain this factor in a step, or the basis is refined further.
 const SLOWEST_RATE: f64 = pow2(-4);
 /// At this rate an earlier pass serves for a vector, however ill conditioned the last is.
@@ -84,7 +86,7 @@ impl Planner {
         control: &Control,
         exec: &Exec,
     ) -> Result<Plan, Halt> {
-        let (certificate, coupling) = match finding {
+        let (mut certificate, coupling) = match finding {
             Finding::Discs(found) => *found,
             Finding::PoorInverse { theta, shares } if theta.is_finite() => {
                 return Ok(Plan::Step(Step::MendInverse(poor_columns(
@@ -93,6 +95,9 @@ impl Planner {
             }
             _ => return Ok(Plan::Done),
         };
+        state
+            .certificates()
+            .for_each(|earlier| certificate.narrow_by(earlier));
         let judge = state.judge(&certificate, false, exec);
         let (verdicts, open) = if state.goal.only_bounds {
             (
@@ -326,7 +331,10 @@ fn open_columns(judge: &Judge<'_>, verdicts: &[Verdict], earlier: &[Certificate]
         }
     };
     let wanting: Vec<bool> = discs.iter().zip(verdicts).map(must_shrink).collect();
-    let mut is_open = wanting.clone();
+    let (mut is_open, is_ill) = (
+        wanting.clone(),
+        effort::is_ill_conditioned(certificate.basis()),
+    );
     let can_shrink = |place: usize| !judge.is_at_the_floor(&discs[place]);
     for disc in discs
         .iter()
@@ -335,8 +343,14 @@ fn open_columns(judge: &Judge<'_>, verdicts: &[Verdict], earlier: &[Certificate]
         .map(|(disc, _)| disc)
     {
         for place in 0..discs.len() {
-            is_open[place] = is_open[place]
-                || (disc.coupling_from(&discs[place]) > DISTURBANCE && can_shrink(place));
+            let is_dear = is_ill && discs[place].members.len() > 1 && verdicts[place].is_finished();
+            let least = if is_dear {
+                DEAR_DISTURBANCE
+            } else {
+                DISTURBANCE
+            };
+            is_open[place] =
+                is_open[place] || (disc.coupling_from(&discs[place]) > least && can_shrink(place));
         }
     }
     for point in &judge.goal.probes {
