@@ -99,6 +99,20 @@ impl<T: Real> Mat<T> {
         Self::zeros(self.rows, self.cols, self.is_complex())
     }
 
+    /// A copy in which each complex column is two real ones, or each two real ones are a `complex` one.
+    #[must_use]
+    pub fn reshaped(&self, complex: bool) -> Self {
+        assert_ne!(self.is_complex(), complex);
+        let cols = if complex {
+            self.cols / 2
+        } else {
+            2 * self.cols
+        };
+        let mut copy = Self::on_storage(self.rows, cols, complex, pool::take_used);
+        copy.storage_mut().copy_from_slice(self.storage());
+        copy
+    }
+
     /// The identity matrix.
     pub fn identity(n: usize, complex: bool) -> Self {
         let mut identity = Self::zeros(n, n, complex);

@@ -325,3 +325,42 @@ fn a_product_in_single_precision_is_within_its_bound() {
         assert!(0.0 < error && error <= found.errors[j] * a.row_norms()[i]);
     }
 }
+
+#[test]
+fn an_unsliced_product_of_any_words_and_scales_is_within_its_bound() {
+    let exec = &Exec::default();
+    for (seed, (m, k, n)) in (0..32).zip([(5, 9, 7), (70, 130, 13)].into_iter().cycle()) {
+        let words = |rows, cols, complex, count: u64| {
+            let word = |w: u64| {
+                let entries = random(rows, cols, complex, 10 * seed + w + rows as u64);
+                let power = |i: usize, j: usize| {
+                    pow2(
+                        -53 * w as i32
+                            + if rows == m {
+                                40 * (i % 4) as i32 - 40
+                            } else {
+                                -200 * (j % 5) as i32
+                            },
+                    )
+                };
+                Mat::from_fn(rows, cols, complex, |i, j| entries.get(i, j) * power(i, j))
+            };
+            Wide::from_words((0..count).map(word).collect())
+        };
+        let (a, b) = (
+            words(m, k, seed & 2 == 2, 1 + seed % 3),
+            words(k, n, seed & 4 == 4, 1 + seed / 11),
+        );
+        let mut exact = wide::product(&a, &b, 200.0, exec).value;
+        (0..n).for_each(|j| exact.scale_column(j, -1.0));
+        let (rows, cols) = (a.row_norms(), b.column_norms());
+        for arch in simd::available_archs() {
+            let mut found = wide::product(&a, &b, 80.0, &Exec::on(arch));
+            found.value.add_exactly(exact.clone(), exec);
+            for (i, j) in entries(m, n) {
+                assert!(found.value.hi().get(i, j).norm() <= found.errors[j] * rows[i].max(1.0));
+                assert!(found.errors[j] <= pow2(-80) * cols[j]);
+            }
+        }
+    }
+}

@@ -144,16 +144,10 @@ impl<'a> Operator<'a> {
             (found.value, found.errors)
         } else {
             let pairing = Pairing::new((0..2 * count).map(|k| k ^ 1).collect());
-            let mut real = Mat::zeros(v.rows(), 2 * count, false);
-            real.storage_mut().copy_from_slice(v.storage());
             let values: Vec<c64> = values.flat_map(|value| [value, value.conj()]).collect();
-            let found = wide::compensated_residual(a, &real, &values, &pairing, exec);
-            let mut value = v.zeros_like();
-            value
-                .storage_mut()
-                .copy_from_slice(found.value.hi().storage());
+            let found = wide::compensated_residual(a, &v.reshaped(false), &values, &pairing, exec);
             (
-                value.into(),
+                found.value.hi().reshaped(true).into(),
                 found
                     .errors
                     .chunks_exact(2)

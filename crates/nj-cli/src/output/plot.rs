@@ -1,5 +1,6 @@
 //! The SVG picture: the spectrum with its bounds, the correct digits, and the convergence.
 
+mod graded;
 mod passes;
 mod tags;
 
@@ -62,7 +63,21 @@ fn draw_spectrum(panel: &Panel, eigenvalues: &[Eigenvalue], tags: &[(c64, String
         .filter_map(|e| Some(e.lapack?.value).filter(|z| z.is_finite() && !e.is_infinite()))
         .collect();
     let infinite = eigenvalues.iter().filter(|e| e.is_infinite()).count();
+    let is_spurious =
+        |e: &&Eigenvalue| e.is_infinite() && e.lapack.is_some_and(|l| l.value.is_finite());
+    let lapack_label = match eigenvalues.iter().filter(is_spurious).count() {
+        0 => "LAPACK".into(),
+        count => format!("LAPACK ({count} more, finite in place of infinite)"),
+    };
     let eigenvalues: Vec<&Eigenvalue> = eigenvalues.iter().filter(|e| !e.is_infinite()).collect();
+    if graded::suits(&eigenvalues) {
+        return graded::draw(
+            panel,
+            (&eigenvalues, infinite),
+            (&lapack, &lapack_label),
+            tags,
+        );
+    }
     let all = || {
         eigenvalues
             .iter()
@@ -113,7 +128,7 @@ fn draw_spectrum(panel: &Panel, eigenvalues: &[Eigenvalue], tags: &[(c64, String
     draw_discs(&chart, &discs)?;
     markers(
         &mut chart,
-        "LAPACK",
+        &lapack_label,
         lapack.iter().map(|&z| point(z)),
         OTHER.stroke_width(1),
     )?;

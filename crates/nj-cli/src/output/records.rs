@@ -30,7 +30,12 @@ fn fields(spectrum: &Spectrum, output: &OutputArgs) -> Vec<Field> {
     }
     if output.compare {
         fields.push(("lapack_re", |e| e.lapack.map(|l| l.value.re).into()));
-        fields.push(("lapack_im", |e| e.lapack.map(|l| l.value.im).into()));
+        fields.push(("lapack_im", |e| {
+            e.lapack
+                .filter(|l| l.value.is_finite())
+                .map(|l| l.value.im)
+                .into()
+        }));
         fields.push(("lapack_digits_lost", |e| {
             e.lapack.map(|l| l.digits_lost).into()
         }));

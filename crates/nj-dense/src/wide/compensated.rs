@@ -1,12 +1,13 @@
-//! The residual of a basis in one word, to about 85 bits, in a single pass and with no slices.
+//! Products and residuals of single words to about 85 bits, in one pass and with no slices.
 //!
 //! Each sum s starts at an offset so large that it stays in one binade. Then t = fl(s + ab) leaves
 //! s − t exact, and ab + (s − t), the part that was rounded off, is gathered in a second word.
 
-use super::Bounded;
+use super::{Bounded, Wide};
 use crate::float::{UNIT, exponent, pow2, worst};
 use crate::simd::{Lanes, Simd};
 use crate::{Exec, Mat, MatMut, Pairing, c64, with_simd};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Planes of V that a register tile takes: six real columns, or three complex ones.
 const TILE_PLANES: usize = 6;
@@ -18,10 +19,12 @@ const TERM_WORK: usize = 2;
 struct Problem<'a> {
     a: &'a Mat,
     v: &'a Mat,
-    values: &'a [c64],
-    pairing: &'a Pairing,
-    /// For each column, three times a power of two that bounds all its partial sums.
+    /// Λ for a residual, which is rounded to one word. A product keeps two, one below the other.
+    less: Option<(&'a [c64], &'a Pairing)>,
+    /// The offset of an entry is that of its column times the power of its row, or one if there is
+    /// none: three times a power of two that bounds all its partial sums.
     offsets: Vec<f64>,
+    row_powers: Vec<f64>,
 }
 
 /// AV − VΛ, rounded to one word, for a square A. The columns of V are paired as `pairing`.
@@ -33,8 +36,7 @@ pub fn compensated_residual(
     pairing: &Pairing,
     exec: &Exec,
 ) -> Bounded {
-    let (n, m, planes) = (a.rows(), v.cols(), 1 + usize::from(a.is_complex()));
-    assert_eq!(a.is_complex(), v.is_complex());
+    let (n, planes) = (a.rows(), 1 + usize::from(a.is_complex()));
     let longest_row = a.row_norms().into_iter().fold(0.0, worst);
     let mut offsets = v.column_norms();
     pairing.join_norms(&mut offsets);
@@ -45,33 +47,78 @@ pub fn compensated_residual(
     let problem = Problem {
         a,
         v,
-        values,
-        pairing,
+        less: Some((values, pairing)),
         offsets,
+        row_powers: Vec::new(),
     };
 
     let mut r = v.zeros_like();
-    let most_terms = std::sync::atomic::AtomicUsize::new(0);
-    let work = TERM_WORK * planes * planes * n * n * m;
-    exec.by_columns(r.view_mut(), work, |part, first, exec| {
-        let terms = with_simd!(exec, |simd| match (a.is_complex(), registers(simd) >= 32) {
-            (true, true) => problem.columns::<_, 2, true>(simd, part, first),
-            (true, false) => problem.columns::<_, 1, true>(simd, part, first),
-            (false, true) => problem.columns::<_, 2, false>(simd, part, first),
-            (false, false) => problem.columns::<_, 1, false>(simd, part, first),
-        });
-        most_terms.fetch_max(terms, std::sync::atomic::Ordering::Relaxed);
-    });
-
-    // Each of K parts rounded off is within h = 2u·offset/3, and summing them errs by uhK(K + 3)/2.
-    let terms = (planes * most_terms.into_inner() + 2) as f64;
-    let relative = 0.34 * UNIT * UNIT * terms * (terms + 3.0) * ((planes * n) as f64).sqrt();
+    let relative = problem.fill(&mut r, exec) * ((planes * n) as f64).sqrt();
     let mut errors = r.column_norms();
     errors
         .iter_mut()
         .zip(&problem.offsets)
         .for_each(|(error, offset)| *error = 1.01 * UNIT * *error + relative * offset);
     Bounded::new(r.into(), errors, exec)
+}
+
+/// About the bits to which [`compensated_product`] is right with so many real terms.
+pub fn compensated_bits(terms: usize) -> f64 {
+    103.0 - 2.0 * (terms as f64 + 2.0).log2()
+}
+
+/// AB in two words. Entry (i, j) is within max(1, ‖row i of A‖)·`errors[j]` of the truth, but for
+/// underflow. `row_norms` are those of A.
+pub fn compensated_product(a: &Mat, row_norms: &[f64], b: &Mat, exec: &Exec) -> Bounded {
+    if a.is_complex() && !b.is_complex() {
+        return compensated_product(a, row_norms, &b.clone().into_complex(), exec);
+    }
+    if b.is_complex() && !a.is_complex() {
+        let Bounded { value, errors } = compensated_product(a, row_norms, &b.reshaped(false), exec);
+        let errors = errors
+            .chunks_exact(2)
+            .map(|pair| pair[0] + pair[1])
+            .collect();
+        return Bounded::new(value.map(|word| word.reshaped(true)), errors, exec);
+    }
+    let above = |norm: f64, least: i32| pow2((exponent(1.01 * norm) + 1).max(least));
+    let mut row_powers: Vec<f64> = row_norms.iter().map(|&norm| above(norm, -30)).collect();
+    let shares = row_powers
+        .iter()
+        .zip(row_norms)
+        .map(|(power, &norm)| power / worst(norm, 1.0));
+    let share = shares.fold(0.0, worst);
+    row_powers.resize(a.height(), 1.0);
+    let offsets = b
+        .column_norms()
+        .into_iter()
+        .map(|norm| 3.0 * above(norm, -980))
+        .collect();
+    let problem = Problem {
+        a,
+        v: b,
+        less: None,
+        offsets,
+        row_powers,
+    };
+
+    let mut both = Mat::unwritten(2 * a.height(), b.cols(), a.is_complex());
+    let relative = problem.fill(&mut both, exec) * share * if a.is_complex() { 1.42 } else { 1.0 };
+    let word = |first: usize| {
+        both.view()
+            .block(first..first + a.rows(), 0..b.cols())
+            .to_mat()
+    };
+    let errors = problem
+        .offsets
+        .iter()
+        .map(|offset| relative * offset)
+        .collect();
+    Bounded::new(
+        Wide::from_words(vec![word(0), word(a.height())]),
+        errors,
+        exec,
+    )
 }
 
 #[inline(always)]
@@ -100,6 +147,40 @@ impl<S: Simd> Sum<S> {
 }
 
 impl Problem<'_> {
+    /// Fills `r`, and gives the error of each real number over its offset.
+    fn fill(&self, r: &mut Mat, exec: &Exec) -> f64 {
+        let (a, planes) = (self.a, 1 + usize::from(self.a.is_complex()));
+        assert_eq!(
+            (a.is_complex(), a.cols()),
+            (self.v.is_complex(), self.v.rows())
+        );
+        let most_terms = AtomicUsize::new(0);
+        let work = TERM_WORK * planes * planes * a.rows() * a.cols() * r.cols();
+        exec.by_columns(r.view_mut(), work, |part, first, exec| {
+            let terms = with_simd!(exec, |simd| match (a.is_complex(), registers(simd) >= 32) {
+                (true, true) => self.columns::<_, 2, true>(simd, part, first),
+                (true, false) => self.columns::<_, 1, true>(simd, part, first),
+                (false, true) => self.columns::<_, 2, false>(simd, part, first),
+                (false, false) => self.columns::<_, 1, false>(simd, part, first),
+            });
+            most_terms.fetch_max(terms, Ordering::Relaxed);
+        });
+        // Each of K parts rounded off is within h = 2u·offset/3, and summing them errs by uhK(K + 3)/2.
+        let terms = (planes * most_terms.into_inner() + 2) as f64;
+        0.34 * UNIT * UNIT * terms * (terms + 3.0)
+    }
+
+    /// The offsets of column j from `row` on. Beyond the matrix they are of no account.
+    #[inline(always)]
+    fn offset<S: Simd>(&self, simd: S, j: usize, row: usize) -> Lanes<f64, S> {
+        let offset = Lanes::splat(simd, self.offsets[j]);
+        if row < self.row_powers.len() {
+            offset * Lanes::load(simd, &self.row_powers, row)
+        } else {
+            offset
+        }
+    }
+
     /// Fills `r`, which holds the columns from `first` on, a panel of `VECTORS` at a time.
     /// Gives the most columns of A that are not zero in a panel.
     #[inline(always)]
@@ -110,12 +191,15 @@ impl Problem<'_> {
         first: usize,
     ) -> usize {
         let (n, height, lanes) = (self.a.rows(), self.a.height(), Lanes::<f64, S>::LEN);
-        let (mut most_terms, tall) = (0, VECTORS * lanes);
+        let (mut most_terms, tall, inner) = (0, VECTORS * lanes, self.a.cols());
         let width = TILE_PLANES / (1 + usize::from(COMPLEX));
-        let room =
-            (PACKED_BYTES / size_of::<[[Lanes<f64, S>; VECTORS]; 2]>()).min(n * n.div_ceil(tall));
-        let (mut support, mut panels) =
-            (Vec::with_capacity(room + n), Vec::with_capacity(room + n));
+        let room = (PACKED_BYTES / size_of::<[[Lanes<f64, S>; VECTORS]; 2]>())
+            .min(inner * n.div_ceil(tall))
+            .max(1);
+        let (mut support, mut panels) = (
+            Vec::with_capacity(room + inner),
+            Vec::with_capacity(room + inner),
+        );
         let (mut packed, mut row) = (Vec::new(), 0);
         while row < n {
             support.clear();
@@ -131,7 +215,13 @@ impl Problem<'_> {
             for col in (0..r.cols).step_by(width) {
                 for (rows, terms) in &packed {
                     let (support, panel) = (&support[terms.clone()], &panels[terms.clone()]);
-                    let sums = self.tile::<S, VECTORS, COMPLEX>(simd, support, panel, first + col);
+                    let sums = self.tile::<S, VECTORS, COMPLEX>(
+                        simd,
+                        support,
+                        panel,
+                        rows.start,
+                        first + col,
+                    );
                     for (p, sums) in sums.into_iter().enumerate() {
                         let (j, plane) = if COMPLEX {
                             (col + p / 2, p % 2)
@@ -143,8 +233,13 @@ impl Problem<'_> {
                             .zip(rows.clone().step_by(lanes))
                             .filter(|_| j < r.cols)
                         {
-                            self.finish::<S, COMPLEX>(simd, sum, first + j, plane, at)
-                                .store(r.data, j * r.stride + plane * height + at);
+                            let to = j * r.stride + plane * r.imag + at;
+                            let (hi, lo) =
+                                self.finish::<S, COMPLEX>(simd, sum, first + j, plane, at);
+                            hi.store(r.data, to);
+                            if self.less.is_none() {
+                                lo.store(r.data, to + height);
+                            }
                         }
                     }
                 }
@@ -192,6 +287,7 @@ impl Problem<'_> {
         simd: S,
         support: &[usize],
         panel: &[[[Lanes<f64, S>; VECTORS]; 2]],
+        row: usize,
         col: usize,
     ) -> [[Sum<S>; VECTORS]; TILE_PLANES] {
         let (n, zero) = (self.v.rows(), Lanes::splat(simd, 0.0));
@@ -202,7 +298,9 @@ impl Problem<'_> {
         for (p, (sums, plane)) in sums.iter_mut().zip(&mut planes).enumerate() {
             let j = (col + if COMPLEX { p / 2 } else { p }).min(self.v.cols() - 1);
             *plane = &self.v.column(j)[if COMPLEX { p % 2 * self.v.height() } else { 0 }..][..n];
-            *sums = [Sum(Lanes::splat(simd, self.offsets[j]), zero); VECTORS];
+            for (v, sum) in sums.iter_mut().enumerate() {
+                sum.0 = self.offset(simd, j, row + v * Lanes::<f64, S>::LEN);
+            }
         }
         for (&k, [re, im]) in support.iter().zip(panel) {
             for p in 0..TILE_PLANES {
@@ -220,7 +318,7 @@ impl Problem<'_> {
         sums
     }
 
-    /// Subtracts the entries of λv from `row` on in one plane of column j, and the offset.
+    /// Subtracts any entries of λv from `row` on in one plane of column j, and the offset.
     #[inline(always)]
     fn finish<S: Simd, const COMPLEX: bool>(
         &self,
@@ -229,13 +327,17 @@ impl Problem<'_> {
         j: usize,
         plane: usize,
         row: usize,
-    ) -> Lanes<f64, S> {
-        let (value, height) = (self.values[j], self.v.height());
+    ) -> (Lanes<f64, S>, Lanes<f64, S>) {
+        let offset = self.offset(simd, j, row);
+        let Some((values, pairing)) = self.less else {
+            return (sum.0 - offset).two_sum(sum.1);
+        };
+        let (value, height) = (values[j], self.v.height());
         // Multiplying by i swaps the planes of a complex vector, or the two columns of a pair.
         let (other, other_row) = if COMPLEX {
             (j, (1 - plane) * height + row)
         } else {
-            (self.pairing.partner(j), row)
+            (pairing.partner(j), row)
         };
         let turn = if plane == 0 { value.im } else { -value.im };
         sum.sub_product(
@@ -246,6 +348,6 @@ impl Problem<'_> {
             Lanes::load(simd, self.v.column(other), other_row),
             Lanes::splat(simd, turn),
         );
-        (sum.0 - Lanes::splat(simd, self.offsets[j])) + sum.1
+        (sum.0 - offset).two_sum(sum.1)
     }
 }

@@ -4,6 +4,7 @@
 //! AB = Σ_{i+j<d} AᵢBⱼ + Σ_{0<j≤d} A_{d−j}B̄ⱼ + Ā_d B. The first sum is exact, and the rest is small.
 
 use super::Wide;
+use super::compensated::{compensated_bits, compensated_product};
 use super::slices::{Side, bits_per_slice, cut};
 use crate::float::{UNIT, exponent, pow2, worst};
 use crate::simd::{Lanes, Simd};
@@ -11,6 +12,9 @@ use crate::{Exec, Long, Mat, Pairing, Path, Update, gemm, multiply, product_erro
 
 /// Exceeds all that underflow can lose in an entry of a product.
 const UNDERFLOW: f64 = pow2(-1010);
+
+/// The second words of the factors go through plain products, which leaves them this many bits.
+const MOST_UNSLICED_BITS: f64 = 94.0;
 
 /// A computed matrix with an error bound for each column.
 pub struct Bounded {
@@ -220,6 +224,8 @@ struct Left<'a> {
     rest: Piece<'a>,
     /// max(1, ‖row‖) of A.
     scales: Vec<f64>,
+    /// A itself and the norms of the rows of its leading word, if no slices are needed.
+    unsliced: Option<(&'a Wide, Vec<f64>)>,
 }
 
 impl<'a> Left<'a> {
@@ -235,7 +241,11 @@ impl<'a> Left<'a> {
                 .fold(0.0, |size, (norm, scale)| worst(size, norm / scale))
         };
         let (mut rest, mut slices) = (Cow::Borrowed(a), Vec::new());
-        while slices.len() < depth && norms.iter().any(|&norm| norm != 0.0) {
+        // One compensated product costs less than the six of this depth.
+        let terms = a.hi().cols() * (1 + usize::from(a.hi().is_complex()));
+        let is_compensated = depth >= 2 && bits <= compensated_bits(terms).min(MOST_UNSLICED_BITS);
+        let unsliced = is_compensated.then(|| (a, norms.clone()));
+        while !is_compensated && slices.len() < depth && norms.iter().any(|&norm| norm != 0.0) {
             let (slice, remainder) = cut(rest.into_owned(), &norms, Side::Left, exec);
             let size = relative(&slice.row_norms());
             slices.push(Piece {
@@ -262,6 +272,38 @@ impl<'a> Left<'a> {
             slices,
             rest,
             scales,
+            unsliced,
+        }
+    }
+
+    /// Takes a product of leading words to that of all words. Only the second words are multiplied.
+    fn add_low_words(
+        &self,
+        [a, b]: [&Wide; 2],
+        [gamma, rounding]: [f64; 2],
+        sum: &mut Bounded,
+        exec: &Exec,
+    ) {
+        if let Some(low) = a.words.get(1) {
+            sum.value.accumulate(&low.times(b.hi(), exec), exec);
+        }
+        if let Some(low) = b.words.get(1) {
+            sum.value.accumulate(&a.hi().times(low, exec), exec);
+        }
+        // The rows of all words of A, of those after the first, and of those after the second.
+        let (whole, low) = (self.rest.size, self.rest.left_out);
+        let lower = a.words.get(2..).unwrap_or_default().iter().map(|word| {
+            let norms = word.row_norms().into_iter().zip(&self.scales);
+            norms.fold(0.0, |size, (norm, scale)| worst(size, norm / scale))
+        });
+        let lower: f64 = lower.sum();
+        let [all, after_first, after_second] =
+            [0, 1, 2].map(|first| b.norms_from(first, Mat::column_norms));
+        for (k, error) in sum.errors.iter_mut().enumerate() {
+            *error += UNDERFLOW
+                + (rounding * whole + gamma * low + lower) * all[k]
+                + (gamma * whole + low) * after_first[k]
+                + whole * after_second[k];
         }
     }
 
@@ -278,6 +320,13 @@ impl<'a> Left<'a> {
             .unwrap_or(1);
         let complex = a.is_complex() || b.hi().is_complex();
         let gamma = product_error(a.cols(), a.is_complex() && b.hi().is_complex());
+        if let Some((a, norms)) = &self.unsliced {
+            let mut sum = compensated_product(a.hi(), norms, b.hi(), exec);
+            sum.value.widen(words);
+            let rounding = summation_error(terms, words.max(2));
+            self.add_low_words([a, &b], [gamma, rounding], &mut sum, exec);
+            return sum;
+        }
         let mut term = Mat::zeros(a.rows(), b.hi().cols(), complex);
         let mut sum: Option<Wide> = None;
         let mut add_product = |a: &Mat, b: &Mat| match &mut sum {

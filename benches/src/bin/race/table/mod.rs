@@ -13,6 +13,9 @@ use heat::Heat;
 use rows::{ROWS, Row};
 use sets::Set;
 
+/// Smaller pencils take microseconds, and are tests of accuracy.
+const LEAST_PENCIL: usize = 60;
+
 pub fn table(peers: &Peers, settings: &Settings) -> Outcome {
     check_names(settings)?;
     println!(
@@ -69,7 +72,9 @@ fn run(row: &Row, peers: &Peers, settings: &Settings) -> Outcome<Vec<(String, He
                 continue;
             }
             let mut problem = (case.make)()?;
-            if row.task == Task::Hermitian && !problem.is_hermitian() {
+            if (row.task == Task::Hermitian && !problem.is_hermitian())
+                || (set == Set::PencilFiles && problem.order() < LEAST_PENCIL)
+            {
                 continue;
             }
             if settings.permute {
