@@ -325,7 +325,7 @@ fn the_bound_of_a_vector_holds_after_a_step_in_any_basis() {
             column,
             cluster: None,
         }));
-        let step = system.first_step(&homes, exact.is_complex(), 0.0, exec);
+        let step = system.first_step(&homes, exact.is_complex(), &|_, _| 0.0, exec);
         for k in 0..n {
             let (x, y) = (step.pairs.vectors.hi(), &exact);
             let overlap: c64 = (0..n).map(|i| y.get(i, k).conj() * x.get(i, k)).sum();

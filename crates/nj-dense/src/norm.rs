@@ -44,13 +44,12 @@ fn norm(squares: f64, numbers: impl Iterator<Item = f64> + Clone) -> f64 {
 impl Mat<f64> {
     /// The norm of each column.
     pub fn column_norms(&self) -> Vec<f64> {
-        let mut norms = vec![0.0; self.cols()];
-        with_simd!(|simd| for (j, out) in norms.iter_mut().enumerate() {
-            *out = norm(
-                sum_of_squares(simd, self.column(j)),
-                self.column(j).iter().copied(),
-            );
-        });
+        let mut norms = Vec::with_capacity(self.cols());
+        with_simd!(
+            |simd| for column in self.storage().chunks_exact(self.stride()) {
+                norms.push(norm(sum_of_squares(simd, column), column.iter().copied()));
+            }
+        );
         norms
     }
 
@@ -92,38 +91,54 @@ impl Mat<f64> {
 
     /// The norm of each row.
     pub fn row_norms(&self) -> Vec<f64> {
-        let (mut norms, mut bits) = (vec![0.0; self.rows()], vec![0; self.rows()]);
+        let (rows, height) = (self.rows(), self.height());
+        let Some((first, others)) = self.storage().split_at_checked(height) else {
+            return vec![0.0; rows];
+        };
+        let mut norms: Vec<f64> = first[..rows].iter().map(|x| x * x).collect();
         with_simd!(|_simd| {
             // Four planes at a time store a quarter as often.
-            let (rows, height) = (self.rows(), self.height());
-            let runs = self.storage().chunks_exact(4 * height);
+            let runs = others.chunks_exact(4 * height);
             for plane in runs.remainder().chunks_exact(height) {
-                for ((sum, bits), x) in norms.iter_mut().zip(&mut bits).zip(plane) {
-                    *sum += x * x;
-                    *bits |= x.to_bits() << 1;
-                }
+                norms
+                    .iter_mut()
+                    .zip(plane)
+                    .for_each(|(sum, x)| *sum += x * x);
             }
             for run in runs {
-                let [a, b, c, d] = [0, 1, 2, 3].map(|k| &run[k * height..][..rows]);
-                let (norms, bits) = (&mut norms[..rows], &mut bits[..rows]);
-                for i in 0..rows {
-                    norms[i] += (a[i] * a[i] + b[i] * b[i]) + (c[i] * c[i] + d[i] * d[i]);
-                    bits[i] |=
-                        (a[i].to_bits() | b[i].to_bits() | c[i].to_bits() | d[i].to_bits()) << 1;
+                let (a, b) = (&run[..rows], &run[height..][..rows]);
+                let (c, d) = (&run[2 * height..][..rows], &run[3 * height..][..rows]);
+                for (i, sum) in norms[..rows].iter_mut().enumerate() {
+                    *sum += (a[i] * a[i] + b[i] * b[i]) + (c[i] * c[i] + d[i] * d[i]);
                 }
             }
         });
-        for (i, out) in norms.iter_mut().enumerate().filter(|&(i, _)| bits[i] != 0) {
-            *out = norm(
-                *out,
-                self.storage()
-                    .iter()
-                    .skip(i)
-                    .step_by(self.height())
-                    .copied(),
-            );
+        let used = if norms.contains(&0.0) {
+            self.used_rows()
+        } else {
+            Vec::new()
+        };
+        for (i, out) in norms
+            .iter_mut()
+            .enumerate()
+            .filter(|&(i, _)| used.get(i) != Some(&0))
+        {
+            *out = norm(*out, self.storage()[i..].iter().step_by(height).copied());
         }
         norms
+    }
+
+    /// A number for each row, which is zero only for a row of zeros.
+    fn used_rows(&self) -> Vec<u64> {
+        let mut bits = vec![0; self.rows()];
+        with_simd!(
+            |_simd| for plane in self.storage().chunks_exact(self.height()) {
+                bits.iter_mut()
+                    .zip(plane)
+                    .for_each(|(bits, x)| *bits |= x.to_bits() << 1);
+            }
+        );
+        bits
     }
 
     /// The largest real or imaginary part of an entry, in size.

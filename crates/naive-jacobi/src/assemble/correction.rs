@@ -23,6 +23,8 @@ const STEP_GAIN: f64 = pow2(-48);
 /// the words hold this many bits beyond those that are right.
 const NOISE_MARGIN: f64 = pow2(-4);
 const SPARE_BITS: f64 = 150.0;
+/// What is spent on cheap products in one block passes on to the others, so each gets this share.
+const BLOCKS_MARGIN: f64 = pow2(-5);
 /// A vector is left after so many steps that have not halved its bound: one of a cluster, and any
 /// other, whose errors can pass from block to block for a while before they fall.
 const PATIENCE: [usize; 2] = [1, 10];
@@ -34,6 +36,8 @@ pub enum Need {
     Length,
     /// To the last bits of each entry.
     Entries,
+    /// As one step leaves it, since its value only meets the tolerance.
+    Residual,
     /// It is found in another way.
     Nothing,
 }
@@ -122,7 +126,8 @@ impl Corrector<'_> {
         doubtful: &mut Vec<usize>,
     ) -> Result<(), Halt> {
         let (exec, by_entry) = (self.solve.exec, panel[0].need == Need::Entries);
-        let allowed = if by_entry {
+        let is_one_block = self.system.blocks().len() == 1;
+        let allowed = if by_entry || !is_one_block {
             0.0
         } else {
             0.9 * self.tolerance() * self.coordinates.least_share()
@@ -137,7 +142,9 @@ impl Corrector<'_> {
             })
             .collect();
         let mut homes: Vec<Home<'_>> = panel.iter().map(|column| column.home).collect();
-        let mut corrected = self.system.first_step(&homes, complex, allowed, exec);
+        let mut corrected = self
+            .system
+            .first_step(&homes, complex, &|_, _| allowed, exec);
         let mut words = 0;
         for step in 1..=STEP_LIMIT {
             let Corrected {
@@ -173,6 +180,7 @@ impl Corrector<'_> {
                     progress.unscaled.min(unscaled)
                 };
                 if !is_finished
+                    && progress.column.need != Need::Residual
                     && progress.idle
                         <= PATIENCE[usize::from(progress.column.home.cluster.is_none())]
                     && step < STEP_LIMIT
@@ -192,6 +200,21 @@ impl Corrector<'_> {
             if going_on.is_empty() {
                 break;
             }
+            // If the error in each block falls by this factor, the vector is finished.
+            let factors: Vec<f64> = going_on
+                .iter()
+                .map(|&c| {
+                    let margin = if is_one_block { 0.5 } else { BLOCKS_MARGIN };
+                    let is_known = !by_entry && restored.errors[c] < BLOCKS_MARGIN;
+                    if is_known {
+                        margin * self.tolerance() / restored.errors[c]
+                    } else {
+                        0.0
+                    }
+                })
+                .collect();
+            let allowed =
+                |c: usize, a: usize| (factors[c] * errors.column(a)[going_on[c]]).max(0.0);
             drop(restored);
             let values = going_on.iter().map(|&c| pairs.values[c].clone()).collect();
             let pairs = Pairs {
@@ -207,8 +230,9 @@ impl Corrector<'_> {
             homes = open.iter().map(|progress| progress.column.home).collect();
             words += usize::from(is_short);
             let next = exec.within(self.solve.control.budget(), || {
-                // The noise of a cheap product would undo what a slow vector has gained.
-                Ok(self.system.step(&homes, pairs, words.max(1), 0.0, exec))
+                Ok(self
+                    .system
+                    .step(&homes, pairs, words.max(1), &allowed, exec))
             })?;
             let Some(next) = next else {
                 open.iter()

@@ -7,7 +7,7 @@ use super::{Draft, Sheet, Solved, conditions};
 use crate::Stage;
 use crate::driver::Solve;
 use crate::reduce::Kind;
-use crate::refine::serves;
+use crate::refine::{Standing, serves};
 use nj_certify::Problem;
 use nj_certify::vectors::{self, Frame, Home, Side, System};
 use nj_dense::float::{pow2, scale};
@@ -183,6 +183,8 @@ fn columns<'c>(
             });
             let need = if !all[k].is_resolved() && !all[k].has_vector {
                 Need::Nothing
+            } else if all[k].standing == Standing::Tolerated && perron != Some(k) {
+                Need::Residual
             } else if (is_entrywise && cluster.is_none()) || perron == Some(k) {
                 Need::Entries
             } else {

@@ -23,8 +23,8 @@ pub const HARMLESS_EXCESS: i32 = 40;
 const STEP_LIMIT: usize = 24;
 const COARSE_GAIN: f64 = 1.0;
 const FINE_GAIN: f64 = 0.01;
-/// A step is made longer only for so many bits.
-const LEAST_GAIN: f64 = 1e-3;
+/// A step that gains this many bits began far from the optimum, and a longer one is tried.
+const FAR_GAIN: f64 = 0.1;
 
 /// 2⁻ᵉD⁻¹AD, of Frobenius norm in [1, 2) unless it is zero. D balances an irreducible matrix.
 pub fn scaled(mut a: Wide, is_irreducible: bool) -> Scaled {
@@ -190,11 +190,12 @@ fn logarithms(a: &Mat) -> Vec<f64> {
     let unscaled = (!is_balanced(&edges, &levelled, levelled_norm))
         .then(|| coarsely(&edges, vec![0.0; n]))
         .filter(|(norm, _)| *norm <= levelled_norm);
-    let (_, mut x) = unscaled.unwrap_or_else(|| coarsely(&edges, levelled));
+    let (size, mut x) = unscaled.unwrap_or_else(|| coarsely(&edges, levelled));
 
     let diagonal: Vec<f64> = (0..n).map(|k| level(a.get(k, k))).collect();
+    let size = diagonal.iter().copied().fold(size, f64::max);
     for _ in 0..STEP_LIMIT {
-        let edges = in_local_scale(&edges, &diagonal, &x);
+        let edges = in_local_scale(&edges, &diagonal, &x, size);
         let norm = log_norm(&edges, &x);
         if norm - newton_step(&edges, &mut x, norm) < FINE_GAIN {
             break;
@@ -227,8 +228,7 @@ fn is_balanced(edges: &[Edge], x: &[f64], norm: f64) -> bool {
 
 /// The entries over √(sᵢsⱼ), where sᵢ is the size of row and column i with their diagonal entry.
 /// The plain norm is blind to the small parts of a graded matrix, and leaves them out of balance.
-fn in_local_scale(edges: &[Edge], diagonal: &[f64], x: &[f64]) -> Vec<Edge> {
-    let norm = diagonal.iter().copied().fold(log_norm(edges, x), f64::max);
+fn in_local_scale(edges: &[Edge], diagonal: &[f64], x: &[f64], norm: f64) -> Vec<Edge> {
     let half_level = |([row, column], own): ([f64; 2], &f64)| {
         0.25 * (row.sqrt() * column.sqrt() + rough_exp2(2.0 * (own - norm))).log2()
     };
@@ -283,15 +283,16 @@ fn line_search(edges: &[Edge], x: &[f64], direction: &[f64], norm: f64) -> Optio
         .into_iter()
         .map(|length| (length, trial(length)))
         .find(|(_, (lower, _))| *lower < norm)?;
-    loop {
+    let mut gain = norm - best.0;
+    while gain > FAR_GAIN {
         length *= 2.0;
         let next = trial(length);
-        if next.0 < best.0 - LEAST_GAIN {
+        gain = best.0 - next.0;
+        if gain > FINE_GAIN {
             best = next;
-        } else {
-            return Some(best);
         }
     }
+    Some(best)
 }
 
 /// log₂ of the off-diagonal norm after scaling by 2ˣ.

@@ -3,8 +3,11 @@
 use crate::{SLACK, UNDERFLOW};
 use nj_dense::float::{exponent, pow2, scale, worst};
 use nj_dense::wide::{Combination, Sparse};
-use nj_dense::{Exec, Mat, Wide, euclidean};
+use nj_dense::{Exec, Mat, Wide, euclidean, with_simd};
 use std::ops::Range;
+
+/// The quotient of two numbers in this range is a normal number.
+const PLAIN_RANGE: Range<f64> = pow2(-900)..pow2(100);
 
 /// The caller's vector is SDv, for a diagonal D of powers of two and an exact, sparse S.
 pub struct Coordinates {
@@ -164,7 +167,14 @@ impl Coordinates {
             return tops;
         }
         let mut tops = vec![0; count];
+        let highest = self.exponents.iter().copied().max().unwrap_or(0);
+        let factors: Vec<f64> = self.exponents.iter().map(|e| pow2(e - highest)).collect();
+        let is_narrow = factors.iter().all(|&factor| factor >= PLAIN_RANGE.start);
         for (c, top) in tops.iter_mut().enumerate() {
+            if is_narrow && let Some(e) = scale_plainly(vectors, c, &factors) {
+                *top = highest + e;
+                continue;
+            }
             let planes = vectors.hi().column(c).chunks_exact(vectors.hi().height());
             let entries = planes.flat_map(|plane| plane[..n].iter().zip(&self.exponents));
             *top = entries
@@ -183,6 +193,34 @@ impl Coordinates {
         }
         tops
     }
+}
+
+/// Multiplies column c by the `factors`, and divides it by 2 to the power that it gives, if no
+/// number on the way is out of range.
+fn scale_plainly(vectors: &mut Wide, c: usize, factors: &[f64]) -> Option<i32> {
+    with_simd!(|_simd| {
+        let (re, im) = vectors.hi().planes(c);
+        // Non-negative numbers are ordered as their bits.
+        let top = |plane: &[f64]| {
+            plane
+                .iter()
+                .zip(factors)
+                .fold(0, |top, (x, f)| (x * f).abs().to_bits().max(top))
+        };
+        let largest = f64::from_bits(top(re).max(top(im)));
+        PLAIN_RANGE.contains(&largest).then_some(())?;
+        let shrink = pow2(-exponent(largest));
+        for word in vectors.words_mut() {
+            let (re, im) = word.planes_mut(c);
+            for plane in [re, im] {
+                plane
+                    .iter_mut()
+                    .zip(factors)
+                    .for_each(|(x, f)| *x *= f * shrink);
+            }
+        }
+        Some(exponent(largest))
+    })
 }
 
 /// √(‖S‖₁‖S‖∞), which bounds the spectral norm.

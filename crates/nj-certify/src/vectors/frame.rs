@@ -222,11 +222,17 @@ impl<'a> Frame<'a> {
             self.solve_block(block, &f, asks, &mut x, &mut answers, exec);
         }
         let x = Wide::from(pairing.to_real_rows(x, rhs.hi().is_complex()));
-        let allowed = |c: usize| 0.2 * asks[c].allowed / self.columns.row_scale;
+        // The noise of a cheap product would undo what a slow vector has gained.
+        let is_last = |c: usize| answers[c].error <= 0.8 * asks[c].allowed;
+        let allowed = |c: usize| {
+            let share = if is_repeated && !is_last(c) { 0.0 } else { 0.2 };
+            share * asks[c].allowed / self.columns.row_scale
+        };
         let (is_ill, length) = (bits > 0.0, self.longest_column());
         // The next step would amplify the noise of a plain product to this share of it.
         let feedback = |c: usize| (theta + STEP_ROUNDING) * sums[c].length[0] * length;
-        let needs_care = |c: usize| is_ill || (is_repeated && feedback(c) > HARMLESS_FEEDBACK);
+        let needs_care =
+            |c: usize| is_ill || (is_repeated && !is_last(c) && feedback(c) > HARMLESS_FEEDBACK);
         let bits = self.bits_of_step(&x, &sizes, needs_care).max(bits);
         let Bounded { value, errors } = self.columns.times(&x, allowed, (needs_care, bits), exec);
         for (answer, error) in answers.iter_mut().zip(errors) {

@@ -16,7 +16,7 @@ mod system;
 pub use coordinates::{Coordinates, Restored};
 pub use frame::Frame;
 pub use normalise::{normalise, normalise_in_two_words, unit_bound};
-pub use system::{Corrected, Home, Kind, Pairs, Part, System};
+pub use system::{Allowed, Corrected, Home, Kind, Pairs, Part, System};
 
 /// Which vectors. The left ones are the right ones of the conjugate transpose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -49,6 +49,9 @@ pub struct Home<'a> {
     pub cluster: Option<&'a [(usize, Vec<usize>)]>,
 }
 
+/// For a vector and a block, an error of the step that needs no care. No bound rests on it.
+pub type Allowed<'a> = &'a dyn Fn(usize, usize) -> f64;
+
 /// Approximate eigenpairs. The vectors are complex unless the problem and all values are real.
 pub struct Pairs {
     /// The values μ.
@@ -209,7 +212,7 @@ impl<'a> System<'a> {
         if self.parts.len() > 1 {
             let mut sweep = self.begin(homes, &values, &vectors, None);
             sweep.across = vectors.hi().view().transpose().to_mat();
-            self.sweep(&mut sweep, 0.0, exec);
+            self.sweep(&mut sweep, &|_, _| 0.0, exec);
             sweep.step.truncate(1);
             sweep
                 .scales
@@ -221,12 +224,12 @@ impl<'a> System<'a> {
         Pairs { values, vectors }
     }
 
-    /// The first step, from the frames' own columns. An error of `allowed` needs no care.
+    /// The first step, from the frames' own columns.
     pub fn first_step(
         &self,
         homes: &[Home<'_>],
         complex: bool,
-        allowed: f64,
+        allowed: Allowed<'_>,
         exec: &Exec,
     ) -> Corrected {
         if let Some((pairs, residual)) = self.known_residual(homes, complex) {
@@ -293,7 +296,7 @@ impl<'a> System<'a> {
         homes: &[Home<'_>],
         pairs: Pairs,
         before: usize,
-        allowed: f64,
+        allowed: Allowed<'_>,
         exec: &Exec,
     ) -> Corrected {
         let extra = self.extra_words(homes);
@@ -310,7 +313,7 @@ impl<'a> System<'a> {
         pairs: Pairs,
         residual: Residual,
         words: usize,
-        allowed: f64,
+        allowed: Allowed<'_>,
         exec: &Exec,
     ) -> Corrected {
         let Pairs {
@@ -391,7 +394,7 @@ impl<'a> System<'a> {
         }
     }
 
-    fn sweep(&self, sweep: &mut Sweep<'_>, allowed: f64, exec: &Exec) {
+    fn sweep(&self, sweep: &mut Sweep<'_>, allowed: Allowed<'_>, exec: &Exec) {
         if let [
             Part {
                 kind: Kind::Frames(exponent, frames),
@@ -427,12 +430,12 @@ impl<'a> System<'a> {
                 a
             }
         }) {
-            self.solve_part(a, sweep, exec);
+            self.solve_part(a, sweep, allowed, exec);
         }
     }
 
     /// Finds the step in one of several blocks, for the vectors that reach it.
-    fn solve_part(&self, a: usize, sweep: &mut Sweep<'_>, exec: &Exec) {
+    fn solve_part(&self, a: usize, sweep: &mut Sweep<'_>, allowed: Allowed<'_>, exec: &Exec) {
         let (rows, count) = (self.parts[a].rows.clone(), sweep.homes.len());
         let (mut errors, mut is_reached) = (vec![0.0; count], vec![false; count]);
         let terms = rows.clone().map(|i| {
@@ -489,7 +492,7 @@ impl<'a> System<'a> {
                 sweep,
                 &columns,
                 (rhs, &errors),
-                0.0,
+                allowed,
                 exec,
             ),
         };
@@ -525,7 +528,7 @@ impl<'a> System<'a> {
         sweep: &Sweep<'_>,
         columns: &[usize],
         (mut rhs, errors): (Wide, &[f64]),
-        allowed: f64,
+        allowed: Allowed<'_>,
         exec: &Exec,
     ) -> (Wide, Vec<Answer>) {
         if exponent != 0 {
@@ -560,7 +563,7 @@ impl<'a> System<'a> {
                 is_own,
                 follows,
                 error,
-                allowed,
+                allowed: allowed(c, a),
             });
         }
         let mut step = Wide::from(Mat::zeros(rhs.hi().rows(), 0, false));
