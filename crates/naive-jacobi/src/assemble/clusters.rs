@@ -5,21 +5,19 @@
 
 use super::correction::{Column, Need};
 use super::orthonormal::{is_independent, orthonormalised, span};
+use super::residuals::Matrices;
 use super::{Draft, Solved};
 use crate::c64;
 use crate::driver::Solve;
 use crate::evidence::{Evidence, Root};
-use crate::reduce::normalised;
 use crate::refine::{Eigenvalue, Standing};
 use nj_certify::vectors::Side;
-use nj_dense::float::{exponent, modulus, pow2, scale_complex, worst};
-use nj_dense::{Exec, Halt, Long, Mat, Path, Wide, invert, wide};
+use nj_dense::float::{exponent, modulus, pow2};
+use nj_dense::{Halt, Long, Mat, Path, Wide, invert, wide};
 use std::cell::OnceCell;
 
 /// The largest ‖Av − λBv‖₁/((‖A‖₁ + |λ|‖B‖₁)‖v‖₁) that is left as it is. LAPACK's tests accept 20·2⁻⁵².
 const ACCEPTABLE: f64 = 4.0 * f64::EPSILON;
-/// A singular value below this share of the norm is a rounding error.
-const NEGLIGIBLE: f64 = 2.0 * f64::EPSILON;
 /// Ranks modulo primes, and pivoted factorisations, may each cost this many eliminations of the
 /// component, or of one of [`FREE_ORDER`].
 const ELIMINATIONS: usize = 4;
@@ -48,15 +46,6 @@ struct Group {
     count: Option<usize>,
     /// Whether the columns of the basis were corrected.
     is_corrected: bool,
-}
-
-/// A and B of one side, each scaled to a norm near one, with their 1-norms.
-struct Matrices {
-    a: (Mat, f64),
-    b: Option<(Mat, f64)>,
-    /// The eigenvalues are scaled down by 2 to this power.
-    exponent: i32,
-    side: Side,
 }
 
 impl<'a> Clusters<'a> {
@@ -131,27 +120,8 @@ impl<'a> Clusters<'a> {
     }
 
     fn matrices(&self, side: Side) -> &Matrices {
-        self.matrices[usize::from(side == Side::Left)].get_or_init(|| {
-            let problem = self.solve.input.on(self.rows);
-            let scaled = |matrix: Wide| {
-                let (matrix, e) = normalised(if side == Side::Left {
-                    matrix.adjoint()
-                } else {
-                    matrix
-                });
-                let norm = one_norms(matrix.hi())
-                    .into_iter()
-                    .fold(f64::MIN_POSITIVE, worst);
-                ((matrix.into_hi(), norm), e)
-            };
-            let ((a, e), b) = (scaled(problem.a), problem.b.map(scaled));
-            Matrices {
-                a,
-                exponent: e - b.as_ref().map_or(0, |b| b.1),
-                b: b.map(|b| b.0),
-                side,
-            }
-        })
+        self.matrices[usize::from(side == Side::Left)]
+            .get_or_init(|| Matrices::new(self.solve.input.on(self.rows), side))
     }
 
     fn read(&self, side: Side, columns: &[usize], draft: &mut Draft) -> Wide {
@@ -483,78 +453,4 @@ fn is_suspect(solved: &Solved<'_>, group: &[usize]) -> bool {
             && certificate.basis().omega()[k - rows.start] <= SUSPECT
     };
     rows.len() <= SMALL_ORDER || !group.iter().all(is_plain)
-}
-
-impl Matrices {
-    /// (α, β) with λ = α/β in their scale. Neither is large, and β is one for a single matrix.
-    fn value(&self, eigenvalue: &Eigenvalue) -> [c64; 2] {
-        let z = eigenvalue.value().hi();
-        let z = if self.side == Side::Left { z.conj() } else { z };
-        let size = exponent(z.l1_norm()) - self.exponent;
-        match eigenvalue.standing {
-            Standing::Infinite => [c64::ONE, c64::ZERO],
-            _ if self.b.is_some() && size > 0 => [
-                scale_complex(z, -self.exponent - size),
-                scale_complex(c64::ONE, -size),
-            ],
-            _ => [scale_complex(z, -self.exponent), c64::ONE],
-        }
-    }
-
-    /// The relative residual of each vector: infinite for a useless one.
-    fn ratios(&self, vectors: &Mat, columns: &[usize], draft: &Draft, exec: &Exec) -> Vec<f64> {
-        let (left, right) = (
-            self.a.0.times(vectors, exec),
-            self.b.as_ref().map(|b| b.0.times(vectors, exec)),
-        );
-        let (right, lengths) = (right.as_ref().unwrap_or(vectors), one_norms(vectors));
-        let ratio = |(c, &k): (usize, &usize)| {
-            let [alpha, beta] = self.value(&draft.eigenvalues[k]);
-            let residual: f64 = (0..vectors.rows())
-                .map(|i| (beta * left.get(i, c) - alpha * right.get(i, c)).l1_norm())
-                .sum();
-            let size =
-                modulus(beta) * self.a.1 + self.b.as_ref().map_or(0.0, |b| modulus(alpha) * b.1);
-            if (pow2(-400)..pow2(400)).contains(&lengths[c]) {
-                worst(residual / lengths[c] / size, 0.0)
-            } else {
-                f64::INFINITY
-            }
-        };
-        columns.iter().enumerate().map(ratio).collect()
-    }
-
-    /// An orthonormal basis of the null space of βA − αB.
-    fn null_space(
-        &self,
-        eigenvalue: &Eigenvalue,
-        dimensions: std::ops::RangeInclusive<usize>,
-        exec: &Exec,
-    ) -> Mat {
-        let ([alpha, beta], a) = (self.value(eigenvalue), &self.a.0);
-        let b = |i: usize, j: usize| {
-            self.b
-                .as_ref()
-                .map_or(f64::from(i == j).into(), |b| b.0.get(i, j))
-        };
-        let shifted = Mat::from_fn(
-            a.rows(),
-            a.cols(),
-            a.is_complex() || alpha.im != 0.0,
-            |i, j| beta * a.get(i, j) - alpha * b(i, j),
-        );
-        nj_schur::complement(
-            shifted.view().adjoint().to_mat(),
-            dimensions,
-            NEGLIGIBLE,
-            exec,
-        )
-    }
-}
-
-/// Σ|re| + |im| for each column, which is within √2 of its 1-norm.
-pub fn one_norms(mat: &Mat) -> Vec<f64> {
-    (0..mat.cols())
-        .map(|j| mat.column(j).iter().map(|x| x.abs()).sum())
-        .collect()
 }

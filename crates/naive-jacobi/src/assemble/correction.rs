@@ -1,11 +1,10 @@
 //! Takes Newton steps on vectors until their bounds, in the caller's coordinates, are small enough.
 
 use super::Draft;
+use super::progress::Progress;
 use crate::c64;
 use crate::driver::Solve;
-use nj_certify::vectors::{
-    Coordinates, Corrected, Home, Pairs, Restored, Side, System, unit_bound,
-};
+use nj_certify::vectors::{Coordinates, Corrected, Home, Restored, Side, System, unit_bound};
 use nj_dense::Halt;
 use nj_dense::float::{modulus, pow2, worst};
 
@@ -16,18 +15,8 @@ const ORDER_PER_TOLERANCE: f64 = 32.0;
 const EXTENDED_TOLERANCE: f64 = pow2(-103);
 /// An entry below this share of its vector counts as zero.
 const ENTRY_FLOOR: f64 = pow2(-680);
-/// A step gains four bits or more, and mostly forty.
-const STEP_LIMIT: usize = 200;
-const STEP_GAIN: f64 = pow2(-48);
-/// A step takes a word more if noise would come this near to the error that it should leave, until
-/// the words hold this many bits beyond those that are right.
-const NOISE_MARGIN: f64 = pow2(-4);
-const SPARE_BITS: f64 = 150.0;
 /// What is spent on cheap products in one block passes on to the others, so each gets this share.
 const BLOCKS_MARGIN: f64 = pow2(-5);
-/// A vector is left after so many steps that have not halved its bound: one of a cluster, and any
-/// other, whose errors can pass from block to block for a while before they fall.
-const PATIENCE: [usize; 2] = [1, 10];
 
 /// How accurate a vector must be.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -58,16 +47,6 @@ pub struct Corrector<'a> {
     pub coordinates: Coordinates,
     /// The caller's rows.
     pub rows: &'a [usize],
-}
-
-/// A vector under correction: its least bound so far, and the steps since that fell. A step in an
-/// ill-conditioned basis can overshoot, and then the error is all of the length for a while. So the
-/// `unscaled` bound, which is no share of that, counts too.
-struct Progress<'a> {
-    column: Column<'a>,
-    error: f64,
-    unscaled: f64,
-    idle: usize,
 }
 
 impl Corrector<'_> {
@@ -118,130 +97,92 @@ impl Corrector<'_> {
             .clamp(TOLERANCES[0], TOLERANCES[1])
     }
 
-    fn correct_panel(
+    fn correct_panel<'c>(
         &self,
-        panel: &[Column<'_>],
+        panel: &[Column<'c>],
         complex: bool,
         draft: &mut Draft,
         doubtful: &mut Vec<usize>,
     ) -> Result<(), Halt> {
-        let (exec, by_entry) = (self.solve.exec, panel[0].need == Need::Entries);
-        let is_one_block = self.system.blocks().len() == 1;
-        let allowed = if by_entry || !is_one_block {
+        let (exec, system, by_entry) = (
+            self.solve.exec,
+            &self.system,
+            panel[0].need == Need::Entries,
+        );
+        let homes = |open: &[Progress<'c>]| {
+            Vec::from_iter(open.iter().map(|progress| progress.column.home))
+        };
+        let mut open: Vec<Progress<'_>> = panel.iter().copied().map(Progress::new).collect();
+        let allowed = if by_entry || system.blocks().len() > 1 {
             0.0
         } else {
             0.9 * self.tolerance() * self.coordinates.least_share()
         };
-        let mut open: Vec<Progress<'_>> = panel
-            .iter()
-            .map(|&column| Progress {
-                column,
-                error: f64::INFINITY,
-                unscaled: f64::INFINITY,
-                idle: 0,
-            })
-            .collect();
-        let mut homes: Vec<Home<'_>> = panel.iter().map(|column| column.home).collect();
-        let mut corrected = self
-            .system
-            .first_step(&homes, complex, &|_, _| allowed, exec);
+        let mut step = system.first_step(&homes(&open), complex, &|_, _| allowed, exec);
         let mut words = 0;
-        for step in 1..=STEP_LIMIT {
+        loop {
             let Corrected {
                 pairs,
                 errors,
                 noise_shares,
-            } = corrected;
-            let mut restored = self.coordinates.restore(
-                &pairs.vectors,
-                &errors,
-                self.system.blocks(),
-                by_entry,
-                exec,
-            );
+            } = step;
+            let mut restored =
+                self.coordinates
+                    .restore(&pairs.vectors, &errors, system.blocks(), by_entry, exec);
             exec.check()?;
-            let (mut going_on, mut is_short) = (Vec::new(), false);
-            for (c, progress) in open.iter_mut().enumerate() {
+            let mut going_on = Vec::new();
+            for (c, mut progress) in std::mem::take(&mut open).into_iter().enumerate() {
                 let error = restored.errors[c];
                 let is_finished = error <= self.tolerance() && settle_entries(&mut restored, c);
-                if error <= progress.error {
+                if error <= progress.least {
                     self.write(&progress.column, &restored, c, draft);
                 }
-                let unscaled = (0..errors.cols())
-                    .map(|a| errors.column(a)[c])
-                    .fold(0.0, worst);
-                let has_gained = error < 0.5 * progress.error
-                    || (progress.error > 1.0 && unscaled < 0.5 * progress.unscaled);
-                progress.idle = if has_gained { 0 } else { progress.idle + 1 };
-                progress.error = progress.error.min(error);
-                progress.unscaled = if step == 1 && error > 1.0 {
-                    f64::INFINITY
-                } else {
-                    progress.unscaled.min(unscaled)
-                };
-                if !is_finished
-                    && progress.column.need != Need::Residual
-                    && progress.idle
-                        <= PATIENCE[usize::from(progress.column.home.cluster.is_none())]
-                    && step < STEP_LIMIT
-                {
+                progress.record(
+                    error,
+                    (0..errors.cols())
+                        .map(|a| errors.column(a)[c])
+                        .fold(0.0, worst),
+                );
+                if !is_finished && progress.is_worth_a_step() {
                     going_on.push(c);
-                    // Entries may be of any size, so for them the noise must fall with the error.
-                    let target =
-                        (STEP_GAIN * error).max(if by_entry { 0.0 } else { self.tolerance() });
-                    let is_noisy = worst(noise_shares[c] * error, 0.0) > NOISE_MARGIN * target;
-                    let held = pow2(-48).powi(words as i32);
-                    is_short |=
-                        progress.idle > 0 || (is_noisy && error * (-SPARE_BITS).exp2() <= held);
+                    open.push(progress);
                 } else {
-                    self.leave(progress, is_finished, draft, doubtful);
+                    self.leave(&progress, is_finished, draft, doubtful);
                 }
             }
-            if going_on.is_empty() {
-                break;
+            if open.is_empty() {
+                return Ok(());
             }
-            // If the error in each block falls by this factor, the vector is finished.
-            let factors: Vec<f64> = going_on
-                .iter()
-                .map(|&c| {
-                    let margin = if is_one_block { 0.5 } else { BLOCKS_MARGIN };
-                    let is_known = !by_entry && restored.errors[c] < BLOCKS_MARGIN;
-                    if is_known {
-                        margin * self.tolerance() / restored.errors[c]
-                    } else {
-                        0.0
-                    }
-                })
-                .collect();
-            let allowed =
-                |c: usize, a: usize| (factors[c] * errors.column(a)[going_on[c]]).max(0.0);
             drop(restored);
-            let values = going_on.iter().map(|&c| pairs.values[c].clone()).collect();
-            let pairs = Pairs {
-                values,
-                vectors: pairs.vectors.select_columns(&going_on),
+            let is_short = |(progress, &c): (&Progress<'_>, &usize)| {
+                progress.is_short_of_words(words, noise_shares[c], self.tolerance())
             };
-            let mut place = 0..;
-            open.retain(|_| {
-                place
-                    .next()
-                    .is_some_and(|c| going_on.binary_search(&c).is_ok())
-            });
-            homes = open.iter().map(|progress| progress.column.home).collect();
-            words += usize::from(is_short);
-            let next = exec.within(self.solve.control.budget(), || {
-                Ok(self
-                    .system
-                    .step(&homes, pairs, words.max(1), &allowed, exec))
-            })?;
-            let Some(next) = next else {
+            words += usize::from(open.iter().zip(&going_on).any(is_short));
+            let allowed = |c: usize, a: usize| {
+                (self.finishing_factor(&open[c]) * errors.column(a)[going_on[c]]).max(0.0)
+            };
+            let pairs = pairs.select(&going_on);
+            let next = || Ok(system.step(&homes(&open), pairs, words.max(1), &allowed, exec));
+            let Some(next) = exec.within(self.solve.control.budget(), next)? else {
                 open.iter()
                     .for_each(|progress| self.leave(progress, false, draft, doubtful));
-                break;
+                return Ok(());
             };
-            corrected = next;
+            step = next;
         }
-        Ok(())
+    }
+
+    /// If the error in each block falls by this factor, the vector is finished. Zero if there is no telling.
+    fn finishing_factor(&self, progress: &Progress<'_>) -> f64 {
+        if progress.column.need == Need::Entries || progress.last >= BLOCKS_MARGIN {
+            return 0.0;
+        }
+        let margin = if self.system.blocks().len() == 1 {
+            0.5
+        } else {
+            BLOCKS_MARGIN
+        };
+        margin * self.tolerance() / progress.last
     }
 
     /// Records how the steps on a vector ended.
@@ -252,7 +193,7 @@ impl Corrector<'_> {
         draft: &mut Draft,
         doubtful: &mut Vec<usize>,
     ) {
-        let (column, is_poor) = (progress.column, progress.error > TOLERANCES[1]);
+        let (column, is_poor) = (progress.column, progress.least > TOLERANCES[1]);
         if is_poor || column.home.cluster.is_some() {
             doubtful.push(column.index);
         }

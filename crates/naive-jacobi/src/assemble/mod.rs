@@ -5,6 +5,8 @@ mod clusters;
 mod conditions;
 mod correction;
 mod orthonormal;
+mod progress;
+mod residuals;
 mod result;
 mod sheet;
 mod vectors;

@@ -1,7 +1,7 @@
 //! Independent and orthonormal sets of vectors.
 
 use super::Draft;
-use super::clusters::one_norms;
+use super::residuals::one_norms;
 use crate::driver::Solve;
 use crate::reduce::normalised;
 use crate::{Error, ErrorKind, c64};

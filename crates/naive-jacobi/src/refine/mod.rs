@@ -8,16 +8,18 @@ mod effort;
 mod goal;
 mod inverse;
 mod jacobi;
+mod open;
 mod outcome;
 mod parts;
 mod past;
 mod plan;
+mod record;
 mod splitting;
 mod verdict;
 
 pub use goal::Goal;
+pub use open::serves;
 pub use outcome::{Eigenvalue, Standing};
-pub use plan::serves;
 
 use crate::control::Control;
 use crate::evidence::Evidence;

@@ -1,48 +1,31 @@
 //! What to do next. All here is heuristic: a poor choice costs time, and never a bound.
 
-use super::effort::{self, Effort, WELL_CONDITIONED};
+use super::effort::{self, Effort};
 use super::jacobi::{Group, Jacobi, Treatment};
+use super::open::{open_columns, spoils_vectors};
 use super::past::Past;
 use super::verdict::{DEFECTIVE_RESIDUAL, Judge, Verdict};
 use super::{Record, Refinement};
-use crate::Route;
 use crate::control::Control;
 use crate::evidence::Root;
 use nj_certify::{Basis, Certificate, Coupling, Disc};
-use nj_dense::float::{largest_part, modulus, pow2, worst};
+use nj_dense::float::{largest_part, pow2};
 use nj_dense::{Exec, Halt, Long, Partition};
 
 /// A pass gains 20 bits or more, so this many exhaust the exponent range.
 const PASS_LIMIT: usize = 64;
 /// Beyond this Σω, the next pass would leave the exponent range.
 const TOP_CONDITION: f64 = pow2(760);
-/// A basis in more bits than two words hold counts as multiword.
-const MULTIWORD_CONDITION: f64 = pow2(50);
 /// Mending some columns of W can spoil the others. After this many rounds all take part.
 const PARTIAL_MENDINGS: usize = 3;
-/// A column that adds more than this to an open disc's q is refined with it.
-const DISTURBANCE: f64 = pow2(-20);
-/// The same for a finished cluster that would have to be split again, and gains little from that.
-const DEAR_DISTURBANCE: f64 = pow2(-9);
-/// The correction of a vector must gain this factor in a step, or the basis is refined further.
-const SLOWEST_RATE: f64 = pow2(-4);
-/// At this rate an earlier pass serves for a vector, however ill conditioned the last is.
-const GOOD_RATE: f64 = pow2(-12);
-/// So many earlier passes are kept, each but the first for one vector in this many or more.
-const EARLIER_PASSES: usize = 3;
-const WORTHWHILE_SHARE: usize = 12;
 /// A pivot is large if its x·y is above the square of this.
 const LARGE_PIVOT: f64 = pow2(-6);
-/// Double precision cannot solve with a block that has a larger condition number.
-const LARGEST_DEPARTURE: f64 = pow2(40);
 /// A residual is computed to between these fractions of the column's previous radius.
 const RESIDUAL_ACCURACY: [f64; 2] = [pow2(-80), pow2(-40)];
 /// Within those, it aims at this share of the radius that finishes the column.
 const FINISHING_SHARE: f64 = pow2(-8);
 /// That of a block, which gains what plain products give.
 const BLOCK_ACCURACY: f64 = pow2(-62);
-/// A value with a larger residual is worse than a backward-stable solver's.
-const STABLE_RESIDUAL: f64 = pow2(-47);
 
 /// What the proof found.
 pub enum Finding {
@@ -261,117 +244,6 @@ fn is_worth_keeping(judge: &Judge<'_>, disc: &Disc) -> Result<bool, Halt> {
     )
 }
 
-/// Whether a disc has a block so near another eigenvalue that no step can correct that one's vector.
-fn spoils_vectors(judge: &Judge<'_>, disc: &Disc) -> bool {
-    let others = judge
-        .certificate
-        .discs()
-        .iter()
-        .filter(|other| other.members.len() == 1 && other.members != disc.members);
-    let points = others.map(|other| &other.centre).chain(&judge.goal.probes);
-    let nearest = || {
-        points
-            .map(|z| modulus(z.minus(&disc.centre)))
-            .fold(f64::INFINITY, f64::min)
-    };
-    disc.has_blocks()
-        && Some(nearest()).is_some_and(|nearest| {
-            nearest.is_finite()
-                && nearest > disc.radius
-                && disc.departure_at(nearest) > LARGEST_DEPARTURE
-        })
-}
-
-/// The factor by which a step shrinks the error of a disc's vectors.
-fn rate(disc: &Disc) -> f64 {
-    disc.coupling
-        + if disc.members.len() == 1 {
-            disc.weight * disc.nearness
-        } else {
-            0.0
-        }
-}
-
-/// Whether the vector of this column of the `last` pass can be corrected in an `earlier` one.
-pub fn serves(earlier: &Certificate, last: &Certificate, column: usize) -> bool {
-    let disc = last.disc_of(column);
-    disc.members.len() == 1
-        && earlier.isolates(column, &disc.enclosure())
-        && rate(earlier.disc_of(column)) <= GOOD_RATE
-        && earlier
-            .discs()
-            .iter()
-            .filter(|other| other.has_blocks())
-            .all(|other| {
-                other.departure_at(modulus(disc.centre.minus(&other.centre))) <= LARGEST_DEPARTURE
-            })
-}
-
-/// What a disc adds to the rate at a point that is none of its eigenvalues: s, and rounding.
-fn felt_by(disc: &Disc, point: &Long) -> f64 {
-    let distance = modulus(point.minus(&disc.centre));
-    disc.felt_at(distance).0 + SLOWEST_RATE * disc.departure_at(distance) / LARGEST_DEPARTURE
-}
-
-/// The members of the discs that must shrink, and of those that disturb them; ascending.
-fn open_columns(judge: &Judge<'_>, verdicts: &[Verdict], earlier: &[Certificate]) -> Vec<usize> {
-    let (certificate, discs) = (judge.certificate, judge.certificate.discs());
-    let is_slow = |disc: &Disc| {
-        rate(disc) > SLOWEST_RATE
-            && !earlier
-                .iter()
-                .any(|earlier| serves(earlier, certificate, disc.members[0]))
-    };
-    let must_shrink = |(disc, verdict): (&Disc, &Verdict)| match verdict {
-        Verdict::Open => true,
-        Verdict::OutOfRange | Verdict::Tolerated => false,
-        _ => {
-            (disc.members.len() == 1 && is_slow(disc) || spoils_vectors(judge, disc))
-                && !judge.is_at_the_floor(disc)
-        }
-    };
-    let wanting: Vec<bool> = discs.iter().zip(verdicts).map(must_shrink).collect();
-    let (mut is_open, is_ill) = (
-        wanting.clone(),
-        effort::is_ill_conditioned(certificate.basis()),
-    );
-    let can_shrink = |place: usize| !judge.is_at_the_floor(&discs[place]);
-    for disc in discs
-        .iter()
-        .zip(&wanting)
-        .filter(|(disc, wants)| **wants && disc.coupling > DISTURBANCE)
-        .map(|(disc, _)| disc)
-    {
-        for place in 0..discs.len() {
-            let is_dear = is_ill && discs[place].members.len() > 1 && verdicts[place].is_finished();
-            let least = if is_dear {
-                DEAR_DISTURBANCE
-            } else {
-                DISTURBANCE
-            };
-            is_open[place] =
-                is_open[place] || (disc.coupling_from(&discs[place]) > least && can_shrink(place));
-        }
-    }
-    for point in &judge.goal.probes {
-        for place in 0..discs.len() {
-            is_open[place] |= felt_by(&discs[place], point) > SLOWEST_RATE / discs.len() as f64
-                && can_shrink(place);
-        }
-    }
-    judge
-        .in_the_way
-        .borrow()
-        .iter()
-        .for_each(|&place| is_open[place] |= can_shrink(place));
-    let pairing = certificate.basis().pairing();
-    (0..pairing.columns())
-        .filter(|&k| {
-            is_open[certificate.place_of(k)] || is_open[certificate.place_of(pairing.partner(k))]
-        })
-        .collect()
-}
-
 /// The discs, joined across large pivots, as places among the measured columns.
 fn coupled_groups(
     certificate: &Certificate,
@@ -411,122 +283,4 @@ fn coupled_groups(
         .filter(|set| set.len() > 1)
         .map(places)
         .collect()
-}
-
-impl Refinement<'_> {
-    fn judge<'s>(
-        &'s self,
-        certificate: &'s Certificate,
-        is_last: bool,
-        exec: &'s Exec,
-    ) -> Judge<'s> {
-        Judge {
-            block: self.block,
-            certificate,
-            goal: &self.goal,
-            evidence: &self.evidence,
-            is_last,
-            in_the_way: Vec::new().into(),
-            lines: Vec::new().into(),
-            exec,
-        }
-    }
-
-    /// Whether a later pass is worth its memory, for the vectors that no earlier one serves.
-    fn serves_many_more(&self, certificate: &Certificate) -> bool {
-        let n = certificate.basis().order();
-        let is_new = |&k: &usize| {
-            serves(certificate, certificate, k)
-                && !self
-                    .earlier
-                    .iter()
-                    .any(|earlier| serves(earlier, certificate, k))
-        };
-        effort::is_ill_conditioned(certificate.basis())
-            && self.earlier.len() < EARLIER_PASSES
-            && WORTHWHILE_SHARE * (0..n).filter(is_new).count() >= n
-    }
-
-    /// Keeps a pass if it is the best so far, or if it serves for vectors and not `is_final`.
-    fn record(&mut self, record: Record, is_final: bool) {
-        let (certificate, basis) = (&record.certificate, record.certificate.basis());
-        self.history.push(super::outcome::cycle_record(certificate));
-        self.passes
-            .push(super::outcome::pass_record(&record, &self.goal));
-        self.precision = self.precision.max(certificate.residuals().precision());
-        if basis.condition() > MULTIWORD_CONDITION || basis.v().words().len() > 2 {
-            self.route = Route::Multiword;
-        }
-        if !is_final && (self.best.is_none() || self.serves_many_more(certificate)) {
-            self.earlier.push(certificate.clone());
-        }
-        if self
-            .best
-            .as_ref()
-            .is_none_or(|best| record.is_stable() && record.merit() >= best.merit())
-        {
-            self.best = Some(record);
-        }
-    }
-
-    /// Settles the best pass, now that no other will come.
-    pub(super) fn close(&mut self, exec: &Exec) -> Result<(), Halt> {
-        let Some(mut best) = self.best.take() else {
-            return Ok(());
-        };
-        let judge = self.judge(&best.certificate, true, exec);
-        for (disc, verdict) in best.certificate.discs().iter().zip(&mut best.verdicts) {
-            if !verdict.is_finished() {
-                *verdict = judge.verdict(disc)?;
-            }
-        }
-        let condition = best.certificate.basis().condition();
-        self.earlier.retain(|earlier| {
-            condition > worst(WELL_CONDITIONED, 16.0 * earlier.basis().condition())
-        });
-        self.best = Some(best);
-        Ok(())
-    }
-
-    /// Whether no pass bounds the resolvent well at a point that is no eigenvalue.
-    pub fn is_blind_at(&self, point: &Long) -> bool {
-        self.certificates().all(|certificate| {
-            certificate
-                .discs()
-                .iter()
-                .map(|disc| felt_by(disc, point))
-                .sum::<f64>()
-                > SLOWEST_RATE
-        })
-    }
-}
-
-impl Record {
-    fn unfinished(&self) -> impl Iterator<Item = &Disc> {
-        let discs = self.certificate.discs().iter().zip(&self.verdicts);
-        discs
-            .filter(|(_, verdict)| !verdict.is_finished())
-            .map(|(disc, _)| disc)
-    }
-
-    /// Fewer unfinished eigenvalues first, then narrower discs for those.
-    fn merit(&self) -> (isize, f64) {
-        let size = |disc: &Disc| disc.members.len();
-        let widths = self
-            .unfinished()
-            .map(|disc| size(disc) as f64 * disc.radius.log2());
-        (
-            -(self.unfinished().map(size).sum::<usize>() as isize),
-            -widths.sum::<f64>(),
-        )
-    }
-
-    /// Whether the unfinished values are still those of a nearby matrix.
-    fn is_stable(&self) -> bool {
-        let mut members = self.unfinished().flat_map(|disc| &disc.members);
-        members.all(|&k| {
-            self.certificate.residuals().norm(k)
-                <= STABLE_RESIDUAL * (1.0 + modulus(self.certificate.basis().values()[k].hi()))
-        })
-    }
 }

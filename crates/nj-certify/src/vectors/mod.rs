@@ -11,6 +11,7 @@ mod factor;
 mod frame;
 mod normalise;
 mod operator;
+mod sweep;
 mod system;
 
 pub use coordinates::{Coordinates, Restored};

@@ -1,0 +1,117 @@
+//! Residuals and null spaces in double precision, against the caller's own matrices.
+
+use super::Draft;
+use crate::c64;
+use crate::reduce::normalised;
+use crate::refine::{Eigenvalue, Standing};
+use nj_certify::Problem;
+use nj_certify::vectors::Side;
+use nj_dense::float::{exponent, modulus, pow2, scale_complex, worst};
+use nj_dense::{Exec, Mat, Wide};
+
+/// A singular value below this share of the norm is a rounding error.
+const NEGLIGIBLE: f64 = 2.0 * f64::EPSILON;
+
+/// A and B of one side, each scaled to a norm near one, with their 1-norms.
+pub struct Matrices {
+    pub a: (Mat, f64),
+    pub b: Option<(Mat, f64)>,
+    /// The eigenvalues are scaled down by 2 to this power.
+    exponent: i32,
+    side: Side,
+}
+
+impl Matrices {
+    pub fn new(problem: Problem, side: Side) -> Self {
+        let scaled = |matrix: Wide| {
+            let (matrix, e) = normalised(if side == Side::Left {
+                matrix.adjoint()
+            } else {
+                matrix
+            });
+            let norm = one_norms(matrix.hi())
+                .into_iter()
+                .fold(f64::MIN_POSITIVE, worst);
+            ((matrix.into_hi(), norm), e)
+        };
+        let ((a, e), b) = (scaled(problem.a), problem.b.map(scaled));
+        Self {
+            a,
+            exponent: e - b.as_ref().map_or(0, |b| b.1),
+            b: b.map(|b| b.0),
+            side,
+        }
+    }
+
+    /// (α, β) with λ = α/β in their scale. Neither is large, and β is one for a single matrix.
+    pub fn value(&self, eigenvalue: &Eigenvalue) -> [c64; 2] {
+        let z = eigenvalue.value().hi();
+        let z = if self.side == Side::Left { z.conj() } else { z };
+        let size = exponent(z.l1_norm()) - self.exponent;
+        match eigenvalue.standing {
+            Standing::Infinite => [c64::ONE, c64::ZERO],
+            _ if self.b.is_some() && size > 0 => [
+                scale_complex(z, -self.exponent - size),
+                scale_complex(c64::ONE, -size),
+            ],
+            _ => [scale_complex(z, -self.exponent), c64::ONE],
+        }
+    }
+
+    /// The relative residual of each vector: infinite for a useless one.
+    pub fn ratios(&self, vectors: &Mat, columns: &[usize], draft: &Draft, exec: &Exec) -> Vec<f64> {
+        let (left, right) = (
+            self.a.0.times(vectors, exec),
+            self.b.as_ref().map(|b| b.0.times(vectors, exec)),
+        );
+        let (right, lengths) = (right.as_ref().unwrap_or(vectors), one_norms(vectors));
+        let ratio = |(c, &k): (usize, &usize)| {
+            let [alpha, beta] = self.value(&draft.eigenvalues[k]);
+            let residual: f64 = (0..vectors.rows())
+                .map(|i| (beta * left.get(i, c) - alpha * right.get(i, c)).l1_norm())
+                .sum();
+            let size =
+                modulus(beta) * self.a.1 + self.b.as_ref().map_or(0.0, |b| modulus(alpha) * b.1);
+            if (pow2(-400)..pow2(400)).contains(&lengths[c]) {
+                worst(residual / lengths[c] / size, 0.0)
+            } else {
+                f64::INFINITY
+            }
+        };
+        columns.iter().enumerate().map(ratio).collect()
+    }
+
+    /// An orthonormal basis of the null space of βA − αB.
+    pub fn null_space(
+        &self,
+        eigenvalue: &Eigenvalue,
+        dimensions: std::ops::RangeInclusive<usize>,
+        exec: &Exec,
+    ) -> Mat {
+        let ([alpha, beta], a) = (self.value(eigenvalue), &self.a.0);
+        let b = |i: usize, j: usize| {
+            self.b
+                .as_ref()
+                .map_or(f64::from(i == j).into(), |b| b.0.get(i, j))
+        };
+        let shifted = Mat::from_fn(
+            a.rows(),
+            a.cols(),
+            a.is_complex() || alpha.im != 0.0,
+            |i, j| beta * a.get(i, j) - alpha * b(i, j),
+        );
+        nj_schur::complement(
+            shifted.view().adjoint().to_mat(),
+            dimensions,
+            NEGLIGIBLE,
+            exec,
+        )
+    }
+}
+
+/// Σ|re| + |im| for each column, which is within √2 of its 1-norm.
+pub fn one_norms(mat: &Mat) -> Vec<f64> {
+    (0..mat.cols())
+        .map(|j| mat.column(j).iter().map(|x| x.abs()).sum())
+        .collect()
+}
