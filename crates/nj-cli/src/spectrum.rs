@@ -111,6 +111,8 @@ impl<'a> Spectrum<'a> {
             "the solver did not converge"
         } else if !self.eigen.is_last_bit() && !has_tolerance {
             "not every eigenvalue is certain to the last bit"
+        } else if !report.vectors_converged() {
+            return Some("the values converged, but some vectors have only a small residual".into());
         } else {
             return None;
         };

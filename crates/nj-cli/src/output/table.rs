@@ -74,12 +74,6 @@ fn write_notes(out: &mut dyn Write, spectrum: &Spectrum) -> io::Result<()> {
             "Cluster {index} has {size} values and {count} independent vector{plural}."
         )?;
     }
-    if spectrum.eigen.report().converged() && !spectrum.eigen.report().vectors_converged() {
-        writeln!(
-            out,
-            "Not every vector is right to the last bit; those have a small residual."
-        )?;
-    }
     if spectrum.eigen.report().rests_on_evidence() {
         writeln!(
             out,
