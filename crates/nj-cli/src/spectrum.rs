@@ -112,7 +112,9 @@ impl<'a> Spectrum<'a> {
         } else if !self.eigen.is_last_bit() && !has_tolerance {
             "not every eigenvalue is certain to the last bit"
         } else if !report.vectors_converged() {
-            return Some("the values converged, but some vectors have only a small residual".into());
+            return Some(
+                "the values converged, but some vectors have only a small residual".into(),
+            );
         } else {
             return None;
         };
