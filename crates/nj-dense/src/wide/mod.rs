@@ -233,13 +233,13 @@ impl Wide {
         }
     }
 
-    /// Adds `term`. Only the addition into the last word rounds.
+    /// Adds `term`, or several that stand side by side. Only the addition into the last word rounds.
     fn accumulate(&mut self, term: &Mat, exec: &Exec) {
         exec.charge(TWO_SUM_WORK * self.words.len() * term.storage().len());
-        let mut carry = vec![0.0; term.stride()];
+        let (mut carry, cols) = (vec![0.0; term.stride()], self.hi().cols());
         with_simd!(|simd| for j in 0..term.cols() {
             carry.copy_from_slice(term.column(j));
-            self.carry_into(simd, j, &mut carry);
+            self.carry_into(simd, j % cols, &mut carry);
         });
     }
 
@@ -259,21 +259,27 @@ impl Wide {
 
     /// Moves the sum into the leading words, exactly, after any amount of cancellation.
     pub fn normalise(&mut self, exec: &Exec) {
-        self.distil(self.words.len() - 1, exec);
-    }
-
-    /// Each pass gathers the sum in the first word and leaves its errors in the others.
-    fn distil(&mut self, passes: usize, exec: &Exec) {
-        let (count, cols) = (self.words.len(), self.hi().cols());
-        exec.charge(TWO_SUM_WORK * passes * (count - 1) * self.hi().storage().len());
-        with_simd!(|simd| for j in 0..cols {
+        let passes = self.words.len() - 1;
+        exec.charge(passes * self.distilling_work());
+        with_simd!(|simd| for j in 0..self.hi().cols() {
             for _ in 0..passes {
-                for w in (1..count).rev() {
-                    let (higher, lower) = self.words.split_at_mut(w);
-                    two_sum(simd, higher[w - 1].column_mut(j), lower[0].column_mut(j));
-                }
+                self.distil(simd, j);
             }
         });
+    }
+
+    /// Gathers the sum of column j in the first word, and leaves its errors in the others.
+    #[inline(always)]
+    fn distil<S: Simd>(&mut self, simd: S, j: usize) {
+        for w in (1..self.words.len()).rev() {
+            let (higher, lower) = self.words.split_at_mut(w);
+            two_sum(simd, higher[w - 1].column_mut(j), lower[0].column_mut(j));
+        }
+    }
+
+    /// The work of that on every column.
+    fn distilling_work(&self) -> usize {
+        TWO_SUM_WORK * (self.words.len() - 1) * self.hi().storage().len()
     }
 }
 

@@ -5,10 +5,10 @@
 
 use super::Wide;
 use super::compensated::{compensated_bits, compensated_product};
-use super::slices::{Side, bits_per_slice, cut};
+use super::slices::{ROUNDING_GROWTH, Side, bits_per_slice, cut};
 use crate::float::{UNIT, exponent, pow2, worst};
 use crate::simd::{Lanes, Simd};
-use crate::{Exec, Long, Mat, Pairing, Path, Update, gemm, multiply, product_error, with_simd};
+use crate::{Exec, Long, Mat, Pairing, Path, multiply, product_error, with_simd};
 
 /// Exceeds all that underflow can lose in an entry of a product.
 const UNDERFLOW: f64 = pow2(-1010);
@@ -247,7 +247,7 @@ impl<'a> Left<'a> {
         let unsliced = is_compensated.then(|| (a, norms.clone()));
         while !is_compensated && slices.len() < depth && norms.iter().any(|&norm| norm != 0.0) {
             let (slice, remainder) = cut(rest.into_owned(), &norms, Side::Left, exec);
-            let size = relative(&slice.row_norms());
+            let size = ROUNDING_GROWTH * relative(&norms);
             slices.push(Piece {
                 lead: Cow::Owned(slice),
                 size,
@@ -327,16 +327,18 @@ impl<'a> Left<'a> {
             self.add_low_words([a, &b], [gamma, rounding], &mut sum, exec);
             return sum;
         }
-        let mut term = Mat::zeros(a.rows(), b.hi().cols(), complex);
-        let mut sum: Option<Wide> = None;
-        let mut add_product = |a: &Mat, b: &Mat| match &mut sum {
-            Some(sum) => {
-                gemm(term.view_mut(), Update::Set, a.view(), b.view(), exec);
-                sum.accumulate(&term, exec);
-            }
-            None => sum.insert(a.times(b, exec).into()).widen(words),
-        };
+        let (rows, cols) = (b.hi().rows(), b.hi().cols());
+        let mut value = Wide::from(if self.rest.size == 0.0 {
+            Mat::zeros(a.rows(), cols, complex)
+        } else {
+            a.times(b.hi(), exec)
+        });
+        value.widen(words);
 
+        // B₀, B₁, … side by side, and B̄₁, B̄₂, …
+        let blocks = if self.depth == 0 { 0 } else { self.depth + 1 };
+        let mut right = Mat::unwritten(rows, blocks * cols, b.hi().is_complex());
+        let (mut cuts, mut rests) = (0, Vec::new());
         let mut errors = vec![UNDERFLOW; b.hi().cols()];
         for j in 0..=self.depth {
             let (norms, left_out) = (b.hi().column_norms(), b.norms_from(1, Side::Right.norms()));
@@ -359,20 +361,46 @@ impl<'a> Left<'a> {
             if norms.iter().chain(&left_out).all(|&norm| norm == 0.0) {
                 break;
             }
-            if let Some(piece) = piece.filter(|piece| piece.size != 0.0) {
-                add_product(&piece.lead, b.hi());
+            if j > 0 {
+                rests.push(piece.map(|_| b.hi().clone()));
             }
             if j < self.depth {
                 let (slice, rest) = cut(b, &norms, Side::Right, exec);
-                b = rest;
-                self.slices
-                    .iter()
-                    .take(self.depth - j)
-                    .for_each(|piece| add_product(&piece.lead, &slice));
+                place(&mut right, j, &slice);
+                (b, cuts) = (rest, j + 1);
             }
         }
-        let mut value = sum.unwrap_or_else(|| term.into());
-        value.widen(words);
+        for (i, piece) in self.slices.iter().enumerate() {
+            // Each slice of A meets one slice of B fewer, and a rest takes that one's place.
+            let mut blocks = cuts.min(self.depth - i);
+            if let Some(Some(rest)) = rests.get(self.depth - i - 1) {
+                place(&mut right, blocks, rest);
+                blocks += 1;
+            }
+            add_products(&mut value, &piece.lead, &right, blocks, exec);
+        }
         Bounded { value, errors }
+    }
+}
+
+/// Writes one of the blocks that stand side by side in `whole`.
+fn place(whole: &mut Mat, number: usize, block: &Mat) {
+    let entries = block.storage();
+    whole.storage_mut()[number * entries.len()..][..entries.len()].copy_from_slice(entries);
+}
+
+/// Adds A times each of the first `blocks` of `right`. Narrow ones share a product, and so the
+/// packing of A, which would be most of their cost.
+fn add_products(sum: &mut Wide, a: &Mat, right: &Mat, blocks: usize, exec: &Exec) {
+    let cols = sum.hi().cols().max(1);
+    let (end, width) = (
+        blocks * cols,
+        (exec.tuning.panel_columns / cols).max(1) * cols,
+    );
+    for first in (0..end).step_by(width) {
+        let b = right
+            .view()
+            .block(0..right.rows(), first..end.min(first + width));
+        sum.accumulate(&multiply(a.view(), b, exec), exec);
     }
 }

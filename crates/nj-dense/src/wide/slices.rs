@@ -10,7 +10,7 @@ use crate::{Exec, Mat, with_simd};
 
 const SLICE_BITS: i32 = 26;
 /// Rounding to the grid lengthens a vector by less than this for any order that fits in memory.
-const ROUNDING_GROWTH: f64 = 1.01;
+pub const ROUNDING_GROWTH: f64 = 1.01;
 
 /// Whether the rows or the columns of a factor meet the other factor.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,7 +39,7 @@ pub fn cut(mut whole: Wide, norms: &[f64], side: Side, exec: &Exec) -> (Mat, Wid
     // Adding and subtracting 1.5·2⁵² grid steps rounds to the grid.
     let shift = |norm: &f64| 1.5 * pow2(exponent(norm * ROUNDING_GROWTH) + 1 - SLICE_BITS + 52);
     let shifts: Vec<f64> = norms.iter().map(shift).collect();
-    let lead = &mut whole.words[0];
+    let lead = whole.hi();
     let (mut slice, height) = (
         Mat::unwritten(lead.rows(), lead.cols(), lead.is_complex()),
         lead.height(),
@@ -48,8 +48,8 @@ pub fn cut(mut whole: Wide, norms: &[f64], side: Side, exec: &Exec) -> (Mat, Wid
         *part = (*x + shift) - shift;
         *x -= *part;
     };
-    with_simd!(|simd| for j in 0..lead.cols() {
-        let planes = lead.column_mut(j).chunks_exact_mut(height);
+    with_simd!(|simd| for j in 0..slice.cols() {
+        let planes = whole.words[0].column_mut(j).chunks_exact_mut(height);
         for (rest, parts) in planes.zip(slice.column_mut(j).chunks_exact_mut(height)) {
             let entries = rest.iter_mut().zip(parts);
             match side {
@@ -59,7 +59,8 @@ pub fn cut(mut whole: Wide, norms: &[f64], side: Side, exec: &Exec) -> (Mat, Wid
                 Side::Right => entries.for_each(|(x, part)| split(x, part, shifts[j])),
             }
         }
+        whole.distil(simd, j);
     });
-    whole.distil(1, exec);
+    exec.charge(whole.distilling_work());
     (slice, whole)
 }
