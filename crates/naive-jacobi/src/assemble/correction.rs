@@ -113,12 +113,16 @@ impl Corrector<'_> {
             Vec::from_iter(open.iter().map(|progress| progress.column.home))
         };
         let mut open: Vec<Progress<'_>> = panel.iter().copied().map(Progress::new).collect();
-        let allowed = if by_entry || system.blocks().len() > 1 {
-            0.0
+        let first = homes(&open);
+        let margins = if by_entry || system.blocks().len() > 1 {
+            vec![0.0; first.len()]
         } else {
-            0.9 * self.tolerance() * self.coordinates.least_share()
+            let lengths = first.iter().map(|home| system.length_of(home)).collect();
+            let vectors = || system.rough(&first, complex, exec).vectors.into_hi().into();
+            self.coordinates.margins(lengths, vectors, exec)
         };
-        let mut step = system.first_step(&homes(&open), complex, &|_, _| allowed, exec);
+        let allowed = |c: usize, _| 0.9 * self.tolerance() * margins[c];
+        let mut step = system.first_step(&first, complex, &allowed, exec);
         let mut words = 0;
         loop {
             let Corrected {

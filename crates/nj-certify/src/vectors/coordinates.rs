@@ -38,13 +38,21 @@ impl Coordinates {
         Self { exponents, mixing }
     }
 
-    /// The least share of its length that a vector keeps against its error.
-    pub fn least_share(&self) -> f64 {
-        let (least, most) = (self.exponents.iter().min(), self.exponents.iter().max());
-        if self.mixing.is_some() {
-            0.0
-        } else {
-            scale(1.0, least.unwrap_or(&0) - most.unwrap_or(&0))
+    /// About the length of each vector in the caller's coordinates, over the most by which those
+    /// enlarge an error; zero if there is no telling. With the identity, these are its `lengths`.
+    pub fn margins(
+        &self,
+        lengths: Vec<f64>,
+        vectors: impl FnOnce() -> Wide,
+        exec: &Exec,
+    ) -> Vec<f64> {
+        match (self.exponents.iter().max(), &self.mixing) {
+            (_, Some(_)) => vec![0.0; lengths.len()],
+            (None, None) => lengths,
+            (Some(&most), None) => {
+                let logarithms = self.log_lengths(vectors(), exec).into_iter();
+                logarithms.map(|x| (x - f64::from(most)).exp2()).collect()
+            }
         }
     }
 

@@ -130,6 +130,11 @@ impl<'a> Frame<'a> {
         vectors
     }
 
+    /// About the length of one of them.
+    pub(super) fn length(&self, column: usize) -> f64 {
+        self.weights[3][column]
+    }
+
     pub(super) fn in_form(&self, matrix: &Wide, columns: &[usize], complex: bool) -> Wide {
         let pairing = self.certificate.basis().pairing();
         matrix.map(|word| {

@@ -157,6 +157,12 @@ impl<'a> System<'a> {
         words_for(most + 30.0) - 1
     }
 
+    /// About the length in its own block of the vector that starts from this home.
+    pub fn length_of(&self, home: &Home<'_>) -> f64 {
+        self.frame_of(home)
+            .map_or(1.0, |(_, frame)| frame.length(home.column))
+    }
+
     fn value_of(&self, home: &Home<'_>) -> Long {
         match &self.parts[home.part].kind {
             Kind::Scalar(value) => value.clone(),
