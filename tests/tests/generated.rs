@@ -151,7 +151,20 @@ fn matrices_are_solved_rightly_by_every_route_and_kernel() {
             .count(),
         3
     );
-    let paths = paths.union(bipartite.report().paths());
+    // Kac's chain of order 12 has the eigenvalues −11, −9, …, 11.
+    let hop = |(i, j): (usize, usize)| match j as isize - i as isize {
+        1 => j as f64,
+        -1 => (12 - i) as f64,
+        _ => 0.0,
+    };
+    let lowered = Solver::new().tuning(Tuning::lowered());
+    let chain = lowered
+        .solve(&ndarray::Array2::from_shape_fn((12, 12), hop))
+        .unwrap();
+    assert!((0..12).all(|k| chain.values()[k] == (2.0 * k as f64 - 11.0).into()));
+    let paths = paths
+        .union(bipartite.report().paths())
+        .union(chain.report().paths());
     let missed: Vec<&Path> = Path::ALL
         .iter()
         .filter(|&&path| !paths.contains(path))

@@ -76,7 +76,8 @@ impl Solve<'_> {
         };
         self.control.enter(Stage::Preconditioning, self.exec)?;
         let mut refinement = self.refinement(component, part, block, tolerance);
-        if refinement.begin(start::start(block, self.exec), self.control, self.exec)?
+        let start = start::start(block, self.control.budget(), self.exec);
+        if refinement.begin(start, self.control, self.exec)?
             || refinement.begin(
                 start::undivided(&block.problem, self.exec),
                 self.control,

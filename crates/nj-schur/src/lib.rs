@@ -13,6 +13,7 @@ mod hessenberg;
 mod inverse_iteration;
 mod null;
 mod qr;
+mod recurrence;
 mod subspaces;
 mod substitution;
 mod triangular;
@@ -23,6 +24,7 @@ pub use hermitian::hermitian;
 pub use inverse_iteration::inverse_iteration;
 pub use null::complement;
 pub use qr::SingleShiftQr;
+pub use recurrence::{WideBasis, by_recurrence};
 pub use subspaces::Subspace;
 pub use substitution::{Due, Vectors};
 

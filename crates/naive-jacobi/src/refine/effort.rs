@@ -32,12 +32,15 @@ pub struct Effort {
 }
 
 impl Effort {
-    pub fn new(basis: &Basis) -> Self {
+    /// The first pass, whose `residuals` may be known to be tiny.
+    pub fn new(basis: &Basis, residuals: Option<Vec<f64>>) -> Self {
+        let mut errors = residuals.unwrap_or_else(|| vec![f64::INFINITY; basis.order()]);
+        (errors.iter_mut().zip(basis.omega())).for_each(|(error, omega)| *error *= omega);
         let mut effort = Self {
             measured: Vec::new(),
             moved: Vec::new(),
             mendings: 0,
-            errors: vec![f64::INFINITY; basis.order()],
+            errors,
         };
         effort.begin_pass(basis, Vec::new());
         effort

@@ -80,7 +80,8 @@ impl<'a> Refinement<'a> {
     /// Refines a start. False if not even its first pass gives a certificate.
     pub fn begin(&mut self, start: Start, control: &Control, exec: &Exec) -> Result<bool, Halt> {
         (self.route, self.estimates) = (start.route, start.estimates);
-        self.run(start.basis, Measured::default(), control, exec)?;
+        let effort = Effort::new(&start.basis, start.residuals);
+        self.run(start.basis, effort, Measured::default(), control, exec)?;
         Ok(self.best.is_some())
     }
 
@@ -92,6 +93,7 @@ impl<'a> Refinement<'a> {
         let residuals = Some(certificate.residuals().clone());
         self.run(
             certificate.basis().clone(),
+            Effort::new(certificate.basis(), None),
             Measured {
                 defect: None,
                 residuals,
@@ -104,12 +106,12 @@ impl<'a> Refinement<'a> {
     fn run(
         &mut self,
         mut basis: Basis,
+        mut effort: Effort,
         mut measured: Measured,
         control: &Control,
         exec: &Exec,
     ) -> Result<(), Halt> {
-        let (block, mut effort, mut planner) =
-            (self.block, Effort::new(&basis), Planner::default());
+        let (block, mut planner) = (self.block, Planner::default());
         loop {
             // The first pass runs whatever the budget; a later one may be given up halfway.
             let limit = if self.best.is_none() {

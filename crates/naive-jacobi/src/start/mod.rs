@@ -1,5 +1,6 @@
 //! The rough basis that a refinement starts from.
 
+mod banded;
 mod clusters;
 mod guess;
 mod rungs;
@@ -18,16 +19,22 @@ use std::rc::Rc;
 pub struct Start {
     pub basis: Basis,
     pub route: Route,
+    /// About the size of each residual, if they are far below those of double precision.
+    pub residuals: Option<Vec<f64>>,
     /// For the columns of blocks: the eigenvalues of a nearby matrix, and their conjugate pairs.
     pub estimates: (Vec<c64>, Pairing),
 }
 
 /// The cheapest basis that suits the block. `operator` is what the reduction of a pencil found.
-pub fn start(block: &Scaled, exec: &Exec) -> Start {
+pub fn start(block: &Scaled, budget: u64, exec: &Exec) -> Start {
     let problem = &block.problem;
     match block.operator.take() {
         None if problem.b.is_some() => undivided(problem, exec),
-        None => Start::new(Rough::of(problem.a.hi(), block.is_hermitian, exec), 0),
+        None => {
+            let rough = Rough::of(problem.a.hi(), block.is_hermitian, exec);
+            banded::in_many_words(block, &rough, budget, exec)
+                .unwrap_or_else(|| Start::new(rough, 0))
+        }
         Some(Operator::Inverse(inverse)) => {
             let (operator, e) = normalised(inverse.times(problem.a.hi(), exec).into());
             let mut rough = Rough::of(operator.hi(), false, exec);
@@ -117,6 +124,7 @@ impl Start {
         Self {
             basis: Basis::new(change, inverse.into()),
             route,
+            residuals: None,
             estimates: (estimated, estimates),
         }
     }

@@ -4,12 +4,16 @@ use super::{by_depth, stale};
 use crate::problem::row_scale;
 use crate::{Basis, Block, Problem, UNDERFLOW};
 use nj_dense::float::{exponent, modulus, worst};
-use nj_dense::wide::{self, Bounded, words_for};
-use nj_dense::{Exec, Halt, Long, Mat, Wide, c64, euclidean};
+use nj_dense::wide::{self, Bounded, Combination, Sparse, words_for};
+use nj_dense::{Exec, Halt, Long, Mat, Pairing, Wide, c64, euclidean};
 use std::rc::Rc;
 
 /// What the compensated product gives at least.
 const COMPENSATED_BITS: f64 = 76.0;
+/// Up to this many entries in the mean row, summing them is cheaper than multiplying slices.
+const SPARSE_ROW: usize = 8;
+/// The words of such a sum overlap, and hold this many bits fewer than they could.
+const SUM_GUARD_BITS: f64 = 24.0;
 
 /// R as computed, with a bound on the norm of each column and of its error.
 #[derive(Clone)]
@@ -51,6 +55,7 @@ impl Residuals {
                     .fold(0.0, |most, class| class.0.max(most));
                 residuals.keep(
                     &members,
+                    bits,
                     of_columns(problem, basis, &members, Some(block), bits, words, exec),
                 );
             }
@@ -58,6 +63,7 @@ impl Residuals {
         for (bits, columns) in by_depth(basis, &columns, bits) {
             residuals.keep(
                 &columns,
+                bits,
                 of_columns(problem, basis, &columns, None, bits, words, exec),
             );
         }
@@ -65,10 +71,12 @@ impl Residuals {
         exec.check().map(|()| residuals)
     }
 
-    fn keep(&mut self, columns: &[usize], Bounded { value, errors }: Bounded) {
+    fn keep(&mut self, columns: &[usize], bits: f64, Bounded { value, errors }: Bounded) {
         for ((&k, norm), error) in columns.iter().zip(value.column_norms()).zip(errors) {
             (self.norms[k], self.errors[k]) = (norm, error);
-            self.precision = self.precision.max(-f64::from(exponent(error)));
+            // A sum that happens to be exact was still made in no more than one spare word.
+            let reached = (bits + 53.0).min(-f64::from(exponent(error)));
+            self.precision = self.precision.max(reached);
         }
         let n = self.norms.len();
         if columns.len() == n {
@@ -115,6 +123,10 @@ fn of_columns(
         return wide::compensated_residual(problem.a.hi(), v.hi(), &values, &pairing, exec);
     }
 
+    if block.is_none() && problem.b.is_none() && is_sparse(problem.a.hi(), exec) {
+        return entry_by_entry(&problem.a, &v, &values, &pairing, bits, words, exec);
+    }
+
     let coupling = block.map(|block| block.in_own_form(basis.pairing()));
     let size = |c: usize| 2.0 * modulus(values[c].hi());
     let size_of_coupling = coupling
@@ -152,6 +164,66 @@ fn of_columns(
             .as_ref()
             .map_or(0.0, |errors| errors[c] + errors[pairing.partner(c)]);
         *error += size(c) * own + size_of_coupling * of_all_images + UNDERFLOW * largest;
+    }
+    r
+}
+
+fn is_sparse(a: &Mat, exec: &Exec) -> bool {
+    let parts = || a.storage().iter().filter(|&&x| x != 0.0).count();
+    a.rows() >= exec.tuning.sliced_order
+        && parts() <= SPARSE_ROW * a.rows() * (1 + usize::from(a.is_complex()))
+}
+
+/// AV − VΛ for a sparse A, in `kept` words. A pair is summed as its one complex vector, whose error
+/// bounds that of both parts.
+fn entry_by_entry(
+    a: &Wide,
+    v: &Wide,
+    values: &[Long],
+    pairing: &Pairing,
+    bits: f64,
+    kept: usize,
+    exec: &Exec,
+) -> Bounded {
+    let (a, lengths) = (Sparse::new(a, |_, _| true, exec), v.column_norms());
+    let mut r = Bounded {
+        value: v.hi().zeros_like().into(),
+        errors: vec![0.0; values.len()],
+    };
+    r.value.widen(kept);
+    for is_paired in [false, true] {
+        let is_chosen =
+            |&k: &usize| k <= pairing.partner(k) && is_paired == (k < pairing.partner(k));
+        let columns: Vec<usize> = (0..values.len()).filter(is_chosen).collect();
+        let mut v = v.map(|word| {
+            if is_paired {
+                pairing.complex_columns(word, &columns)
+            } else {
+                word.select_columns(&columns)
+            }
+        });
+        v.trim();
+        let own: Vec<Long> = columns.iter().map(|&k| values[k].clone()).collect();
+        let of = Combination {
+            seed: None,
+            v: &v,
+            less: Some((&v, &own)),
+        };
+        let (part, errors) = a.combine(&of, words_for(bits + SUM_GUARD_BITS), kept, exec);
+        for (c, (&k, error)) in columns.iter().zip(errors.column_norms()).enumerate() {
+            let partner = pairing.partner(k);
+            // Scaling may have moved each entry of A by a subnormal step.
+            let error = error + UNDERFLOW * (1.0 + lengths[k] + lengths[partner]);
+            (r.errors[k], r.errors[partner]) = (error, error);
+            for (to, from) in r.value.words_mut().iter_mut().zip(part.words()) {
+                if is_paired {
+                    to.planes_mut(k).0.copy_from_slice(from.planes(c).0);
+                    to.planes_mut(partner).0.copy_from_slice(from.planes(c).1);
+                } else {
+                    to.column_mut(k).copy_from_slice(from.column(c));
+                }
+            }
+        }
     }
     r
 }

@@ -1,5 +1,6 @@
 //! The thresholds between algorithms, and a record of which ones ran.
 
+use crate::float::pow2;
 use pulp::Arch;
 
 /// Where one algorithm gives way to another. No promise depends on these numbers, so tests lower
@@ -40,6 +41,10 @@ pub struct Tuning {
     pub determinant_order: usize,
     /// From this order on, the rough eigenvalues of a dense matrix come from single precision.
     pub single_start_order: usize,
+    /// From this order on, a start in many words is cheaper than passes that each add one.
+    pub recurrence_order: usize,
+    /// Beyond this condition number an eigenvalue needs several such passes.
+    pub recurrence_condition: f64,
     /// From this order on, products in single precision repay the conversions.
     pub single_product_order: usize,
 }
@@ -64,6 +69,8 @@ impl Default for Tuning {
             substitution_block: 24,
             determinant_order: 10,
             single_start_order: 40,
+            recurrence_order: 48,
+            recurrence_condition: pow2(26),
             single_product_order: 96,
         }
     }
@@ -89,6 +96,8 @@ impl Tuning {
             substitution_block: 3,
             determinant_order: 3,
             single_start_order: 3,
+            recurrence_order: 3,
+            recurrence_condition: 1.0,
             single_product_order: 2,
             ..Self::default()
         }
@@ -163,6 +172,8 @@ paths! {
     DoubleDeterminants,
     /// Inverse iteration for vectors that Hyman's method left poor.
     RepairedVectors,
+    /// A basis in many words, by Hyman's recurrence on a banded matrix.
+    RecurrenceStart,
 }
 
 /// A set of [`Path`]s.
