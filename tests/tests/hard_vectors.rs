@@ -96,3 +96,26 @@ fn a_part_is_exactly_zero_beside_mirror_images_of_unequal_multiplicity() {
     assert!(found.report().converged());
     assert_eq!(found.values()[2], c64::new(0.0, 2.0));
 }
+
+#[test]
+fn a_perron_vector_beyond_the_exponent_range_has_no_negative_entry() {
+    // Balancing spans 2⁸⁰⁰, and the vector sits in a well at its light end.
+    let n = 160;
+    let entry = |(i, j): (usize, usize)| match j as isize - i as isize {
+        0 if i + 1 == n => 1024.0,
+        0 => (i as f64).sin(),
+        1 => 32.0,
+        -1 => 1.0 / 32.0,
+        _ => 0.0,
+    };
+    let a = Array2::from_shape_fn((n, n), entry);
+    let found = naive_jacobi::eig(&a).unwrap();
+    let (value, v) = (
+        found.values()[n - 1].re,
+        found.vectors().column(n - 1).mapv(|z| z.re),
+    );
+    assert!(found.report().converged() && v.iter().all(|&x| x >= 0.0));
+    for i in (0..n).filter(|&i| v[i] > 1e-40) {
+        assert!((a.row(i).dot(&v) / v[i] - value).abs() <= 16.0 * f64::EPSILON * value);
+    }
+}

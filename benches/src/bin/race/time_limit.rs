@@ -21,6 +21,7 @@ pub fn with_time_limit(solver: Solver, seconds: f64) -> Solver {
 pub fn shortfall(result: &Result<Eigen, Error>) -> Option<String> {
     match result {
         Ok(found) if found.report().vectors_converged() => None,
+        Ok(found) if found.report().converged() => Some("a vector fell short".into()),
         Ok(_) => Some("not converged".into()),
         Err(error) if *error.kind() == ErrorKind::Cancelled => Some("out of time".into()),
         Err(error) => Some(error.to_string()),

@@ -15,6 +15,8 @@ const ORDER_PER_TOLERANCE: f64 = 32.0;
 const EXTENDED_TOLERANCE: f64 = pow2(-103);
 /// An entry below this share of its vector counts as zero.
 const ENTRY_FLOOR: f64 = pow2(-680);
+/// Where the exponent range ends before that, an entry of unknown sign below this share is cleared.
+const NEGLIGIBLE: f64 = pow2(-200);
 /// What is spent on cheap products in one block passes on to the others, so each gets this share.
 const BLOCKS_MARGIN: f64 = pow2(-5);
 
@@ -227,7 +229,7 @@ impl Corrector<'_> {
 }
 
 /// Whether each entry of a vector is right to its own last bit, or below the floor, if that was
-/// asked. Those below it are then cleared, which the rounding of its bound covers.
+/// asked. Those below it are cleared, and so is negligible noise: the rounding of its bound covers both.
 fn settle_entries(restored: &mut Restored, c: usize) -> bool {
     let Restored {
         vectors,
@@ -238,17 +240,15 @@ fn settle_entries(restored: &mut Restored, c: usize) -> bool {
         return true;
     };
     let (n, hi) = (errors.rows(), vectors.hi());
-    let floor = ENTRY_FLOOR * hi.part_norm(0..n, c);
-    let is_zero = |i: usize, size: f64| size + errors.column(c)[i] <= floor;
+    let (length, errors) = (hi.part_norm(0..n, c), errors.column(c));
     let sizes: Vec<f64> = (0..n).map(|i| modulus(hi.get(i, c))).collect();
-    if !(0..n).all(|i| errors.column(c)[i] <= f64::EPSILON * sizes[i] || is_zero(i, sizes[i])) {
-        return false;
-    }
-    for i in (0..n).filter(|&i| is_zero(i, sizes[i])) {
+    let is_zero = |i: usize| sizes[i] + errors[i] <= ENTRY_FLOOR * length;
+    let is_noise = |i: usize| sizes[i] <= errors[i] && errors[i] <= NEGLIGIBLE * length;
+    for i in (0..n).filter(|&i| is_zero(i) || is_noise(i)) {
         vectors
             .words_mut()
             .iter_mut()
             .for_each(|word| word.set(i, c, c64::ZERO));
     }
-    true
+    (0..n).all(|i| errors[i] <= f64::EPSILON * sizes[i] || is_zero(i))
 }
