@@ -119,3 +119,10 @@ fn a_perron_vector_beyond_the_exponent_range_has_no_negative_entry() {
         assert!((a.row(i).dot(&v) / v[i] - value).abs() <= 16.0 * f64::EPSILON * value);
     }
 }
+
+#[test]
+fn a_jordan_block_that_scaling_hides_has_one_vector() {
+    let truth = planted(Family::Pencil, 1_020_576);
+    let found = eig_pencil(&truth.a, truth.b.as_ref().unwrap()).unwrap();
+    assert_eq!(Matched::new(&truth, &found).clusters_are_right(), Ok(()));
+}

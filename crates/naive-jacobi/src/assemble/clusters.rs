@@ -437,7 +437,7 @@ fn exact_root(all: &[Eigenvalue], group: &[usize]) -> Option<Root> {
 }
 
 /// Whether a cluster may be defective. One tight disc in a well-conditioned basis can be so only by
-/// a coupling below the last bit.
+/// a coupling below the last bit, or one that scaling hides: the evidence was then asked for its value.
 fn is_suspect(solved: &Solved<'_>, group: &[usize]) -> bool {
     let (a, all) = (solved.part_of(group[0]), &solved.eigenvalues);
     let rows = &solved.component.parts[a].rows;
@@ -450,6 +450,7 @@ fn is_suspect(solved: &Solved<'_>, group: &[usize]) -> bool {
     let is_plain = |&k: &usize| {
         rows.contains(&k)
             && all[k].has_vector
+            && (all[k].standing != Standing::Inferred || all[k].value().hi() == c64::ZERO)
             && certificate.basis().omega()[k - rows.start] <= SUSPECT
     };
     rows.len() <= SMALL_ORDER || !group.iter().all(is_plain)
