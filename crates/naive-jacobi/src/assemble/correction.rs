@@ -168,7 +168,7 @@ impl Corrector<'_> {
                 (self.finishing_factor(&open[c]) * errors.column(a)[going_on[c]]).max(0.0)
             };
             let pairs = pairs.select(&going_on);
-            let next = || Ok(system.step(&homes(&open), pairs, words.max(1), &allowed, exec));
+            let next = || Ok(system.step(&homes(&open), pairs, words, &allowed, exec));
             let Some(next) = exec.within(self.solve.control.budget(), next)? else {
                 open.iter()
                     .for_each(|progress| self.leave(progress, false, draft, doubtful));

@@ -226,7 +226,7 @@ impl<'a> System<'a> {
                 homes,
                 pairs,
                 residual,
-                2 + self.extra_words(homes),
+                (2 + self.extra_words(homes), false),
                 allowed,
                 exec,
             );
@@ -239,7 +239,7 @@ impl<'a> System<'a> {
                 .iter_mut()
                 .for_each(|value| *value = value.hi().into());
         }
-        self.step(homes, pairs, 0, allowed, exec)
+        self.step_from(homes, pairs, (0, false), allowed, exec)
     }
 
     /// The residuals that the certificate has, if they are those of these vectors.
@@ -279,21 +279,32 @@ impl<'a> System<'a> {
         ))
     }
 
-    /// A step on any pairs that have had so many steps `before`; each takes a word more.
+    /// A further step on any pairs, in so many `more_words` than the first.
     pub fn step(
         &self,
         homes: &[Home<'_>],
         pairs: Pairs,
-        before: usize,
+        more_words: usize,
+        allowed: Allowed<'_>,
+        exec: &Exec,
+    ) -> Corrected {
+        self.step_from(homes, pairs, (more_words, true), allowed, exec)
+    }
+
+    fn step_from(
+        &self,
+        homes: &[Home<'_>],
+        pairs: Pairs,
+        (more_words, is_repeated): (usize, bool),
         allowed: Allowed<'_>,
         exec: &Exec,
     ) -> Corrected {
         let extra = self.extra_words(homes);
-        let words = (2 + extra + before).min(nj_dense::wide::MOST_WORDS);
+        let words = (2 + extra + more_words).min(nj_dense::wide::MOST_WORDS);
         let residual =
             self.operator
                 .residual(&pairs, words, if extra > 0 { extra + 2 } else { 1 }, exec);
-        self.step_with(homes, pairs, residual, words, allowed, exec)
+        self.step_with(homes, pairs, residual, (words, is_repeated), allowed, exec)
     }
 
     fn step_with(
@@ -301,7 +312,7 @@ impl<'a> System<'a> {
         homes: &[Home<'_>],
         pairs: Pairs,
         residual: Residual,
-        words: usize,
+        (words, is_repeated): (usize, bool),
         allowed: Allowed<'_>,
         exec: &Exec,
     ) -> Corrected {
@@ -310,7 +321,7 @@ impl<'a> System<'a> {
             mut vectors,
         } = pairs;
         let mut sweep = self.begin(homes, &values, &vectors, Some(residual));
-        sweep.is_repeated = words > 2 + self.extra_words(homes);
+        sweep.is_repeated = is_repeated;
         self.sweep(&mut sweep, allowed, exec);
         let Sweep {
             step,
