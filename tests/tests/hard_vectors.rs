@@ -122,7 +122,10 @@ fn a_perron_vector_beyond_the_exponent_range_has_no_negative_entry() {
 
 #[test]
 fn a_jordan_block_that_scaling_hides_has_one_vector() {
-    let truth = planted(Family::Pencil, 1_020_576);
-    let found = eig_pencil(&truth.a, truth.b.as_ref().unwrap()).unwrap();
-    assert_eq!(Matched::new(&truth, &found).clusters_are_right(), Ok(()));
+    // One is at −2.6·10¹⁰, and the other at infinity.
+    for seed in [1_020_576, 3_002_220] {
+        let truth = planted(Family::Pencil, seed);
+        let found = eig_pencil(&truth.a, truth.b.as_ref().unwrap()).unwrap();
+        assert_eq!(Matched::new(&truth, &found).clusters_are_right(), Ok(()));
+    }
 }

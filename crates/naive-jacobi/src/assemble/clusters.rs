@@ -450,7 +450,7 @@ fn is_suspect(solved: &Solved<'_>, group: &[usize]) -> bool {
     let is_plain = |&k: &usize| {
         rows.contains(&k)
             && all[k].has_vector
-            && (all[k].standing != Standing::Inferred || all[k].value().hi() == c64::ZERO)
+            && all[k].standing == Standing::Proven
             && certificate.basis().omega()[k - rows.start] <= SUSPECT
     };
     rows.len() <= SMALL_ORDER || !group.iter().all(is_plain)
