@@ -2,19 +2,19 @@
 //!
 //! No enclosure can tell an exact zero from a tiny eigenvalue, or a multiple one from a tight
 //! cluster. A root that is simple or absent modulo one prime is so in truth. The converse fails
-//! only if every prime divides a certain integer, and the primes are drawn from a hash of the
-//! entries. The answers decide when to stop. No bound rests on them.
+//! only if every prime divides a certain integer, and every prime and point is drawn from a hash
+//! of the entries. The answers decide when to stop. No bound rests on them.
 
 use nj_certify::Problem;
-use nj_dense::modular::{Echelon, Polynomial, Prime, fingerprint};
-use nj_dense::{Exec, Halt, Long, Mat, Wide, c64};
+use nj_dense::modular::{Echelon, Polynomial, Prime, draws, fingerprint};
+use nj_dense::{Exec, Halt, Long, Mat, c64};
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 /// Each prime misleads by a chance of 2⁻²¹.
 const PRIMES: usize = 5;
-/// A shift is a root modulo the prime by a chance of n in two million.
-const SHIFTS: [f64; 3] = [314_159.0, -271_828.0, 577_215.0];
+/// The points at which a pencil is tried modulo a prime. Each is a root by a chance of n in 2²¹.
+const POINTS: usize = 3;
 
 /// A point of the extended plane, in the units of the [`Evidence`].
 #[derive(Clone, PartialEq)]
@@ -260,8 +260,20 @@ impl<'a> Evidence<'a> {
     }
 }
 
+/// The hash of a problem's entries.
+pub fn seed_of(problem: &Problem) -> u64 {
+    fingerprint([&problem.a].into_iter().chain(&problem.b))
+}
+
 fn primes_for(problem: &Problem) -> impl Iterator<Item = Prime> {
-    Prime::drawn_from(fingerprint([&problem.a].into_iter().chain(&problem.b))).take(PRIMES)
+    Prime::drawn_from(seed_of(problem)).take(PRIMES)
+}
+
+/// Residues that are unrelated to the eigenvalues, and to the points of any other prime.
+fn points_for(problem: &Problem, prime: Prime) -> impl Iterator<Item = f64> {
+    // The complement gives another stream than that of the primes.
+    let integers = draws(!seed_of(problem)).map(|bits| (bits >> 12) as f64);
+    integers.map(move |x| prime.reduce(x)).take(POINTS)
 }
 
 /// The residues of A − zB.
@@ -280,20 +292,20 @@ fn determinant(problem: &Problem, prime: Prime, exec: &Exec) -> Result<Polynomia
     let polynomial = match &problem.b {
         None => Polynomial::characteristic(&prime.residues(&problem.a), prime, exec),
         Some(b) => {
-            let operator = |&s: &f64| {
+            let operator = |s: f64| {
                 Some((
                     s,
                     Echelon::solve(&shifted(problem, s, prime), &prime.residues(b), prime, exec)?,
                 ))
             };
-            SHIFTS
-                .iter()
-                .find_map(operator)
-                .map_or(Polynomial::zero(prime), |(s, operator)| {
+            points_for(problem, prime).find_map(operator).map_or(
+                Polynomial::zero(prime),
+                |(s, operator)| {
                     Polynomial::characteristic(&operator, prime, exec)
                         .reversed()
                         .substituted(-s, 1.0)
-                })
+                },
+            )
         }
     };
     exec.check().map(|()| polynomial)
@@ -301,18 +313,10 @@ fn determinant(problem: &Problem, prime: Prime, exec: &Exec) -> Result<Polynomia
 
 /// Whether det(A − λB) is zero for every λ.
 pub fn is_singular(pencil: &Problem, exec: &Exec) -> Result<bool, Halt> {
-    let mut trials = primes_for(pencil)
-        .zip(SHIFTS.into_iter().cycle())
-        .flat_map(|(prime, s)| [(prime, s), (prime, s + 1.0)]);
+    let is_root = |z, prime| Echelon::of(shifted(pencil, z, prime), prime, exec).nullity() > 0;
     let is_singular =
-        trials.all(|(prime, s)| Echelon::of(shifted(pencil, s, prime), prime, exec).nullity() > 0);
+        primes_for(pencil).all(|prime| points_for(pencil, prime).all(|z| is_root(z, prime)));
     exec.check().map(|()| is_singular)
-}
-
-/// Whether a prime shows the matrix to be invertible.
-pub fn is_invertible(matrix: &Wide, exec: &Exec) -> bool {
-    let mut primes = Prime::drawn_from(fingerprint([matrix])).take(2);
-    primes.any(|prime| Echelon::of(prime.residues(matrix), prime, exec).nullity() == 0)
 }
 
 /// How often the finite, non-zero roots repeat.
@@ -392,6 +396,24 @@ mod tests {
         assert!(fills(&triple_and_double, 2, &[2, 3]) && fills(&triple_and_double, 3, &[2, 3]));
         assert!(fills(&one_double, 2, &[1, 2, 1, 1]));
         assert!(!fills(&one_double, 2, &[2, 2, 1]) && !fills(&one_double, 2, &[2, 3]));
+    }
+
+    #[test]
+    fn a_pencil_built_on_the_points_of_another_gets_other_points() {
+        let exec = &Exec::default();
+        let pencil = |roots: &[f64]| Problem {
+            b: Some(Mat::identity(roots.len(), false).into()),
+            ..of_diagonal(roots).drawn().0.clone()
+        };
+        let first = pencil(&[1.0; PRIMES * POINTS]);
+        let points = primes_for(&first).flat_map(|prime| points_for(&first, prime));
+        let second = pencil(&points.collect::<Vec<_>>());
+        assert_eq!(is_singular(&second, exec), Ok(false));
+        let evidence = Evidence::new(|| second.clone(), 0);
+        assert_eq!(
+            evidence.multiplicities(exec).unwrap().roots_of_order(1),
+            PRIMES * POINTS
+        );
     }
 
     #[test]

@@ -5,6 +5,7 @@ mod blocks;
 mod deflate;
 mod laplacian;
 mod pencil;
+mod shift;
 
 pub use balance::{normalised, scale_entries};
 pub use pencil::Operator;

@@ -1,23 +1,14 @@
 //! Scales a pencil, and turns it into one whose second matrix is well conditioned.
-//!
-//! With C = A − σB, the pencil (B, C) has the same vectors and the eigenvalues θ = 1/(λ − σ). An
-//! infinite λ is then an ordinary zero. C is exact in two words, so nothing is rounded.
 
 use super::balance::{normalised, rough_exp2, scale_entries};
 use super::laplacian::{Edge, descent};
+use super::shift::{self, Shifted};
 use super::{Scaled, is_hermitian};
-use crate::evidence::{is_invertible, is_singular};
-use crate::{Error, ErrorKind};
+use crate::Error;
 use nj_certify::Problem;
 use nj_dense::float::{exponent, largest_part, pow2};
-use nj_dense::{Exec, Mat, Wide, c64, invert};
+use nj_dense::{Exec, Mat, Wide, c64};
 
-/// A second matrix whose inverse has no larger norm than this is taken at once.
-const GOOD_INVERSE: f64 = pow2(22);
-/// With a larger one, the pencil may be singular.
-const POOR_INVERSE: f64 = pow2(36);
-/// The shifts to try, for A and B of like size. Powers of two keep C exact.
-const SHIFTS: [f64; 7] = [-1.0, 0.0, 2.0, -0.125, 16.0, 1.0 / 1024.0, -1024.0];
 /// B counts as positive definite down to this share of its largest eigenvalue.
 const DEFINITE: f64 = pow2(-40);
 /// Rows and columns whose norms are within this factor need no scaling.
@@ -44,8 +35,11 @@ pub fn scaled(a: Mat, b: Mat, exec: &Exec) -> Result<Scaled, Error> {
     }
     let balancing = equilibrate([a.hi(), b.hi()]);
     let ([a, b], exponents) = in_scale([a, b], &balancing);
-    let (shift, inverse) = best_shift(&a, &b, &exact, exec)?;
-    let second = second_matrix(&a, &b, shift, exec);
+    let Shifted {
+        shift,
+        second,
+        inverse,
+    } = shift::choose([&a, &b], &exact, exponents[0] - exponents[1], exec)?;
     let (first, e) = normalised(if shift.is_some() { b } else { a });
     Ok(Scaled {
         problem: Problem {
@@ -59,55 +53,6 @@ pub fn scaled(a: Mat, b: Mat, exec: &Exec) -> Result<Scaled, Error> {
         is_hermitian: false,
         operator: inverse.map(Operator::Inverse).into(),
     })
-}
-
-/// The shift that gives the best conditioned second matrix, and the inverse of that.
-fn best_shift(
-    a: &Wide,
-    b: &Wide,
-    exact: &Problem,
-    exec: &Exec,
-) -> Result<(Option<f64>, Option<Mat>), Error> {
-    let inverse_at = |shift| invert(second_matrix(a, b, shift, exec).into_hi(), exec);
-    let mut tried = Vec::new();
-    for shift in [None].into_iter().chain(SHIFTS.map(Some)) {
-        let inverse = inverse_at(shift);
-        let size = inverse.as_ref().map_or(f64::INFINITY, Mat::norm)
-            * shift.map_or(1.0, |s| s.abs().max(1.0));
-        if size <= GOOD_INVERSE {
-            return Ok((shift, inverse));
-        }
-        tried.push((size, shift));
-    }
-    // A poor B is likely to have infinite eigenvalues, or nearly so, which a shift makes harmless.
-    let rank = |&(size, shift): &(f64, Option<f64>)| {
-        (shift.is_none() && size > POOR_INVERSE, size.to_bits())
-    };
-    tried.sort_by_key(rank);
-    if tried[0].0 > POOR_INVERSE {
-        if is_singular(exact, exec)? {
-            let message =
-                "the pencil is singular: det(A − λB) is zero for every λ, so it has no eigenvalues";
-            return Err(Error::new(ErrorKind::SingularPencil, message));
-        }
-        // Rounding hides whether a shift is an eigenvalue itself.
-        let is_regular =
-            |tried: &(f64, Option<f64>)| is_invertible(&second_matrix(a, b, tried.1, exec), exec);
-        let first = tried.iter().position(is_regular).unwrap_or(0);
-        tried.swap(0, first);
-    }
-    Ok((tried[0].1, inverse_at(tried[0].1)))
-}
-
-/// B, or A − σB exactly.
-fn second_matrix(a: &Wide, b: &Wide, shift: Option<f64>, exec: &Exec) -> Wide {
-    let mut c = b.clone();
-    if let Some(sigma) = shift {
-        (0..c.hi().cols()).for_each(|j| c.scale_column(j, -sigma));
-        c.add_exactly(a.clone(), exec);
-        c.trim();
-    }
-    c
 }
 
 /// A Hermitian pencil with a positive definite B, scaled to a unit diagonal in B.

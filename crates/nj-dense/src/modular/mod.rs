@@ -9,4 +9,4 @@ mod prime;
 
 pub use echelon::Echelon;
 pub use polynomial::Polynomial;
-pub use prime::{Prime, fingerprint};
+pub use prime::{Prime, draws, fingerprint};

@@ -38,6 +38,11 @@ pub fn fingerprint<'a>(matrices: impl IntoIterator<Item = &'a Wide>) -> u64 {
     })
 }
 
+/// An endless stream of random numbers that `seed` determines.
+pub fn draws(seed: u64) -> impl Iterator<Item = u64> {
+    (1..).map(move |k: u64| mix(seed.wrapping_add(k.wrapping_mul(0x9e37_79b9_7f4a_7c15))))
+}
+
 impl Prime {
     /// The least number of bits that each prime adds to a product of them.
     pub const BITS: f64 = BITS as f64;
@@ -47,10 +52,7 @@ impl Prime {
     /// Distinct primes drawn from `seed`; a few thousand can be taken.
     pub fn drawn_from(seed: u64) -> impl Iterator<Item = Self> {
         let mut taken = Vec::new();
-        let candidates = (1..).map(move |k: u64| {
-            let bits = mix(seed.wrapping_add(k.wrapping_mul(0x9e37_79b9_7f4a_7c15)));
-            (bits >> (64 - BITS)) as u32 & !3 | 1 << BITS | 1
-        });
+        let candidates = draws(seed).map(|bits| (bits >> (64 - BITS)) as u32 & !3 | 1 << BITS | 1);
         let is_prime = |&p: &u32| {
             (3..)
                 .step_by(2)
