@@ -1,27 +1,17 @@
 //! The automatic method. A problem goes down it once: reduce, start, refine, assemble.
 
-use crate::assemble::{self, Solved};
-use crate::control::Control;
+use crate::assemble;
 use crate::evidence::Evidence;
-use crate::input::Input;
-use crate::options::Wanted;
 use crate::reduce::{Component, Kind, Part, Scaled, reduce};
 use crate::refine::{Goal, Refinement};
+use crate::separate::Solved;
+use crate::solve::Solve;
 use crate::{Eigen, Error, ErrorKind, Stage, start};
+use nj_dense::Mat;
 use nj_dense::float::{scale, worst};
-use nj_dense::{Exec, Mat};
 
 /// The matrices of the input's size and field that a solve in one pass holds at its peak.
 const PEAK_MATRICES: usize = 7;
-
-/// What every stage of one solve shares.
-#[derive(Clone, Copy)]
-pub struct Solve<'a> {
-    pub input: &'a Input<'a>,
-    pub wanted: &'a Wanted,
-    pub control: &'a Control,
-    pub exec: &'a Exec,
-}
 
 impl Solve<'_> {
     /// Solves from the caller's vectors if they lead to convergence, and otherwise afresh.

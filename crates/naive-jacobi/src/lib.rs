@@ -21,7 +21,6 @@
 #![forbid(unsafe_code)]
 
 mod assemble;
-mod chosen;
 mod control;
 mod driver;
 mod eigen;
@@ -30,10 +29,13 @@ mod evidence;
 mod hermitian;
 mod input;
 mod options;
+mod paper_methods;
 mod polynomial;
 mod reduce;
 mod refine;
 mod report;
+mod separate;
+mod solve;
 mod solver;
 mod start;
 

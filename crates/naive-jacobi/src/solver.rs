@@ -1,12 +1,12 @@
 //! The options of a solve.
 
 use crate::control::{Callback, Control};
-use crate::driver::Solve;
 use crate::input::{self, Input};
 use crate::options::Wanted;
+use crate::solve::Solve;
 use crate::{
     Eigen, Element, Error, ErrorKind, HermitianEigen, LowPrecision, PivotOrder, Progress,
-    Similarity, StoppingRule, c64, chosen, hermitian,
+    Similarity, StoppingRule, c64, hermitian, paper_methods,
 };
 use ndarray::{Array1, ArrayRef2, ArrayRef3, Axis};
 use nj_dense::{CallersMode, Exec, Mat, Tuning, float, in_standard_mode};
@@ -54,7 +54,7 @@ pub enum Preconditioner {
 #[must_use]
 pub struct Solver {
     preconditioner: Option<Preconditioner>,
-    paper: chosen::Options,
+    paper: paper_methods::Options,
     wanted: Wanted,
     work_budget: Option<u64>,
     threads: usize,
@@ -444,7 +444,7 @@ impl Solver {
         };
         match method {
             Preconditioner::Auto => solve.run(guess),
-            method => chosen::solve(solve, method, &self.paper),
+            method => paper_methods::solve(solve, method, &self.paper),
         }
     }
 

@@ -3,7 +3,7 @@
 use super::Draft;
 use super::progress::Progress;
 use crate::c64;
-use crate::driver::Solve;
+use crate::solve::Solve;
 use nj_certify::vectors::{Coordinates, Corrected, Home, Restored, Side, System, unit_bound};
 use nj_dense::Halt;
 use nj_dense::float::{modulus, pow2, worst};

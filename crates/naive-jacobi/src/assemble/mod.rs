@@ -1,6 +1,5 @@
 //! From the refined blocks to the result: order, vectors, and what is known of both.
 
-mod blocks;
 mod clusters;
 mod conditions;
 mod correction;
@@ -11,12 +10,12 @@ mod result;
 mod sheet;
 mod vectors;
 
-pub use blocks::Solved;
+use crate::separate::{self, Solved};
 pub use result::{Draft, finish};
 pub use sheet::Sheet;
 
-use crate::driver::Solve;
 use crate::refine::Eigenvalue;
+use crate::solve::Solve;
 use crate::{Eigen, Error, Report, Route, Stage};
 use nj_dense::float::{pow2, scale};
 
@@ -36,7 +35,7 @@ pub fn assemble(solve: Solve<'_>, components: Vec<Solved<'_>>) -> Result<Eigen, 
     components
         .iter()
         .for_each(|component| component.add_to(&mut report));
-    let mut draft = Draft::new(blocks::side_by_side(&components), report)?;
+    let mut draft = Draft::new(separate::side_by_side(&components), report)?;
     limit_by_norm(&mut draft, solve);
 
     let mut first = 0;

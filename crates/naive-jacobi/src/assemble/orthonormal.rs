@@ -2,8 +2,8 @@
 
 use super::Draft;
 use super::residuals::one_norms;
-use crate::driver::Solve;
 use crate::reduce::normalised;
+use crate::solve::Solve;
 use crate::{Error, ErrorKind, c64};
 use nj_certify::vectors::{Side, unit_bound};
 use nj_dense::float::{modulus, pow2, scale_complex, worst};

@@ -1,8 +1,8 @@
 //! Orders the eigenvalues, and rounds all to what is returned.
 
 use super::Sheet;
-use crate::driver::Solve;
 use crate::refine::{Eigenvalue, Standing};
+use crate::solve::Solve;
 use crate::{Cluster, Eigen, Error, ErrorKind, Report, c64};
 use ndarray::{Array1, Array2};
 use nj_dense::float::worst;

@@ -1,8 +1,8 @@
 //! The eigenvalues of several blocks together: which are equal, and which only near.
 
-use crate::driver::Solve;
 use crate::reduce::{Component, Kind};
 use crate::refine::{Eigenvalue, Refinement, Standing};
+use crate::solve::Solve;
 use crate::{Report, quadratic_convergence_guaranteed};
 use nj_dense::float::largest_part;
 use nj_dense::{Halt, Long, Partition};

@@ -1,9 +1,9 @@
 //! Runs one of the paper's methods as the caller chose it, and bounds its errors afterwards.
 
 use crate::assemble::{Draft, finish, limit_by_norm};
-use crate::driver::Solve;
 use crate::evidence::Evidence;
 use crate::refine::{Eigenvalue, Goal, Refinement, Standing};
+use crate::solve::Solve;
 use crate::start::{Rough, Start};
 use crate::{
     Eigen, Error, ErrorKind, LowPrecision, Preconditioner, Report, Route, Similarity, Stage, reduce,
