@@ -2,7 +2,7 @@
 
 use crate::assemble;
 use crate::evidence::Evidence;
-use crate::reduce::{Component, Kind, Part, Scaled, reduce};
+use crate::reduce::{Component, Kind, Operator, Part, Reduction, Scaled};
 use crate::refine::{Goal, Refinement};
 use crate::separate::Solved;
 use crate::solve::Solve;
@@ -25,25 +25,23 @@ impl Solve<'_> {
                 .saturating_mul(PEAK_MATRICES * entry),
         )?;
         if let Some(guess) = guess
-            && let [whole] = &reduce(self.input, true, self.exec)?[..]
-            && let [
-                part @ Part {
-                    kind: Kind::Block(block),
-                    ..
-                },
-            ] = &whole.parts[..]
-            && let Some(refinement) = self.refine_guess(guess, whole, part, block)?
+            && let [whole] = &Reduction::of(self.input, true, self.exec)?.components[..]
+            && let Some(block) = whole.only_block()
+            && let Some(refinement) = self.refine_guess(guess, whole, &whole.parts[0], block)?
         {
             return assemble::assemble(self, vec![Solved::new(whole, vec![Some(refinement)])]);
         }
-        let components = reduce(self.input, false, self.exec)?;
+        let Reduction {
+            components,
+            mut operator,
+        } = Reduction::of(self.input, false, self.exec)?;
         let tolerance = self.tolerance();
         let mut solved = Vec::with_capacity(components.len());
         for component in &components {
             let refinements = component
                 .parts
                 .iter()
-                .map(|part| self.refine_part(component, part, tolerance));
+                .map(|part| self.refine_part(component, part, operator.take(), tolerance));
             let mut blocks = Solved::new(component, refinements.collect::<Result<_, _>>()?);
             blocks.tell_blocks_apart(self)?;
             solved.push(blocks);
@@ -55,6 +53,7 @@ impl Solve<'_> {
         self,
         component: &'c Component,
         part: &'c Part,
+        operator: Option<Operator>,
         tolerance: f64,
     ) -> Result<Option<Refinement<'c>>, Error>
     where
@@ -66,7 +65,7 @@ impl Solve<'_> {
         };
         self.control.enter(Stage::Preconditioning, self.exec)?;
         let mut refinement = self.refinement(component, part, block, tolerance);
-        let start = start::start(block, self.control.budget(), self.exec);
+        let start = start::start(block, operator, self.control.budget(), self.exec);
         if refinement.begin(start, self.control, self.exec)?
             || refinement.begin(
                 start::undivided(&block.problem, self.exec),

@@ -110,7 +110,7 @@ fn bounded(solve: Solve<'_>, found: &Decomposition, route: Route) -> Result<Draf
         n,
         run,
     ) = (solve, solve.input.order, found.run());
-    let mut block = reduce::unbalanced(input.a().into_complex());
+    let mut block = reduce::Scaled::unbalanced(input.a().into_complex().into());
     block.is_hermitian = false;
     let values = found
         .values()

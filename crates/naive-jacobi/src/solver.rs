@@ -236,7 +236,7 @@ impl Solver {
     /// As [`eig`](crate::eig); also if the options contradict each other, if a chosen method
     /// fails, or if the callback cancels.
     pub fn solve<T: Element>(&self, a: &ArrayRef2<T>) -> Result<Eigen, Error> {
-        guarded(|mode| input::checked(a, |a| self.run(a, None, self.thread_count(), mode)))
+        guarded(|mode| input::checked(a, |a| self.run(a, None, mode)))
     }
 
     /// Solves a Hermitian matrix, as [`eigh`](crate::eigh).
@@ -264,11 +264,7 @@ impl Solver {
         a: &ArrayRef2<T>,
         b: &ArrayRef2<U>,
     ) -> Result<Eigen, Error> {
-        guarded(|mode| {
-            input::checked_pencil(a, b, |pencil| {
-                self.run(pencil, None, self.thread_count(), mode)
-            })
-        })
+        guarded(|mode| input::checked_pencil(a, b, |pencil| self.run(pencil, None, mode)))
     }
 
     /// Solves from approximate eigenvectors, the columns of `guess`, in place of a preconditioner.
@@ -295,16 +291,7 @@ impl Solver {
         a: &ArrayRef2<T>,
         guess: &ArrayRef2<G>,
     ) -> Result<Eigen, Error> {
-        guarded(|mode| {
-            input::checked(a, |a| {
-                self.run(
-                    a,
-                    Some(checked_guess(guess, a.order)?),
-                    self.thread_count(),
-                    mode,
-                )
-            })
-        })
+        guarded(|mode| input::checked(a, |a| self.run_from(a, guess, mode)))
     }
 
     /// As [`refine`](Self::refine), for Av = λBv.
@@ -317,16 +304,7 @@ impl Solver {
         b: &ArrayRef2<U>,
         guess: &ArrayRef2<G>,
     ) -> Result<Eigen, Error> {
-        guarded(|mode| {
-            input::checked_pencil(a, b, |pencil| {
-                self.run(
-                    pencil,
-                    Some(checked_guess(guess, pencil.order)?),
-                    self.thread_count(),
-                    mode,
-                )
-            })
-        })
+        guarded(|mode| input::checked_pencil(a, b, |pencil| self.run_from(pencil, guess, mode)))
     }
 
     /// Solves each matrix `stack[[k, .., ..]]`, in parallel, with a result for each.
@@ -342,10 +320,8 @@ impl Solver {
     /// assert!(results[1].is_err());
     /// ```
     pub fn solve_batch<T: Element>(&self, stack: &ArrayRef3<T>) -> Vec<Result<Eigen, Error>> {
-        self.each_of(stack.len_of(Axis(0)), |k, threads, mode| {
-            input::checked(&stack.index_axis(Axis(0), k), |a| {
-                self.run(a, None, threads, mode)
-            })
+        self.solve_each(stack.len_of(Axis(0)), |solver, k| {
+            solver.solve(&stack.index_axis(Axis(0), k))
         })
     }
 
@@ -356,26 +332,17 @@ impl Solver {
         a: &ArrayRef3<T>,
         b: &ArrayRef3<U>,
     ) -> Vec<Result<Eigen, Error>> {
-        let counts = [a.len_of(Axis(0)), b.len_of(Axis(0))];
-        self.each_of(counts[0].max(counts[1]), |k, threads, mode| {
-            if k >= counts[0].min(counts[1]) {
-                let message = format!(
-                    "the stack A has {} matrices, but B has {}",
-                    counts[0], counts[1]
-                );
-                return Err(Error::new(
-                    ErrorKind::ShapesDiffer {
-                        rows: 0,
-                        columns: 0,
-                    },
-                    message,
-                ));
+        let (of_a, of_b) = (a.len_of(Axis(0)), b.len_of(Axis(0)));
+        self.solve_each(of_a.max(of_b), |solver, k| {
+            if k < of_a.min(of_b) {
+                return solver.solve_pencil(&a.index_axis(Axis(0), k), &b.index_axis(Axis(0), k));
             }
-            input::checked_pencil(
-                &a.index_axis(Axis(0), k),
-                &b.index_axis(Axis(0), k),
-                |pencil| self.run(pencil, None, threads, mode),
-            )
+            let (rows, columns) = (0, 0);
+            let message = format!("the stack A has {of_a} matrices, but B has {of_b}");
+            Err(Error::new(
+                ErrorKind::ShapesDiffer { rows, columns },
+                message,
+            ))
         })
     }
 
@@ -386,34 +353,19 @@ impl Solver {
         count: usize,
         solve: impl Fn(&Self, usize) -> Result<Eigen, Error> + Sync,
     ) -> Vec<Result<Eigen, Error>> {
-        self.each_of(count, |k, threads, mode| {
-            mode.resume(|| solve(&self.clone().threads(threads), k))
-        })
-    }
-
-    /// Runs `solve` for each index in parallel, with the number of threads that it may use itself.
-    fn each_of(
-        &self,
-        count: usize,
-        solve: impl Fn(usize, usize, CallersMode) -> Result<Eigen, Error> + Sync,
-    ) -> Vec<Result<Eigen, Error>> {
         let threads = self.thread_count();
         let part = count
             .div_ceil(threads.saturating_mul(PARTS_PER_THREAD))
             .max(1);
         let mut results: Vec<Vec<_>> = (0..count.div_ceil(part)).map(|_| Vec::new()).collect();
-        let threads_each = if count == 1 { threads } else { 1 };
+        let solver = &self.clone().threads(if count == 1 { threads } else { 1 });
         in_standard_mode(|mode| {
+            let solve_part = |(first, results): (usize, &mut Vec<_>), _: &Exec| {
+                let indices = first..count.min(first + part);
+                mode.resume(|| results.extend(indices.map(|k| solve(solver, k))));
+            };
             let tasks = (0..count).step_by(part).zip(&mut results).collect();
-            Exec::new(threads, self.tuning).in_parallel(
-                tasks,
-                |(first, results): (usize, &mut Vec<_>), _| {
-                    results.extend(
-                        (first..count.min(first + part))
-                            .map(|k| guarded(|_| solve(k, threads_each, mode))),
-                    );
-                },
-            );
+            Exec::new(threads, self.tuning).in_parallel(tasks, solve_part);
         });
         results.into_iter().flatten().collect()
     }
@@ -426,16 +378,24 @@ impl Solver {
         }
     }
 
+    fn run_from<G: Element>(
+        &self,
+        input: &Input<'_>,
+        guess: &ArrayRef2<G>,
+        mode: CallersMode,
+    ) -> Result<Eigen, Error> {
+        self.run(input, Some(checked_guess(guess, input.order)?), mode)
+    }
+
     fn run(
         &self,
         input: &Input<'_>,
         guess: Option<Mat>,
-        threads: usize,
         mode: CallersMode,
     ) -> Result<Eigen, Error> {
         let method = self.method(input, guess.is_some())?;
         let control = &Control::new(input, self.work_budget, self.progress.clone(), mode);
-        let exec = &control.watch(Exec::new(threads, self.tuning));
+        let exec = &control.watch(Exec::new(self.thread_count(), self.tuning));
         let solve = Solve {
             input,
             wanted: &self.wanted,

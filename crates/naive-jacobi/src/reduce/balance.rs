@@ -1,14 +1,12 @@
-//! Scaling and balancing by powers of two.
+//! Balancing by powers of two.
 //!
 //! The diagonal similarity of least Frobenius norm minimises a convex function of its logarithms.
 //! Sweeping over rows, as LAPACK does, takes n² sweeps to get there on a chain and so stops far
 //! short. Newton's method takes a few solves with the Laplacian of the matrix's graph.
 
-use super::Scaled;
-use super::laplacian::{Edge, descent};
-use nj_certify::Problem;
-use nj_dense::float::{exponent, largest_part, modulus, pow2, scale, scale_complex};
-use nj_dense::{Mat, Wide, c64, with_simd};
+use super::laplacian::{Edge, descent, log_norm, rough_exp2};
+use nj_dense::float::{exponent, largest_part, modulus, pow2, scale_complex};
+use nj_dense::{Mat, c64};
 
 /// An entry counts as sizeable from this share of the root mean square.
 const SIZEABLE: f64 = pow2(-10);
@@ -16,8 +14,6 @@ const SIZEABLE: f64 = pow2(-10);
 const WELL_MIXED: f64 = 0.5;
 /// Rows and columns are alike, and a scaling is not worth undoing, within this factor.
 const LIKE: f64 = 8.0;
-/// Entries up to 2 to this power times the blocks are no danger to the exponent range.
-pub const HARMLESS_EXCESS: i32 = 40;
 /// Newton's method is left after this many steps, or a step that gains fewer bits than this: on the
 /// plain norm, and then on that in the local scale. What such a step leaves is of second order.
 const STEP_LIMIT: usize = 24;
@@ -25,80 +21,6 @@ const COARSE_GAIN: f64 = 1.0;
 const FINE_GAIN: f64 = 0.01;
 /// A step that gains this many bits began far from the optimum, and a longer one is tried.
 const FAR_GAIN: f64 = 0.1;
-
-/// 2⁻ᵉD⁻¹AD, of Frobenius norm in [1, 2) unless it is zero. D balances an irreducible matrix.
-pub fn scaled(mut a: Wide, is_irreducible: bool) -> Scaled {
-    let is_hermitian = a.words().len() == 1 && super::is_hermitian(a.hi());
-    let d = if is_irreducible && !is_hermitian {
-        exponents(a.hi())
-    } else {
-        Vec::new()
-    };
-    let mut top = 0;
-    if !d.is_empty() {
-        let column = |j: usize| {
-            let planes = a.hi().column(j).chunks_exact(a.hi().height());
-            let entries = planes
-                .flat_map(|plane| plane.iter().zip(&d))
-                .filter(|(x, _)| **x != 0.0);
-            entries.map(|(&x, e)| exponent(x) + d[j] - e).max()
-        };
-        top = (0..d.len()).filter_map(column).max().unwrap_or(0);
-        scale_entries(&mut a, |i, j| d[j] - d[i] - top);
-    }
-    let (a, e) = normalised(a);
-    let negated = d.iter().map(|e| -e).collect();
-    Scaled {
-        problem: Problem { a, b: None },
-        exponent: top + e,
-        shift: None,
-        second_exponent: 0,
-        balancing: [d, negated],
-        is_hermitian,
-        operator: None.into(),
-    }
-}
-
-/// 2⁻ᵉA, of Frobenius norm in [1, 2) unless it is zero, and e.
-pub fn normalised(mut a: Wide) -> (Wide, i32) {
-    let (norm, mut total) = (a.hi().norm(), 0);
-    if norm == 0.0 {
-        return (a, 0);
-    }
-    if !norm.is_normal() {
-        total = exponent(a.hi().largest_entry());
-        scale_entries(&mut a, |_, _| -total);
-    }
-    let e = exponent(if norm.is_normal() {
-        norm
-    } else {
-        a.hi().norm()
-    });
-    if e != 0 {
-        scale_entries(&mut a, |_, _| -e);
-    }
-    (a, total + e)
-}
-
-/// Multiplies entry (i, j) by 2 to a power. An entry that underflows stays in the pattern.
-#[inline]
-pub fn scale_entries(a: &mut Wide, power: impl Fn(usize, usize) -> i32) {
-    for word in a.words_mut() {
-        for j in 0..word.cols() {
-            let (re, im) = word.planes_mut(j);
-            for plane in [re, im] {
-                for (i, x) in plane.iter_mut().enumerate() {
-                    let scaled = scale(*x, power(i, j).clamp(-3000, 3000));
-                    *x = if (scaled == 0.0) & (*x != 0.0) {
-                        f64::from_bits(1).copysign(*x)
-                    } else {
-                        scaled
-                    };
-                }
-            }
-        }
-    }
-}
 
 /// log₂ of the condition number of the D that balances an irreducible matrix.
 pub fn span(a: &Mat) -> i32 {
@@ -113,7 +35,7 @@ fn span_of(d: &[i32]) -> i32 {
 }
 
 /// log₂ D, or nothing if balancing has little to gain.
-fn exponents(a: &Mat) -> Vec<i32> {
+pub fn exponents(a: &Mat) -> Vec<i32> {
     let are_alike = |(row, column): (f64, f64)| row <= LIKE * column && column <= LIKE * row;
     if density(a, a.norm()) >= WELL_MIXED
         && a.row_norms()
@@ -293,32 +215,4 @@ fn line_search(edges: &[Edge], x: &[f64], direction: &[f64], norm: f64) -> Optio
         }
     }
     Some(best)
-}
-
-/// log₂ of the off-diagonal norm after scaling by 2ˣ.
-pub fn log_norm(edges: &[Edge], x: &[f64]) -> f64 {
-    let mut levels: Vec<f64> = edges.iter().map(|edge| edge.at(x)).collect();
-    with_simd!(|_simd| {
-        let top = levels
-            .iter()
-            .fold(i32::MIN, |top, &level| top.max(level as i32));
-        let top = f64::from(top);
-        levels
-            .iter_mut()
-            .for_each(|level| *level = rough_exp2(2.0 * (*level - top)));
-        top + 0.5 * nj_dense::sum(&levels).log2()
-    })
-}
-
-/// 2ˣ to seven digits, for x below 1000. It is about 2⁻⁹⁰⁰ at least.
-#[inline(always)]
-pub fn rough_exp2(x: f64) -> f64 {
-    /// Adding this leaves the nearest integer in the low bits.
-    const ROUNDER: f64 = 1.5 * pow2(52);
-    let x = if x < -900.0 { -900.0 } else { x };
-    let rounded = x + ROUNDER;
-    let y = (x - (rounded - ROUNDER)) * std::f64::consts::LN_2;
-    let taylor = [720.0, 120.0, 24.0, 6.0, 2.0, 1.0, 1.0].map(f64::recip);
-    let series = taylor.into_iter().fold(0.0, |sum, term| sum * y + term);
-    series * f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52)
 }

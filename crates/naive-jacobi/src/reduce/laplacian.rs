@@ -1,5 +1,6 @@
 //! Least squares on the graph of a matrix, for balancing.
 
+use nj_dense::float::pow2;
 use nj_dense::{Mat, with_simd};
 
 /// With an edge for one pair of vertices in this many, a dense matrix multiplies faster.
@@ -135,4 +136,32 @@ pub fn descent(
             .for_each(|(r, q)| *r -= length * q);
     }
     x
+}
+
+/// log₂ of the off-diagonal norm after scaling by 2ˣ.
+pub fn log_norm(edges: &[Edge], x: &[f64]) -> f64 {
+    let mut levels: Vec<f64> = edges.iter().map(|edge| edge.at(x)).collect();
+    with_simd!(|_simd| {
+        let top = levels
+            .iter()
+            .fold(i32::MIN, |top, &level| top.max(level as i32));
+        let top = f64::from(top);
+        levels
+            .iter_mut()
+            .for_each(|level| *level = rough_exp2(2.0 * (*level - top)));
+        top + 0.5 * nj_dense::sum(&levels).log2()
+    })
+}
+
+/// 2ˣ to seven digits, for x below 1000. It is about 2⁻⁹⁰⁰ at least.
+#[inline(always)]
+pub fn rough_exp2(x: f64) -> f64 {
+    /// Adding this leaves the nearest integer in the low bits.
+    const ROUNDER: f64 = 1.5 * pow2(52);
+    let x = if x < -900.0 { -900.0 } else { x };
+    let rounded = x + ROUNDER;
+    let y = (x - (rounded - ROUNDER)) * std::f64::consts::LN_2;
+    let taylor = [720.0, 120.0, 24.0, 6.0, 2.0, 1.0, 1.0].map(f64::recip);
+    let series = taylor.into_iter().fold(0.0, |sum, term| sum * y + term);
+    series * f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52)
 }

@@ -26,9 +26,9 @@ pub struct Start {
 }
 
 /// The cheapest basis that suits the block. `operator` is what the reduction of a pencil found.
-pub fn start(block: &Scaled, budget: u64, exec: &Exec) -> Start {
+pub fn start(block: &Scaled, operator: Option<Operator>, budget: u64, exec: &Exec) -> Start {
     let problem = &block.problem;
-    match block.operator.take() {
+    match operator {
         None if problem.b.is_some() => undivided(problem, exec),
         None => {
             let rough = Rough::of(problem.a.hi(), block.is_hermitian, exec);
