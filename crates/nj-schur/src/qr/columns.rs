@@ -1,10 +1,15 @@
 //! Applies the transformations of a window to long columns. A bulge moves on by one column at each
 //! step, so each step loads and stores only one, and the others stay in registers.
 
-use super::sweep::Run;
 use super::{Bulge, Planes};
 use nj_dense::simd::{Lanes, Simd};
 use nj_dense::{Exec, Mat, Real, with_simd};
+
+/// The transformations by which one bulge moved through a window, from the row `first` on.
+pub struct Run<B> {
+    pub first: usize,
+    pub steps: Vec<B>,
+}
 
 /// Multiplies the first `rows` rows of M by every Gᴴ. Its first column stands for row `origin`.
 pub fn on_columns_in_turn<T: Real, B: Bulge>(

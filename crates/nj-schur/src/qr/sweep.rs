@@ -3,7 +3,7 @@
 //! The chain moves a window at a time. What lies outside the window receives its transformations
 //! afterwards, a few rows at a time in registers; the rows to its right are transposed for that.
 
-use super::columns::on_columns_in_turn;
+use super::columns::{Run, on_columns_in_turn};
 use super::{Bulge, Iteration, Shifts};
 use nj_dense::simd::Simd;
 use nj_dense::{Mat, Path, Real, with_simd};
@@ -15,12 +15,6 @@ const CHAIN: usize = 8;
 const ADVANCE: usize = 24;
 /// The multiply-adds of one step, for each row of the matrix.
 const STEP_WORK: usize = 24;
-
-/// The transformations by which one bulge moved through a window, from the row `first` on.
-pub struct Run<B> {
-    pub first: usize,
-    pub steps: Vec<B>,
-}
 
 impl<T: Real> Iteration<'_, T> {
     /// Applies these shifts to an unreduced block.
