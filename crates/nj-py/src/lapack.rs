@@ -53,9 +53,10 @@ macro_rules! forward {
     (@type $argument:ident) => { Argument };
 }
 
-forward!(dgeev_(jobvl jobvr n a lda wr wi vl ldvl vr ldvr work lwork; _jobvl_len _jobvr_len));
-forward!(cgeev_(jobvl jobvr n a lda w vl ldvl vr ldvr work lwork rwork; _jobvl_len _jobvr_len));
-forward!(zgeev_(jobvl jobvr n a lda w vl ldvl vr ldvr work lwork rwork; _jobvl_len _jobvr_len));
+// ndarray-linalg passes no lengths to `?geev`.
+forward!(dgeev_(jobvl jobvr n a lda wr wi vl ldvl vr ldvr work lwork;));
+forward!(cgeev_(jobvl jobvr n a lda w vl ldvl vr ldvr work lwork rwork;));
+forward!(zgeev_(jobvl jobvr n a lda w vl ldvl vr ldvr work lwork rwork;));
 forward!(cgees_(jobvs sort select n a lda sdim w vs ldvs work lwork rwork bwork; _jobvs_len _sort_len));
 forward!(cgehrd_(n ilo ihi a lda tau work lwork;));
 forward!(cunghr_(n ilo ihi a lda tau work lwork;));

@@ -20,6 +20,11 @@ fn expect_room(bytes: usize) -> Result<(), LapackError> {
     }
 }
 
+/// Asks for what a call is about to allocate, and for the buffer of OpenBLAS beside it.
+pub fn expect_room_for_call(bytes: usize) -> Result<(), LapackError> {
+    expect_room(bytes + BLAS_BUFFER)
+}
+
 /// The column-major zero matrix of order `n`.
 pub fn zeros<T: Scalar>(n: usize) -> Result<Array2<T>, LapackError> {
     expect_room(n * n * size_of::<T>())?;
@@ -68,7 +73,7 @@ pub fn with_workspace<T: Scalar>(
         .to_f32()
         .map_or(0.0, f32::next_up) as c_int)
         .max(1);
-    expect_room(length as usize * size_of::<T>() + BLAS_BUFFER)?;
+    expect_room_for_call(length as usize * size_of::<T>())?;
     let mut work = vec![T::zero(); length as usize];
     call(work.as_mut_ptr(), &length, &mut info);
     (info == 0)

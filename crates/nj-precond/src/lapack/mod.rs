@@ -51,7 +51,7 @@ fn check_foreign(routine: &'static str) -> Result<(), LapackError> {
 /// ```
 pub fn eig_f64(a: ArrayView2<f64>) -> Result<Eigenpairs<c64>, LapackError> {
     check_foreign("dgeev")?;
-    in_standard_mode(|_| geev::real(a))
+    in_standard_mode(|_| geev::eig(a, "dgeev"))
 }
 
 /// The eigenvalues and right eigenvectors of a complex matrix by `zgeev`.
@@ -65,12 +65,12 @@ pub fn eig_f64(a: ArrayView2<f64>) -> Result<Eigenpairs<c64>, LapackError> {
 /// ```
 pub fn eig_c64(a: ArrayView2<c64>) -> Result<Eigenpairs<c64>, LapackError> {
     check_foreign("zgeev")?;
-    in_standard_mode(|_| geev::complex(a, routines::zgeev_, "zgeev"))
+    in_standard_mode(|_| geev::eig(a, "zgeev"))
 }
 
 /// The eigenvalues and right eigenvectors by `cgeev`.
 pub(crate) fn eig_c32(a: ArrayView2<c32>) -> Result<Eigenpairs<c32>, LapackError> {
-    geev::complex(a, routines::cgeev_, "cgeev")
+    geev::eig(a, "cgeev")
 }
 
 /// Solves the real pencil `Av = λBv` by the QZ algorithm of `dggev`.

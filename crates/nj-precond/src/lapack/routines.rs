@@ -1,14 +1,9 @@
-//! The Fortran routines, with the arguments' names from LAPACK's documentation.
+//! The routines that ndarray-linalg lacks, with the arguments' names from LAPACK's documentation.
 //!
-//! Fortran takes the length of each string as a further argument, after all the others. lax and
-//! lapack-sys leave these out, so we declare the routines ourselves.
+//! Fortran takes the length of each string as a further argument, after all the others. lapack-sys
+//! leaves these out, so we declare the routines ourselves.
 
 use std::ffi::{c_int, c_void};
-
-use num_complex::Complex;
-
-// A provider that a Cargo feature chooses is linked only if this crate is named.
-use ndarray_linalg as _;
 
 use crate::{c32, c64};
 
@@ -20,33 +15,8 @@ pub fn job(wanted: bool) -> &'static u8 {
     if wanted { &b'V' } else { &b'N' }
 }
 
-/// `cgeev` or `zgeev`.
-#[rustfmt::skip]
-pub type ComplexGeev<R> = unsafe extern "C" fn(
-    &u8, &u8, &c_int, *mut Complex<R>, &c_int, *mut Complex<R>,
-    *mut Complex<R>, &c_int, *mut Complex<R>, &c_int,
-    *mut Complex<R>, &c_int, *mut R, &mut c_int, usize, usize,
-);
-
 #[rustfmt::skip]
 unsafe extern "C" {
-    pub fn dgeev_(
-        jobvl: &u8, jobvr: &u8, n: &c_int, a: *mut f64, lda: &c_int, wr: *mut f64, wi: *mut f64,
-        vl: *mut f64, ldvl: &c_int, vr: *mut f64, ldvr: &c_int,
-        work: *mut f64, lwork: &c_int, info: &mut c_int, jobvl_len: usize, jobvr_len: usize,
-    );
-    pub fn cgeev_(
-        jobvl: &u8, jobvr: &u8, n: &c_int, a: *mut c32, lda: &c_int, w: *mut c32,
-        vl: *mut c32, ldvl: &c_int, vr: *mut c32, ldvr: &c_int,
-        work: *mut c32, lwork: &c_int, rwork: *mut f32, info: &mut c_int,
-        jobvl_len: usize, jobvr_len: usize,
-    );
-    pub fn zgeev_(
-        jobvl: &u8, jobvr: &u8, n: &c_int, a: *mut c64, lda: &c_int, w: *mut c64,
-        vl: *mut c64, ldvl: &c_int, vr: *mut c64, ldvr: &c_int,
-        work: *mut c64, lwork: &c_int, rwork: *mut f64, info: &mut c_int,
-        jobvl_len: usize, jobvr_len: usize,
-    );
     pub fn dggev_(
         jobvl: &u8, jobvr: &u8, n: &c_int, a: *mut f64, lda: &c_int, b: *mut f64, ldb: &c_int,
         alphar: *mut f64, alphai: *mut f64, beta: *mut f64,
