@@ -2,9 +2,11 @@
 
 use std::fmt;
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Zip};
 use nj_core::{InputError, Run};
 use nj_dense::Halt;
+use num_complex::Complex;
+use twofloat::TwoFloat;
 
 use crate::c64;
 use crate::lapack::LapackError;
@@ -28,6 +30,12 @@ impl Decomposition {
     /// What that rounding took from the two-word diagonal. Not all of these bits are right.
     pub fn low_words(&self) -> ArrayView1<'_, c64> {
         self.low_words.view()
+    }
+
+    /// The eigenvalues in double-double: the sums of [`values`](Self::values) and
+    /// [`low_words`](Self::low_words).
+    pub fn double_double_values(&self) -> Array1<Complex<TwoFloat>> {
+        double_doubles(self.values(), self.low_words())
     }
 
     /// The eigenvectors as columns, if they were asked for.
@@ -65,6 +73,20 @@ impl Preconditioned {
     pub fn matrix(&self) -> ArrayView2<'_, c64> {
         self.matrix.view()
     }
+
+    /// The diagonal of `V⁻¹AV` in double-double, as the Jacobi cycles keep it.
+    pub fn double_double_diagonal(&self) -> Array1<Complex<TwoFloat>> {
+        double_doubles(self.matrix.diag(), self.low_words.view())
+    }
+}
+
+fn double_doubles(high: ArrayView1<c64>, low: ArrayView1<c64>) -> Array1<Complex<TwoFloat>> {
+    Zip::from(high).and(low).map_collect(|high, low| {
+        Complex::new(
+            TwoFloat::new_add(high.re, low.re),
+            TwoFloat::new_add(high.im, low.im),
+        )
+    })
 }
 
 /// Why a method gave no result.
