@@ -181,19 +181,18 @@ pub struct InputArgs {
 
 impl InputArgs {
     pub fn options(&self) -> Options {
-        Options {
-            basic: ReadOptions {
-                max_order: self.max_order,
-                header_rows: self.header_rows,
-                label_columns: self.label_columns,
-                decimal: self.decimal,
-            },
-            select: self.select.clone(),
-            layout: self.layout,
-            size: self.size,
-            symmetric: self.symmetric,
-            align: self.align,
-        }
+        let mut options = Options::from(ReadOptions {
+            max_order: self.max_order,
+            header_rows: self.header_rows,
+            label_columns: self.label_columns,
+            decimal: self.decimal,
+        });
+        options.select = self.select.clone();
+        options.layout = self.layout;
+        options.size = self.size;
+        options.symmetric = self.symmetric;
+        options.align = self.align;
+        options
     }
 }
 

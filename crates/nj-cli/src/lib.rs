@@ -1,11 +1,10 @@
-//! The parts of the `nj` command. This library exists for the command's own tests and fuzzer and
-//! has no stable interface: to compute eigenvalues from Rust, depend on `naive-jacobi`.
+//! The parts of the `nj` command. This library exists for the command's own tests. To compute
+//! eigenvalues from Rust, depend on `naive-jacobi`, and to read files, on `nj-read`.
 
 mod args;
 mod command;
 mod compare;
 mod failure;
-pub mod input;
 pub mod memory;
 mod output;
 mod progress;
@@ -13,3 +12,4 @@ mod solve;
 mod spectrum;
 
 pub use command::run;
+pub use nj_read as input;

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use naive_jacobi::{Eigen, Error, Solver, c64};
 use ndarray::Array2;
-use nj_cli::input::{ReadOptions, read_matrix};
 use nj_gallery::Draw;
+use nj_read::{ReadOptions, read_matrix};
 
 use crate::outcome::Outcome;
 

@@ -1,0 +1,47 @@
+//! A table with two columns, `NAME_re` and `NAME_im`, for each one of the matrix, as `nj` writes
+//! its vectors.
+
+use num_complex::Complex64;
+
+use super::labels::Frame;
+use super::row::Row;
+use super::square::Evaluator;
+use crate::matrix::{Entries, checked_order};
+use crate::number::Notation;
+use crate::{Input, ReadError};
+
+/// The frame, if the rows are a square under such a header, with at most one column of labels.
+pub fn frame<'r, 'a>(rows: &'r [Row<'a>]) -> Option<Frame<'r, 'a>> {
+    let (headings @ [header], body @ [_, ..]) = rows.split_at_checked(1)? else {
+        return None;
+    };
+    let left = header
+        .len()
+        .checked_sub(2 * body.len())
+        .filter(|&left| left <= 1)?;
+    let is_pair = |place| {
+        let name = header.cell(place).text().strip_suffix("_re");
+        name.is_some() && name == header.cell(place + 1).text().strip_suffix("_im")
+    };
+    let is_paired = (left..header.len()).step_by(2).all(is_pair);
+    (is_paired && body.iter().all(|row| row.len() == header.len())).then_some(Frame {
+        headings,
+        body,
+        left,
+    })
+}
+
+pub fn read(frame: Frame, notation: Notation, max_order: usize) -> Result<Input, ReadError> {
+    let order = checked_order(frame.body.len(), frame.body.len(), max_order)?;
+    let mut matrix = Entries::zeros(order)?;
+    let mut evaluator = Evaluator::new(notation);
+    for (i, row) in frame.body.iter().enumerate() {
+        for j in 0..order {
+            let mut part = |place| evaluator.value(row.cell(frame.left + place), place);
+            matrix.set(i, j, part(2 * j)? + Complex64::I * part(2 * j + 1)?)?;
+        }
+    }
+    let mut input = Input::from(matrix.finish());
+    input.notes.extend(evaluator.note());
+    Ok(input)
+}

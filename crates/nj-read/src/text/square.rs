@@ -1,0 +1,105 @@
+//! From rows of cells to the matrix.
+
+use super::cells::Cell;
+use super::labels::Frame;
+use super::row::Row;
+use crate::error::quote;
+use crate::matrix::{Entries, checked_order};
+use crate::number::{self, Notation};
+use crate::{Input, ReadError};
+use num_complex::Complex64;
+
+/// Reads the values of cells, and keeps count of the fractions that had to be rounded.
+pub struct Evaluator<'a> {
+    notation: Notation,
+    rounded: Option<(Cell<'a>, usize)>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(notation: Notation) -> Self {
+        Self {
+            notation,
+            rounded: None,
+        }
+    }
+
+    /// The value of the cell that is at this place among the entries of its row, counted from 0.
+    pub fn value(&mut self, cell: Cell<'a>, place: usize) -> Result<Complex64, ReadError> {
+        let text = cell.text();
+        let number = self.notation.number(text).map_err(|fault| {
+            cell.error(format!("entry {}: {}", place + 1, fault.describe(text)))
+        })?;
+        if number.is_rounded_fraction {
+            self.rounded.get_or_insert((cell, 0)).1 += 1;
+        }
+        Ok(number.value)
+    }
+
+    pub fn note(&self) -> Option<String> {
+        let (first, count) = self.rounded?;
+        let first = quote(first.text());
+        let subject = match count {
+            1 => format!("the fraction {first} was"),
+            _ => format!("{count} fractions, such as {first}, were"),
+        };
+        Some(format!(
+            "{subject} rounded to the nearest double; the results are those of the rounded matrix"
+        ))
+    }
+}
+
+/// Reads the entries of the frame. `places` says where each of its columns goes in the matrix.
+pub fn read(
+    frame: Frame,
+    notation: Notation,
+    places: Option<&[usize]>,
+    max_order: usize,
+) -> Result<Input, ReadError> {
+    let (height, width) = (frame.body.len(), frame.width());
+    let last_line = || frame.body.last().map_or(1, |row| row.line.number());
+    let order = checked_order(height, width, max_order);
+    // A bad entry explains more than the shape that it causes, but is not sought in a matrix
+    // that is too large.
+    let mut matrix = match &order {
+        Ok(order) => Some(Entries::zeros(*order)?),
+        Err(error) if height == width => return Err(error.clone().on_line(last_line())),
+        Err(_) => None,
+    };
+    let mut evaluator = Evaluator::new(notation);
+    for (i, row) in frame.body.iter().enumerate() {
+        for (j, cell) in row.cells_from(frame.left).enumerate() {
+            let value = evaluator.value(cell, j)?;
+            if let Some(matrix) = matrix.as_mut().filter(|_| j < width) {
+                matrix.set(i, places.map_or(j, |places| places[j]), value)?;
+            }
+        }
+        let length = row.len() - frame.left;
+        if length != width {
+            return Err(row.line.error(format!(
+                "the rows are ragged: this one has length {length}, others {width}"
+            )));
+        }
+    }
+    order.map_err(|error| error.on_line(last_line()))?;
+    let mut input = Input::from(matrix.expect("a square has a matrix").finish());
+    input.notes.extend(evaluator.note());
+    Ok(input)
+}
+
+/// `1 -2i` is two entries to MATLAB and one to NumPy. It is taken as one only where two fail
+/// and every entry of the matrix then has both parts, as NumPy prints them.
+pub fn with_either_spacing<'a>(
+    rows: &mut [Row<'a>],
+    read: impl Fn(&mut [Row<'a>]) -> Result<Input, ReadError>,
+) -> Result<Input, ReadError> {
+    read(rows).or_else(|error| {
+        for row in rows.iter_mut() {
+            row.join_neighbours(Cell::joined_with_imaginary_part);
+            let mut numbers = row.cells().filter(|cell| number::is_number(cell.text()));
+            if !numbers.all(|cell| number::has_both_parts(cell.text())) {
+                return Err(error);
+            }
+        }
+        read(rows)
+    })
+}

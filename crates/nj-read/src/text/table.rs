@@ -1,0 +1,102 @@
+//! A table of entries, with or without titles and labels.
+
+use super::cells::{self, Separator};
+use super::labels::{self, Frame};
+use super::row::Row;
+use super::{alignment, blocks, decimal, display, list, parts, square};
+use crate::limits::CellBudget;
+use crate::lines::Line;
+use crate::number::Notation;
+use crate::{Input, Options, ReadError};
+
+/// `common_exponent` is the power of ten that a display has taken out of every entry.
+pub fn read(
+    lines: &[Line],
+    separator: Separator,
+    common_exponent: i32,
+    mut budget: CellBudget,
+    options: &Options,
+) -> Result<Input, ReadError> {
+    let mut rows = Vec::with_capacity(lines.len());
+    for &line in lines {
+        let row = Row::of(line, cells::split(line, separator), &mut budget)?;
+        rows.extend(Some(row).filter(|row| !row.is_empty()));
+    }
+    display::remove_footer(&mut rows);
+    blocks::join_captioned(&mut rows)?;
+    if separator == Separator::Spaces {
+        blocks::join_labelled(&mut rows);
+    }
+    if options.layout.is_none() {
+        list::refuse_listing(&rows)?;
+    }
+    if options.basic.label_columns.is_none() {
+        labels::remove_blank_margin(&mut rows);
+    }
+    let reader = Reader {
+        separator,
+        common_exponent,
+        options,
+    };
+    if let Some(frame) = parts::frame(&rows) {
+        return parts::read(frame, reader.notation(frame)?, options.basic.max_order);
+    }
+    let read = |rows: &mut [Row]| reader.with_either_slash(rows);
+    if separator == Separator::Spaces {
+        square::with_either_spacing(&mut rows, read)
+    } else {
+        read(&mut rows)
+    }
+}
+
+struct Reader<'o> {
+    separator: Separator,
+    common_exponent: i32,
+    options: &'o Options,
+}
+
+impl Reader<'_> {
+    /// `2020/21` is a label only where it gives no square as a fraction, and no entry is one.
+    fn with_either_slash(&self, rows: &mut [Row]) -> Result<Input, ReadError> {
+        let frame = |rows| labels::frame(rows, &self.options.basic);
+        let error = match frame(rows).and_then(|frame| self.read(frame)) {
+            Err(error) => error,
+            input => return input,
+        };
+        let has_slash = |cell: cells::Cell| cell.text().contains('/');
+        if !Frame::bare(rows).entries().any(has_slash) {
+            return Err(error);
+        }
+        rows.iter_mut().for_each(|row| row.reads_fractions = false);
+        let input = labels::frame(rows, &self.options.basic)
+            .ok()
+            .filter(|frame| !frame.entries().any(has_slash))
+            .and_then(|frame| self.read(frame).ok());
+        rows.iter_mut().for_each(|row| row.reads_fractions = true);
+        let mut input = input.ok_or(error)?;
+        let note = "the cells with a `/` were taken for labels, not fractions";
+        input.notes.push(note.into());
+        Ok(input)
+    }
+
+    fn read(&self, frame: Frame) -> Result<Input, ReadError> {
+        let notation = self.notation(frame)?;
+        let pairing = alignment::pair(frame, self.options.align);
+        let places = pairing.as_ref().ok().and_then(|p| p.places.as_deref());
+        let mut input = square::read(frame, notation, places, self.options.basic.max_order)
+            .map_err(|error| list::advise(labels::advise(error, frame), frame))?;
+        input.notes.extend(pairing?.note);
+        if self.options.layout.is_none() {
+            input.notes.extend(list::suspect(frame)?);
+        }
+        input.labels = alignment::row_names(frame, self.separator);
+        Ok(input)
+    }
+
+    fn notation(&self, frame: Frame) -> Result<Notation, ReadError> {
+        Ok(Notation {
+            common_exponent: self.common_exponent,
+            ..decimal::notation(frame.entries(), self.separator, self.options.basic.decimal)?
+        })
+    }
+}
