@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::binary::{archive, mat, npy, packing};
+use super::binary::archive::{self, Archive};
+use super::binary::{mat, npy, packing, scipy, workbook};
 use super::lines::Line;
 use super::{Input, Options, ReadError, encoding, limits, market, selection, text};
 
@@ -43,6 +44,9 @@ const FOREIGN_FORMATS: [(&[u8], usize, &str); 17] = [
     (b"ustar  \0", 257, "a tar archive; unpack it first"),
 ];
 
+/// Members by which workbooks of other kinds are known.
+const OTHER_WORKBOOKS: [&str; 3] = ["xl/workbook.bin", "content.xml", "Index/Document.iwa"];
+
 /// Reads bytes that lay inside `depth` archives.
 pub fn read(bytes: Cow<'_, [u8]>, options: &Options, depth: usize) -> Result<Input, ReadError> {
     let max_order = options.basic.max_order;
@@ -53,7 +57,7 @@ pub fn read(bytes: Cow<'_, [u8]>, options: &Options, depth: usize) -> Result<Inp
         return read(unpacked.into(), options, depth);
     }
     if archive::is_zip(&bytes) {
-        return archive::read(bytes, options, limits::deeper(depth, "the archives")?);
+        return read_archive(bytes, options, limits::deeper(depth, "the archives")?);
     }
     if bytes.starts_with(npy::MAGIC) {
         selection::refuse(options)?;
@@ -78,4 +82,30 @@ pub fn read(bytes: Cow<'_, [u8]>, options: &Options, depth: usize) -> Result<Inp
         }
         None => text::read(text, options),
     }
+}
+
+/// Reads a zip archive whose members lie at this depth.
+fn read_archive(bytes: Cow<'_, [u8]>, options: &Options, depth: usize) -> Result<Input, ReadError> {
+    let max_order = options.basic.max_order;
+    let mut archive = Archive::open(&bytes, max_order)?;
+    if archive.has(workbook::CONTENTS) {
+        return workbook::read(&bytes, &mut archive, options);
+    }
+    if OTHER_WORKBOOKS.iter().any(|name| archive.has(name)) {
+        return Err(ReadError::new(
+            "this workbook is not .xlsx; save the sheet as .xlsx or CSV",
+        ));
+    }
+    if scipy::is_sparse_matrix(&archive) && options.select.is_none() {
+        return scipy::read(&mut archive, max_order).map(Input::from);
+    }
+    let (name, select) = archive.choose(options)?;
+    let member = archive.member(&name)?;
+    drop(archive);
+    drop(bytes);
+    let options = Options {
+        select,
+        ..options.clone()
+    };
+    read(member.into(), &options, depth)
 }

@@ -6,11 +6,7 @@ use std::io::Cursor;
 use zip::ZipArchive;
 
 use super::packing::Unpacker;
-use super::{scipy, workbook};
-use crate::{Input, Options, ReadError, format, selection};
-
-/// Members by which workbooks of other kinds are known.
-const OTHER_WORKBOOKS: [&str; 3] = ["xl/workbook.bin", "content.xml", "Index/Document.iwa"];
+use crate::{Options, ReadError, selection};
 
 pub struct Archive<'a> {
     zip: ZipArchive<Cursor<&'a [u8]>>,
@@ -22,35 +18,13 @@ pub fn is_zip(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06")
 }
 
-/// Reads an archive whose members lie at this depth.
-pub fn read(bytes: Cow<'_, [u8]>, options: &Options, depth: usize) -> Result<Input, ReadError> {
-    let max_order = options.basic.max_order;
-    let unpacker = Unpacker::new("the zip archive", max_order);
-    let zip = ZipArchive::new(Cursor::new(&*bytes)).map_err(|cause| unpacker.damaged(cause))?;
-    let mut archive = Archive { zip, unpacker };
-    if archive.has(workbook::CONTENTS) {
-        return workbook::read(&bytes, &mut archive, options);
+impl<'a> Archive<'a> {
+    pub fn open(bytes: &'a [u8], max_order: usize) -> Result<Self, ReadError> {
+        let unpacker = Unpacker::new("the zip archive", max_order);
+        let zip = ZipArchive::new(Cursor::new(bytes)).map_err(|cause| unpacker.damaged(cause))?;
+        Ok(Self { zip, unpacker })
     }
-    if OTHER_WORKBOOKS.iter().any(|name| archive.has(name)) {
-        return Err(ReadError::new(
-            "this workbook is not .xlsx; save the sheet as .xlsx or CSV",
-        ));
-    }
-    if scipy::is_sparse_matrix(&archive) && options.select.is_none() {
-        return scipy::read(&mut archive, max_order).map(Input::from);
-    }
-    let (name, select) = archive.choose(options)?;
-    let member = archive.member(&name)?;
-    drop(archive);
-    drop(bytes);
-    let options = Options {
-        select,
-        ..options.clone()
-    };
-    format::read(member.into(), &options, depth)
-}
 
-impl Archive<'_> {
     pub fn has(&self, name: &str) -> bool {
         self.zip.index_for_name(name).is_some()
     }
@@ -75,7 +49,7 @@ impl Archive<'_> {
     }
 
     /// The member to read, and what is left to select inside it.
-    fn choose(&self, options: &Options) -> Result<(String, Option<String>), ReadError> {
+    pub fn choose(&self, options: &Options) -> Result<(String, Option<String>), ReadError> {
         // macOS adds a folder of its own to what it packs.
         let is_file = |name: &Cow<str>| !name.ends_with('/') && !name.starts_with("__MACOSX/");
         let members: Vec<(String, String)> = (self.zip.file_names().flatten().filter(is_file))

@@ -5,5 +5,5 @@ mod element;
 pub mod mat;
 pub mod npy;
 pub mod packing;
-mod scipy;
-mod workbook;
+pub mod scipy;
+pub mod workbook;

@@ -2,8 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::nodes::whole_number;
-use super::records::listed;
+use super::records::{listed, whole_number};
 use crate::ReadError;
 use crate::number::{Notation, is_plain_integer};
 use crate::text::cells::Cell;

@@ -2,11 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::records::Records;
+use super::records::{Records, number, whole_number};
 use crate::error::quote;
 use crate::lines::Lines;
 use crate::matrix::checked_order;
-use crate::number::Notation;
 use crate::text::cells::Cell;
 use crate::text::title::Title;
 use crate::{Layout, Options, ReadError};
@@ -166,17 +165,6 @@ impl<'a> Nodes<'a> {
         nodes.sort_by_key(|&(place, _)| place);
         Some(nodes.iter().map(|(_, cell)| cell.label()).collect())
     }
-}
-
-fn number(cell: Cell) -> Option<f64> {
-    Notation::default().real(cell.text()).ok()
-}
-
-/// An index may be written `2.000e+00`, as when a whole array is saved in one format.
-pub fn whole_number(cell: Cell) -> Option<usize> {
-    number(cell)
-        .filter(|&x| x >= 0.0 && x.fract() == 0.0)
-        .map(|x| x as usize)
 }
 
 fn index(cell: Cell) -> Result<usize, ReadError> {

@@ -1,9 +1,8 @@
 //! Splits the lines of a list into indices and values.
 
 use super::header::{Columns, Header};
-use super::nodes::whole_number;
 use crate::lines::{Line, Lines};
-use crate::number::is_plain_integer;
+use crate::number::{Notation, is_plain_integer};
 use crate::text::cells::{self, Cell, Kind, Separator};
 use crate::{Options, ReadError};
 
@@ -164,6 +163,17 @@ pub fn listed(line: Line<'_>) -> Option<Record<'_>> {
         ends: [row, column],
         parts: [Some(value), None],
     })
+}
+
+pub fn number(cell: Cell) -> Option<f64> {
+    Notation::default().real(cell.text()).ok()
+}
+
+/// An index may be written `2.000e+00`, as when a whole array is saved in one format.
+pub fn whole_number(cell: Cell) -> Option<usize> {
+    number(cell)
+        .filter(|&x| x >= 0.0 && x.fract() == 0.0)
+        .map(|x| x as usize)
 }
 
 /// The number of cells up to the last that holds something.
