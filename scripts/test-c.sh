@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Installs a build, then compiles and runs the C and Fortran tests and examples against it.
-# usage: test-c.sh BUILD_FOLDER
+# An earlier copy of crates/nj-c brings its own tests, header and Fortran module.
+# usage: test-c.sh BUILD_FOLDER [EARLIER_COPY]
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 # shellcheck source=scripts/packages.sh
@@ -20,7 +21,14 @@ export PKG_CONFIG_PATH=$work/lib/pkgconfig LD_LIBRARY_PATH=$work/lib${LD_LIBRARY
 read -ra flags < <(pkg-config --cflags --libs naive_jacobi)
 read -ra static_flags < <(pkg-config --cflags --libs --static naive_jacobi)
 module=$(pkg-config --variable fortran_module naive_jacobi)
-sources=$root/crates/nj-c
+sources=${2:-$root/crates/nj-c}
+memory_check=(valgrind --quiet --error-exitcode=1 --leak-check=full)
+if [ $# -gt 1 ]; then
+    cp "$sources/include/naive_jacobi.h" include/
+    module=$sources/include/naive_jacobi.f90
+    # It is slow, and has seen this library with today's tests.
+    memory_check=()
+fi
 strict=(-g -Wall -Wextra -pedantic -Werror)
 c=(cc -std=c11 "${strict[@]}")
 # The tests compare doubles exactly on purpose.
@@ -38,6 +46,6 @@ g++ -std=c++11 "${strict[@]}" -fsyntax-only -x c++ include/naive_jacobi.h
 ./static-example
 LD_PRELOAD=$work/lib/libnaive_jacobi_lapack.so ./preloaded
 for program in c-example c-interface relinked fortran-example fortran-interface; do
-    OPENBLAS_NUM_THREADS=1 valgrind --quiet --error-exitcode=1 --leak-check=full "./$program"
+    OPENBLAS_NUM_THREADS=1 "${memory_check[@]}" "./$program"
 done
 echo "The C and Fortran tests pass."
