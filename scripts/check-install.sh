@@ -7,8 +7,8 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 . "$root/scripts/packages.sh"
 
 COMMAND_ONLY=(calamine clap clap_complete clap_mangen encoding_rs flate2 indicatif lsap ndarray-npy
-    nj-cli nj-read num-bigint plotters serde_json tempfile zip)
-CRATES=(nj-dense nj-certify nj-schur nj-core nj-gallery nj-precond naive-jacobi nj-read nj-cli)
+    nj-cli nj-read plotters serde_json tempfile zip)
+CRATES=(nj-dense nj-exact nj-certify nj-schur nj-core nj-gallery nj-precond naive-jacobi nj-read nj-cli)
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -82,7 +82,7 @@ patches() {
 # With our nj-core out of reach, Cargo must stop and not take the registry's.
 check_foreign_core_is_refused() (
     new_crate without-core "path = '$work/archives/naive-jacobi'"
-    patches nj-dense nj-certify nj-schur nj-precond >>Cargo.toml
+    patches nj-dense nj-exact nj-certify nj-schur nj-precond >>Cargo.toml
     if cargo generate-lockfile 2>log; then fail "nj-core was resolved from the registry"; fi
     grep 'failed to select a version.*nj-core' log || fail "Cargo failed for another reason: $(cat log)"
 )
@@ -95,7 +95,7 @@ check_library git-user "git = 'file://$work/repository'"
 
 echo "From the archives"
 unpack_archives
-patches nj-dense nj-certify nj-schur nj-core nj-precond naive-jacobi nj-read >patches.toml
+patches nj-dense nj-exact nj-certify nj-schur nj-core nj-precond naive-jacobi nj-read >patches.toml
 check_command archive-command --path archives/nj-cli --config "$work/patches.toml"
 check_library archive-user "path = '$work/archives/naive-jacobi'" --config "$work/patches.toml"
 
