@@ -11,7 +11,7 @@ mod watch;
 use naive_jacobi::{Element, c64};
 use numpy::{PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyTuple};
 
 use fields::Fields;
 use options::Options;
@@ -54,8 +54,20 @@ fn solve_as<'py, T: Element + numpy::Element>(
     fields.into_dictionary(py)
 }
 
+/// Calls `function` in the floating-point mode that the bounds assume. Where subnormal numbers are
+/// flushed to zero, NumPy's conversions and comparisons would change the matrix.
+#[pyfunction]
+fn in_standard_mode<'py>(
+    function: &Bound<'py, PyAny>,
+    arguments: &Bound<'py, PyTuple>,
+    keywords: &Bound<'py, PyDict>,
+) -> PyResult<Bound<'py, PyAny>> {
+    nj_dense::in_standard_mode(|_| function.call(arguments, Some(keywords)))
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_function(wrap_pyfunction!(in_standard_mode, module)?)?;
     module.add_function(wrap_pyfunction!(solve, module)?)
 }

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._convert import as_matrices
+from ._mode import in_standard_mode
 from ._options import Options
 from ._result import EigResult, wrap_vectors
 from ._solve import Fields, solve, solve_if_plain, solve_now
@@ -43,15 +44,9 @@ def eig(
         options["left_vectors"] = True
     if not right:
         options["vectors"] = False
-    if guess is None and b is None:
-        fields = solve_if_plain(a, options) or solve(_SOLVE, as_matrices(a), options)
-    elif guess is None:
-        fields = solve(_SOLVE, as_matrices(a, b), options)
-    else:
-        operands = as_matrices(a, guess) if b is None else as_matrices(a, b, guess)
-        fields = solve(_REFINE, operands, options, guess=True)
-    if type(a) is not np.ndarray:
-        wrap_vectors(fields, a)
+    fields = solve_if_plain(a, options) if guess is None and b is None else None
+    if fields is None:
+        fields = _convert_and_solve(a, b, guess, options)
     items = [_homogeneous(fields) if homogeneous_eigvals else fields["values"]]
     if left:
         items.append(fields["left_vectors"])
@@ -71,6 +66,16 @@ def eigvals(
 ) -> Any:
     """The eigenvalues of `eig` as an array. `eig(a, vectors=False)` gives them with bounds."""
     return eig(a, b, right=False, homogeneous_eigvals=homogeneous_eigvals, **options)
+
+
+@in_standard_mode
+def _convert_and_solve(
+    a: ArrayLike, b: ArrayLike | None, guess: ArrayLike | None, options: Options
+) -> Fields:
+    operands = as_matrices(a, *[x for x in (b, guess) if x is not None])
+    fields = solve(_SOLVE if guess is None else _REFINE, operands, options, guess is not None)
+    wrap_vectors(fields, a)
+    return fields
 
 
 def _homogeneous(fields: Fields) -> Any:

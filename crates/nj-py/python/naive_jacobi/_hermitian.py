@@ -10,6 +10,7 @@ from numpy.linalg import LinAlgError
 from numpy.typing import ArrayLike
 
 from ._convert import Array, as_matrices, doubles, is_complex, is_lazy
+from ._mode import in_standard_mode
 from ._options import Options
 from ._result import EigResult, wrap_vectors
 from ._solve import Fields, solve, solve_now
@@ -21,6 +22,7 @@ PAPER_OPTIONS = frozenset(
 )
 
 
+@in_standard_mode
 def eigh(
     a: ArrayLike,
     b: ArrayLike | str | None = None,

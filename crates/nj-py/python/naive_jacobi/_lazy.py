@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ._convert import Array, as_array, is_lazy
+from ._mode import in_standard_mode
 
 
 def solve_lazily(
@@ -48,6 +49,7 @@ def _most(operands: Sequence[Any]) -> int:
     return int(max(a.npartitions for a in operands if is_lazy(a)))
 
 
+@in_standard_mode
 def _solve_chunk(*operands: Array, method: Callable[..., Any], options: dict[str, Any]) -> Any:
     return method([as_array(a) for a in operands], options)
 

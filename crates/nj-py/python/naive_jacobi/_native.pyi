@@ -1,11 +1,14 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from numpy.typing import NDArray
 
-__all__ = ["__version__", "solve"]
+__all__ = ["__version__", "in_standard_mode", "solve"]
 __version__: str
 
+def in_standard_mode(
+    function: Callable[..., Any], arguments: tuple[Any, ...], keywords: dict[str, Any]
+) -> Any: ...
 def solve(
     kind: str, operands: Sequence[NDArray[Any]], options: dict[str, Any]
 ) -> dict[str, Any]: ...

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._convert import as_array, as_matrices, is_complex
+from ._mode import in_standard_mode
 from ._options import Options
 from ._result import EigResult, wrap_vectors
 from ._solve import solve, solve_now
 
 
+@in_standard_mode
 def roots(p: ArrayLike, *, full_output: bool = False, **options: Unpack[Options]) -> Any:
     """The roots of a polynomial, highest power first, as `numpy.roots` but sorted.
 
@@ -32,6 +34,7 @@ def roots(p: ArrayLike, *, full_output: bool = False, **options: Unpack[Options]
     return EigResult((fields["values"], None), fields) if full_output else fields["values"]
 
 
+@in_standard_mode
 def polyeig(*coefficients: ArrayLike, **options: Unpack[Options]) -> EigResult:
     """Solves (C₀ + λC₁ + … + λᵈC_d)v = 0, given the matrices one by one or in one sequence.
 

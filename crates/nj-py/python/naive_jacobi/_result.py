@@ -7,6 +7,7 @@ import numpy as np
 
 from . import _plot, _table
 from ._convert import is_lazy
+from ._mode import in_standard_mode
 
 # In the order of `ROUTES` in fields.rs. The last is for a route that it does not list.
 ROUTES = np.array(
@@ -146,6 +147,7 @@ class EigResult(tuple[Any, ...]):
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))
 
+    @in_standard_mode
     def _table(self) -> tuple[str, list[list[str]]]:
         values = self._fields_by_name["values"]
         if is_lazy(values):
