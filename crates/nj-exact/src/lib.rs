@@ -16,12 +16,14 @@
 //! Exponents are not expanded, so `1e-90000` takes as little room as `1`. An entry may have up to
 //! [`MAX_DIGITS`] digits and a decimal exponent up to ±[`MAX_EXPONENT`].
 
+mod decimal;
 mod error;
 mod matrix;
 mod number;
 mod operators;
 mod rational;
 
+pub use decimal::Decimal;
 pub use error::{ExactError, ExactErrorKind, MAX_DIGITS, MAX_EXPONENT};
 pub use matrix::ExactMatrix;
 pub use num_bigint::BigInt;

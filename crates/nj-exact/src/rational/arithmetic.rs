@@ -29,7 +29,7 @@ impl Rational {
         self.clone().raised(exponent, 0)
     }
 
-    fn raised(mut self, twos: i32, fives: i32) -> Self {
+    pub(crate) fn raised(mut self, twos: i32, fives: i32) -> Self {
         if !self.is_zero() {
             self.twos = self
                 .twos

@@ -30,7 +30,7 @@ impl Rational {
     }
 
     /// An integer of any length.
-    pub(super) fn of_integer(integer: BigInt) -> Self {
+    pub(crate) fn of_integer(integer: BigInt) -> Self {
         let (sign, size) = integer.into_parts();
         let is_negative = sign == Sign::Minus;
         if let Ok(word) = u64::try_from(&size) {
