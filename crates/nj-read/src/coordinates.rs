@@ -1,10 +1,10 @@
 //! Assembles a matrix from entries that come with their places.
 
-use num_complex::Complex64;
-
+use super::entries::Entries;
 use super::error::quote;
-use super::matrix::Entries;
-use super::{Matrix, ReadError};
+use super::number::Number;
+use super::shape::Shape;
+use super::{Input, ReadError, Target};
 
 /// What an entry says about its mirror image.
 #[derive(Clone, Copy, PartialEq)]
@@ -16,47 +16,59 @@ pub enum Symmetry {
 }
 
 /// Entries given more than once are summed, as in every sparse format.
-pub struct Coordinates {
-    entries: Entries,
+pub struct Coordinates<M> {
+    entries: Entries<M>,
     is_given: Vec<bool>,
     symmetry: Symmetry,
     repeats: usize,
 }
 
-impl Coordinates {
-    /// For an order that `checked_order` has passed.
-    pub fn new(order: usize, symmetry: Symmetry) -> Result<Self, ReadError> {
+impl<M: Target> Coordinates<M> {
+    pub fn new(shape: Shape, symmetry: Symmetry) -> Result<Self, ReadError> {
+        if symmetry != Symmetry::General && shape.rows != shape.columns {
+            return Err(ReadError::new("only a square matrix can have a symmetry"));
+        }
         Ok(Self {
-            entries: Entries::zeros(order)?,
-            is_given: vec![false; order * order],
+            entries: Entries::zeros(shape)?,
+            is_given: vec![false; shape.entries()],
             symmetry,
             repeats: 0,
         })
     }
 
     /// Indices count from 0.
-    pub fn add(&mut self, row: usize, column: usize, value: Complex64) -> Result<(), ReadError> {
-        let order = self.entries.order();
-        if row >= order || column >= order {
+    pub fn add(
+        &mut self,
+        row: usize,
+        column: usize,
+        value: Number<M::Part>,
+    ) -> Result<(), ReadError> {
+        let Shape { rows, columns } = self.entries.shape;
+        if row >= rows || column >= columns {
             return Err(ReadError::new("an entry lies outside the matrix"));
         }
+        let is_finite = value.is_finite();
         let sum = self.entries.get(row, column) + value;
-        if value.is_finite() && !sum.is_finite() {
+        if is_finite && !sum.is_finite() {
             return Err(ReadError::new(
                 "the sum of duplicate entries is too large for double precision",
             ));
         }
-        self.entries.set(row, column, sum)?;
-        let was_given = std::mem::replace(&mut self.is_given[row * order + column], true);
+
+        let was_given = std::mem::replace(&mut self.is_given[row * columns + column], true);
         self.repeats += usize::from(was_given);
         let mirrored = match self.symmetry {
-            Symmetry::General => return Ok(()),
-            Symmetry::Symmetric => sum,
-            Symmetry::Skew => -sum,
-            Symmetry::Hermitian => sum.conj(),
+            Symmetry::General => None,
+            Symmetry::Symmetric => Some(sum.clone()),
+            Symmetry::Skew => Some(-sum.clone()),
+            Symmetry::Hermitian => Some(sum.clone().conj()),
+        };
+        self.entries.set(row, column, sum)?;
+        let Some(mirrored) = mirrored.filter(|_| row != column) else {
+            return Ok(());
         };
         // A file that stores both triangles may mean each entry once or the sum of the two.
-        if row != column && self.is_given(column, row) {
+        if self.is_given(column, row) {
             let (i, j) = (row + 1, column + 1);
             return Err(ReadError::new(format!(
                 "both ({i}, {j}) and ({j}, {i}) are given, but a symmetry stores one triangle; \
@@ -67,7 +79,7 @@ impl Coordinates {
     }
 
     pub fn is_given(&self, row: usize, column: usize) -> bool {
-        self.is_given[row * self.entries.order() + column]
+        self.is_given[row * self.entries.shape.columns + column]
     }
 
     /// How many entries were added to an earlier one.
@@ -75,7 +87,7 @@ impl Coordinates {
         self.repeats
     }
 
-    pub fn finish(self) -> Matrix {
+    pub fn finish(self) -> Input<M> {
         self.entries.finish()
     }
 }

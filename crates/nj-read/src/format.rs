@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::binary::archive::{self, Archive};
 use super::binary::{mat, npy, packing, scipy, workbook};
 use super::lines::Line;
-use super::{Input, Options, ReadError, encoding, limits, market, selection, text};
+use super::{Input, Options, ReadError, Target, encoding, limits, market, selection, text};
 
 const HDF5: &str = "an HDF5 file; save the matrix again as .npy or CSV, \
     such as with numpy.save('a.npy', f['A'][:]), or in Octave with save('-v7', 'a.mat', 'A')";
@@ -48,7 +48,11 @@ const FOREIGN_FORMATS: [(&[u8], usize, &str); 17] = [
 const OTHER_WORKBOOKS: [&str; 3] = ["xl/workbook.bin", "content.xml", "Index/Document.iwa"];
 
 /// Reads bytes that lay inside `depth` archives.
-pub fn read(bytes: Cow<'_, [u8]>, options: &Options, depth: usize) -> Result<Input, ReadError> {
+pub fn read<M: Target>(
+    bytes: Cow<'_, [u8]>,
+    options: &Options,
+    depth: usize,
+) -> Result<Input<M>, ReadError> {
     let max_order = options.basic.max_order;
     if bytes.starts_with(packing::GZIP_MAGIC) {
         let depth = limits::deeper(depth, "the archives")?;
@@ -61,14 +65,14 @@ pub fn read(bytes: Cow<'_, [u8]>, options: &Options, depth: usize) -> Result<Inp
     }
     if bytes.starts_with(npy::MAGIC) {
         selection::refuse(options)?;
-        return npy::read(&bytes, max_order).map(Input::from);
+        return npy::read(&bytes, options);
     }
     let has = |mark, offset| bytes.get(offset..).is_some_and(|b| b.starts_with(mark));
     if let Some((.., what)) = FOREIGN_FORMATS.iter().find(|(mark, at, _)| has(mark, *at)) {
         return Err(ReadError::new(format!("this is {what}")));
     }
     if let Some(matrix) = mat::read(&bytes, options)? {
-        return Ok(matrix.into());
+        return Ok(matrix);
     }
     let text = encoding::decode(bytes)?;
     let text = Line::whole(&text);
@@ -78,14 +82,18 @@ pub fn read(bytes: Cow<'_, [u8]>, options: &Options, depth: usize) -> Result<Inp
     match market::from_banner(text) {
         Some(rest) => {
             selection::refuse(options)?;
-            market::read(rest, max_order).map(Input::from)
+            market::read(rest, options)
         }
         None => text::read(text, options),
     }
 }
 
 /// Reads a zip archive whose members lie at this depth.
-fn read_archive(bytes: Cow<'_, [u8]>, options: &Options, depth: usize) -> Result<Input, ReadError> {
+fn read_archive<M: Target>(
+    bytes: Cow<'_, [u8]>,
+    options: &Options,
+    depth: usize,
+) -> Result<Input<M>, ReadError> {
     let max_order = options.basic.max_order;
     let mut archive = Archive::open(&bytes, max_order)?;
     if archive.has(workbook::CONTENTS) {
@@ -97,7 +105,7 @@ fn read_archive(bytes: Cow<'_, [u8]>, options: &Options, depth: usize) -> Result
         ));
     }
     if scipy::is_sparse_matrix(&archive) && options.select.is_none() {
-        return scipy::read(&mut archive, max_order).map(Input::from);
+        return scipy::read(&mut archive, options);
     }
     let (name, select) = archive.choose(options)?;
     let member = archive.member(&name)?;

@@ -1,13 +1,11 @@
 //! The Matrix Market exchange format.
 
-use num_complex::Complex64;
-
 use super::coordinates::{Coordinates, Symmetry, index};
 use super::error::quote;
 use super::lines::Line;
-use super::matrix::checked_order;
-use super::number::Notation;
-use super::{Matrix, ReadError};
+use super::number::{Notation, Number, Part};
+use super::shape::Shape;
+use super::{Input, Options, ReadError, Target};
 
 /// A banner has five words. No line is looked at further than this to tell whether it is one.
 const LONGEST_BANNER: usize = 200;
@@ -34,10 +32,10 @@ struct Banner {
     symmetry: Symmetry,
 }
 
-struct Entry {
+struct Entry<P> {
     row: usize,
     column: usize,
-    value: Complex64,
+    value: Number<P>,
 }
 
 /// The text from the banner on, if that is among the leading comments. A misspelt banner counts
@@ -77,7 +75,7 @@ fn is_banner(text: &str) -> bool {
 }
 
 /// Reads text that starts with the banner.
-pub fn read(text: Line, max_order: usize) -> Result<Matrix, ReadError> {
+pub fn read<M: Target>(text: Line, options: &Options) -> Result<Input<M>, ReadError> {
     let mut lines = text.content_lines();
     let first = lines.next().unwrap_or(text);
     let last = lines.clone().next_back().unwrap_or(first);
@@ -86,13 +84,15 @@ pub fn read(text: Line, max_order: usize) -> Result<Matrix, ReadError> {
     let size_line = content
         .next()
         .ok_or_else(|| last.error("the file is cut short: it has no size line"))?;
-    let (order, count) = banner
-        .size(size_line.text, max_order)
+    let (shape, count) = banner
+        .size(size_line.text, options)
         .map_err(|error| error.on_line(size_line.number()))?;
 
-    let mut matrix = Coordinates::new(order, banner.symmetry)?;
-    let mut array_places = (0..order)
-        .flat_map(|column| (banner.first_stored_row(column)..order).map(move |row| (row, column)));
+    let mut matrix = Coordinates::new(shape, banner.symmetry)
+        .map_err(|error| error.on_line(size_line.number()))?;
+    let mut array_places = (0..shape.columns).flat_map(|column| {
+        (banner.first_stored_row(column)..shape.rows).map(move |row| (row, column))
+    });
     let mut found = 0;
     for line in content {
         if found == count {
@@ -105,7 +105,7 @@ pub fn read(text: Line, max_order: usize) -> Result<Matrix, ReadError> {
             .next()
             .filter(|_| banner.layout == Layout::Array);
         let Entry { row, column, value } = banner
-            .entry(&line, place, order)
+            .entry(&line, place, shape)
             .map_err(|cause| line.error(cause))?;
         matrix
             .add(row, column, value)
@@ -165,8 +165,8 @@ impl Banner {
         })
     }
 
-    /// The order, and the number of entries that must follow.
-    fn size(&self, text: &str, max_order: usize) -> Result<(usize, usize), ReadError> {
+    /// The shape, and the number of entries that must follow.
+    fn size(&self, text: &str, options: &Options) -> Result<(Shape, usize), ReadError> {
         let sizes: Result<Vec<usize>, _> = words(text).take(MOST_WORDS).map(str::parse).collect();
         let malformed = |form| {
             ReadError::new(format!(
@@ -176,16 +176,17 @@ impl Banner {
         };
         match (self.layout, sizes.as_deref()) {
             (Layout::Coordinate, Ok(&[rows, columns, count])) => {
-                Ok((checked_order(rows, columns, max_order)?, count))
+                Ok((Shape::checked(rows, columns, options)?, count))
             }
             (Layout::Array, Ok(&[rows, columns])) => {
-                let n = checked_order(rows, columns, max_order)?;
+                let shape = Shape::checked(rows, columns, options)?;
+                let (all, diagonal) = (shape.entries(), rows.min(columns));
                 let count = match self.symmetry {
-                    Symmetry::General => n * n,
-                    Symmetry::Skew => (n * n - n) / 2,
-                    Symmetry::Symmetric | Symmetry::Hermitian => (n * n + n) / 2,
+                    Symmetry::General => all,
+                    Symmetry::Skew => (all - diagonal) / 2,
+                    Symmetry::Symmetric | Symmetry::Hermitian => (all + diagonal) / 2,
                 };
-                Ok((n, count))
+                Ok((shape, count))
             }
             (Layout::Coordinate, _) => Err(malformed("ROWS COLUMNS ENTRIES")),
             (Layout::Array, _) => Err(malformed("ROWS COLUMNS")),
@@ -201,12 +202,12 @@ impl Banner {
     }
 
     /// Reads one entry, whose line starts with its place unless that is already known.
-    fn entry(
+    fn entry<P: Part>(
         &self,
         line: &Line,
         place: Option<(usize, usize)>,
-        order: usize,
-    ) -> Result<Entry, String> {
+        shape: Shape,
+    ) -> Result<Entry<P>, String> {
         let words: Vec<&str> = words(line.text).take(MOST_WORDS).collect();
         let index_count = if place.is_some() { 0 } else { 2 };
         let part_count = match self.field {
@@ -225,31 +226,31 @@ impl Banner {
         let (row, column) = match place {
             Some(place) => place,
             None => (
-                index(words[0], "row", order)?,
-                index(words[1], "column", order)?,
+                index(words[0], "row", shape.rows)?,
+                index(words[1], "column", shape.columns)?,
             ),
         };
         let real = |text| {
             Notation::default()
-                .real(text)
+                .real::<P>(text)
                 .map_err(|fault| fault.describe(text))
         };
         let value = match words[index_count..] {
-            [re, im] => Complex64::new(real(re)?, real(im)?),
+            [re, im] => Number::new(real(re)?, real(im)?),
             [re] => real(re)?.into(),
-            _ => Complex64::ONE,
+            _ => Number::one(),
         };
-        if self.field == Field::Integer && value.re.fract() != 0.0 {
+        if self.field == Field::Integer && !value.re.is_integer() {
             return Err(format!(
                 "{} is not an integer, as the banner says",
                 quote(words[index_count])
             ));
         }
         match self.symmetry {
-            Symmetry::Skew if row == column && value != Complex64::ZERO => {
+            Symmetry::Skew if row == column && !(value.re.is_zero() && value.im.is_zero()) => {
                 Err("the diagonal of a skew-symmetric matrix must be zero".into())
             }
-            Symmetry::Hermitian if row == column && value.im != 0.0 => {
+            Symmetry::Hermitian if row == column && !value.im.is_zero() => {
                 Err("the diagonal of a Hermitian matrix must be real".into())
             }
             _ => Ok(Entry { row, column, value }),

@@ -45,6 +45,9 @@ pub struct Options {
     pub symmetric: bool,
     /// How columns are paired with rows; `None` goes by label where both have the same.
     pub align: Option<Alignment>,
+    /// Whether to read one row or one column, such as the coefficients of a polynomial, in place of
+    /// a square. Either comes back as a column, of at most one entry more than the largest order.
+    pub vector: bool,
 }
 
 /// What the lines of a table mean: rows, entries with their indices, or edges between named nodes.

@@ -1,12 +1,13 @@
 //! NumPy's `.npy` format.
 
 use ndarray_npy::npy::header::Header;
-use num_complex::Complex64;
 
 use super::element::{Element, Numbers};
+use crate::entries::Entries;
 use crate::error::quote;
-use crate::matrix::{Entries, checked_order};
-use crate::{Matrix, ReadError};
+use crate::number::{Number, Part};
+use crate::shape::Shape;
+use crate::{Input, Options, ReadError, Target};
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
 
@@ -24,20 +25,24 @@ pub struct Array<'a> {
     is_fortran: bool,
 }
 
-pub fn read(bytes: &[u8], max_order: usize) -> Result<Matrix, ReadError> {
+pub fn read<M: Target>(bytes: &[u8], options: &Options) -> Result<Input<M>, ReadError> {
     let array = Array::declared(bytes)?;
-    let [rows, columns] = array.shape[..] else {
-        return Err(ReadError::new(format!(
-            "the array is not a matrix: its shape is {:?}",
-            array.shape
-        )));
+    let shape = match array.shape[..] {
+        [rows, columns] => Shape::checked(rows, columns, options)?,
+        [rows] if options.vector => Shape::checked(rows, 1, options)?,
+        _ => {
+            let wanted = if options.vector { "vector" } else { "matrix" };
+            return Err(ReadError::new(format!(
+                "the array is not a {wanted}: its shape is {:?}",
+                array.shape
+            )));
+        }
     };
-    let order = checked_order(rows, columns, max_order)?;
     array.check_length()?;
-    let mut matrix = Entries::zeros(order)?;
-    for row in 0..order {
-        for column in 0..order {
-            matrix.set(row, column, array.get(&[row, column])?)?;
+    let mut matrix = Entries::zeros(shape)?;
+    for row in 0..shape.rows {
+        for column in 0..shape.columns {
+            matrix.set(row, column, array.get(&[row, column][..array.shape.len()])?)?;
         }
     }
     Ok(matrix.finish())
@@ -57,7 +62,8 @@ impl<'a> Array<'a> {
     }
 
     /// The entry with these indices, one for each axis.
-    pub fn get(&self, indices: &[usize]) -> Result<Complex64, ReadError> {
+    #[inline]
+    pub fn get<P: Part>(&self, indices: &[usize]) -> Result<Number<P>, ReadError> {
         let axes = indices.iter().zip(&self.shape);
         if indices.len() != self.shape.len() || axes.clone().any(|(index, size)| index >= size) {
             return Err(ReadError::new("the arrays of the file do not fit together"));
@@ -69,9 +75,9 @@ impl<'a> Array<'a> {
             axes.fold(0, step)
         };
         Ok(if self.is_complex {
-            Complex64::new(self.parts.get(2 * place)?, self.parts.get(2 * place + 1)?)
+            Number::new(self.parts.part(2 * place)?, self.parts.part(2 * place + 1)?)
         } else {
-            self.parts.get(place)?.into()
+            self.parts.part::<P>(place)?.into()
         })
     }
 

@@ -4,8 +4,8 @@ use super::archive::Archive;
 use super::npy::{self, Array};
 use crate::coordinates::{Coordinates, Symmetry};
 use crate::error::quote;
-use crate::matrix::checked_order;
-use crate::{Matrix, ReadError};
+use crate::shape::Shape;
+use crate::{Input, Options, ReadError, Target};
 
 pub fn is_sparse_matrix(archive: &Archive) -> bool {
     ["format.npy", "shape.npy", "data.npy"]
@@ -13,23 +13,27 @@ pub fn is_sparse_matrix(archive: &Archive) -> bool {
         .all(|name| archive.has(name))
 }
 
-pub fn read(archive: &mut Archive, max_order: usize) -> Result<Matrix, ReadError> {
+pub fn read<M: Target>(archive: &mut Archive, options: &Options) -> Result<Input<M>, ReadError> {
     let format = npy::ascii(&archive.member("format.npy")?)?;
     let shape = archive.member("shape.npy")?;
     let shape = Array::parse(&shape)?.parts;
-    if shape.len() != 2 {
+    if options.vector {
+        return Err(ReadError::new(
+            "a sparse array is not read as a vector; save its toarray()",
+        ));
+    } else if shape.len() != 2 {
         return Err(ReadError::new(format!(
             "the sparse array is not a matrix: it has {} axes",
             shape.len()
         )));
     }
-    let order = checked_order(shape.count(0)?, shape.count(1)?, max_order)?;
+    let shape = Shape::checked(shape.count(0)?, shape.count(1)?, options)?;
     let data = archive.member("data.npy")?;
     let mut sparse = Sparse {
         archive,
         data: Array::parse(&data)?,
-        matrix: Coordinates::new(order, Symmetry::General)?,
-        order,
+        matrix: Coordinates::new(shape, Symmetry::General)?,
+        order: shape.rows,
     };
     match format.as_str() {
         "csr" | "bsr" => sparse.add_compressed(|row, column| (row, column)),
@@ -44,14 +48,14 @@ pub fn read(archive: &mut Archive, max_order: usize) -> Result<Matrix, ReadError
     Ok(sparse.matrix.finish())
 }
 
-struct Sparse<'a, 'b> {
+struct Sparse<'a, 'b, M> {
     archive: &'a mut Archive<'b>,
     data: Array<'a>,
-    matrix: Coordinates,
+    matrix: Coordinates<M>,
     order: usize,
 }
 
-impl Sparse<'_, '_> {
+impl<M: Target> Sparse<'_, '_, M> {
     /// `orient` turns a compressed and a listed index into a row and a column.
     fn add_compressed(
         &mut self,

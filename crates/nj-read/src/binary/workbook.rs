@@ -7,7 +7,7 @@ use calamine::{DataRef, Reader, SheetType, Xlsx};
 
 use super::archive::Archive;
 use crate::lines::Line;
-use crate::{DecimalMark, Input, Options, ReadError, encoding, limits, selection, text};
+use crate::{DecimalMark, Input, Options, ReadError, Target, encoding, limits, selection, text};
 
 /// The member that lists the sheets.
 pub const CONTENTS: &str = "xl/workbook.xml";
@@ -21,7 +21,11 @@ const NOT_CALCULATED: &str =
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
-pub fn read(bytes: &[u8], archive: &mut Archive, options: &Options) -> Result<Input, ReadError> {
+pub fn read<M: Target>(
+    bytes: &[u8],
+    archive: &mut Archive,
+    options: &Options,
+) -> Result<Input<M>, ReadError> {
     // Libraries that cannot calculate store 0 for each formula, and ask the spreadsheet to do it.
     let awaits_calculation =
         String::from_utf8_lossy(&archive.member(CONTENTS)?).contains("fullCalcOnLoad=\"1\"");

@@ -1,11 +1,16 @@
 //! Real and complex numbers, as the common languages and spreadsheets write them.
 
-mod fraction;
+mod exact;
+mod rounded;
 mod symbolic;
+mod value;
 
-use num_complex::Complex64;
+use nj_exact::ExactErrorKind;
 
 use super::error::quote;
+pub use rounded::Rounded;
+use value::Decimal;
+pub use value::{Number, Part};
 
 const IMAGINARY_UNITS: [&str; 7] = ["im", "i", "j", "I", "J", "⋅ⅈ", "ⅈ"];
 const MISSING_VALUES: [&str; 8] = ["na", "n/a", "<na>", "null", "none", "missing", "-", "?"];
@@ -52,31 +57,6 @@ pub enum Dialect {
     C,
 }
 
-/// The value of an entry.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Number {
-    pub value: Complex64,
-    /// Whether a part is a fraction that no double equals.
-    pub is_rounded_fraction: bool,
-}
-
-impl From<Complex64> for Number {
-    fn from(value: Complex64) -> Self {
-        Self {
-            value,
-            is_rounded_fraction: false,
-        }
-    }
-}
-
-/// A real number as it is written: `whole.fraction` times a power of ten.
-struct Decimal<'a> {
-    is_negative: bool,
-    whole: String,
-    fraction: &'a str,
-    exponent: i32,
-}
-
 /// Why some text is not a usable number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
@@ -87,12 +67,14 @@ pub enum Fault {
     TooManyDigits,
     UnitInDenominator,
     IntegerInC,
+    NotExact(ExactErrorKind),
 }
 
 impl Fault {
     /// The cause, in words.
     pub fn describe(self, text: &str) -> String {
         let cause = match self {
+            Self::NotExact(kind) => return format!("{} {kind}", quote(text)),
             Self::Overflow => "is too large for double precision",
             Self::Underflow => "is too small for double precision",
             Self::ZeroDenominator => "divides by zero",
@@ -129,26 +111,41 @@ impl Notation {
         }
     }
 
-    /// Reads `-1.5e3`, Fortran's `1D-3` and `1.0-100`, and Mathematica's `1.5*^3`, rounded once.
-    pub fn real(self, text: &str) -> Result<f64, Fault> {
+    /// Reads `-1.5e3`, Fortran's `1D-3` and `1.0-100`, and Mathematica's `1.5*^3`.
+    pub fn real<P: Part>(self, text: &str) -> Result<P, Fault> {
         // Most entries need no rewriting, and a large file has millions.
         if self.decimal == DecimalMark::Point
             && self.common_exponent == 0
             && self.dialect != Dialect::C
-            && let Ok(value) = text.parse::<f64>()
-            && (value.is_normal() || (value == 0.0 && !text.contains(is_nonzero_digit)))
+            && let Some(part) = P::of_plain(text)
         {
-            return Ok(value);
+            return Ok(part);
         }
-        let Decimal {
-            is_negative,
-            whole,
-            fraction,
-            exponent,
-        } = self.decimal(text)?;
-        let exponent = exponent.saturating_add(self.common_exponent);
-        let size = nearest_double(&format!("{whole}.{fraction}"), exponent.into())?;
-        Ok(if is_negative { -size } else { size })
+        let decimal = self.with_common_factor(self.decimal(text)?);
+        let size = P::of_decimal(&decimal)?;
+        Ok(if decimal.is_negative { -size } else { size })
+    }
+
+    /// The double nearest to a real number, for a look at what a cell is.
+    pub fn double(self, text: &str) -> Option<f64> {
+        self.real(text).ok().map(|part: Rounded| part.value)
+    }
+
+    /// The quotient of two unsigned numbers.
+    fn quotient<P: Part>(self, numerator: &str, denominator: &str) -> Result<P, Fault> {
+        let (above, below) = (self.decimal(numerator)?, self.decimal(denominator)?);
+        if self.dialect == Dialect::C
+            && is_plain_integer(numerator)
+            && is_plain_integer(denominator)
+        {
+            return Err(Fault::IntegerInC);
+        }
+        P::of_quotient(&self.with_common_factor(above), &below)
+    }
+
+    fn with_common_factor(self, mut decimal: Decimal<'_>) -> Decimal<'_> {
+        decimal.exponent += i64::from(self.common_exponent);
+        decimal
     }
 
     fn decimal(self, mut text: &str) -> Result<Decimal<'_>, Fault> {
@@ -175,23 +172,23 @@ impl Notation {
             is_negative: mantissa.starts_with('-'),
             whole: whole.replace([group_mark, '\u{a0}'], ""),
             fraction,
-            exponent,
+            exponent: exponent.into(),
         })
     }
 
     /// Reads a number in any spelling, fractions and the forms of computer algebra among them.
-    pub fn number(self, text: &str) -> Result<Number, Fault> {
+    pub fn number<P: Part>(self, text: &str) -> Result<Number<P>, Fault> {
         match self.complex(text) {
             Err(Fault::Malformed) => symbolic::read(self, text),
-            plain => plain.map(Number::from),
+            plain => plain,
         }
     }
 
     /// Reads a real number, `2i`, `1+2i`, `1 + 2im`, `(1+2j)` or `(1,2)`.
-    pub fn complex(self, text: &str) -> Result<Complex64, Fault> {
+    pub fn complex<P: Part>(self, text: &str) -> Result<Number<P>, Fault> {
         // Julia shows the structural zeros of a matrix as dots.
         if text == "⋅" {
-            return Ok(Complex64::ZERO);
+            return Ok(Number::default());
         }
         let Some(inner) = inside_parentheses(text) else {
             return self.sum(text);
@@ -202,23 +199,23 @@ impl Notation {
             ','
         };
         match inner.split_once(separator) {
-            Some((re, im)) => Ok(Complex64::new(self.real(re.trim())?, self.real(im.trim())?)),
+            Some((re, im)) => Ok(Number::new(self.real(re.trim())?, self.real(im.trim())?)),
             None if without_unit(inner).is_some() => self.sum(inner),
             None => Err(Fault::Malformed),
         }
     }
 
-    fn sum(self, text: &str) -> Result<Complex64, Fault> {
+    fn sum<P: Part>(self, text: &str) -> Result<Number<P>, Fault> {
         let Some(terms) = without_unit(text) else {
-            return self.real(text).map(Complex64::from);
+            return self.real::<P>(text).map(Number::from);
         };
         let Some(at) = second_term(terms) else {
-            return Ok(Complex64::new(0.0, self.coefficient(terms)?));
+            return Ok(Number::new(P::default(), self.coefficient(terms)?));
         };
         let re = self.real(terms[..at].trim_end())?;
         // Old versions of NumPy write `1+-2j`, so the coefficient may have a sign of its own.
-        let im = self.coefficient(terms[at + 1..].trim_start())?;
-        Ok(Complex64::new(
+        let im: P = self.coefficient(terms[at + 1..].trim_start())?;
+        Ok(Number::new(
             re,
             if terms[at..].starts_with('-') {
                 -im
@@ -228,7 +225,7 @@ impl Notation {
         ))
     }
 
-    fn coefficient(self, text: &str) -> Result<f64, Fault> {
+    fn coefficient<P: Part>(self, text: &str) -> Result<P, Fault> {
         match text {
             "" | "+" => self.real("1"),
             "-" => self.real("-1"),
@@ -241,7 +238,9 @@ impl Notation {
 pub fn is_number(text: &str) -> bool {
     [DecimalMark::Point, DecimalMark::Comma]
         .into_iter()
-        .any(|decimal| Notation::grouped(decimal).number(text) != Err(Fault::Malformed))
+        .any(|decimal| {
+            Notation::grouped(decimal).number::<Rounded>(text).err() != Some(Fault::Malformed)
+        })
 }
 
 /// Whether a digit comes first, after any signs, marks and brackets.
@@ -297,20 +296,6 @@ pub fn without_sign(text: &str) -> &str {
 pub fn is_plain_integer(text: &str) -> bool {
     let digits = without_sign(text);
     !digits.is_empty() && all_digits(digits)
-}
-
-/// The double nearest to the digits, which may have a point, times a power of ten.
-fn nearest_double(digits: &str, exponent: i64) -> Result<f64, Fault> {
-    let value: f64 = format!("{digits}e{exponent}")
-        .parse()
-        .map_err(|_| Fault::Malformed)?;
-    if value.is_infinite() {
-        Err(Fault::Overflow)
-    } else if value == 0.0 && digits.contains(is_nonzero_digit) {
-        Err(Fault::Underflow)
-    } else {
-        Ok(value)
-    }
 }
 
 /// The mantissa less Mathematica's mark of precision or accuracy, as in ``1.5`20.``.

@@ -3,11 +3,8 @@
 //! This is no calculator. A part has one numerator and one denominator at most, so that it is
 //! rounded once, and so that Fortran's repeat count in `3*0.5` is never taken for a product.
 
-use num_complex::Complex64;
-
-use super::fraction::quotient;
 use super::{
-    DecimalMark, Dialect, Fault, IMAGINARY_UNITS, Notation, Number, POWER_MARKS,
+    DecimalMark, Dialect, Fault, IMAGINARY_UNITS, Notation, Number, POWER_MARKS, Part,
     inside_parentheses, without_sign,
 };
 use crate::limits::DEEPEST_NESTING;
@@ -26,7 +23,7 @@ const CONVERSIONS: [&str; 8] = [
 const QUOTIENTS: [&str; 2] = ["Rational", "Fraction"];
 const PAIRS: [&str; 3] = ["complex", "Complex", "CMPLX"];
 
-pub fn read(notation: Notation, text: &str) -> Result<Number, Fault> {
+pub fn read<P: Part>(notation: Notation, text: &str) -> Result<Number<P>, Fault> {
     match call(text) {
         Some((name, arguments)) if notation.decimal == DecimalMark::Point => {
             read_call(notation, name, arguments)
@@ -53,12 +50,12 @@ fn call(text: &str) -> Option<(&str, &str)> {
     is_name.then_some((name.rsplit('.').next()?, arguments))
 }
 
-fn read_call(notation: Notation, name: &str, arguments: &str) -> Result<Number, Fault> {
+fn read_call<P: Part>(notation: Notation, name: &str, arguments: &str) -> Result<Number<P>, Fault> {
     let argument = |text: &str| {
         let text = text.trim().trim_matches(['\'', '"']);
-        match notation.complex(text) {
+        match notation.complex::<P>(text) {
             Err(Fault::Malformed) => sum(notation, text),
-            plain => plain.map(Number::from),
+            plain => plain,
         }
     };
     let lower_case = name.to_ascii_lowercase();
@@ -68,19 +65,13 @@ fn read_call(notation: Notation, name: &str, arguments: &str) -> Result<Number, 
         Some((above, below)) if QUOTIENTS.contains(&name) => {
             sum(notation, &format!("{}/{}", above.trim(), below.trim()))
         }
-        Some((re, im)) if PAIRS.contains(&name) => {
-            let (re, im) = (argument(re)?, argument(im)?);
-            Ok(Number {
-                value: re.value + Complex64::I * im.value,
-                is_rounded_fraction: re.is_rounded_fraction || im.is_rounded_fraction,
-            })
-        }
+        Some((re, im)) if PAIRS.contains(&name) => Ok(argument(re)? + argument(im)?.times_i()),
         Some((digits, rest)) if converts && rest.trim().starts_with("precision=") => {
             argument(digits)
         }
         None if converts => {
             let number = argument(arguments)?;
-            let truncates = kind.contains("int") && number.value.re.fract() != 0.0;
+            let truncates = kind.contains("int") && !number.re.is_integer();
             if truncates {
                 Err(Fault::Malformed)
             } else {
@@ -92,7 +83,7 @@ fn read_call(notation: Notation, name: &str, arguments: &str) -> Result<Number, 
 }
 
 /// One term that is no plain real number, or a real and an imaginary term.
-fn sum(notation: Notation, text: &str) -> Result<Number, Fault> {
+fn sum<P: Part>(notation: Notation, text: &str) -> Result<Number<P>, Fault> {
     let Some((first, second)) = split_terms(text) else {
         let term = Term::parse(notation, text)?;
         return if term.is_imaginary || term.denominator.is_some() {
@@ -108,11 +99,7 @@ fn sum(notation: Notation, text: &str) -> Result<Number, Fault> {
     if first.is_imaginary == second.is_imaginary {
         return Err(Fault::Malformed);
     }
-    let (first, second) = (first.value()?, second.value()?);
-    Ok(Number {
-        value: first.value + second.value,
-        is_rounded_fraction: first.is_rounded_fraction || second.is_rounded_fraction,
-    })
+    Ok(first.value()? + second.value()?)
 }
 
 /// Splits before the first sign that follows a term and stands outside parentheses.
@@ -158,22 +145,19 @@ impl<'a> Term<'a> {
         }
     }
 
-    fn value(&self) -> Result<Number, Fault> {
+    fn value<P: Part>(&self) -> Result<Number<P>, Fault> {
         let numerator = self.numerator.unwrap_or("1");
-        let (size, is_rounded_fraction) = match self.denominator {
+        let size: P = match self.denominator {
             // In C the imaginary unit is no integer, so `I/2` is a half.
-            Some(below) if self.numerator.is_none() => quotient(self.notation, "1e0", below)?,
-            Some(below) => quotient(self.notation, numerator, below)?,
-            None => (self.notation.real(numerator)?, false),
+            Some(below) if self.numerator.is_none() => self.notation.quotient("1e0", below)?,
+            Some(below) => self.notation.quotient(numerator, below)?,
+            None => self.notation.real(numerator)?,
         };
         let part = if self.is_negative { -size } else { size };
-        Ok(Number {
-            value: if self.is_imaginary {
-                Complex64::new(0.0, part)
-            } else {
-                part.into()
-            },
-            is_rounded_fraction,
+        Ok(if self.is_imaginary {
+            Number::new(P::default(), part)
+        } else {
+            part.into()
         })
     }
 

@@ -8,7 +8,7 @@ use crate::error::quote;
 use crate::limits::CellBudget;
 use crate::lines::Line;
 use crate::number::{Dialect, Notation};
-use crate::{Input, ReadError};
+use crate::{Input, Options, ReadError, Target};
 
 /// Mathematica's functions that only change how a matrix is shown.
 const FORMS: [&str; 5] = ["MatrixForm", "TableForm", "InputForm", "Normal", "N"];
@@ -25,7 +25,7 @@ const COMMENTS: [(&str, &str); 6] = [
 const C_TYPES: [&str; 7] = ["double", "float", "int", "long", "auto", "const", "static"];
 
 /// The matrix, or `None` if the text is not in braces.
-pub fn read(text: Line, max_order: usize) -> Result<Option<Input>, ReadError> {
+pub fn read<M: Target>(text: Line, options: &Options) -> Result<Option<Input<M>>, ReadError> {
     if !may_be_in_braces(text) {
         return Ok(None);
     }
@@ -55,7 +55,7 @@ pub fn read(text: Line, max_order: usize) -> Result<Option<Input>, ReadError> {
         .lines()
         .skip(1)
         .any(|line| line.contains(|c: char| c.is_ascii_digit()));
-    if has_table || !(is_nested || is_array) {
+    if has_table || !(is_nested || is_array || options.vector) {
         return Ok(None);
     }
 
@@ -68,13 +68,18 @@ pub fn read(text: Line, max_order: usize) -> Result<Option<Input>, ReadError> {
     let flat_width = shape
         .filter(|_| !is_nested)
         .and_then(|[_, columns]| columns);
-    let rows = rows(list, is_nested, flat_width, CellBudget::new(max_order))?;
+    let rows = rows(
+        list,
+        is_nested,
+        flat_width,
+        CellBudget::new(options.basic.max_order),
+    )?;
     let notation = Notation {
         dialect: if is_c { Dialect::C } else { Dialect::Code },
         ..Notation::default()
     };
-    let input = square::read(Frame::bare(&rows), notation, None, max_order)?;
-    let order = input.matrix.order();
+    let input: Input<M> = square::read(Frame::bare(&rows), notation, None, options)?;
+    let order = input.matrix.rows();
     match shape
         .into_iter()
         .flatten()

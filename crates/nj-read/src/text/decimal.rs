@@ -1,5 +1,7 @@
 //! Finds the decimal mark of a table.
 
+use nj_exact::Rational;
+
 use super::cells::{Cell, Separator};
 use crate::error::quote;
 use crate::number::{self, Notation};
@@ -104,12 +106,12 @@ fn mark_after_groups(cell: Cell) -> Option<DecimalMark> {
         DecimalMark::Point
     };
     Notation::grouped(decimal)
-        .real(text)
+        .real::<Rational>(text)
         .is_ok()
         .then_some(decimal)
 }
 
 /// Whether the comma is that of `(1,2)`.
 fn is_pair(text: &str) -> bool {
-    text.starts_with('(') && Notation::default().complex(text).is_ok()
+    text.starts_with('(') && Notation::default().complex::<Rational>(text).is_ok()
 }

@@ -8,7 +8,7 @@ use crate::error::quote;
 use crate::limits::CellBudget;
 use crate::lines::Line;
 use crate::number::{Dialect, Fault, Notation, is_plain_integer};
-use crate::{Input, ReadError};
+use crate::{Input, Options, ReadError, Target};
 
 /// Calls that wrap a literal and leave its entries as they are.
 const CONSTRUCTORS: [&str; 14] = [
@@ -31,16 +31,16 @@ const CONSTRUCTORS: [&str; 14] = [
 const ELEMENT_TYPES: [&str; 5] = ["Float", "Complex", "Int", "BigFloat", "Rational{"];
 
 /// The matrix, or `None` if the text is not a literal.
-pub fn read(
+pub fn read<M: Target>(
     lines: &[Line],
     budget: CellBudget,
-    max_order: usize,
-) -> Result<Option<Input>, ReadError> {
+    options: &Options,
+) -> Result<Option<Input<M>>, ReadError> {
     let notation = Notation {
         dialect: Dialect::Code,
         ..Notation::default()
     };
-    let read = |rows: &mut [Row]| square::read(Frame::bare(rows), notation, None, max_order);
+    let read = |rows: &mut [Row]| square::read(Frame::bare(rows), notation, None, options);
     rows(lines, budget)?
         .map(|mut rows| square::with_either_spacing(&mut rows, read))
         .transpose()

@@ -20,23 +20,24 @@ mod separator;
 mod square;
 mod table;
 mod title;
+mod vector;
 
 use super::limits::CellBudget;
 use super::lines::{Line, Lines};
-use super::{Input, Options, ReadError, selection};
+use super::{Input, Options, ReadError, Target, selection};
 use cells::Separator;
 use title::Title;
 
-pub fn read(text: Line, options: &Options) -> Result<Input, ReadError> {
+pub fn read<M: Target>(text: Line, options: &Options) -> Result<Input<M>, ReadError> {
     if octave::has_header(text) {
-        return octave::read(text, options).map(Input::from);
+        return octave::read(text, options);
     }
     selection::refuse(options)?;
     let title = Title::find(text);
     if let Some(list) = list::read(text, title.as_ref(), None, options)? {
         return Ok(list);
     }
-    if let Some(matrix) = braces::read(text, options.basic.max_order)? {
+    if let Some(matrix) = braces::read(text, options)? {
         return Ok(matrix);
     }
     match title {
@@ -49,7 +50,7 @@ pub fn read(text: Line, options: &Options) -> Result<Input, ReadError> {
 }
 
 /// Reads the cells of a sheet, which stand between tabs.
-pub fn read_sheet(text: Line, options: &Options) -> Result<Input, ReadError> {
+pub fn read_sheet<M: Target>(text: Line, options: &Options) -> Result<Input<M>, ReadError> {
     if let Some(list) = list::read(text, None, Some(Separator::Tab), options)? {
         return Ok(list);
     }
@@ -58,13 +59,13 @@ pub fn read_sheet(text: Line, options: &Options) -> Result<Input, ReadError> {
     table::read(&lines, Separator::Tab, 0, budget, options)
 }
 
-fn read_dense(text: Line, options: &Options) -> Result<Input, ReadError> {
+fn read_dense<M: Target>(text: Line, options: &Options) -> Result<Input<M>, ReadError> {
     let mut budget = CellBudget::new(options.basic.max_order);
     let mut lines = keep(comments::strip(text.content_lines()), &mut budget)?;
     if lines.is_empty() {
         return Err(ReadError::new("the file has only comments"));
     }
-    if let Some(matrix) = literal::read(&lines, budget, options.basic.max_order)? {
+    if let Some(matrix) = literal::read(&lines, budget, options)? {
         return Ok(matrix);
     }
     let common_exponent = display::take_common_factor(&mut lines)?;

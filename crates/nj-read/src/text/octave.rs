@@ -1,16 +1,15 @@
 //! The text files of Octave's `save`, whose comments say how the numbers are laid out.
 
-use num_complex::Complex64;
-
-use super::cells::{self, Cell, Separator};
+use super::cells::{self, Separator};
 use super::comments;
 use crate::coordinates::index;
+use crate::entries::Entries;
 use crate::error::quote;
 use crate::limits::CellBudget;
 use crate::lines::Line;
-use crate::matrix::{Entries, checked_order};
-use crate::number::Notation;
-use crate::{Matrix, Options, ReadError, selection};
+use crate::number::{Notation, Number};
+use crate::shape::Shape;
+use crate::{Input, Options, ReadError, Target, selection};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
@@ -38,26 +37,22 @@ pub fn has_header(text: Line) -> bool {
             || text.text.starts_with("# Created by Octave"))
 }
 
-pub fn read(text: Line, options: &Options) -> Result<Matrix, ReadError> {
+pub fn read<M: Target>(text: Line, options: &Options) -> Result<Input<M>, ReadError> {
     let max_order = options.basic.max_order;
     let variable = selection::choose(variables(text, max_order)?, "numeric variable", options)?;
     let layout = layout(variable)?;
     let mut lines = comments::strip(variable.content_lines());
     let last = variable.content_lines().next_back().unwrap_or(variable);
-    let square = |rows, columns| {
-        let ((height, _), (width, line)) = (count(variable, rows)?, count(variable, columns)?);
-        checked_order(height, width, max_order).map_err(|error| error.on_line(line.number()))
-    };
-    let order = match layout {
-        Layout::Scalar => 1,
-        Layout::Columns => order_of_shape(lines.next().unwrap_or(last), max_order)?,
-        Layout::Permutation { .. } => square("size", "size")?,
-        _ => square("rows", "columns")?,
+    let shape = match layout {
+        Layout::Scalar => Shape::checked(1, 1, options)?,
+        Layout::Columns => listed_shape(lines.next().unwrap_or(last), options)?,
+        Layout::Permutation { .. } => declared_shape(variable, ["size", "size"], options)?,
+        _ => declared_shape(variable, ["rows", "columns"], options)?,
     };
     let (height, width) = match layout {
-        Layout::Scalar | Layout::Rows => (order, order),
-        Layout::Columns => (order * order, 1),
-        Layout::Diagonal | Layout::Permutation { .. } => (order, 1),
+        Layout::Scalar | Layout::Rows => (shape.rows, shape.columns),
+        Layout::Columns => (shape.entries(), 1),
+        Layout::Diagonal | Layout::Permutation { .. } => (shape.rows.min(shape.columns), 1),
         Layout::Sparse => (count(variable, "nnz")?.0, 3),
     };
     let split = |line| cells::split(line, Separator::Spaces);
@@ -74,39 +69,40 @@ pub fn read(text: Line, options: &Options) -> Result<Matrix, ReadError> {
         )));
     }
 
-    let mut matrix = Entries::zeros(order)?;
+    let mut matrix = Entries::zeros(shape)?;
     for (place, line) in lines.enumerate() {
-        let row: Vec<Cell> = split(line).collect();
-        let value = |cell: &Cell| {
-            let value = Notation::default().complex(cell.text());
-            value.map_err(|fault| line.error(fault.describe(cell.text())))
-        };
-        let index =
-            |cell: &Cell, axis| index(cell.text(), axis, order).map_err(|cause| line.error(cause));
-        match layout {
-            Layout::Scalar | Layout::Rows => {
-                for (column, cell) in row.iter().enumerate() {
-                    matrix.set(place, column, value(cell)?)?;
-                }
-            }
-            Layout::Columns => matrix.set(place % order, place / order, value(&row[0])?)?,
-            Layout::Diagonal => matrix.set(place, place, value(&row[0])?)?,
-            Layout::Sparse => {
-                matrix.set(
-                    index(&row[0], "row")?,
-                    index(&row[1], "column")?,
-                    value(&row[2])?,
-                )?;
-            }
-            Layout::Permutation { by_columns: true } => {
-                matrix.set(index(&row[0], "row")?, place, Complex64::ONE)?;
-            }
-            Layout::Permutation { by_columns: false } => {
-                matrix.set(place, index(&row[0], "column")?, Complex64::ONE)?;
-            }
-        }
+        fill(&mut matrix, layout, place, line)?;
     }
     Ok(matrix.finish())
+}
+
+/// Takes the line at this place among those with entries. It has the width of its layout.
+fn fill<M: Target>(
+    matrix: &mut Entries<M>,
+    layout: Layout,
+    place: usize,
+    line: Line,
+) -> Result<(), ReadError> {
+    let Shape { rows, columns } = matrix.shape;
+    let cells: Vec<&str> = cells::split(line, Separator::Spaces)
+        .map(|cell| cell.text())
+        .collect();
+    let value = |k: usize| {
+        let value = Notation::default().complex(cells[k]);
+        value.map_err(|fault| line.error(fault.describe(cells[k])))
+    };
+    let row = |k: usize| index(cells[k], "row", rows).map_err(|cause| line.error(cause));
+    let column = |k: usize| index(cells[k], "column", columns).map_err(|cause| line.error(cause));
+    match layout {
+        Layout::Scalar | Layout::Rows => {
+            (0..columns).try_for_each(|k| matrix.set(place, k, value(k)?))
+        }
+        Layout::Columns => matrix.set(place % rows, place / rows, value(0)?),
+        Layout::Diagonal => matrix.set(place, place, value(0)?),
+        Layout::Sparse => matrix.set(row(0)?, column(1)?, value(2)?),
+        Layout::Permutation { by_columns: true } => matrix.set(row(0)?, place, Number::one()),
+        Layout::Permutation { by_columns: false } => matrix.set(place, column(0)?, Number::one()),
+    }
 }
 
 /// The name and the lines of each variable that is not text. The fields of a structure count
@@ -151,10 +147,16 @@ fn layout(variable: Line) -> Result<Layout, ReadError> {
     }
 }
 
-fn order_of_shape(shape: Line, max_order: usize) -> Result<usize, ReadError> {
+/// The shape in the header lines with these keys.
+fn declared_shape(variable: Line, keys: [&str; 2], options: &Options) -> Result<Shape, ReadError> {
+    let ((rows, _), (columns, line)) = (count(variable, keys[0])?, count(variable, keys[1])?);
+    Shape::checked(rows, columns, options).map_err(|error| error.on_line(line.number()))
+}
+
+fn listed_shape(shape: Line, options: &Options) -> Result<Shape, ReadError> {
     let mut lengths = shape.text.split_whitespace().map(str::parse);
     match (lengths.next(), lengths.next(), lengths.next()) {
-        (Some(Ok(rows)), Some(Ok(columns)), None) => checked_order(rows, columns, max_order),
+        (Some(Ok(rows)), Some(Ok(columns)), None) => Shape::checked(rows, columns, options),
         _ => Err(ReadError::new("this is not the shape of a matrix")),
     }
     .map_err(|error| error.on_line(shape.number()))

@@ -1,14 +1,13 @@
 //! A table with two columns, `NAME_re` and `NAME_im`, for each one of the matrix, as `nj` writes
 //! its vectors.
 
-use num_complex::Complex64;
-
 use super::labels::Frame;
 use super::row::Row;
 use super::square::Evaluator;
-use crate::matrix::{Entries, checked_order};
+use crate::entries::Entries;
 use crate::number::Notation;
-use crate::{Input, ReadError};
+use crate::shape::Shape;
+use crate::{Input, Options, ReadError, Target};
 
 /// The frame, if the rows are a square under such a header, with at most one column of labels.
 pub fn frame<'r, 'a>(rows: &'r [Row<'a>]) -> Option<Frame<'r, 'a>> {
@@ -31,17 +30,21 @@ pub fn frame<'r, 'a>(rows: &'r [Row<'a>]) -> Option<Frame<'r, 'a>> {
     })
 }
 
-pub fn read(frame: Frame, notation: Notation, max_order: usize) -> Result<Input, ReadError> {
-    let order = checked_order(frame.body.len(), frame.body.len(), max_order)?;
-    let mut matrix = Entries::zeros(order)?;
+pub fn read<M: Target>(
+    frame: Frame,
+    notation: Notation,
+    options: &Options,
+) -> Result<Input<M>, ReadError> {
+    let order = frame.body.len();
+    let mut matrix = Entries::zeros(Shape::checked(order, order, options)?)?;
     let mut evaluator = Evaluator::new(notation);
     for (i, row) in frame.body.iter().enumerate() {
         for j in 0..order {
-            let mut part = |place| evaluator.value(row.cell(frame.left + place), place);
-            matrix.set(i, j, part(2 * j)? + Complex64::I * part(2 * j + 1)?)?;
+            let mut part = |place| evaluator.value::<M::Part>(row.cell(frame.left + place), place);
+            matrix.set(i, j, part(2 * j)? + part(2 * j + 1)?.times_i())?;
         }
     }
-    let mut input = Input::from(matrix.finish());
+    let mut input = matrix.finish();
     input.notes.extend(evaluator.note());
     Ok(input)
 }

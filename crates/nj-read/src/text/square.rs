@@ -3,11 +3,11 @@
 use super::cells::Cell;
 use super::labels::Frame;
 use super::row::Row;
+use crate::entries::Entries;
 use crate::error::quote;
-use crate::matrix::{Entries, checked_order};
-use crate::number::{self, Notation};
-use crate::{Input, ReadError};
-use num_complex::Complex64;
+use crate::number::{self, Notation, Number, Part};
+use crate::shape::Shape;
+use crate::{Input, Options, ReadError, Target};
 
 /// Reads the values of cells, and keeps count of the fractions that had to be rounded.
 pub struct Evaluator<'a> {
@@ -24,15 +24,15 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The value of the cell that is at this place among the entries of its row, counted from 0.
-    pub fn value(&mut self, cell: Cell<'a>, place: usize) -> Result<Complex64, ReadError> {
+    pub fn value<P: Part>(&mut self, cell: Cell<'a>, place: usize) -> Result<Number<P>, ReadError> {
         let text = cell.text();
-        let number = self.notation.number(text).map_err(|fault| {
+        let number: Number<P> = self.notation.number(text).map_err(|fault| {
             cell.error(format!("entry {}: {}", place + 1, fault.describe(text)))
         })?;
-        if number.is_rounded_fraction {
+        if number.re.is_rounded_fraction() || number.im.is_rounded_fraction() {
             self.rounded.get_or_insert((cell, 0)).1 += 1;
         }
-        Ok(number.value)
+        Ok(number)
     }
 
     pub fn note(&self) -> Option<String> {
@@ -49,19 +49,19 @@ impl<'a> Evaluator<'a> {
 }
 
 /// Reads the entries of the frame. `places` says where each of its columns goes in the matrix.
-pub fn read(
+pub fn read<M: Target>(
     frame: Frame,
     notation: Notation,
     places: Option<&[usize]>,
-    max_order: usize,
-) -> Result<Input, ReadError> {
+    options: &Options,
+) -> Result<Input<M>, ReadError> {
     let (height, width) = (frame.body.len(), frame.width());
     let last_line = || frame.body.last().map_or(1, |row| row.line.number());
-    let order = checked_order(height, width, max_order);
+    let shape = Shape::checked(height, width, options);
     // A bad entry explains more than the shape that it causes, but is not sought in a matrix
     // that is too large.
-    let mut matrix = match &order {
-        Ok(order) => Some(Entries::zeros(*order)?),
+    let mut matrix = match &shape {
+        Ok(shape) => Some(Entries::zeros(*shape)?),
         Err(error) if height == width => return Err(error.clone().on_line(last_line())),
         Err(_) => None,
     };
@@ -80,18 +80,18 @@ pub fn read(
             )));
         }
     }
-    order.map_err(|error| error.on_line(last_line()))?;
-    let mut input = Input::from(matrix.expect("a square has a matrix").finish());
+    shape.map_err(|error| error.on_line(last_line()))?;
+    let mut input = matrix.expect("a good shape has a matrix").finish();
     input.notes.extend(evaluator.note());
     Ok(input)
 }
 
 /// `1 -2i` is two entries to MATLAB and one to NumPy. It is taken as one only where two fail
 /// and every entry of the matrix then has both parts, as NumPy prints them.
-pub fn with_either_spacing<'a>(
+pub fn with_either_spacing<'a, M: Target>(
     rows: &mut [Row<'a>],
-    read: impl Fn(&mut [Row<'a>]) -> Result<Input, ReadError>,
-) -> Result<Input, ReadError> {
+    read: impl Fn(&mut [Row<'a>]) -> Result<Input<M>, ReadError>,
+) -> Result<Input<M>, ReadError> {
     read(rows).or_else(|error| {
         for row in rows.iter_mut() {
             row.join_neighbours(Cell::joined_with_imaginary_part);

@@ -3,20 +3,20 @@
 use super::cells::{self, Separator};
 use super::labels::{self, Frame};
 use super::row::Row;
-use super::{alignment, blocks, decimal, display, list, parts, square};
+use super::{alignment, blocks, decimal, display, list, parts, square, vector};
 use crate::limits::CellBudget;
 use crate::lines::Line;
 use crate::number::Notation;
-use crate::{Input, Options, ReadError};
+use crate::{Input, Options, ReadError, Target};
 
 /// `common_exponent` is the power of ten that a display has taken out of every entry.
-pub fn read(
+pub fn read<M: Target>(
     lines: &[Line],
     separator: Separator,
     common_exponent: i32,
     mut budget: CellBudget,
     options: &Options,
-) -> Result<Input, ReadError> {
+) -> Result<Input<M>, ReadError> {
     let mut rows = Vec::with_capacity(lines.len());
     for &line in lines {
         let row = Row::of(line, cells::split(line, separator), &mut budget)?;
@@ -24,6 +24,14 @@ pub fn read(
     }
     display::remove_footer(&mut rows);
     blocks::join_captioned(&mut rows)?;
+    let reader = Reader {
+        separator,
+        common_exponent,
+        options,
+    };
+    if options.vector {
+        return reader.read_vector(&rows);
+    }
     if separator == Separator::Spaces {
         blocks::join_labelled(&mut rows);
     }
@@ -33,13 +41,9 @@ pub fn read(
     if options.basic.label_columns.is_none() {
         labels::remove_blank_margin(&mut rows);
     }
-    let reader = Reader {
-        separator,
-        common_exponent,
-        options,
-    };
+
     if let Some(frame) = parts::frame(&rows) {
-        return parts::read(frame, reader.notation(frame)?, options.basic.max_order);
+        return parts::read(frame, reader.notation(frame)?, options);
     }
     let read = |rows: &mut [Row]| reader.with_either_slash(rows);
     if separator == Separator::Spaces {
@@ -57,7 +61,7 @@ struct Reader<'o> {
 
 impl Reader<'_> {
     /// `2020/21` is a label only where it gives no square as a fraction, and no entry is one.
-    fn with_either_slash(&self, rows: &mut [Row]) -> Result<Input, ReadError> {
+    fn with_either_slash<M: Target>(&self, rows: &mut [Row]) -> Result<Input<M>, ReadError> {
         let frame = |rows| labels::frame(rows, &self.options.basic);
         let error = match frame(rows).and_then(|frame| self.read(frame)) {
             Err(error) => error,
@@ -73,17 +77,17 @@ impl Reader<'_> {
             .filter(|frame| !frame.entries().any(has_slash))
             .and_then(|frame| self.read(frame).ok());
         rows.iter_mut().for_each(|row| row.reads_fractions = true);
-        let mut input = input.ok_or(error)?;
+        let mut input: Input<M> = input.ok_or(error)?;
         let note = "the cells with a `/` were taken for labels, not fractions";
         input.notes.push(note.into());
         Ok(input)
     }
 
-    fn read(&self, frame: Frame) -> Result<Input, ReadError> {
+    fn read<M: Target>(&self, frame: Frame) -> Result<Input<M>, ReadError> {
         let notation = self.notation(frame)?;
         let pairing = alignment::pair(frame, self.options.align);
         let places = pairing.as_ref().ok().and_then(|p| p.places.as_deref());
-        let mut input = square::read(frame, notation, places, self.options.basic.max_order)
+        let mut input: Input<M> = square::read(frame, notation, places, self.options)
             .map_err(|error| list::advise(labels::advise(error, frame), frame))?;
         input.notes.extend(pairing?.note);
         if self.options.layout.is_none() {
@@ -91,6 +95,12 @@ impl Reader<'_> {
         }
         input.labels = alignment::row_names(frame, self.separator);
         Ok(input)
+    }
+
+    fn read_vector<M: Target>(&self, rows: &[Row]) -> Result<Input<M>, ReadError> {
+        let frame = vector::frame(rows, &self.options.basic)?;
+        square::read(frame, self.notation(frame)?, None, self.options)
+            .map_err(|error| vector::advise(error, frame))
     }
 
     fn notation(&self, frame: Frame) -> Result<Notation, ReadError> {

@@ -2,7 +2,7 @@
 
 use super::comments;
 use crate::lines::Line;
-use crate::{Input, ReadError};
+use crate::{Input, ReadError, Target};
 
 /// A prompt, a command, a variable's name and a few remarks may come before the title.
 pub const MOST_LEADING_LINES: usize = 40;
@@ -88,8 +88,8 @@ impl<'a> Title<'a> {
     }
 
     /// The matrix, if it has the shape that the title declares.
-    pub fn check(&self, input: Input) -> Result<Input, ReadError> {
-        let (rows, columns, order) = (self.rows, self.columns, input.matrix.order());
+    pub fn check<M: Target>(&self, input: Input<M>) -> Result<Input<M>, ReadError> {
+        let (rows, columns, order) = (self.rows, self.columns, input.matrix.rows());
         if (rows, columns) != (order, order) {
             return Err(self.line.error(format!(
                 "the title declares {rows} x {columns}, but the display holds {order} x {order}"

@@ -3,6 +3,7 @@
 mod algebra;
 mod archives;
 mod displays;
+mod exact;
 mod labels;
 mod limits;
 mod lists;
@@ -11,13 +12,19 @@ mod mat;
 mod npy;
 mod properties;
 mod text;
+mod vectors;
 mod workbooks;
 
+use nj_exact::ExactMatrix;
 use nj_read::{Input, Matrix, Options, ReadError, ReadOptions, read_bytes, read_matrix};
 use num_complex::Complex64;
 
 fn read(bytes: impl AsRef<[u8]>) -> Result<Matrix, ReadError> {
     read_matrix(bytes.as_ref(), &ReadOptions::default())
+}
+
+fn read_exactly(bytes: impl AsRef<[u8]>) -> Result<ExactMatrix, ReadError> {
+    Input::from_bytes(bytes.as_ref(), &Options::default()).map(|input| input.matrix)
 }
 
 /// The entries row by row.
@@ -28,8 +35,14 @@ fn entries(matrix: Matrix) -> Vec<Complex64> {
 #[track_caller]
 fn assert_reads<T: Into<Complex64> + Copy>(bytes: impl AsRef<[u8]>, expected: &[T]) {
     let shown = String::from_utf8_lossy(bytes.as_ref());
-    let expected = expected.iter().map(|&entry| entry.into()).collect();
-    assert_eq!(read(&bytes).map(entries), Ok(expected), "{shown:?}");
+    let expected: Vec<Complex64> = expected.iter().map(|&entry| entry.into()).collect();
+    assert_eq!(
+        read(&bytes).map(entries).as_ref(),
+        Ok(&expected),
+        "{shown:?}"
+    );
+    let exact = read_exactly(&bytes).map(|matrix| Vec::from_iter(matrix.to_c64()));
+    assert_eq!(exact, Ok(expected), "exactly: {shown:?}");
 }
 
 #[track_caller]

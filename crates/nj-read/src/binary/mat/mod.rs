@@ -5,11 +5,11 @@
 mod tagged;
 mod version4;
 
-use num_complex::Complex64;
-
 use super::element::Numbers;
-use crate::matrix::{Entries, checked_order};
-use crate::{Matrix, Options, ReadError};
+use crate::entries::Entries;
+use crate::number::{Number, Part};
+use crate::shape::Shape;
+use crate::{Input, Options, ReadError, Target};
 
 /// MATLAB's own limit on the length of a name.
 const LONGEST_NAME: usize = 2048;
@@ -17,7 +17,7 @@ const LONGEST_NAME: usize = 2048;
 const MOST_VARIABLES: usize = 20_000;
 
 /// The chosen variable, or `None` if this is no MAT-file.
-pub fn read(bytes: &[u8], options: &Options) -> Result<Option<Matrix>, ReadError> {
+pub fn read<M: Target>(bytes: &[u8], options: &Options) -> Result<Option<Input<M>>, ReadError> {
     if tagged::is_tagged(bytes) {
         tagged::read(bytes, options).map(Some)
     } else if version4::is_version4(bytes) {
@@ -34,20 +34,25 @@ struct Parts<'a> {
 }
 
 impl Parts<'_> {
-    fn get(&self, place: usize) -> Result<Complex64, ReadError> {
-        let im = self.imaginary.map_or(Ok(0.0), |parts| parts.get(place))?;
-        Ok(Complex64::new(self.real.get(place)?, im))
+    fn get<P: Part>(&self, place: usize) -> Result<Number<P>, ReadError> {
+        let im = self.imaginary.map(|parts| parts.part(place)).transpose()?;
+        Ok(Number::new(self.real.part(place)?, im.unwrap_or_default()))
     }
 
     /// The full matrix that these values fill, column after column.
-    fn dense(&self, rows: usize, columns: usize, max_order: usize) -> Result<Matrix, ReadError> {
-        let order = checked_order(rows, columns, max_order)?;
-        if self.real.len() != order * order {
+    fn dense<M: Target>(
+        &self,
+        rows: usize,
+        columns: usize,
+        options: &Options,
+    ) -> Result<Input<M>, ReadError> {
+        let shape = Shape::checked(rows, columns, options)?;
+        if self.real.len() != shape.entries() {
             return Err(damaged());
         }
-        let mut matrix = Entries::zeros(order)?;
-        for place in 0..order * order {
-            matrix.set(place % order, place / order, self.get(place)?)?;
+        let mut matrix = Entries::zeros(shape)?;
+        for place in 0..shape.entries() {
+            matrix.set(place % rows, place / rows, self.get(place)?)?;
         }
         Ok(matrix.finish())
     }

@@ -8,8 +8,8 @@ use super::{Parts, damaged, list, name};
 use crate::binary::element::{Element, Numbers};
 use crate::binary::packing::Unpacker;
 use crate::coordinates::{Coordinates, Symmetry};
-use crate::matrix::checked_order;
-use crate::{Matrix, Options, ReadError, limits, selection};
+use crate::shape::Shape;
+use crate::{Input, Options, ReadError, Target, limits, selection};
 
 const HEADER_BYTES: usize = 128;
 /// The version and the mark of the byte order, with which the header ends.
@@ -63,7 +63,7 @@ pub fn is_tagged(bytes: &[u8]) -> bool {
         || ends_header(BIG_ENDIAN_END)
 }
 
-pub fn read(bytes: &[u8], options: &Options) -> Result<Matrix, ReadError> {
+pub fn read<M: Target>(bytes: &[u8], options: &Options) -> Result<Input<M>, ReadError> {
     let (header, bytes) = bytes.split_at_checked(HEADER_BYTES).ok_or_else(damaged)?;
     let mut file = Elements {
         bytes,
@@ -86,7 +86,7 @@ pub fn read(bytes: &[u8], options: &Options) -> Result<Matrix, ReadError> {
     for (_, bytes) in &stored {
         Elements { bytes, ..file }.list_array(None, 0, &mut variables)?;
     }
-    selection::choose(variables, "variable", options)?.matrix(options.basic.max_order)
+    selection::choose(variables, "variable", options)?.matrix(options)
 }
 
 impl<'a> Elements<'a> {
@@ -158,7 +158,7 @@ impl<'a> Elements<'a> {
 }
 
 impl<'a> Array<'a> {
-    fn matrix(mut self, max_order: usize) -> Result<Matrix, ReadError> {
+    fn matrix<M: Target>(mut self, options: &Options) -> Result<Input<M>, ReadError> {
         let class = self.flags & 0xff;
         if class != SPARSE && !NUMERIC.contains(&class) {
             return Err(ReadError::new(
@@ -173,21 +173,21 @@ impl<'a> Array<'a> {
         }
         let (rows, columns) = (self.shape.count(0)?, self.shape.count(1)?);
         if class == SPARSE {
-            self.sparse(checked_order(rows, columns, max_order)?)
+            self.sparse(Shape::checked(rows, columns, options)?)
         } else {
-            self.parts()?.dense(rows, columns, max_order)
+            self.parts()?.dense(rows, columns, options)
         }
     }
 
-    fn sparse(mut self, order: usize) -> Result<Matrix, ReadError> {
+    fn sparse<M: Target>(mut self, shape: Shape) -> Result<Input<M>, ReadError> {
         let (rows, pointers) = (self.content.next_numbers()?, self.content.next_numbers()?);
         let mut parts = self.parts()?;
         // MATLAB declares the values of a logical matrix as doubles, but stores a byte for each.
-        if self.flags & LOGICAL_FLAG != 0 && parts.real.len() < pointers.count(order)? {
+        if self.flags & LOGICAL_FLAG != 0 && parts.real.len() < pointers.count(shape.columns)? {
             parts.real = self.content.numbers_of("b1", parts.real.bytes)?;
         }
-        let mut matrix = Coordinates::new(order, Symmetry::General)?;
-        pointers.for_each_pointed(order, rows.len(), |column, place| {
+        let mut matrix = Coordinates::new(shape, Symmetry::General)?;
+        pointers.for_each_pointed(shape.columns, rows.len(), |column, place| {
             matrix.add(rows.count(place)?, column, parts.get(place)?)
         })?;
         Ok(matrix.finish())

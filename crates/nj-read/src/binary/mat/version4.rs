@@ -3,8 +3,9 @@
 use super::{Parts, damaged, list, name};
 use crate::binary::element::{Element, Numbers};
 use crate::coordinates::{Coordinates, Symmetry};
-use crate::matrix::checked_order;
-use crate::{Matrix, Options, ReadError, selection};
+use crate::number::Number;
+use crate::shape::Shape;
+use crate::{Input, Options, ReadError, Target, selection};
 
 const HEADER_BYTES: usize = 20;
 /// By the tens of the type code. Its thousands give the byte order, and its units the kind.
@@ -26,7 +27,7 @@ pub fn is_version4(bytes: &[u8]) -> bool {
     Header::parse(bytes).is_some()
 }
 
-pub fn read(mut bytes: &[u8], options: &Options) -> Result<Matrix, ReadError> {
+pub fn read<M: Target>(mut bytes: &[u8], options: &Options) -> Result<Input<M>, ReadError> {
     let mut variables = Vec::new();
     while !bytes.is_empty() {
         let header = Header::parse(bytes).ok_or_else(damaged)?;
@@ -45,32 +46,36 @@ pub fn read(mut bytes: &[u8], options: &Options) -> Result<Matrix, ReadError> {
     }
     let (header, parts) = selection::choose(variables, "numeric variable", options)?;
     if header.kind == SPARSE {
-        sparse(&header, parts.real, options.basic.max_order)
+        sparse(&header, parts.real, options)
     } else {
-        parts.dense(header.rows, header.columns, options.basic.max_order)
+        parts.dense(header.rows, header.columns, options)
     }
 }
 
 /// The columns are row indices, column indices and one or two parts. The last row is the shape.
-fn sparse(header: &Header, table: Numbers, max_order: usize) -> Result<Matrix, ReadError> {
+fn sparse<M: Target>(
+    header: &Header,
+    table: Numbers,
+    options: &Options,
+) -> Result<Input<M>, ReadError> {
     let (height @ 1.., 3 | 4) = (header.rows, header.columns) else {
         return Err(damaged());
     };
     let indices = |line: usize| Ok((table.count(line)?, table.count(height + line)?));
     let (rows, columns) = indices(height - 1)?;
-    let order = checked_order(rows, columns, max_order)?;
-    let mut matrix = Coordinates::new(order, Symmetry::General)?;
+    let shape = Shape::checked(rows, columns, options)?;
+    let mut matrix = Coordinates::new(shape, Symmetry::General)?;
     for line in 0..height - 1 {
         let (row @ 1.., column @ 1..) = indices(line)? else {
             return Err(damaged());
         };
-        let part = |column: usize| table.get(column * height + line);
-        let im = if header.columns == 4 { part(3)? } else { 0.0 };
-        matrix.add(
-            row - 1,
-            column - 1,
-            num_complex::Complex64::new(part(2)?, im),
-        )?;
+        let part = |column: usize| table.part(column * height + line);
+        let im = if header.columns == 4 {
+            part(3)?
+        } else {
+            M::Part::default()
+        };
+        matrix.add(row - 1, column - 1, Number::new(part(2)?, im))?;
     }
     Ok(matrix.finish())
 }

@@ -120,6 +120,6 @@ pub fn suspect(frame: Frame) -> Result<Option<String>, ReadError> {
 
 fn is_fractional(cell: Cell) -> bool {
     Notation::default()
-        .real(cell.text())
-        .is_ok_and(|x| x.fract() != 0.0)
+        .double(cell.text())
+        .is_some_and(|x| x.fract() != 0.0)
 }

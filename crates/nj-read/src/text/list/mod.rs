@@ -10,27 +10,27 @@ mod records;
 
 pub use lookalike::{advise, refuse_listing, suspect};
 
-use num_complex::Complex64;
-
 use super::cells::Separator;
 use super::square::Evaluator;
 use super::title::Title;
 use super::{comments, decimal, separator};
 use crate::coordinates::{Coordinates, Symmetry};
 use crate::lines::{Line, Lines};
-use crate::{Input, Layout, Options, ReadError};
+use crate::number::Number;
+use crate::shape::Shape;
+use crate::{Input, Layout, Options, ReadError, Target};
 use header::Header;
 use nodes::Nodes;
 use records::Records;
 
 /// The matrix, or `None` if neither the options, a title nor a header say that this is a list.
-pub fn read(
+pub fn read<M: Target>(
     text: Line,
     title: Option<&Title>,
     separator: Option<Separator>,
     options: &Options,
-) -> Result<Option<Input>, ReadError> {
-    if options.layout == Some(Layout::Dense) {
+) -> Result<Option<Input<M>>, ReadError> {
+    if options.layout == Some(Layout::Dense) || options.vector {
         return Ok(None);
     }
     let title = title.filter(|title| title.entries.is_some());
@@ -67,12 +67,12 @@ pub fn read(
     assemble(&records, layout, title, options).map(Some)
 }
 
-fn assemble<'a>(
+fn assemble<'a, M: Target>(
     records: &Records<impl Lines<'a>>,
     layout: Layout,
     title: Option<&Title>,
     options: &Options,
-) -> Result<Input, ReadError> {
+) -> Result<Input<M>, ReadError> {
     let nodes = Nodes::find(records, layout, title, options)?;
     let values = records
         .iter()
@@ -87,7 +87,8 @@ fn assemble<'a>(
     } else {
         Symmetry::General
     };
-    let mut matrix = Coordinates::new(nodes.order, symmetry)?;
+    let mut matrix =
+        Coordinates::new(Shape::checked(nodes.order, nodes.order, options)?, symmetry)?;
     let mut count = 0;
     for record in records.iter() {
         let record = record?;
@@ -96,8 +97,7 @@ fn assemble<'a>(
                 .map(|cell| evaluator.value(cell, 2 + k))
                 .transpose()
         };
-        let value =
-            part(0)?.unwrap_or(Complex64::ONE) + Complex64::I * part(1)?.unwrap_or_default();
+        let value = part(0)?.unwrap_or_else(Number::one) + part(1)?.unwrap_or_default().times_i();
         let [row, column] = record.ends.map(|cell| nodes.place(cell));
         let added = matrix.add(row?, column?, value);
         added.map_err(|error| error.on_line(record.ends[0].piece.number()))?;
@@ -127,14 +127,18 @@ fn assemble<'a>(
     notes.extend(nodes.note_on_twins());
     notes.extend(evaluator.note());
     Ok(Input {
-        matrix: matrix.finish(),
         labels: nodes.into_labels(),
         notes,
         is_list: true,
+        ..matrix.finish()
     })
 }
 
-fn check_title(title: &Title, count: usize, matrix: &Coordinates) -> Result<(), ReadError> {
+fn check_title(
+    title: &Title,
+    count: usize,
+    matrix: &Coordinates<impl Target>,
+) -> Result<(), ReadError> {
     if let Some(declared) = title.entries.filter(|&declared| declared != count) {
         return Err(title.line.error(format!(
             "the title declares {declared} entries, but the list has {count}"
@@ -151,7 +155,11 @@ fn check_title(title: &Title, count: usize, matrix: &Coordinates) -> Result<(), 
 
 /// Programs list one triangle of a symmetric matrix, and each edge of an undirected graph once.
 /// Such a list has no cycle, and read as it stands would have its diagonal for eigenvalues.
-fn refuse_one_side(matrix: &Coordinates, nodes: &Nodes, layout: Layout) -> Result<(), ReadError> {
+fn refuse_one_side(
+    matrix: &Coordinates<impl Target>,
+    nodes: &Nodes,
+    layout: Layout,
+) -> Result<(), ReadError> {
     let order = nodes.order;
     let targets =
         |from: usize| (0..order).filter(move |&to| to != from && matrix.is_given(from, to));

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::records::{Records, number, whole_number};
 use crate::error::quote;
 use crate::lines::Lines;
-use crate::matrix::checked_order;
+use crate::shape::Shape;
 use crate::text::cells::Cell;
 use crate::text::title::Title;
 use crate::{Layout, Options, ReadError};
@@ -53,7 +53,7 @@ impl<'a> Nodes<'a> {
         let needed = greatest.saturating_add(1) - first.min(1);
         let (rows, columns) = shape.unwrap_or((needed, needed));
         Ok(Self {
-            order: checked_order(rows, columns, max_order)?,
+            order: Shape::square(rows, columns, max_order)?.rows,
             naming: Naming::Indices {
                 first,
                 is_declared: shape.is_some(),

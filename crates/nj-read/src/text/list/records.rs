@@ -166,7 +166,7 @@ pub fn listed(line: Line<'_>) -> Option<Record<'_>> {
 }
 
 pub fn number(cell: Cell) -> Option<f64> {
-    Notation::default().real(cell.text()).ok()
+    Notation::default().double(cell.text())
 }
 
 /// An index may be written `2.000e+00`, as when a whole array is saved in one format.
