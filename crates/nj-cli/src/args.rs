@@ -4,7 +4,9 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::error::ErrorKind;
+use clap::parser::ValueSource;
+use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 use crate::input::{Alignment, DEFAULT_MAX_ORDER, DecimalMark, Layout, Options, ReadOptions};
 use crate::output::vectors::VectorFile;
@@ -20,8 +22,24 @@ Examples:
   nj eig a.npy --sort modulus --reverse    the dominant eigenvalue first
   nj eig b.npy --refine v.npy              start from the vectors of a nearby matrix
   nj eig a.mtx --method schur --low half   one of the paper's methods, run as chosen
+  echo '1 -3 2' | nj roots -               the roots of x² − 3x + 2
 
 Exit status: 0 a result, 1 bad input or no result, 2 wrong usage.";
+
+/// The arguments of `nj eig` that mean nothing for a polynomial.
+const FOR_MATRICES: [&str; 11] = [
+    "second",
+    "vectors",
+    "left_vectors",
+    "vectors_lo",
+    "orthonormal",
+    "refine",
+    "select_b",
+    "layout",
+    "size",
+    "symmetric",
+    "align",
+];
 
 /// Eigenvalues of dense general matrices, right to the last bit and with error bounds
 #[derive(Parser)]
@@ -31,11 +49,46 @@ pub struct Cli {
     pub command: Command,
 }
 
+impl Cli {
+    /// Parses the arguments of this process, or ends it with a message.
+    pub fn parse_strictly() -> Self {
+        let mut command = Self::command();
+        let matches = command.get_matches_mut();
+        if let Some(("roots", given)) = matches.subcommand()
+            && let Some(id) = FOR_MATRICES
+                .iter()
+                .find(|id| given.value_source(id) == Some(ValueSource::CommandLine))
+        {
+            let name = match *id {
+                "second" => "a second file".into(),
+                flag => format!("--{}", flag.replace('_', "-")),
+            };
+            let message = format!("{name} is for `nj eig`, and means nothing for roots");
+            command.error(ErrorKind::ArgumentConflict, message).exit();
+        }
+        Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+    }
+}
+
+fn hide_if_for_matrices(argument: Arg) -> Arg {
+    let is_for_matrices = FOR_MATRICES.contains(&argument.get_id().as_str());
+    argument.hide(is_for_matrices)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Task {
+    Eigenvalues,
+    Roots,
+}
+
 #[derive(Subcommand)]
 pub enum Command {
     /// Compute the eigenvalues of the matrix in a file
     #[command(after_help = EXAMPLES)]
-    Eig(Box<EigArgs>),
+    Eig(Box<ProblemArgs>),
+    /// Compute the roots of the polynomial whose coefficients a file holds, highest power first
+    #[command(after_help = EXAMPLES, mut_args = hide_if_for_matrices)]
+    Roots(Box<ProblemArgs>),
     /// Print the script that completes these options in a shell
     Completions {
         /// The shell that will run the script
@@ -46,7 +99,7 @@ pub enum Command {
 }
 
 #[derive(Args)]
-pub struct EigArgs {
+pub struct ProblemArgs {
     /// Text, Matrix Market, .npy, .npz, .mat or .xlsx, gzipped or not; `-` is standard input
     pub file: PathBuf,
     /// A second matrix, for Av = λBv; it is read with the same options
@@ -148,7 +201,7 @@ pub struct SolverArgs {
 pub struct InputArgs {
     /// Refuse a matrix of a higher order
     #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_ORDER)]
-    max_order: usize,
+    pub max_order: usize,
     /// Skip this many rows of a table, comments and blank rows aside [default: detected]
     #[arg(long, value_name = "N")]
     header_rows: Option<usize>,

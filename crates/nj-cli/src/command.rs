@@ -1,18 +1,14 @@
-//! The steps of `nj eig`: read, solve, print, write.
+//! The steps of `nj eig` and `nj roots`: read, solve, print, write.
 
-use std::collections::{HashMap, HashSet};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::Parser;
-use ndarray::Axis;
-
-use crate::args::{Cli, Command, EigArgs, Method, OutputArgs, SolverArgs};
-use crate::failure::{Failure, about_file, is_standard_input};
-use crate::input::{self, Input, Matrix, ReadOptions};
+use crate::args::{Cli, Command, Method, OutputArgs, ProblemArgs, SolverArgs, Task};
+use crate::failure::{Failure, is_standard_input, tell};
 use crate::output::files::{self, StagedFile};
 use crate::output::{manual, plot, records, table};
+use crate::problem::{self, Problem};
 use crate::spectrum::Spectrum;
 use crate::{compare, memory, solve};
 
@@ -23,8 +19,9 @@ pub fn run() -> ExitCode {
 }
 
 fn dispatch() -> ExitCode {
-    let outcome = match Cli::parse().command {
-        Command::Eig(args) => eig(&args),
+    let outcome = match Cli::parse_strictly().command {
+        Command::Eig(args) => answer(Task::Eigenvalues, &args),
+        Command::Roots(args) => answer(Task::Roots, &args),
         Command::Completions { shell } => print(|out| manual::write_completions(out, shell)),
         Command::Manual => print(manual::write_page),
     };
@@ -37,32 +34,31 @@ fn dispatch() -> ExitCode {
     }
 }
 
-fn eig(args: &EigArgs) -> Result<(), Failure> {
+fn answer(task: Task, args: &ProblemArgs) -> Result<(), Failure> {
     let output = &args.output;
     check_paths(args)?;
-    let options = args.input.options();
-    let Input { matrix, labels, .. } = read(&args.file, &options)?;
-    let second = match &args.second {
-        Some(path) => Some(read_second(path, &matrix, labels.as_deref(), args)?),
-        None => None,
-    };
+    let problem = Problem::read(task, args)?;
     let guess = match &args.solver.refine {
-        Some(path) => Some(read_guess(path, matrix.order(), options.basic.max_order)?),
+        Some(path) => Some(problem::read_guess(
+            path,
+            problem.a.order(),
+            args.input.max_order,
+        )?),
         None => None,
     };
 
     if calls_lapack(&args.solver) {
         memory::reserve_lapack_workspace().map_err(|cause| Failure::of_file(&args.file, cause))?;
     }
-    let eigen = solve::solve(&matrix, second.as_ref(), guess, args)?;
+    let eigen = solve::solve(&problem, guess, args)?;
     let mut spectrum = Spectrum::new(&eigen, output.sort, output.reverse);
-    spectrum.is_pencil = second.is_some();
+    spectrum.is_pencil = problem.b.is_some();
     let comparison = output
         .compare
-        .then(|| compare::add_lapack(&matrix, second.as_ref(), &mut spectrum));
+        .then(|| compare::add_lapack(&problem, &mut spectrum));
 
     // Files replace their predecessors last, when nothing else can fail.
-    let staged = stage_files(&spectrum, labels.as_deref(), output)?;
+    let staged = stage_files(&spectrum, problem.labels.as_deref(), output)?;
     print(|out| write_result(out, &spectrum, output))?;
     staged.into_iter().try_for_each(StagedFile::commit)?;
 
@@ -82,7 +78,7 @@ fn eig(args: &EigArgs) -> Result<(), Failure> {
 }
 
 /// Finds before a long run what would spoil its end.
-fn check_paths(args: &EigArgs) -> Result<(), Failure> {
+fn check_paths(args: &ProblemArgs) -> Result<(), Failure> {
     let matrices = || [&args.file].into_iter().chain(&args.second);
     if matrices()
         .chain(&args.solver.refine)
@@ -121,88 +117,6 @@ fn calls_lapack(solver: &SolverArgs) -> bool {
                 || solver.max_cycles.is_some()
         }
     }
-}
-
-/// Reads a file, and passes on the reader's notes.
-fn read(path: &Path, options: &input::Options) -> Result<Input, Failure> {
-    let input = if is_standard_input(path) {
-        input::read_stream(io::stdin().lock(), options)
-    } else {
-        input::read_file(path, options)
-    };
-    let input = input.map_err(|cause| Failure::of_file(path, cause))?;
-    for note in &input.notes {
-        tell("note", &about_file(path, note));
-    }
-    Ok(input)
-}
-
-/// Reads B. If both matrices have the same labels in different orders, B takes the order of A.
-fn read_second(
-    path: &Path,
-    a: &Matrix,
-    a_labels: Option<&[String]>,
-    args: &EigArgs,
-) -> Result<Matrix, Failure> {
-    let mut options = args.input.options();
-    options.select = args.input.select_b.clone().or(options.select);
-    let Input { matrix, labels, .. } = read(path, &options)?;
-    if matrix.order() != a.order() {
-        return Err(Failure::of_file(
-            path,
-            format!(
-                "B has order {}, but A has order {}",
-                matrix.order(),
-                a.order()
-            ),
-        ));
-    }
-    let Some((wanted, own)) = a_labels
-        .zip(labels)
-        .filter(|(wanted, own)| wanted != own && options.align != Some(input::Alignment::Position))
-    else {
-        return Ok(matrix);
-    };
-    let places: HashMap<&String, usize> = own.iter().zip(0..).collect();
-    let order: Vec<usize> = wanted
-        .iter()
-        .filter_map(|label| places.get(label).copied())
-        .collect();
-    if order.iter().collect::<HashSet<_>>().len() != own.len() {
-        return Err(Failure::of_file(
-            path,
-            "the labels of B are not those of A; --align position pairs their rows as they stand",
-        ));
-    }
-    tell(
-        "note",
-        &about_file(
-            path,
-            "the rows and columns were put in the order of A's labels",
-        ),
-    );
-    Ok(match matrix {
-        Matrix::Real(b) => Matrix::Real(b.select(Axis(0), &order).select(Axis(1), &order)),
-        Matrix::Complex(b) => Matrix::Complex(b.select(Axis(0), &order).select(Axis(1), &order)),
-    })
-}
-
-fn read_guess(path: &Path, order: usize, max_order: usize) -> Result<Matrix, Failure> {
-    let mut options = input::Options::from(ReadOptions {
-        max_order,
-        ..ReadOptions::default()
-    });
-    // The columns are vectors, and belong to no row.
-    options.align = Some(input::Alignment::Position);
-    let guess = read(path, &options)?.matrix;
-    if guess.order() != order {
-        let cause = format!(
-            "the vectors have order {}, but the matrix has order {order}",
-            guess.order()
-        );
-        return Err(Failure::of_file(path, cause));
-    }
-    Ok(guess)
 }
 
 fn stage_files(
@@ -250,9 +164,4 @@ fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Fai
         }
         _ => Ok(()),
     }
-}
-
-fn tell(severity: &str, message: &str) {
-    // `eprintln!` would panic on a closed pipe, and there is nowhere left to report that.
-    let _ = writeln!(io::stderr(), "{severity}: {message}");
 }

@@ -3,19 +3,21 @@
 use std::error::Error;
 
 use naive_jacobi::c64;
+use ndarray::Array2;
 use nj_precond::lapack::{eig_c64, eig_f64, qz_c64, qz_f64};
 
+use crate::args::Task;
 use crate::input::Matrix;
 use crate::memory;
+use crate::problem::Problem;
 use crate::spectrum::{DOUBLE_DIGITS, Eigenvalue, LapackValue, Spectrum};
 
 /// Gives each eigenvalue its partner from `?geev`, or from `?ggev`, by minimum-cost assignment.
-pub fn add_lapack(
-    matrix: &Matrix,
-    second: Option<&Matrix>,
-    spectrum: &mut Spectrum,
-) -> Result<(), Box<dyn Error>> {
+pub fn add_lapack(problem: &Problem, spectrum: &mut Spectrum) -> Result<(), Box<dyn Error>> {
     memory::reserve_lapack_workspace()?;
+    let companion =
+        (problem.task == Task::Roots).then(|| companion(&problem.a, spectrum.eigenvalues.len()));
+    let (matrix, second) = (companion.as_ref().unwrap_or(&problem.a), problem.b.as_ref());
     let ratio = |(alpha, beta): (c64, c64)| {
         Some(alpha.fdiv(beta))
             .filter(|z| z.is_finite())
@@ -51,6 +53,24 @@ pub fn add_lapack(
         ours[row].lapack = Some(judge(&ours[row], theirs[column], norm));
     }
     Ok(())
+}
+
+/// The matrix whose eigenvalues NumPy and MATLAB give as the roots.
+fn companion(coefficients: &Matrix, degree: usize) -> Matrix {
+    let all = coefficients.clone().into_complex();
+    let leading = all.nrows() - 1 - degree;
+    let monic = |z: c64| match all[[leading, 0]] {
+        c64 { re, im: 0.0 } => z / re,
+        divisor => z.fdiv(divisor),
+    };
+    let a = Array2::from_shape_fn((degree, degree), |(i, j)| match i {
+        0 => -monic(all[[leading + 1 + j, 0]]),
+        _ => f64::from(i == j + 1).into(),
+    });
+    match coefficients {
+        Matrix::Real(_) => Matrix::Real(a.mapv(|z| z.re)),
+        Matrix::Complex(_) => Matrix::Complex(a),
+    }
 }
 
 /// Zero has no digits of its own, and no algorithm in floating point can be expected to hit it.

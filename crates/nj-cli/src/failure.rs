@@ -1,6 +1,7 @@
-//! Why a run ends without a result.
+//! Why a run ends without a result, and the other messages on standard error.
 
 use std::fmt::Display;
+use std::io::{self, Write};
 use std::path::Path;
 
 /// The exit statuses other than success.
@@ -45,4 +46,10 @@ pub fn about_file(path: &Path, message: impl Display) -> String {
 
 pub fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
+}
+
+/// Writes a line to standard error.
+pub fn tell(severity: &str, message: &str) {
+    // `eprintln!` would panic on a closed pipe, and there is nowhere left to report that.
+    let _ = writeln!(io::stderr(), "{severity}: {message}");
 }

@@ -7,6 +7,7 @@ mod compare;
 mod failure;
 pub mod memory;
 mod output;
+mod problem;
 mod progress;
 mod solve;
 mod spectrum;

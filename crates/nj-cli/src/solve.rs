@@ -6,25 +6,29 @@ use naive_jacobi::{
 };
 use ndarray::Array2;
 
-use crate::args::{self, EigArgs};
+use crate::args::{self, ProblemArgs, Task};
 use crate::failure::Failure;
 use crate::input::Matrix;
+use crate::problem::Problem;
 use crate::progress::Bar;
 
 pub fn solve(
-    matrix: &Matrix,
-    second: Option<&Matrix>,
+    problem: &Problem,
     guess: Option<Matrix>,
-    args: &EigArgs,
+    args: &ProblemArgs,
 ) -> Result<Eigen, Failure> {
     let bar = Bar::start();
     let (solver, guess) = (
         configure(args).progress(bar.callback()),
         guess.map(Matrix::into_complex),
     );
-    let result = match matrix {
-        Matrix::Real(a) => with_second(&solver, a, second, guess),
-        Matrix::Complex(a) => with_second(&solver, a, second, guess),
+    let result = match (problem.task, &problem.a) {
+        (Task::Roots, Matrix::Real(a)) => solver.solve_roots(&a.column(0)),
+        (Task::Roots, Matrix::Complex(a)) => solver.solve_roots(&a.column(0)),
+        (Task::Eigenvalues, Matrix::Real(a)) => with_second(&solver, a, problem.b.as_ref(), guess),
+        (Task::Eigenvalues, Matrix::Complex(a)) => {
+            with_second(&solver, a, problem.b.as_ref(), guess)
+        }
     };
     result.map_err(|error| match error.kind() {
         ErrorKind::InvalidOption => Failure::usage(error),
@@ -55,7 +59,7 @@ fn with_second<T: Element>(
 }
 
 /// Passes on only the choices that were made, since the library's defaults depend on them.
-fn configure(args: &EigArgs) -> Solver {
+fn configure(args: &ProblemArgs) -> Solver {
     let (output, chosen) = (&args.output, &args.solver);
     let mut solver = Solver::new()
         .vectors(output.vectors.is_some())

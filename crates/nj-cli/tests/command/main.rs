@@ -8,6 +8,7 @@ mod labels;
 mod manual;
 mod problems;
 mod results;
+mod roots;
 
 use std::fs;
 use std::process::{Command, Output};
@@ -85,11 +86,16 @@ impl Folder {
             .into()
     }
 
+    fn roots(&self, flags: &str) -> Run {
+        self.command(&format!("roots a.txt {flags}"))
+            .output()
+            .unwrap()
+            .into()
+    }
+
     #[track_caller]
     fn json(&self, flags: &str) -> Value {
-        let run = self.eig(&format!("--json {flags}"));
-        assert_eq!(run.status, Some(0), "{flags}: {}", run.stderr);
-        serde_json::from_str(&run.stdout).unwrap()
+        self.eig(&format!("--json {flags}")).json()
     }
 }
 
@@ -112,6 +118,12 @@ impl From<Output> for Run {
 }
 
 impl Run {
+    #[track_caller]
+    fn json(&self) -> Value {
+        assert_eq!(self.status, Some(0), "{self:?}");
+        serde_json::from_str(&self.stdout).unwrap()
+    }
+
     #[track_caller]
     fn assert_fails(&self, status: i32, message: &str) {
         assert_eq!(
