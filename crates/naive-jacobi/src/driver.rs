@@ -1,12 +1,15 @@
-//! The automatic method. A problem goes down it once: reduce, start, refine, assemble.
+//! The automatic method. A problem goes down it once: reduce, start, refine, separate,
+//! polish, assemble.
 
-use crate::assemble;
+use crate::assemble::assemble;
 use crate::evidence::Evidence;
+use crate::polish::polish;
 use crate::reduce::{Component, Kind, Operator, Part, Reduction, Scaled};
 use crate::refine::{Goal, Refinement};
-use crate::separate::Solved;
+use crate::separate::{Solved, side_by_side};
 use crate::solve::Solve;
-use crate::{Eigen, Error, ErrorKind, Stage, start};
+use crate::spectrum::Spectrum;
+use crate::{Eigen, Error, ErrorKind, Report, Route, Stage, start};
 use nj_dense::Mat;
 use nj_dense::float::{scale, worst};
 
@@ -29,7 +32,7 @@ impl Solve<'_> {
             && let Some(block) = whole.only_block()
             && let Some(refinement) = self.refine_guess(guess, whole, &whole.parts[0], block)?
         {
-            return assemble::assemble(self, vec![Solved::new(whole, vec![Some(refinement)])]);
+            return self.finish(vec![Solved::new(whole, vec![Some(refinement)])]);
         }
         let Reduction {
             components,
@@ -46,7 +49,19 @@ impl Solve<'_> {
             blocks.tell_blocks_apart(self)?;
             solved.push(blocks);
         }
-        assemble::assemble(self, solved)
+        self.finish(solved)
+    }
+
+    fn finish(self, components: Vec<Solved<'_>>) -> Result<Eigen, Error> {
+        self.control.begin_block(0, self.exec);
+        self.control.enter(Stage::Finishing, self.exec)?;
+        let mut report = Report::new(Route::Triangular);
+        components
+            .iter()
+            .for_each(|solved| solved.add_to(&mut report));
+        let spectrum = Spectrum::new(side_by_side(&components), report)?;
+        let polished = polish(self, components, &spectrum.eigenvalues)?;
+        assemble(self, spectrum, polished)
     }
 
     fn refine_part<'c>(

@@ -1,7 +1,8 @@
 //! The result.
 
 use crate::{Report, c64};
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ShapeBuilder};
+use nj_certify::vectors::Vectors;
 use nj_dense::float::{largest_part, modulus, scale};
 use nj_dense::in_standard_mode;
 
@@ -26,11 +27,9 @@ const LEAST_BOUND: f64 = 4.0 * 5e-324;
 pub struct Eigen {
     pub(crate) values: Array1<c64>,
     pub(crate) values_low: Option<Array1<c64>>,
-    pub(crate) vectors: Array2<c64>,
-    pub(crate) vectors_low: Option<Array2<c64>>,
-    pub(crate) left_vectors: Option<Array2<c64>>,
+    pub(crate) right: Vectors,
+    pub(crate) left: Vectors,
     pub(crate) error_bounds: Array1<f64>,
-    pub(crate) vector_bounds: Array1<f64>,
     pub(crate) parts_below_bound: Vec<[bool; 2]>,
     pub(crate) condition_numbers: Array1<f64>,
     pub(crate) clusters: Vec<Cluster>,
@@ -86,13 +85,13 @@ impl Eigen {
     /// The right eigenvectors as columns: Av = λv. Each has unit length and a largest component
     /// that is real and positive. There are no columns if they were not asked for.
     pub fn vectors(&self) -> ArrayView2<'_, c64> {
-        self.vectors.view()
+        word_of(&self.right, 0).unwrap_or_else(|| columns_of(&[], self.right.length(), 0))
     }
 
     /// The left eigenvectors as columns, if they were asked for: uᴴA = λuᴴ. They are normalised
     /// like the right ones, and UᴴV is diagonal if the vectors form a basis.
     pub fn left_vectors(&self) -> Option<ArrayView2<'_, c64>> {
-        self.left_vectors.as_ref().map(|u| u.view())
+        word_of(&self.left, 0)
     }
 
     /// With [`Solver::extended`](crate::Solver::extended), the low words to add to the values.
@@ -102,7 +101,7 @@ impl Eigen {
 
     /// With [`Solver::extended`](crate::Solver::extended), the low words to add to the right vectors.
     pub fn vectors_low(&self) -> Option<ArrayView2<'_, c64>> {
-        self.vectors_low.as_ref().map(|low| low.view())
+        word_of(&self.right, 1)
     }
 
     /// Absolute bounds: the true eigenvalues pair off with the values so that each is within its
@@ -121,7 +120,7 @@ impl Eigen {
     /// # Ok::<(), naive_jacobi::Error>(())
     /// ```
     pub fn vector_bounds(&self) -> ArrayView1<'_, f64> {
-        self.vector_bounds.view()
+        self.right.bounds().into()
     }
 
     /// Whether the real part, and the imaginary part, of eigenvalue `index` is known only to be below
@@ -204,7 +203,24 @@ impl Eigen {
     }
 
     /// The values and the right vectors, without a copy.
-    pub fn into_values_and_vectors(self) -> (Array1<c64>, Array2<c64>) {
-        (self.values, self.vectors)
+    pub fn into_values_and_vectors(mut self) -> (Array1<c64>, Array2<c64>) {
+        let vectors = self.take_vectors();
+        (self.values, vectors)
     }
+
+    /// Takes the right vectors out, and leaves their bounds.
+    pub(crate) fn take_vectors(&mut self) -> Array2<c64> {
+        let shape = self.vectors().dim();
+        let entries = self.right.take_leading_word().unwrap_or_default();
+        Array2::from_shape_vec(shape.f(), entries).expect("each vector has been set")
+    }
+}
+
+fn word_of(vectors: &Vectors, word: usize) -> Option<ArrayView2<'_, c64>> {
+    let (rows, count) = (vectors.length(), vectors.bounds().len());
+    Some(columns_of(vectors.word(word)?, rows, count))
+}
+
+fn columns_of(entries: &[c64], rows: usize, count: usize) -> ArrayView2<'_, c64> {
+    ArrayView2::from_shape((rows, count).f(), entries).expect("each vector has been set")
 }

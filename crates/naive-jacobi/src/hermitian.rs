@@ -24,7 +24,7 @@ pub struct HermitianEigen<T> {
 
 impl<T: Element> HermitianEigen<T> {
     pub(crate) fn new(mut rest: Eigen) -> Self {
-        let vectors = std::mem::take(&mut rest.vectors).mapv_into_any(Sealed::of);
+        let vectors = rest.take_vectors().mapv_into_any(Sealed::of);
         Self {
             values: rest.values.mapv(|z| z.re),
             vectors,

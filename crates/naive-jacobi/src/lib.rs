@@ -30,6 +30,7 @@ mod hermitian;
 mod input;
 mod options;
 mod paper_methods;
+mod polish;
 mod polynomial;
 mod reduce;
 mod refine;
@@ -37,6 +38,7 @@ mod report;
 mod separate;
 mod solve;
 mod solver;
+mod spectrum;
 mod start;
 
 pub use control::{Progress, Stage};

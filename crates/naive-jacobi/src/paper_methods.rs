@@ -1,18 +1,20 @@
 //! Runs one of the paper's methods as the caller chose it, and bounds its errors afterwards.
 
-use crate::assemble::{Draft, finish, limit_by_norm};
+use crate::assemble::assemble;
 use crate::evidence::Evidence;
+use crate::polish::Polished;
+use crate::reduce::Scaled;
 use crate::refine::{Eigenvalue, Goal, Refinement, Standing};
 use crate::solve::Solve;
+use crate::spectrum::Spectrum;
 use crate::start::{Rough, Start};
 use crate::{
-    Eigen, Error, ErrorKind, LowPrecision, Preconditioner, Report, Route, Similarity, Stage, reduce,
+    Eigen, Error, ErrorKind, LowPrecision, Preconditioner, Report, Route, Similarity, Stage,
 };
 use nj_certify::Enclosure;
-use nj_certify::vectors::Side;
 use nj_core::Jacobi;
 use nj_dense::float::scale_complex;
-use nj_dense::{Long, Mat, Pairing, TwoWord, Wide};
+use nj_dense::{Exec, Long, Mat, Pairing, Wide};
 use nj_precond::paper::{self, Decomposition, Failure, Method};
 use nj_schur::Basis;
 use std::ops::ControlFlow;
@@ -87,126 +89,96 @@ pub fn solve(solve: Solve<'_>, method: Preconditioner, options: &Options) -> Res
         exec,
     );
     exec.check()?;
-    let mut draft = bounded(
-        solve,
-        &found.map_err(|failure| explain(&failure, route))?,
-        route,
-    )?;
+    let found = found.map_err(|failure| explain(&failure, route))?;
+    let (spectrum, polished) = bounded(solve, &found, route)?;
     control.begin_block(0, exec);
     control.enter(Stage::Finishing, exec)?;
-    limit_by_norm(&mut draft, solve);
-    finish(draft, solve)
+    assemble(solve, spectrum, polished)
 }
 
 /// The method's own values and vectors, with the bounds of one pass over them.
-fn bounded(solve: Solve<'_>, found: &Decomposition, route: Route) -> Result<Draft, Error> {
-    let (
-        Solve {
-            input,
-            control,
-            exec,
-            ..
-        },
-        n,
-        run,
-    ) = (solve, solve.input.order, found.run());
-    let mut block = reduce::Scaled::unbalanced(input.a().into_complex().into());
+fn bounded(
+    solve: Solve<'_>,
+    found: &Decomposition,
+    route: Route,
+) -> Result<(Spectrum, Polished), Error> {
+    let mut block = Scaled::unbalanced(solve.input.a().into_complex().into());
     block.is_hermitian = false;
-    let values = found
-        .values()
-        .iter()
-        .map(|&z| scale_complex(z, -block.exponent))
-        .collect();
-    let rough = found
-        .vectors()
-        .and_then(|v| Basis::new(values, Mat::from_array(v), Pairing::none(n)));
-    let rough = rough.and_then(|basis| Rough::new(basis, route, f64::INFINITY, exec));
-    exec.check()?;
-    let Some(rough) = rough else {
-        let message = "the method's eigenvectors are linearly dependent; the automatic method handles defective matrices";
-        return Err(Error::new(ErrorKind::PreconditionerFailed, message));
-    };
-    let (vectors, mut inverse) = (
-        Wide::from(rough.basis.vectors.clone()),
-        rough.inverse.clone(),
-    );
+    let rough = rough_basis(found, block.exponent, route, solve.exec)?;
+    let (vectors, rough_inverse) = (rough.basis.vectors.clone(), rough.inverse.clone());
     let goal = Goal {
         only_bounds: true,
         ..Goal::new(solve.wanted, 0.0, None)
     };
     let mut refinement = Refinement::new(&block, goal, Evidence::new(|| block.problem.clone(), 0));
-    if n > 0 {
-        refinement.begin(Start::new(rough, 0), control, exec)?;
+    if solve.input.order > 0 {
+        refinement.begin(Start::new(rough, 0), solve.control, solve.exec)?;
     }
     let certificate = refinement.certificates().last();
-    certificate
-        .into_iter()
-        .for_each(|certificate| inverse = certificate.basis().w().hi().clone());
     let eigenvalue = |(k, (&hi, &lo))| {
         let value = Long::sum([hi, lo]);
-        let enclosure = certificate.map_or_else(
-            || Enclosure::unbounded(value.clone()),
-            |certificate| {
-                certificate
-                    .disc_of(k)
-                    .enclosure()
-                    .scaled(block.exponent)
-                    .moved_to(value.clone())
-            },
-        );
+        let disc = certificate.map(|pass| pass.disc_of(k).enclosure().scaled(block.exponent));
         // These methods cannot tell zero from a tiny eigenvalue.
         Eigenvalue {
-            enclosure,
+            enclosure: match disc {
+                Some(disc) => disc.moved_to(value),
+                None => Enclosure::unbounded(value),
+            },
             standing: Standing::Tolerated,
             leader: k,
             partner: k,
-            ..Eigenvalue::exact(TwoWord::default().into())
+            ..Eigenvalue::exact(Long::default())
         }
     };
     let report = Report {
-        cycles: run.cycles(),
-        history: run.history().to_vec(),
-        quadratic_from: run.quadratic_from(),
+        cycles: found.run().cycles(),
+        history: found.run().history().to_vec(),
+        quadratic_from: found.run().quadratic_from(),
         qr_iterations: found.qr_iterations(),
         precision_bits: (refinement.precision as u32).max(f64::MANTISSA_DIGITS),
         ..Report::new(route)
     };
-    let mut draft = Draft::new(
-        found
-            .values()
-            .iter()
-            .zip(found.low_words())
-            .enumerate()
-            .map(eigenvalue)
-            .collect(),
-        report,
-    )?;
-    draft.conditions = inverse.row_norms();
-    let mut left = solve
-        .wanted
-        .left_vectors
-        .then(|| Wide::from(inverse).adjoint());
-    if let Some(left) = &mut left {
-        draft
-            .conditions
-            .iter()
-            .enumerate()
-            .for_each(|(k, length)| left.scale_column(k, length.recip()));
+    let values = found
+        .values()
+        .into_iter()
+        .zip(found.low_words())
+        .enumerate();
+    let spectrum = Spectrum::new(values.map(eigenvalue).collect(), report)?;
+    let inverse = certificate.map_or(&rough_inverse, |pass| pass.basis().w().hi());
+    Ok((spectrum, as_they_are(solve, &vectors.into(), inverse)))
+}
+
+/// The method's basis and an inverse, for the matrix over 2 to this power.
+fn rough_basis(
+    found: &Decomposition,
+    exponent: i32,
+    route: Route,
+    exec: &Exec,
+) -> Result<Rough, Error> {
+    let values = Vec::from_iter(found.values().iter().map(|&z| scale_complex(z, -exponent)));
+    let pairing = Pairing::none(values.len());
+    let basis = found
+        .vectors()
+        .and_then(|v| Basis::new(values, Mat::from_array(v), pairing));
+    let rough = basis.and_then(|basis| Rough::new(basis, route, f64::INFINITY, exec));
+    exec.check()?;
+    let message = "the method's eigenvectors are linearly dependent; the automatic method handles defective matrices";
+    rough.ok_or_else(|| Error::new(ErrorKind::PreconditionerFailed, message))
+}
+
+/// Unit vectors and the rows of their inverse as right and left vectors, without bounds.
+fn as_they_are(solve: Solve<'_>, vectors: &Wide, inverse: &Mat) -> Polished {
+    let (mut polished, rows) = (Polished::new(solve), Vec::from_iter(0..inverse.rows()));
+    polished.conditions = inverse.row_norms();
+    for &k in rows.iter().filter(|_| solve.wanted.vectors) {
+        polished.right.set_unproven(k, &rows, vectors, k);
     }
-    let rows = Vec::from_iter(0..n);
-    for (side, vectors) in [
-        (Side::Right, solve.wanted.vectors.then_some(vectors)),
-        (Side::Left, left),
-    ] {
-        for (k, vectors) in vectors
-            .iter()
-            .flat_map(|vectors| (0..n).map(move |k| (k, vectors)))
-        {
-            let places = draft.places_of(k);
-            draft.sheet(side, solve).write(places, &rows, vectors, k);
-        }
+    for &k in rows.iter().filter(|_| solve.wanted.left_vectors) {
+        let mut row = inverse.select_rows(&[k]).view().adjoint().to_mat();
+        row.scale_column(0, polished.conditions[k].recip());
+        polished.left.set_unproven(k, &rows, &row.into(), 0);
     }
-    Ok(draft)
+    polished
 }
 
 fn explain(failure: &Failure, route: Route) -> Error {

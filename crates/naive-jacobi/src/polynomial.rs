@@ -1,13 +1,10 @@
 //! Polynomial eigenproblems, as companion pencils whose entries are the caller's own numbers.
 
-use crate::assemble::Sheet;
 use crate::input::{self, sealed::Sealed};
 use crate::solver::guarded;
 use crate::{Eigen, Element, Error, ErrorKind, Solver, c64};
 use ndarray::{Array2, ArrayRef1, ArrayRef2, ArrayView2, ArrayViewMut2, Axis, ShapeBuilder};
-use nj_certify::vectors::unit_bound;
-use nj_dense::float::{exponent, pow2};
-use nj_dense::{Mat, Wide, allocate};
+use nj_dense::allocate;
 use std::borrow::Borrow;
 
 impl Solver {
@@ -115,43 +112,8 @@ fn top<T>(matrix: &mut Array2<T>, n: usize, block: usize) -> ArrayViewMut2<'_, T
 
 /// Takes the longest part of each right vector, and the first of each left one.
 fn with_own_vectors(mut found: Eigen, n: usize) -> Eigen {
-    let order = found.values.len();
-    let rows = Vec::from_iter(0..n);
-    let cut = |words: &[&Array2<c64>], is_right: bool, bounds: &mut dyn FnMut(usize, f64)| {
-        let mut sheet = Sheet::with_columns(n, order, words.len() > 1);
-        for k in 0..order {
-            let part = |block: usize| {
-                let word =
-                    |word: &&Array2<c64>| Mat::from_fn(n, 1, true, |i, _| word[[block * n + i, k]]);
-                Wide::from_words(words.iter().map(word).collect())
-            };
-            let parts = (0..if is_right { order / n } else { 1 }).map(part);
-            let Some(mut longest) = parts.max_by(|x, y| x.hi().norm().total_cmp(&y.hi().norm()))
-            else {
-                continue;
-            };
-            let length = longest.hi().norm();
-            longest.scale_column(0, pow2(-exponent(length)));
-            sheet.write([k, k], &rows, &longest, 0);
-            bounds(k, length);
-        }
-        sheet.into_arrays()
-    };
-    if found.vectors.ncols() > 0 {
-        let words: Vec<&Array2<c64>> = [&found.vectors]
-            .into_iter()
-            .chain(&found.vectors_low)
-            .collect();
-        let (bounds, has_low_words) = (&mut found.vector_bounds, words.len() > 1);
-        (found.vectors, found.vectors_low) = cut(&words, true, &mut |k, length| {
-            bounds[k] = unit_bound(bounds[k] / length, n, has_low_words)
-        });
-    } else {
-        found.vectors = Array2::zeros((n, 0));
-    }
-    found.left_vectors = found
-        .left_vectors
-        .take()
-        .map(|left| cut(&[&left], false, &mut |_, _| {}).0);
+    let parts = found.values.len() / n.max(1);
+    found.right = found.right.longest_parts(n, parts);
+    found.left = found.left.longest_parts(n, 1);
     found
 }

@@ -4,6 +4,7 @@ use crate::reduce::{Component, Kind};
 use crate::refine::{Eigenvalue, Refinement, Standing};
 use crate::solve::Solve;
 use crate::{Report, quadratic_convergence_guaranteed};
+use nj_certify::Certificate;
 use nj_dense::float::largest_part;
 use nj_dense::{Halt, Long, Partition};
 
@@ -48,6 +49,13 @@ impl<'a> Solved<'a> {
         self.component
             .parts
             .partition_point(|part| part.rows.end <= column)
+    }
+
+    /// The passes over a block in which vectors can be corrected: the cheapest first, the finest last.
+    pub fn certificates(&self, part: usize) -> impl Iterator<Item = &Certificate> {
+        self.refinements[part]
+            .iter()
+            .flat_map(Refinement::certificates)
     }
 
     /// Refines each block until its resolvent is known at the eigenvalues of the others, and joins

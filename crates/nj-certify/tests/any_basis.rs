@@ -1,6 +1,6 @@
 //! Whatever the basis, the discs hold the planted eigenvalues, or there are none.
 
-use nj_certify::vectors::{Frame, Home, Kind, Part, Side, System};
+use nj_certify::vectors::{Accuracy, Choices, Diagonal, Origin, Product, Side, System};
 use nj_certify::{Basis, Block, Certificate, Change, Defect, Problem, Residuals};
 use nj_dense::float::{exponent, pow2};
 use nj_dense::{Exec, Long, Mat, Pairing, Tuning, c64, euclidean, invert, multiply};
@@ -300,6 +300,24 @@ fn a_poor_pass_keeps_the_radii_of_a_good_one() {
     assert!(halved >= 20, "{halved}");
 }
 
+/// Lets each product add this error to a step.
+struct Allowing(f64);
+
+impl Choices for Allowing {
+    fn pass(&self, _: usize, _: &nj_dense::Long) -> usize {
+        0
+    }
+
+    fn for_coordinates(&self, _: &Product) -> Accuracy {
+        let (allowed, bits) = (self.0, 0.0);
+        Accuracy { allowed, bits }
+    }
+
+    fn for_step(&self, product: &Product, _: f64, _: f64) -> Accuracy {
+        self.for_coordinates(product)
+    }
+}
+
 #[test]
 fn the_bound_of_a_vector_holds_after_a_step_in_any_basis() {
     let (exec, mut narrow) = (&Exec::default(), 0);
@@ -312,26 +330,24 @@ fn the_bound_of_a_vector_holds_after_a_step_in_any_basis() {
         let Some(certificate) = certified(&case, plain(v, &case.truth), w) else {
             continue;
         };
-        let kind = Kind::Frames(0, vec![Frame::new(&certificate, Side::Right)]);
-        let system = System::new(
-            &case.problem,
-            vec![Part { rows: 0..n, kind }],
-            Side::Right,
-            exec,
-        );
-        let homes = Vec::from_iter((0..n).map(|column| Home {
-            part: 0,
-            frame: 0,
+        let diagonal = vec![Diagonal::Certified(0, vec![&certificate])];
+        let system = System::new(&case.problem, diagonal, Side::Right, exec);
+        let origins = Vec::from_iter((0..n).map(|column| Origin {
+            block: 0,
+            pass: 0,
             column,
             cluster: None,
+            moves_value: true,
         }));
-        let step = system.first_step(&homes, exact.is_complex(), &|_, _| 0.0, exec);
+        let measured = system.measured_already(&origins, exact.is_complex());
+        let choices = Allowing([0.0, 0.1 * size, 1e3][draw.below(3)]);
+        let step = system.step(&origins, measured.unwrap(), 2, &choices, exec);
         for k in 0..n {
-            let (x, y) = (step.pairs.vectors.hi(), &exact);
+            let (x, y) = (step.pairs().vectors.hi(), &exact);
             let overlap: c64 = (0..n).map(|i| y.get(i, k).conj() * x.get(i, k)).sum();
             let share = overlap / y.part_norm(0..n, k).powi(2);
             let distance = euclidean((0..n).map(|i| (x.get(i, k) - share * y.get(i, k)).norm()));
-            let bound = step.errors.column(0)[k];
+            let bound = step.errors().column(0)[k];
             // The distance itself is computed in one word.
             assert!(
                 distance <= bound + 8.0 * f64::EPSILON * x.part_norm(0..n, k),

@@ -1,13 +1,16 @@
 //! Takes vectors and their errors from the balanced blocks back to the caller's matrix.
 
-use crate::{SLACK, UNDERFLOW};
-use nj_dense::float::{exponent, pow2, scale, worst};
+use super::step::Corrected;
+use crate::{SLACK, UNDERFLOW, geometric};
+use nj_dense::float::{exponent, modulus, pow2, scale, worst};
 use nj_dense::wide::{Combination, Sparse};
-use nj_dense::{Exec, Mat, Wide, euclidean, with_simd};
+use nj_dense::{Exec, Mat, Wide, c64, euclidean, with_simd};
 use std::ops::Range;
 
 /// The quotient of two numbers in this range is a normal number.
 const PLAIN_RANGE: Range<f64> = pow2(-900)..pow2(100);
+/// A vector of such a length can be normalised.
+const SAFE_LENGTHS: Range<f64> = pow2(-200)..pow2(200);
 
 /// The caller's vector is SDv, for a diagonal D of powers of two and an exact, sparse S.
 pub struct Coordinates {
@@ -17,15 +20,50 @@ pub struct Coordinates {
     mixing: Option<(Sparse, Mat)>,
 }
 
-/// Vectors of a length far from overflow and underflow, in two words at most.
+/// Vectors in the caller's coordinates, of a length far from overflow and underflow, in two words.
 pub struct Restored {
+    vectors: Wide,
+    errors: Vec<f64>,
+    are_proven: Vec<bool>,
+    entry_errors: Option<Mat>,
+}
+
+impl Restored {
     /// The vectors.
-    pub vectors: Wide,
-    /// Each is within this share of its length from a true eigenvector, apart from an error of
-    /// 2⁻¹⁰⁴ of each entry.
-    pub errors: Vec<f64>,
-    /// If asked for, a bound on the same error for each entry, and not as a share.
-    pub entry_errors: Option<Mat>,
+    pub fn vectors(&self) -> &Wide {
+        &self.vectors
+    }
+
+    /// β: a vector is within this share of its length from a true eigenvector, apart from an error
+    /// of 2⁻¹⁰⁴ of each entry. It is an estimate for a left vector, or one of a cluster.
+    pub fn error(&self, c: usize) -> f64 {
+        self.errors[c]
+    }
+
+    /// β where it is proven, and otherwise infinity.
+    pub(super) fn bound(&self, c: usize) -> f64 {
+        if self.are_proven[c] {
+            self.errors[c]
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    /// If it was asked for, the same error for each entry, and not as a share.
+    pub fn entry_errors(&self, c: usize) -> Option<&[f64]> {
+        self.entry_errors.as_ref().map(|errors| errors.planes(c).0)
+    }
+
+    /// Sets these entries of a vector to zero. What they held goes into its error.
+    pub fn clear(&mut self, c: usize, rows: &[usize]) {
+        let hi = self.vectors.hi();
+        let lost = euclidean(rows.iter().map(|&i| modulus(hi.get(i, c))));
+        let share = SLACK * lost / hi.part_norm(0..hi.rows(), c);
+        self.errors[c] = worst(geometric(self.errors[c] + share, share), 0.0);
+        for word in self.vectors.words_mut() {
+            rows.iter().for_each(|&i| word.set(i, c, c64::ZERO));
+        }
+    }
 }
 
 impl Coordinates {
@@ -38,118 +76,83 @@ impl Coordinates {
         Self { exponents, mixing }
     }
 
-    /// About the length of each vector in the caller's coordinates, over the most by which those
-    /// enlarge an error; zero if there is no telling. With the identity, these are its `lengths`.
-    pub fn margins(
-        &self,
-        lengths: Vec<f64>,
-        vectors: impl FnOnce() -> Wide,
-        exec: &Exec,
-    ) -> Vec<f64> {
-        match (self.exponents.iter().max(), &self.mixing) {
-            (_, Some(_)) => vec![0.0; lengths.len()],
-            (None, None) => lengths,
-            (Some(&most), None) => {
-                let logarithms = self.log_lengths(vectors(), exec).into_iter();
-                logarithms.map(|x| (x - f64::from(most)).exp2()).collect()
-            }
-        }
+    /// log₂ D, which is empty for the identity; `None` if there is an S too.
+    pub fn as_scaling(&self) -> Option<&[i32]> {
+        self.mixing.is_none().then_some(&self.exponents)
     }
 
-    /// `errors` has a row for each vector, and a column for each of the `blocks`.
+    /// Takes back the result of a step on a system with these `blocks`.
     pub fn restore(
         &self,
-        vectors: &Wide,
-        errors: &Mat,
+        corrected: &Corrected,
         blocks: &[Range<usize>],
         by_entry: bool,
         exec: &Exec,
     ) -> Restored {
-        let (n, count) = (vectors.hi().rows(), vectors.hi().cols());
-        let words = if self.mixing.is_some() {
-            vectors.words().len()
-        } else {
-            2
-        };
-        let mut out = Wide::from_words(vectors.words().iter().take(words).cloned().collect());
-        let tops = self.unbalance(&mut out);
-        let power = |i: usize| self.exponents.get(i).copied().unwrap_or(0);
-        let highest: Vec<i32> = blocks
-            .iter()
-            .map(|rows| rows.clone().map(power).max().unwrap_or(0))
-            .collect();
-        let scaled = |a: usize, c: usize, e: i32| {
-            scale(errors.column(a)[c], (e - tops[c]).clamp(-3000, 3000))
-        };
-        let norm = |c: usize| {
-            euclidean(highest.iter().enumerate().map(|(a, &e)| scaled(a, c, e))) + UNDERFLOW
-        };
-        let mut norms: Vec<f64> = (0..count).map(norm).collect();
-        let mut entry_errors = by_entry.then(|| {
-            let mut entries = Mat::zeros(n, count, false);
-            for (c, (a, rows)) in
-                (0..count).flat_map(|c| blocks.iter().enumerate().map(move |block| (c, block)))
-            {
-                rows.clone()
-                    .for_each(|i| entries.column_mut(c)[i] = scaled(a, c, power(i)) + UNDERFLOW);
-            }
-            entries
-        });
+        let all = corrected.pairs.vectors.words();
+        let words = self.mixing.as_ref().map_or(2, |_| all.len());
+        let mut vectors = Wide::from_words(all.iter().take(words).cloned().collect());
+        let tops = self.unbalance(&mut vectors);
+        let (mut norms, mut entry_errors) =
+            self.unbalance_errors(&corrected.errors, &tops, blocks, by_entry);
         if let Some((sparse, magnitudes)) = &self.mixing {
-            let of = Combination {
-                seed: None,
-                v: &out,
-                less: None,
-            };
-            let (mixed, rounding) = sparse.combine(&of, words + 1, words + 1, exec);
+            let rounding;
+            (vectors, rounding) = mix(sparse, &vectors, words + 1, exec);
+            vectors.truncate(2);
             let growth = spectral_bound(magnitudes);
-            norms
-                .iter_mut()
-                .zip(rounding.column_norms())
-                .for_each(|(norm, more)| *norm = growth * *norm + more);
+            let both = norms.iter_mut().zip(rounding.column_norms());
+            both.for_each(|(norm, more)| *norm = growth * *norm + more);
             if let Some(entries) = &mut entry_errors {
                 *entries = magnitudes.times(entries, exec);
                 entries.add_scaled(1.0, &rounding);
             }
-            out = mixed;
-            out.truncate(2);
         }
-        let relative = |(error, length): (f64, f64)| {
-            let is_in_range = (pow2(-200)..pow2(200)).contains(&length);
-            if is_in_range {
-                worst(SLACK * error / length, 0.0)
+        for (error, length) in norms.iter_mut().zip(vectors.hi().column_norms()) {
+            let length = if SAFE_LENGTHS.contains(&length) {
+                length
             } else {
-                f64::INFINITY
-            }
-        };
-        let errors = norms
-            .into_iter()
-            .zip(out.hi().column_norms())
-            .map(relative)
-            .collect();
+                0.0
+            };
+            *error = worst(SLACK * *error / length, 0.0);
+        }
         Restored {
-            vectors: out,
-            errors,
+            vectors,
+            errors: norms,
+            are_proven: corrected.are_proven.clone(),
             entry_errors,
         }
+    }
+
+    /// From the errors in each block to those of each vector times D over 2 to the power of its
+    /// top, and perhaps to those of each entry.
+    fn unbalance_errors(
+        &self,
+        errors: &Mat,
+        tops: &[i32],
+        blocks: &[Range<usize>],
+        by_entry: bool,
+    ) -> (Vec<f64>, Option<Mat>) {
+        let power = |i: usize| self.exponents.get(i).copied().unwrap_or(0);
+        let highest = blocks.iter().map(|rows| rows.clone().map(power).max());
+        let highest = Vec::from_iter(highest.flatten());
+        let scaled = |a: usize, c: usize, e: i32| {
+            scale(errors.column(a)[c], (e - tops[c]).clamp(-3000, 3000))
+        };
+        let norm = |c| euclidean((0..blocks.len()).map(|a| scaled(a, c, highest[a]))) + UNDERFLOW;
+        let entry = |i: usize, c: usize| {
+            let a = blocks.partition_point(|rows| rows.end <= i);
+            (scaled(a, c, power(i)) + UNDERFLOW).into()
+        };
+        let n = blocks.last().map_or(0, |rows| rows.end);
+        let entries = by_entry.then(|| Mat::from_fn(n, tops.len(), false, entry));
+        ((0..tops.len()).map(norm).collect(), entries)
     }
 
     /// About log₂ of the length of each vector in the caller's coordinates.
     pub fn log_lengths(&self, mut vectors: Wide, exec: &Exec) -> Vec<f64> {
         let tops = self.unbalance(&mut vectors);
         if let Some((sparse, _)) = &self.mixing {
-            vectors = sparse
-                .combine(
-                    &Combination {
-                        seed: None,
-                        v: &vectors,
-                        less: None,
-                    },
-                    1,
-                    1,
-                    exec,
-                )
-                .0;
+            vectors = mix(sparse, &vectors, 1, exec).0;
         }
         vectors
             .column_norms()
@@ -201,6 +204,12 @@ impl Coordinates {
         }
         tops
     }
+}
+
+/// Sv in so many words, and a bound on the error of each entry.
+fn mix(s: &Sparse, v: &Wide, words: usize, exec: &Exec) -> (Wide, Mat) {
+    let (seed, less) = (None, None);
+    s.combine(&Combination { seed, v, less }, words, words, exec)
 }
 
 /// Multiplies column c by the `factors`, and divides it by 2 to the power that it gives, if no

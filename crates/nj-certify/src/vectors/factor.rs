@@ -1,5 +1,6 @@
 //! A fixed left factor, which multiplies each column as cheaply as its allowed error permits.
 
+use super::step::Accuracy;
 use crate::problem::row_scale;
 use nj_dense::float::pow2;
 use nj_dense::wide::{self, Bounded, single_product_error};
@@ -35,14 +36,12 @@ impl<'a> Factor<'a> {
         }
     }
 
-    /// The product, as [`wide::product`] gives it. Column j has an error of at most `allowed(j)`
-    /// if a short way reaches that. Otherwise it is a plain product, or has so many `bits` if it
-    /// `needs_care`.
+    /// The product, as [`wide::product`] gives it. From the place and the norm of a column,
+    /// `accuracy` gives how well it is wanted, and the factor by which its error counts.
     pub fn times(
         &self,
         b: &Wide,
-        allowed: impl Fn(usize) -> f64,
-        (needs_care, bits): (impl Fn(usize) -> bool, f64),
+        accuracy: impl Fn(usize, f64) -> (Accuracy, f64),
         exec: &Exec,
     ) -> Bounded {
         let (a, norms) = (self.matrix.hi(), b.column_norms());
@@ -50,12 +49,20 @@ impl<'a> Factor<'a> {
             && self.row_scale <= SINGLE_RANGE
             && b.words().len() == 1;
         let gamma = single_product_error(a.cols(), a.is_complex());
-        let way = |j: usize| match allowed(j) {
-            allowed if norms[j] <= allowed || norms[j] == 0.0 => Way::Skipped,
-            allowed if has_single && gamma * norms[j] <= allowed => Way::Single,
-            _ if needs_care(j) => Way::Sliced,
-            _ => Way::Plain,
+        let mut bits = 0.0f64;
+        let way = |(j, &norm): (usize, &f64)| {
+            let (accuracy, weight) = accuracy(j, norm);
+            match accuracy.allowed / weight {
+                allowed if norm <= allowed || norm == 0.0 => Way::Skipped,
+                allowed if has_single && gamma * norm <= allowed => Way::Single,
+                _ if accuracy.bits == 0.0 => Way::Plain,
+                _ => {
+                    bits = bits.max(accuracy.bits);
+                    Way::Sliced
+                }
+            }
         };
+        let ways: Vec<Way> = norms.iter().enumerate().map(way).collect();
         let product = |way: Way, b: &Wide| {
             if way != Way::Single {
                 let bits = if way == Way::Sliced { bits } else { 0.0 };
@@ -63,7 +70,6 @@ impl<'a> Factor<'a> {
             }
             wide::single_product(self.single.get_or_init(|| a.cast(|_| 1.0)), b.hi(), exec)
         };
-        let ways: Vec<Way> = (0..norms.len()).map(way).collect();
         if ways[0] != Way::Skipped && ways.iter().all(|&way| way == ways[0]) {
             return product(ways[0], b);
         }

@@ -1,29 +1,25 @@
 //! Vectors: a Newton step on approximate eigenpairs, with a bound on the error that it leaves.
 //!
-//! A [`Frame`] solves with one irreducible block, in a basis that has a certificate. A [`System`]
-//! takes the blocks in turn. [`Coordinates`] carry vectors and bounds to the caller's matrix, and
-//! [`normalise`] to unit length.
+//! | in `docs/guarantees.md` | module | gives |
+//! |---|---|---|
+//! | One block | `block` | |
+//! | Several blocks | `substitution`, `system` | [`Corrected`] |
+//! | The caller's coordinates | `coordinates` | [`Restored`] |
+//! | Normalising, moving and rounding | `unit` | [`Vectors`] |
 //!
-//! Left vectors take the same steps, but their errors are only estimates.
+//! Each of those types is made only from the one before. How a step is taken is left to the
+//! caller's [`Choices`]. Left vectors take the same steps, but their errors are only estimates.
 
+mod block;
 mod coordinates;
 mod factor;
-mod frame;
-mod normalise;
 mod operator;
-mod sweep;
+mod step;
+mod substitution;
 mod system;
+mod unit;
 
 pub use coordinates::{Coordinates, Restored};
-pub use frame::Frame;
-pub use normalise::{normalise, normalise_in_two_words, unit_bound};
-pub use system::{Allowed, Corrected, Home, Kind, Pairs, Part, System};
-
-/// Which vectors. The left ones are the right ones of the conjugate transpose.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
-    /// Av = λBv.
-    Right,
-    /// uᴴA = λuᴴB.
-    Left,
-}
+pub use step::{Accuracy, Choices, Corrected, Origin, Pairs, Product, Side};
+pub use system::{Diagonal, Measured, System};
+pub use unit::{Format, Vectors};

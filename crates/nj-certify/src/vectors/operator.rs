@@ -1,6 +1,6 @@
 //! The residual Av − μBv of a block triangular matrix, with a bound on its error in each block.
 
-use super::Pairs;
+use super::step::Pairs;
 use crate::problem::row_scale;
 use crate::{Problem, UNDERFLOW};
 use nj_dense::float::modulus;
@@ -16,7 +16,7 @@ const DENSE_SHARE: usize = 12;
 /// are accurate only in norm, so a vector that needs more than this many goes entry by entry again.
 const SLICED_WORDS: usize = 11;
 /// Bits of each word that a residual can count on.
-pub const WORD_BITS: f64 = 48.0;
+const WORD_BITS: f64 = 48.0;
 
 pub struct Operator<'a> {
     problem: Cow<'a, Problem>,
@@ -78,10 +78,6 @@ impl<'a> Operator<'a> {
 
     pub fn problem(&self) -> &Problem {
         &self.problem
-    }
-
-    pub fn blocks(&self) -> &[Range<usize>] {
-        &self.blocks
     }
 
     /// The residuals, summed in so many `words` and cut to `kept` of them.

@@ -1,11 +1,12 @@
 //! Independent and orthonormal sets of vectors.
 
-use super::Draft;
 use super::residuals::one_norms;
+use crate::error::{Error, ErrorKind};
 use crate::reduce::normalised;
+use crate::refine::Eigenvalue;
 use crate::solve::Solve;
-use crate::{Error, ErrorKind, c64};
-use nj_certify::vectors::{Side, unit_bound};
+use crate::spectrum::{computed_for, mirror_of};
+use nj_certify::vectors::Vectors;
 use nj_dense::float::{modulus, pow2, scale_complex, worst};
 use nj_dense::{Exec, Mat, Wide, invert, multiply, wide};
 
@@ -56,13 +57,8 @@ pub fn orthonormalised(mut v: Wide, metric: Option<&Mat>, exec: &Exec) -> Option
         let largest = one_norms(defect.hi()).into_iter().fold(0.0, worst);
         if step == 0 && !(0.5..=2.0).contains(&largest) {
             let power = pow2(-(0.5 * largest.log2()).ceil() as i32);
-            (0..count).for_each(|c| {
-                (
-                    v.scale_column(c, power),
-                    defect.scale_column(c, power * power),
-                )
-                    .0
-            });
+            (0..count).for_each(|c| v.scale_column(c, power));
+            (0..count).for_each(|c| defect.scale_column(c, power * power));
         }
         defect.subtract_ones(&Vec::from_iter(0..count));
         defect.normalise(exec);
@@ -80,62 +76,35 @@ pub fn orthonormalised(mut v: Wide, metric: Option<&Mat>, exec: &Exec) -> Option
 
 /// Replaces the vectors by the nearest unitary basis, which is one of eigenvectors to rounding if
 /// the matrix is normal to rounding.
-pub fn make_unitary(solve: Solve<'_>, draft: &mut Draft) -> Result<(), Error> {
-    let (exec, n) = (solve.exec, solve.input.order);
-    let (rows, (a, e)) = (Vec::from_iter(0..n), normalised(solve.input.a().into()));
-    let complex =
-        solve.input.is_complex || draft.eigenvalues.iter().any(|e| e.value().hi().im != 0.0);
-    let places = draft.places.clone();
-    let before = draft
-        .sheet(Side::Right, solve)
-        .read(&places, &rows, complex);
-    let found = orthonormalised(before.clone(), None, exec);
+pub fn make_unitary(
+    Solve { input, exec, .. }: Solve<'_>,
+    all: &[Eigenvalue],
+    vectors: &mut Vectors,
+) -> Result<(), Error> {
+    let (n, is_real) = (input.order, |k: usize| {
+        !input.is_complex && mirror_of(all, k) == k
+    });
+    let (each, (a, e)) = (Vec::from_iter(0..n), normalised(input.a().into()));
+    let before = vectors.read(&each, &each, !(0..n).all(is_real));
     let norm = one_norms(a.hi()).into_iter().fold(0.0, worst);
     let has_small_residuals = |v: &Wide| {
         let (product, lengths) = (a.hi().times(v.hi(), exec), one_norms(v.hi()));
-        draft.eigenvalues.iter().enumerate().all(|(k, eigenvalue)| {
-            let value = scale_complex(eigenvalue.value().hi(), -e);
-            let residual: f64 = (0..n)
-                .map(|i| (product.get(i, k) - value * v.hi().get(i, k)).l1_norm())
-                .sum();
-            residual
-                <= (NORMAL_RESIDUAL + n as f64)
-                    * f64::EPSILON
-                    * (norm + modulus(value))
-                    * lengths[k]
+        (0..n).all(|k| {
+            let value = scale_complex(all[k].value().hi(), -e);
+            let entries = (0..n).map(|i| (product.get(i, k) - value * v.hi().get(i, k)).l1_norm());
+            let roundoff = f64::EPSILON * (norm + modulus(value)) * lengths[k];
+            entries.sum::<f64>() <= (NORMAL_RESIDUAL + n as f64) * roundoff
         })
     };
-    let found = found.filter(has_small_residuals);
+    let found = orthonormalised(before, None, exec).filter(has_small_residuals);
     exec.check()?;
-    let Some(mut unitary) = found else {
-        return Err(not_normal(a.hi(), exec));
-    };
-    let mut moves = unitary.hi().clone();
-    moves.add_scaled(-1.0, before.hi());
-    for (k, moved) in moves.column_norms().into_iter().enumerate() {
-        let eigenvalue = &draft.eigenvalues[k];
-        if !solve.input.is_complex && eigenvalue.value().hi().im == 0.0 {
-            unitary
-                .words_mut()
-                .iter_mut()
-                .for_each(|word| word.planes_mut(k).1.fill(0.0));
+    let mut unitary = found.ok_or_else(|| not_normal(a.hi(), exec))?;
+    for k in (0..n).filter(|&k| computed_for(all, k) == k) {
+        for word in unitary.words_mut().iter_mut().filter(|_| is_real(k)) {
+            word.planes_mut(k).1.fill(0.0);
         }
-        if eigenvalue.partner >= k || eigenvalue.value().hi().im == 0.0 {
-            let (places, partner) = (draft.places_of(k), eigenvalue.partner);
-            let bound = unit_bound(draft.vector_bounds[k] + moved + f64::EPSILON, n, false);
-            (draft.vector_bounds[k], draft.vector_bounds[partner]) = (bound, bound);
-            draft
-                .sheet(Side::Right, solve)
-                .write(places, &rows, &unitary, k);
-        }
-    }
-    draft.is_independent.fill(true);
-    draft.conditions.fill(1.0);
-    if solve.wanted.left_vectors {
-        draft.sheet(Side::Left, solve);
-        if let (Some(left), Some(right)) = (&mut draft.left, &draft.right) {
-            (0..n).for_each(|place| left.copy(place, right));
-        }
+        vectors.move_to(k, &unitary, k);
+        vectors.mirror(k, mirror_of(all, k));
     }
     Ok(())
 }
@@ -143,7 +112,7 @@ pub fn make_unitary(solve: Solve<'_>, draft: &mut Draft) -> Result<(), Error> {
 fn not_normal(a: &Mat, exec: &Exec) -> Error {
     let mut commutator = multiply(a.view(), a.view().adjoint(), exec);
     commutator.add_scaled(-1.0, &multiply(a.view().adjoint(), a.view(), exec));
-    let departure = commutator.norm() / c64::from(a.norm()).norm_sqr();
+    let departure = commutator.norm() / a.norm().powi(2);
     let message = format!(
         "the matrix is not normal, so no unitary basis of eigenvectors exists: ‖AAᴴ − AᴴA‖/‖A‖² is {departure:.1e}"
     );

@@ -1,28 +1,28 @@
 //! Residuals and null spaces in double precision, against the caller's own matrices.
 
-use super::Draft;
 use crate::c64;
 use crate::reduce::normalised;
 use crate::refine::{Eigenvalue, Standing};
 use nj_certify::Problem;
 use nj_certify::vectors::Side;
 use nj_dense::float::{exponent, modulus, pow2, scale_complex, worst};
-use nj_dense::{Exec, Mat, Wide};
+use nj_dense::{Exec, Mat, Path, Wide};
 
 /// A singular value below this share of the norm is a rounding error.
 const NEGLIGIBLE: f64 = 2.0 * f64::EPSILON;
 
 /// A and B of one side, each scaled to a norm near one, with their 1-norms.
-pub struct Matrices {
+pub struct Matrices<'a> {
     pub a: (Mat, f64),
     pub b: Option<(Mat, f64)>,
     /// The eigenvalues are scaled down by 2 to this power.
     exponent: i32,
     side: Side,
+    eigenvalues: &'a [Eigenvalue],
 }
 
-impl Matrices {
-    pub fn new(problem: Problem, side: Side) -> Self {
+impl<'a> Matrices<'a> {
+    pub fn new(problem: Problem, side: Side, eigenvalues: &'a [Eigenvalue]) -> Self {
         let scaled = |matrix: Wide| {
             let (matrix, e) = normalised(if side == Side::Left {
                 matrix.adjoint()
@@ -40,11 +40,13 @@ impl Matrices {
             exponent: e - b.as_ref().map_or(0, |b| b.1),
             b: b.map(|b| b.0),
             side,
+            eigenvalues,
         }
     }
 
     /// (α, β) with λ = α/β in their scale. Neither is large, and β is one for a single matrix.
-    pub fn value(&self, eigenvalue: &Eigenvalue) -> [c64; 2] {
+    fn value(&self, k: usize) -> [c64; 2] {
+        let eigenvalue = &self.eigenvalues[k];
         let z = eigenvalue.value().hi();
         let z = if self.side == Side::Left { z.conj() } else { z };
         let size = exponent(z.l1_norm()) - self.exponent;
@@ -59,14 +61,14 @@ impl Matrices {
     }
 
     /// The relative residual of each vector: infinite for a useless one.
-    pub fn ratios(&self, vectors: &Mat, columns: &[usize], draft: &Draft, exec: &Exec) -> Vec<f64> {
+    pub fn ratios(&self, vectors: &Mat, columns: &[usize], exec: &Exec) -> Vec<f64> {
         let (left, right) = (
             self.a.0.times(vectors, exec),
             self.b.as_ref().map(|b| b.0.times(vectors, exec)),
         );
         let (right, lengths) = (right.as_ref().unwrap_or(vectors), one_norms(vectors));
         let ratio = |(c, &k): (usize, &usize)| {
-            let [alpha, beta] = self.value(&draft.eigenvalues[k]);
+            let [alpha, beta] = self.value(k);
             let residual: f64 = (0..vectors.rows())
                 .map(|i| (beta * left.get(i, c) - alpha * right.get(i, c)).l1_norm())
                 .sum();
@@ -81,14 +83,29 @@ impl Matrices {
         columns.iter().enumerate().map(ratio).collect()
     }
 
+    /// A vector for each of these eigenvalues.
+    pub fn null_vectors(&self, columns: &[usize], exec: &Exec) -> Mat {
+        if self.b.is_none() {
+            exec.reach(Path::InverseIteration);
+            let values = Vec::from_iter(columns.iter().map(|&k| self.value(k)[0]));
+            let found = nj_schur::inverse_iteration(&self.a.0, &values, exec);
+            return near_unit_length(found.into()).into_hi();
+        }
+        let mut found = Mat::zeros(self.a.0.rows(), columns.len(), true);
+        for (c, &k) in columns.iter().enumerate() {
+            found.assign_columns(&[c], &self.null_space(k, 1..=1, exec).into_complex());
+        }
+        found
+    }
+
     /// An orthonormal basis of the null space of βA − αB.
     pub fn null_space(
         &self,
-        eigenvalue: &Eigenvalue,
+        k: usize,
         dimensions: std::ops::RangeInclusive<usize>,
         exec: &Exec,
     ) -> Mat {
-        let ([alpha, beta], a) = (self.value(eigenvalue), &self.a.0);
+        let ([alpha, beta], a) = (self.value(k), &self.a.0);
         let b = |i: usize, j: usize| {
             self.b
                 .as_ref()
@@ -107,6 +124,14 @@ impl Matrices {
             exec,
         )
     }
+}
+
+/// Each vector times the power of two that brings its length near one.
+pub fn near_unit_length(mut vectors: Wide) -> Wide {
+    for (c, length) in vectors.hi().column_norms().into_iter().enumerate() {
+        vectors.scale_column(c, pow2(-exponent(length)));
+    }
+    vectors
 }
 
 /// Σ|re| + |im| for each column, which is within √2 of its 1-norm.

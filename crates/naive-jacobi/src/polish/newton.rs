@@ -1,0 +1,200 @@
+//! Takes Newton steps on vectors until their bounds, in the caller's coordinates, are small enough.
+
+use super::columns::{Column, Need, panels};
+use super::plan::{History, Step};
+use super::store::Store;
+use crate::control::Stage;
+use crate::reduce::Kind;
+use crate::separate::Solved;
+use crate::solve::Solve;
+use nj_certify::Problem;
+use nj_certify::vectors::{Coordinates, Corrected, Diagonal, Pairs, Restored, Side, System};
+use nj_dense::Halt;
+use nj_dense::float::{modulus, pow2, worst};
+
+/// The bound at which a vector is finished, for the smallest orders and the largest. The bound sums
+/// over all eigenvalues, and so exceeds the error by more the larger the matrix is.
+const TOLERANCES: [f64; 2] = [f64::EPSILON, 8.0 * f64::EPSILON];
+const ORDER_PER_TOLERANCE: f64 = 32.0;
+/// Two words hold no more bits of a vector than these.
+const EXTENDED_BITS: i32 = 103;
+/// An entry below this share of its vector counts as zero.
+const ENTRY_FLOOR: f64 = pow2(-680);
+/// Where the exponent range ends before that, an entry of unknown sign below this share is cleared.
+const NEGLIGIBLE: f64 = pow2(-200);
+
+/// What corrects the vectors of one side of a component.
+pub struct Corrector<'a> {
+    solve: Solve<'a>,
+    pub system: System<'a>,
+    pub coordinates: Coordinates,
+    /// The share of its length within which a vector is finished.
+    tolerance: f64,
+}
+
+impl<'a> Corrector<'a> {
+    /// From the `whole` matrix and the `powers` of its balancing, as the component gives them.
+    pub fn new(
+        solve: Solve<'a>,
+        solved: &'a Solved<'_>,
+        (whole, exponent): (&'a Problem, i32),
+        side: Side,
+        powers: Vec<i32>,
+    ) -> Self {
+        let parts = solved.component.parts.iter().enumerate();
+        let diagonal = parts.map(|(a, part)| match &part.kind {
+            Kind::Scalar(entry) => Diagonal::Scalar(entry.scaled(-exponent)),
+            Kind::Block(block) => {
+                Diagonal::Certified(block.exponent - exponent, solved.certificates(a).collect())
+            }
+        });
+        let usual = f64::EPSILON * whole.order() as f64 / ORDER_PER_TOLERANCE;
+        let bits = match side {
+            Side::Right if solve.wanted.extended => EXTENDED_BITS,
+            Side::Right => solve.wanted.unrounded_bits.unwrap_or(0).min(EXTENDED_BITS),
+            Side::Left => 0,
+        };
+        Self {
+            solve,
+            system: System::new(whole, diagonal.collect(), side, solve.exec),
+            coordinates: solved.component.coordinates(powers, side, solve.exec),
+            tolerance: usual.clamp(TOLERANCES[0], TOLERANCES[1]).min(pow2(-bits)),
+        }
+    }
+
+    /// Stores the vectors of these columns. Gives those that may be poor, ascending, and whether
+    /// all converged that should.
+    pub fn correct(
+        &self,
+        mut columns: Vec<Column<'_>>,
+        store: &mut Store<'_>,
+    ) -> Result<(Vec<usize>, bool), Halt> {
+        let (exec, mut doubtful, mut has_converged) = (self.solve.exec, Vec::new(), true);
+        self.solve.control.enter(Stage::Finishing, exec)?;
+        for panel in panels(&mut columns, exec) {
+            if panel[0].need == Need::Nothing {
+                doubtful.extend(panel.iter().map(|column| column.index));
+                continue;
+            }
+            for history in self.iterate(panel, store)? {
+                let Column {
+                    index,
+                    origin,
+                    need,
+                    ..
+                } = history.column;
+                let is_poor = history.least > TOLERANCES[1];
+                if is_poor || origin.cluster.is_some() {
+                    doubtful.push(index);
+                }
+                let is_strict = need == Need::Entries || self.tolerance < TOLERANCES[0];
+                let is_promised =
+                    origin.cluster.is_none() && store.eigenvalues[index].is_resolved();
+                has_converged &= history.is_finished || !is_promised || !(is_poor || is_strict);
+            }
+        }
+        doubtful.sort_unstable();
+        Ok((doubtful, has_converged))
+    }
+
+    /// The loop, on one panel. The first step is taken whatever the budget.
+    fn iterate<'c>(
+        &'c self,
+        panel: &[Column<'c>],
+        store: &mut Store<'_>,
+    ) -> Result<Vec<History<'c>>, Halt> {
+        let (exec, mut limit) = (self.solve.exec, u64::MAX);
+        let mut step = Step::first(
+            &self.system,
+            panel,
+            (self.tolerance, &self.coordinates),
+            exec,
+        );
+        let mut open = Vec::from_iter(panel.iter().copied().map(History::new));
+        let (mut pairs, mut closed) = (None, Vec::new());
+        while let Some((corrected, restored)) =
+            exec.within(limit, || self.certify(pairs.take(), &step, &panel[0]))?
+        {
+            self.judge(&mut open, &corrected, restored, store);
+            let Some((going_on, next)) = step.next(&open, &corrected) else {
+                break;
+            };
+            let mut places = 0..;
+            let ends = |_: &mut _| {
+                places
+                    .next()
+                    .is_some_and(|c| going_on.binary_search(&c).is_err())
+            };
+            closed.extend(open.extract_if(.., ends));
+            (pairs, step) = (Some(corrected.select(&going_on)), next);
+            limit = self.solve.control.budget();
+        }
+        open.append(&mut closed);
+        Ok(open)
+    }
+
+    /// A step from some pairs, or else from the bases' own, with the bounds on what it leaves.
+    fn certify(
+        &self,
+        pairs: Option<Pairs>,
+        step: &Step<'_>,
+        kind: &Column<'_>,
+    ) -> Result<(Corrected, Restored), Halt> {
+        let (system, exec) = (&self.system, self.solve.exec);
+        let rough = || {
+            let (mut pairs, _) = system.rough(&step.origins, kind.is_complex, step, exec);
+            if system.blocks().len() == 1 && pairs.vectors.words().len() == 1 {
+                // The shortest way to the residual takes single words, and the step finds the rest.
+                pairs.values.iter_mut().for_each(|z| *z = z.hi().into());
+            }
+            pairs
+        };
+        let measure = |pairs| system.measure(pairs, step.words(), step.kept_words(), exec);
+        let measured = pairs.map(measure);
+        let measured = measured.or_else(|| system.measured_already(&step.origins, kind.is_complex));
+        let measured = measured.unwrap_or_else(|| measure(rough()));
+        let corrected = system.step(&step.origins, measured, step.words(), step, exec);
+        let by_entry = kind.need == Need::Entries;
+        let restored = self
+            .coordinates
+            .restore(&corrected, system.blocks(), by_entry, exec);
+        exec.check().map(|()| (corrected, restored))
+    }
+
+    /// Notes which vectors are finished, and stores each that is the best so far.
+    fn judge(
+        &self,
+        open: &mut [History<'_>],
+        corrected: &Corrected,
+        mut restored: Restored,
+        store: &mut Store<'_>,
+    ) {
+        let errors = corrected.errors();
+        for (c, history) in open.iter_mut().enumerate() {
+            let error = restored.error(c);
+            history.is_finished = error <= self.tolerance && settle_entries(&mut restored, c);
+            if error <= history.least {
+                store.set(history.column.index, &restored, c);
+            }
+            let in_blocks = (0..errors.cols()).map(|a| errors.column(a)[c]);
+            history.record(error, in_blocks.fold(0.0, worst));
+        }
+    }
+}
+
+/// Whether each entry of a vector is right to its own last bit, or below the floor, if that was
+/// asked. Those below it are cleared, and so is negligible noise.
+fn settle_entries(restored: &mut Restored, c: usize) -> bool {
+    let Some(errors) = restored.entry_errors(c) else {
+        return true;
+    };
+    let (n, hi) = (errors.len(), restored.vectors().hi());
+    let length = hi.part_norm(0..n, c);
+    let size = |i: usize| modulus(hi.get(i, c));
+    let is_zero = |i: usize| size(i) + errors[i] <= ENTRY_FLOOR * length;
+    let is_noise = |i: usize| size(i) <= errors[i] && errors[i] <= NEGLIGIBLE * length;
+    let is_settled = (0..n).all(|i| errors[i] <= f64::EPSILON * size(i) || is_zero(i));
+    let cleared = Vec::from_iter((0..n).filter(|&i| is_zero(i) || is_noise(i)));
+    restored.clear(c, &cleared);
+    is_settled
+}
