@@ -4,14 +4,15 @@ use crate::c64;
 use crate::eigen::{Cluster, Eigen};
 use crate::error::Error;
 use crate::polish::Polished;
-use crate::refine::{Eigenvalue, Standing};
+use crate::refine::Eigenvalue;
 use crate::report::Report;
 use crate::solve::Solve;
 use crate::spectrum::{Spectrum, cluster_columns};
 use ndarray::Array1;
 use nj_certify::vectors::Vectors;
+use nj_certify::{Bound, Enclosure};
 use nj_dense::TwoWord;
-use nj_dense::float::{pow2, scale, worst};
+use nj_dense::float::{scale, worst};
 
 /// Zero has no digits of its own. It is measured against 2 to this power times the largest entry.
 const ZERO_EXPONENT: i32 = -27;
@@ -23,7 +24,11 @@ pub fn assemble(solve: Solve<'_>, spectrum: Spectrum, polished: Polished) -> Res
         eigenvalues: mut all,
         report,
     } = spectrum;
-    limit_by_norm(&mut all, solve);
+    if !input.is_pencil() {
+        Enclosure::limit_by_norm(all.iter_mut().map(|e| &mut e.enclosure), || {
+            input.a().into()
+        });
+    }
     let (order, places) = sorted(&all);
     let clusters = clusters(&all, &places, &polished.is_independent);
     let least_condition = if input.is_pencil() { 0.0 } else { 1.0 };
@@ -56,7 +61,7 @@ pub fn assemble(solve: Solve<'_>, spectrum: Spectrum, polished: Polished) -> Res
     Ok(Eigen {
         values: rounded.iter().map(|value| value.0.hi).collect(),
         values_low: wanted.extended.then(low_words),
-        error_bounds: rounded.iter().map(|value| value.1).collect(),
+        error_bounds: rounded.iter().map(|value| value.1.get()).collect(),
         parts_below_bound: rounded.iter().map(|value| value.2).collect(),
         right,
         left: left.rounded(wanted.format()),
@@ -67,22 +72,11 @@ pub fn assemble(solve: Solve<'_>, spectrum: Spectrum, polished: Polished) -> Res
     })
 }
 
-/// No eigenvalue of a matrix exceeds its norm, which is a better bound than a poor pass gives.
-fn limit_by_norm(all: &mut [Eigenvalue], solve: Solve<'_>) {
-    let is_wide = |e: &Eigenvalue| e.enclosure.radius() > pow2(-20) * e.value().hi().l1_norm();
-    if !solve.input.is_pencil() && all.iter().any(is_wide) {
-        // The norm is a sum of fewer than 2³⁰ squares, and may be subnormal.
-        let norm = (solve.input.a().norm() * (1.0 + pow2(-22))).next_up();
-        all.iter_mut()
-            .for_each(|e| e.enclosure = e.enclosure.clone().within_norm(norm));
-    }
-}
-
 /// The columns by real part, then imaginary part, of the values as they are returned; and the
 /// place of each column in that order.
 fn sorted(all: &[Eigenvalue]) -> (Vec<usize>, Vec<usize>) {
     let key = |k: usize| {
-        let TwoWord { hi, lo } = all[k].value().rounded();
+        let TwoWord { hi, lo } = all[k].value().head();
         [hi.re, hi.im, lo.re, lo.im]
     };
     let (mut order, mut places) = (Vec::from_iter(0..all.len()), vec![0; all.len()]);
@@ -99,21 +93,16 @@ fn sorted(all: &[Eigenvalue]) -> (Vec<usize>, Vec<usize>) {
 }
 
 /// A value as it is returned, its bound, and whether each of its parts is below that.
-fn rounded(e: &Eigenvalue, Solve { wanted, .. }: Solve<'_>) -> (TwoWord, f64, [bool; 2]) {
-    let TwoWord { hi, lo } = e.value().rounded();
+fn rounded(e: &Eigenvalue, Solve { wanted, .. }: Solve<'_>) -> (TwoWord, Bound, [bool; 2]) {
+    let (TwoWord { hi, lo }, bound) = e.enclosure.rounded(wanted.format());
+    let is_settled = e.is_resolved() && (wanted.entrywise || hi == c64::ZERO || !hi.is_finite());
+    let radius = e.enclosure.radius();
+    let is_noise = |part: f64| !is_settled && radius > 0.0 && radius >= part.abs();
     // Adding zero clears the sign of a negative zero.
     let value = TwoWord {
         hi: hi + c64::ZERO,
-        lo: if wanted.extended {
-            lo + c64::ZERO
-        } else {
-            c64::ZERO
-        },
+        lo: lo + c64::ZERO,
     };
-    let is_settled = e.is_resolved() && (wanted.entrywise || hi == c64::ZERO || !hi.is_finite());
-    let radius = e.enclosure.radius();
-    let is_noise = |part: f64| !is_settled && radius > 0.0 && part.abs() <= radius;
-    let bound = e.enclosure.moved_to(value.into()).radius();
     (
         value,
         bound,
@@ -148,13 +137,12 @@ fn clusters(all: &[Eigenvalue], places: &[usize], is_independent: &[bool]) -> Ve
 
 fn completed(report: Report, all: &[Eigenvalue], polished: &Polished, solve: Solve<'_>) -> Report {
     let converged = all.iter().all(Eigenvalue::is_finished);
-    let is_inferred =
-        |e: &Eigenvalue| matches!(e.standing, Standing::Inferred | Standing::Infinite);
     Report {
         converged,
         vectors_converged: polished.has_converged,
         budget_exhausted: !converged && solve.exec.work() >= solve.control.budget(),
-        rests_on_evidence: polished.rests_on_evidence || all.iter().any(is_inferred),
+        rests_on_evidence: polished.rests_on_evidence
+            || all.iter().any(Eigenvalue::rests_on_evidence),
         work: solve.control.products(solve.exec),
         paths: solve.exec.paths(),
         ..report

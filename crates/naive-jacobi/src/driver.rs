@@ -10,8 +10,7 @@ use crate::separate::{Solved, side_by_side};
 use crate::solve::Solve;
 use crate::spectrum::Spectrum;
 use crate::{Eigen, Error, ErrorKind, Report, Route, Stage, start};
-use nj_dense::Mat;
-use nj_dense::float::{scale, worst};
+use nj_dense::{Mag, Mat, Wide};
 
 /// The matrices of the input's size and field that a solve in one pass holds at its peak.
 const PEAK_MATRICES: usize = 7;
@@ -69,7 +68,7 @@ impl Solve<'_> {
         component: &'c Component,
         part: &'c Part,
         operator: Option<Operator>,
-        tolerance: f64,
+        tolerance: Mag,
     ) -> Result<Option<Refinement<'c>>, Error>
     where
         Self: 'c,
@@ -124,16 +123,12 @@ impl Solve<'_> {
         component: &'c Component,
         part: &'c Part,
         block: &'c Scaled,
-        tolerance: f64,
+        tolerance: Mag,
     ) -> Refinement<'c>
     where
         Self: 'c,
     {
-        let mut goal = Goal::new(
-            self.wanted,
-            scale(tolerance, (-block.exponent).clamp(-3000, 3000)),
-            block.shift,
-        );
+        let mut goal = Goal::new(self.wanted, tolerance.scaled(-block.exponent), block.shift);
         goal.isolates_rightmost = component.is_metzler;
         let evidence = Evidence::new(
             move || component.exact(part.rows.clone(), self.input),
@@ -143,13 +138,13 @@ impl Solve<'_> {
     }
 
     /// The caller's tolerance as a length: times ‖A‖_F, and over the longest row of B.
-    fn tolerance(self) -> f64 {
+    fn tolerance(self) -> Mag {
         if self.wanted.tolerance == 0.0 {
-            return 0.0;
+            return Mag::ZERO;
         }
-        let longest_row = self.input.b().map_or(1.0, |b| {
-            b.row_norms().into_iter().fold(f64::MIN_POSITIVE, worst)
+        let longest_row = self.input.b().map_or(Mag::ONE, |b| {
+            Mag::largest(Wide::from(b).row_norms()).max(f64::MIN_POSITIVE)
         });
-        (self.wanted.tolerance * self.input.a().norm().min(f64::MAX) / longest_row).min(f64::MAX)
+        self.wanted.tolerance * Wide::from(self.input.a()).norm().min(f64::MAX) / longest_row
     }
 }

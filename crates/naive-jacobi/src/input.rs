@@ -56,10 +56,10 @@ impl Input<'_> {
     /// The principal parts on these rows, exactly and unscaled.
     pub fn on(&self, rows: &[usize]) -> Problem {
         let rows = (rows.len() < self.order || !rows.is_sorted()).then_some(rows);
-        Problem {
-            a: (self.a)(rows, self.is_complex).into(),
-            b: self.b.map(|b| b(rows, self.is_complex).into()),
-        }
+        Problem::new(
+            (self.a)(rows, self.is_complex).into(),
+            self.b.map(|b| b(rows, self.is_complex).into()),
+        )
     }
 }
 

@@ -1,6 +1,6 @@
 //! What the caller wants of a result.
 
-use nj_certify::vectors::Format;
+use nj_certify::Format;
 
 /// The parts of a result, and their accuracy.
 #[derive(Clone, Copy, Debug)]

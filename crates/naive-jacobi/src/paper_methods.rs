@@ -14,9 +14,9 @@ use crate::{
 use nj_certify::Enclosure;
 use nj_core::Jacobi;
 use nj_dense::float::scale_complex;
-use nj_dense::{Exec, Long, Mat, Pairing, Wide};
+use nj_dense::{Exec, Long, Mag, Mat, Pairing, Wide};
 use nj_precond::paper::{self, Decomposition, Failure, Method};
-use nj_schur::Basis;
+use nj_schur::Eigenpairs;
 use std::ops::ControlFlow;
 
 /// The options that only the paper's methods have.
@@ -105,10 +105,10 @@ fn bounded(
     let mut block = Scaled::unbalanced(solve.input.a().into_complex().into());
     block.is_hermitian = false;
     let rough = rough_basis(found, block.exponent, route, solve.exec)?;
-    let (vectors, rough_inverse) = (rough.basis.vectors.clone(), rough.inverse.clone());
+    let (vectors, rough_inverse) = (rough.pairs.vectors.clone(), rough.inverse.clone());
     let goal = Goal {
         only_bounds: true,
-        ..Goal::new(solve.wanted, 0.0, None)
+        ..Goal::new(solve.wanted, Mag::ZERO, None)
     };
     let mut refinement = Refinement::new(&block, goal, Evidence::new(|| block.problem.clone(), 0));
     if solve.input.order > 0 {
@@ -118,16 +118,16 @@ fn bounded(
     let eigenvalue = |(k, (&hi, &lo))| {
         let value = Long::sum([hi, lo]);
         let disc = certificate.map(|pass| pass.disc_of(k).enclosure().scaled(block.exponent));
+        let enclosure = disc.map_or_else(
+            || Enclosure::unbounded(value.clone()),
+            |disc| disc.moved_to(value.clone()),
+        );
         // These methods cannot tell zero from a tiny eigenvalue.
         Eigenvalue {
-            enclosure: match disc {
-                Some(disc) => disc.moved_to(value),
-                None => Enclosure::unbounded(value),
-            },
             standing: Standing::Tolerated,
             leader: k,
             partner: k,
-            ..Eigenvalue::exact(Long::default())
+            ..Eigenvalue::alone(enclosure)
         }
     };
     let report = Report {
@@ -135,7 +135,7 @@ fn bounded(
         history: found.run().history().to_vec(),
         quadratic_from: found.run().quadratic_from(),
         qr_iterations: found.qr_iterations(),
-        precision_bits: (refinement.precision as u32).max(f64::MANTISSA_DIGITS),
+        precision_bits: (refinement.history.precision as u32).max(f64::MANTISSA_DIGITS),
         ..Report::new(route)
     };
     let values = found
@@ -159,7 +159,7 @@ fn rough_basis(
     let pairing = Pairing::none(values.len());
     let basis = found
         .vectors()
-        .and_then(|v| Basis::new(values, Mat::from_array(v), pairing));
+        .and_then(|v| Eigenpairs::new(values, Mat::from_array(v), pairing));
     let rough = basis.and_then(|basis| Rough::new(basis, route, f64::INFINITY, exec));
     exec.check()?;
     let message = "the method's eigenvectors are linearly dependent; the automatic method handles defective matrices";

@@ -1,12 +1,12 @@
 //! The eigenvalues of several blocks together: which are equal, and which only near.
 
 use crate::reduce::{Component, Kind};
-use crate::refine::{Eigenvalue, Refinement, Standing};
+use crate::refine::{Eigenvalue, Refinement};
 use crate::solve::Solve;
 use crate::{Report, quadratic_convergence_guaranteed};
 use nj_certify::Certificate;
-use nj_dense::float::largest_part;
-use nj_dense::{Halt, Long, Partition};
+use nj_dense::{Halt, Long, Mag, Partition};
+use std::collections::hash_map::{Entry, HashMap};
 
 /// Each round takes two close eigenvalues of different blocks twenty bits further apart, or more.
 const ROUND_LIMIT: usize = 12;
@@ -35,7 +35,7 @@ impl<'a> Solved<'a> {
         self.eigenvalues.clear();
         for (part, refinement) in self.component.parts.iter().zip(&self.refinements) {
             let own = match &part.kind {
-                Kind::Scalar(entry) => vec![Eigenvalue::exact(entry.clone())],
+                Kind::Scalar(entry) => vec![Eigenvalue::alone(entry.clone())],
                 Kind::Block(_) => refinement
                     .as_ref()
                     .map_or_else(Vec::new, Refinement::eigenvalues),
@@ -64,51 +64,13 @@ impl<'a> Solved<'a> {
         if self.refinements.len() == 1 {
             return Ok(());
         }
-        let mut coprime: Vec<((usize, usize), bool)> = Vec::new();
+        let mut known = HashMap::new();
         for round in 0..=ROUND_LIMIT {
+            let is_last = round == ROUND_LIMIT;
             let mut partition = overlapping(&self.eigenvalues, |j, k| {
-                let (a, b) = (self.part_of(j), self.part_of(k));
-                let is_known = |e: &Eigenvalue| e.error == 0.0;
-                if a == b
-                    || (is_known(&self.eigenvalues[j]) && is_known(&self.eigenvalues[k]))
-                    || round == ROUND_LIMIT
-                {
-                    return Ok(true);
-                }
-                // One of the two blocks has a refinement; a scalar is known by its value alone.
-                let (own, other) = if self.refinements[a].is_some() {
-                    (a, k)
-                } else {
-                    (b, j)
-                };
-                let Some(refinement) = &self.refinements[own] else {
-                    return Ok(true);
-                };
-                let is_scalar = self.refinements[self.part_of(other)].is_none();
-                let same = |&m: &usize| {
-                    self.refinements[self.part_of(m)].is_none()
-                        && self.eigenvalues[m].value() == self.eigenvalues[other].value()
-                };
-                let key = (
-                    own,
-                    if is_scalar {
-                        (0..other).find(same).unwrap_or(other)
-                    } else {
-                        self.component.parts[self.part_of(other)].rows.start
-                    },
-                );
-                if let Some(known) = coprime.iter().find(|known| known.0 == key) {
-                    return Ok(!known.1);
-                }
-                let block = self.component.exact(
-                    self.component.parts[self.part_of(other)].rows.clone(),
-                    solve.input,
-                );
-                let shares = refinement.evidence.shares_a_root(&block, solve.exec)?;
-                coprime.push((key, !shares));
-                Ok(shares)
+                Ok(is_last || self.may_be_equal([j, k], &mut known, solve)?)
             })?;
-            if round == ROUND_LIMIT
+            if is_last
                 || solve.exec.work() >= solve.control.budget()
                 || !self.probe(&mut partition, solve)?
             {
@@ -121,6 +83,41 @@ impl<'a> Solved<'a> {
             self.gather();
         }
         Ok(())
+    }
+
+    /// Whether two eigenvalues that agree may be one: not if their blocks share no root. The answers
+    /// are `known` by one block and the first column of the other, or of an equal scalar.
+    fn may_be_equal(
+        &self,
+        [j, k]: [usize; 2],
+        known: &mut HashMap<[usize; 2], bool>,
+        solve: Solve<'_>,
+    ) -> Result<bool, Halt> {
+        let (all, is_scalar) = (&self.eigenvalues, |m: usize| {
+            self.refinements[self.part_of(m)].is_none()
+        });
+        let [own, other] = if is_scalar(j) { [k, j] } else { [j, k] };
+        let Some(refinement) = &self.refinements[self.part_of(own)] else {
+            return Ok(true);
+        };
+        if self.part_of(j) == self.part_of(k) || (all[j].error.is_zero() && all[k].error.is_zero())
+        {
+            return Ok(true);
+        }
+        let rows = self.component.parts[self.part_of(other)].rows.clone();
+        let twin = (0..other)
+            .filter(|_| is_scalar(other))
+            .find(|&m| is_scalar(m) && all[m].value() == all[other].value());
+        Ok(
+            match known.entry([self.part_of(own), twin.unwrap_or(rows.start)]) {
+                Entry::Occupied(answer) => *answer.get(),
+                Entry::Vacant(place) => *place.insert(
+                    refinement
+                        .evidence
+                        .shares_a_root(&self.component.exact(rows, solve.input), solve.exec)?,
+                ),
+            },
+        )
     }
 
     /// Takes each block further that is blind at a foreign eigenvalue. False if none is.
@@ -143,7 +140,7 @@ impl<'a> Solved<'a> {
                 .filter(is_foreign)
                 .map(|k| self.eigenvalues[k].value().scaled(-block.exponent));
             let probes: Vec<Long> = points
-                .filter(|z| z.hi().is_finite() && refinement.is_blind_at(z))
+                .filter(|z| z.is_finite() && refinement.is_blind_at(z))
                 .collect();
             if !probes.is_empty()
                 && probes != refinement.goal.probes
@@ -169,17 +166,18 @@ impl<'a> Solved<'a> {
                 }]);
                 continue;
             };
-            report.add_passes(&refinement.passes);
-            if refinement.history.len() > report.cycles {
+            let history = &refinement.history;
+            report.add_passes(&history.passes);
+            if history.cycles.len() > report.cycles {
                 let is_quadratic = |record: &crate::CycleRecord| {
                     quadratic_convergence_guaranteed(part.rows.len(), record.eta(), record.mu())
                 };
-                report.quadratic_from = refinement.history.iter().position(is_quadratic);
+                report.quadratic_from = history.cycles.iter().position(is_quadratic);
             }
             report.add_block(
-                refinement.route,
-                &refinement.history,
-                refinement.precision,
+                history.route,
+                &history.cycles,
+                history.precision,
                 block.exponent,
             );
         }
@@ -232,25 +230,31 @@ fn overlapping(
         .enumerate()
         .for_each(|(k, e)| partition.join(k, e.leader));
     // Spectra often lie along an axis, but hardly across this direction.
-    let along = |k: usize| 0.25 * all[k].value().hi().re + 0.1875 * all[k].value().hi().im;
-    let reach = |k: usize| all[k].error + f64::EPSILON * largest_part(all[k].value().hi());
-    let mut order: Vec<usize> = (0..all.len())
-        .filter(|&k| all[k].is_finished() && all[k].standing != Standing::Infinite)
-        .collect();
-    order.sort_by(|&j, &k| (along(j) - reach(j)).total_cmp(&(along(k) - reach(k))));
-    for (place, &j) in order.iter().enumerate() {
-        for &k in order[place + 1..]
+    let interval = |e: &Eigenvalue| {
+        let [re, im] = e.value().approx().parts();
+        let (along, width) = (
+            0.25 * re + 0.1875 * im,
+            e.error + f64::EPSILON * e.value().abs(),
+        );
+        [along - width, along + width]
+    };
+    let finished = all
+        .iter()
+        .enumerate()
+        .filter(|(_, e)| e.is_finished() && !e.is_infinite());
+    let mut order = Vec::from_iter(finished.map(|(k, e)| (k, interval(e))));
+    order.sort_by(|a, b| Mag::total_cmp(a.1[0], b.1[0]));
+    for (place, &(j, [_, end])) in order.iter().enumerate() {
+        for &(k, _) in order[place + 1..]
             .iter()
-            .take_while(|&&k| along(k) - reach(k) <= along(j) + reach(j))
+            .take_while(|(_, [start, _])| *start <= end)
         {
             // A pair is not joined with a real value, which would leave it no side of the axis.
-            let is_alike = || {
-                (all[j].partner == j || all[j].value().hi().im == 0.0)
-                    == (all[k].partner == k || all[k].value().hi().im == 0.0)
-            };
+            let is_real = |k: usize| all[k].partner == k || all[k].value().is_real();
+            let is_alike = || is_real(j) == is_real(k);
             if partition.find(j) != partition.find(k)
                 && is_alike()
-                && largest_part(all[j].value().minus(all[k].value())) <= all[j].error + all[k].error
+                && all[j].value().minus(all[k].value()).size() <= all[j].error + all[k].error
                 && may_be_equal(j, k)?
             {
                 partition.join(j, k);

@@ -1,7 +1,7 @@
 //! The eigenvalues of all components side by side, their clusters and their conjugates.
 
 use crate::error::{Error, ErrorKind};
-use crate::refine::{Eigenvalue, Standing};
+use crate::refine::Eigenvalue;
 use crate::report::Report;
 use nj_dense::Partition;
 
@@ -14,8 +14,7 @@ pub struct Spectrum {
 impl Spectrum {
     /// An error if a finite eigenvalue is no double.
     pub fn new(eigenvalues: Vec<Eigenvalue>, report: Report) -> Result<Self, Error> {
-        let overflows =
-            |e: &Eigenvalue| e.standing != Standing::Infinite && !e.value().hi().is_finite();
+        let overflows = |e: &Eigenvalue| !e.is_infinite() && !e.value().hi().is_finite();
         if eigenvalues.iter().any(overflows) {
             let message = "an eigenvalue is too large for double precision; scale the matrix down";
             return Err(Error::new(ErrorKind::Overflow, message));

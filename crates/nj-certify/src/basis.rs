@@ -1,7 +1,6 @@
 //! What is put to the proof: V, W ≈ (BV)⁻¹ and Λ.
 
-use nj_dense::float::worst;
-use nj_dense::{Long, Mat, Pairing, Wide};
+use nj_dense::{Columns, Long, Mag, Mat, Pairing, Wide};
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -17,13 +16,9 @@ pub struct Block {
 }
 
 impl Block {
-    /// Its columns and their partners, ascending.
-    pub fn with_partners(&self, pairing: &Pairing) -> Vec<usize> {
-        let both = self.columns.iter().flat_map(|&k| [k, pairing.partner(k)]);
-        let mut all: Vec<usize> = both.collect();
-        all.sort_unstable();
-        all.dedup();
-        all
+    /// Its columns and their partners.
+    pub fn with_partners(&self, pairing: &Pairing) -> Columns {
+        pairing.closure(self.columns.iter().copied())
     }
 
     /// N in the form of the basis, on the columns [`with_partners`](Self::with_partners). It is exact.
@@ -48,15 +43,16 @@ pub struct Basis {
     blocks: Vec<Rc<Block>>,
     v: Rc<Wide>,
     w: Rc<Wide>,
-    omega: Vec<f64>,
+    omega: Vec<Mag>,
+    condition: Mag,
     pub(crate) column_stamps: Vec<u64>,
     pub(crate) row_stamps: Vec<u64>,
 }
 
 /// New columns of V, with the whole of the new Λ.
 pub struct Change {
-    /// The columns of V that change, ascending.
-    pub columns: Vec<usize>,
+    /// The columns of V that change.
+    pub columns: Columns,
     /// Their vectors.
     pub vectors: Wide,
     /// The diagonal of Λ.
@@ -72,19 +68,32 @@ fn new_stamp() -> u64 {
     CLOCK.fetch_add(1, Ordering::Relaxed)
 }
 
+/// The places at which two lists of stamps differ; all of them if there is no earlier list.
+pub(crate) fn stale(stamps: &[u64], earlier: &[u64]) -> Vec<usize> {
+    let mut places = Vec::with_capacity(stamps.len());
+    places.extend((0..stamps.len()).filter(|&k| earlier.get(k) != Some(&stamps[k])));
+    places
+}
+
 impl Basis {
-    /// A first basis, whose `change` lists no columns and holds all of V.
-    pub fn new(change: Change, w: Wide) -> Self {
-        let (n, stamp) = (change.values.len(), new_stamp());
+    /// A first basis, from V and W, the diagonal of Λ and its disjoint blocks.
+    pub fn new(
+        [v, w]: [Wide; 2],
+        values: Vec<Long>,
+        pairing: Pairing,
+        blocks: Vec<Rc<Block>>,
+    ) -> Self {
+        let stamps = vec![new_stamp(); values.len()];
         let mut basis = Self {
-            values: change.values,
-            pairing: change.pairing,
-            blocks: change.blocks,
-            v: Rc::new(change.vectors),
+            values,
+            pairing,
+            blocks,
+            v: Rc::new(v),
             w: Rc::new(w),
             omega: Vec::new(),
-            column_stamps: vec![stamp; n],
-            row_stamps: vec![stamp; n],
+            condition: Mag::ZERO,
+            column_stamps: stamps.clone(),
+            row_stamps: stamps,
         };
         basis.settle_values();
         basis.measure_omega();
@@ -134,23 +143,15 @@ impl Basis {
     }
 
     /// Takes other rows of W.
-    pub fn change_rows(&mut self, rows: &[usize], part: &Mat) {
+    pub fn change_rows(&mut self, rows: &[usize], part: Mat) {
         let stamp = new_stamp();
-        for (word, w) in Rc::make_mut(&mut self.w).words_mut().iter_mut().enumerate() {
-            for j in 0..w.cols() {
-                for (i, &row) in rows.iter().enumerate() {
-                    w.set(
-                        row,
-                        j,
-                        if word == 0 {
-                            part.get(i, j)
-                        } else {
-                            0.0.into()
-                        },
-                    );
-                }
+        Rc::make_mut(&mut self.w).assign(&part.into(), |to, from| {
+            for j in 0..from.cols() {
+                rows.iter()
+                    .enumerate()
+                    .for_each(|(i, &row)| to.set(row, j, from.get(i, j)));
             }
-        }
+        });
         rows.iter().for_each(|&j| self.row_stamps[j] = stamp);
         self.measure_omega();
     }
@@ -179,7 +180,8 @@ impl Basis {
         self.pairing.join_norms(&mut self.omega);
         self.omega
             .iter_mut()
-            .for_each(|omega| *omega = worst(*omega, 1.0));
+            .for_each(|omega| *omega = omega.max(1.0));
+        self.condition = self.omega.iter().copied().sum();
     }
 
     /// The number of columns.
@@ -213,13 +215,13 @@ impl Basis {
     }
 
     /// ωⱼ ≥ max(1, ‖row j of W‖), equal within a pair.
-    pub fn omega(&self) -> &[f64] {
+    pub fn omega(&self) -> &[Mag] {
         &self.omega
     }
 
     /// Σω, which stands for the condition number.
-    pub fn condition(&self) -> f64 {
-        self.omega.iter().sum()
+    pub fn condition(&self) -> Mag {
+        self.condition
     }
 
     /// Whether it is in real form.

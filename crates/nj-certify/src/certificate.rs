@@ -1,10 +1,13 @@
 //! All that is proven about one basis.
 
+use crate::SLACK;
+use crate::basis::Basis;
 use crate::discs::{self, Disc};
+use crate::enclosure::Enclosure;
+use crate::problem::Precision;
 use crate::resolvent::Resolvent;
-use crate::{Basis, Defect, Enclosure, Envelope, Residuals, SLACK};
-use nj_dense::float::modulus;
-use nj_dense::{Exec, Halt, Mat, euclidean};
+use crate::similarity::{Coupling, Defect, Envelope, Residuals};
+use nj_dense::{Columns, Exec, Halt, Mag};
 
 /// Beyond this θ nothing is claimed.
 const LARGEST_THETA: f64 = 0.25;
@@ -18,42 +21,15 @@ pub struct Certificate {
     discs: Vec<Disc>,
     /// The disc of each column.
     places: Vec<usize>,
-    pub(crate) theta: f64,
+    pub(crate) theta: Mag,
     pub(crate) blocks: Vec<Resolvent>,
-}
-
-/// Some columns of E as computed, in complex form.
-pub struct Coupling {
-    /// Which, ascending.
-    pub columns: Vec<usize>,
-    /// Their entries.
-    pub entries: Mat,
-}
-
-impl Coupling {
-    /// The Frobenius norm of the Eⱼₖωₖ/ωⱼ among these members, if all were computed.
-    pub(crate) fn norm_within(&self, members: &[usize], omega: &[f64]) -> Option<f64> {
-        let column = |&k: &usize| {
-            let c = self.columns.binary_search(&k).ok()?;
-            Some(
-                omega[k]
-                    * euclidean(
-                        members
-                            .iter()
-                            .map(|&j| self.entries.get(j, c).l1_norm() / omega[j]),
-                    ),
-            )
-        };
-        let norms: Vec<f64> = members.iter().map(column).collect::<Option<_>>()?;
-        Some(euclidean(norms.into_iter()))
-    }
 }
 
 impl Certificate {
     /// Encloses the eigenvalues; `None` if W is too poor, or something is not finite.
     ///
-    /// The `measured` columns of WR, ascending and with their partners, are computed to so many
-    /// `bits`. That narrows their envelope, and they are what a Jacobi step needs.
+    /// The `measured` columns of WR are computed to that precision. That
+    /// narrows their envelope, and they are what a Jacobi step needs.
     ///
     /// # Panics
     /// If `defect` or `residuals` belong to another basis.
@@ -61,24 +37,19 @@ impl Certificate {
         basis: &Basis,
         defect: &Defect,
         residuals: &Residuals,
-        (measured, bits): (&[usize], f64),
+        measured: (&Columns, Precision),
         exec: &Exec,
     ) -> Result<Option<(Self, Option<Coupling>)>, Halt> {
         assert!(defect.is_of(basis) && residuals.is_of(basis));
         if defect.theta() > LARGEST_THETA {
             return Ok(None);
         }
-        let (envelope, entries) = Envelope::new(basis, defect, residuals, (measured, bits), exec);
+        let (envelope, coupling) = Envelope::new(basis, defect, residuals, measured, exec);
         exec.check()?;
-        let is_finite =
-            |k: usize| envelope.radii[k].is_finite() && envelope.centres[k].hi().is_finite();
+        let is_finite = |k: usize| envelope.radii[k].is_finite() && envelope.centres[k].is_finite();
         if !(0..basis.order()).all(is_finite) {
             return Ok(None);
         }
-        let coupling = entries.map(|entries| Coupling {
-            columns: measured.to_vec(),
-            entries,
-        });
         let blocks = Resolvent::of_blocks(basis, &envelope, exec);
         let discs = discs::separate(basis, &envelope, &blocks, coupling.as_ref(), exec);
         let mut places = vec![0; basis.order()];
@@ -121,6 +92,11 @@ impl Certificate {
         &self.residuals
     }
 
+    /// θ, the defect of its inverse.
+    pub fn theta(&self) -> Mag {
+        self.theta
+    }
+
     /// The centres and first-order radii.
     pub fn envelope(&self) -> &Envelope {
         &self.envelope
@@ -141,11 +117,16 @@ impl Certificate {
         &self.discs[self.places[column]]
     }
 
+    /// Whether a disc is its own mirror image in a real problem. If it holds one value, that is real.
+    pub fn is_mirrored(&self, disc: &Disc) -> bool {
+        self.basis.is_real() && disc.centre.is_real()
+    }
+
     /// Whether this column has a disc to itself, whose eigenvalue is the one in `known`.
     pub fn isolates(&self, column: usize, known: &Enclosure) -> bool {
         let disc = self.disc_of(column);
         disc.members.len() == 1
             && !disc.has_blocks()
-            && SLACK * (modulus(disc.centre.minus(known.value())) + known.radius()) <= disc.reach
+            && SLACK * (disc.centre.minus(known.value()).abs() + known.radius()) <= disc.circle
     }
 }

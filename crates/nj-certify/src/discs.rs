@@ -3,40 +3,43 @@
 //! No eigenvalue lies where s(z) = Σₖ pₖ/|z − dₖ| + Σ Pρ(z) is below one, with the second sum over
 //! the blocks. A circle on which that holds encloses as many eigenvalues as columns.
 
+use crate::SLACK;
+use crate::basis::Basis;
+use crate::enclosure::Enclosure;
 use crate::resolvent::Resolvent;
-use crate::{Basis, Coupling, Enclosure, Envelope, SLACK};
-use nj_dense::float::{largest_part, modulus, pow2, worst};
-use nj_dense::{Exec, Long, Pairing, Partition, Points, c64, euclidean, with_simd};
+use crate::similarity::{Coupling, Envelope};
+use nj_dense::{Exec, Long, Mag, Pairing, Partition, Points, with_simd};
 
 /// On a circle, the disc's own members add at most ½ to the sum. The others may add this.
 const OUTSIDE_SHARE: f64 = 0.25;
-/// Numbers that agree to this share get their mean in double precision, as an offset from one.
-const CLOSE: f64 = pow2(-50);
+/// A mean has this many bits beyond those of its numbers.
+const MEAN_BITS: f64 = 53.0;
 
-/// A disc that holds exactly as many eigenvalues as it has members.
+/// A disc that holds exactly as many eigenvalues as it has members. A certificate lends its discs
+/// out, and [`enclosure`](Self::enclosure) reads a radius that no other crate can set.
 #[derive(Clone)]
 pub struct Disc {
     /// Its columns, ascending.
     pub members: Vec<usize>,
     /// The mean of their centres.
-    pub centre: Long,
+    pub(crate) centre: Long,
     /// A bound on the distance of each of its eigenvalues from the centre.
-    pub radius: f64,
+    pub(crate) radius: Mag,
     /// For one eigenvalue, the radius. For several, an estimate of the error of their mean.
-    pub mean_error: f64,
+    pub mean_error: Mag,
     /// q ≥ what all other columns add to s, anywhere in the disc.
-    pub coupling: f64,
+    pub coupling: Mag,
     /// The largest 1/|z − dₖ| or ρ(z) of another column, anywhere in the disc.
-    pub nearness: f64,
+    pub nearness: Mag,
     /// The sum of pₖ and of P over its members.
-    pub weight: f64,
+    pub weight: Mag,
     /// The radius of the circle.
-    pub(crate) reach: f64,
+    pub(crate) circle: Mag,
     /// Of the members outside blocks: their distance from the centre, and their Σpₖ.
-    spread: f64,
-    plain_weight: f64,
+    spread: Mag,
+    plain_weight: Mag,
     /// Each block, and its distance from the centre.
-    blocks: Vec<(Resolvent, f64)>,
+    blocks: Vec<(Resolvent, Mag)>,
 }
 
 impl Disc {
@@ -52,42 +55,60 @@ impl Disc {
         });
         let distance = |k: usize| {
             if members.len() == 1 {
-                0.0
+                Mag::ZERO
             } else {
-                SLACK * modulus(envelope.centres[k].minus(&centre))
+                SLACK * envelope.centres[k].minus(&centre).abs()
             }
         };
         let plain = members.iter().copied().filter(|&k| !in_blocks[k]);
-        let spread = plain.clone().map(distance).fold(0.0, worst);
-        let plain_weight = SLACK * plain.clone().map(|k| envelope.radii[k]).sum::<f64>();
-        let blocks: Vec<(Resolvent, f64)> = blocks
+        let spread = Mag::largest(plain.clone().map(distance));
+        let plain_weight = SLACK * plain.clone().map(|k| envelope.radii[k]).sum::<Mag>();
+        let blocks: Vec<(Resolvent, Mag)> = blocks
             .iter()
             .filter(|block| members.binary_search(&block.columns[0]).is_ok())
             .map(|block| (block.clone(), distance(block.columns[0])))
             .collect();
         let share = 0.5 / (blocks.len() + plain.take(1).count()) as f64;
-        let reach = blocks
+        let circle = blocks
             .iter()
-            .map(|(block, offset)| SLACK * (offset + block.reach(share)))
-            .fold((spread + plain_weight / share).next_up(), worst);
+            .map(|(block, offset)| SLACK * (*offset + block.radius_for(share)))
+            .fold(SLACK * (spread + plain_weight / share), Mag::max);
         Self {
             members,
             centre,
-            radius: reach,
-            mean_error: reach,
-            coupling: 0.0,
-            nearness: 0.0,
-            weight: plain_weight + blocks.iter().map(|(block, _)| block.weight).sum::<f64>(),
-            reach,
+            radius: circle,
+            mean_error: circle,
+            coupling: Mag::ZERO,
+            nearness: Mag::ZERO,
+            weight: plain_weight + blocks.iter().map(|(block, _)| block.weight).sum::<Mag>(),
+            circle,
             spread,
             plain_weight,
             blocks,
         }
     }
 
+    /// The mean of the centres of its members.
+    pub fn centre(&self) -> &Long {
+        &self.centre
+    }
+
+    /// A bound on the distance of each of its eigenvalues from the centre.
+    pub fn radius(&self) -> Mag {
+        self.radius
+    }
+
     /// The centre, with the radius as its bound.
     pub fn enclosure(&self) -> Enclosure {
         Enclosure::new(self.centre.clone(), self.radius)
+    }
+
+    /// The enclosure of λ, where with a shift σ the disc is one of 1/(λ − σ); `None` if λ may be infinite.
+    pub fn image(&self, shift: Option<f64>) -> Option<Enclosure> {
+        match shift {
+            Some(sigma) => self.enclosure().inverted(sigma),
+            None => Some(self.enclosure()),
+        }
     }
 
     /// Whether some of its columns are a block of Λ.
@@ -96,32 +117,31 @@ impl Disc {
     }
 
     /// What it adds to s at this distance from its centre, and its largest 1/|z − dₖ| or ρ there.
-    pub fn felt_at(&self, distance: f64) -> (f64, f64) {
+    pub fn felt_at(&self, distance: Mag) -> (Mag, Mag) {
         if distance <= self.spread {
-            return (f64::INFINITY, f64::INFINITY);
+            return (Mag::INFINITY, Mag::INFINITY);
         }
         let plain = (distance - self.spread).recip();
         self.blocks.iter().fold(
             (self.plain_weight * plain, plain),
             |(sum, most), (block, offset)| {
-                let resolvent = block.at(distance - offset);
-                (sum + block.weight * resolvent, worst(most, resolvent))
+                let resolvent = block.at(distance - *offset);
+                (sum + block.weight * resolvent, most.max(resolvent))
             },
         )
     }
 
     /// The largest ρ‖N‖ of its blocks at this distance: the condition of solving with them.
-    pub fn departure_at(&self, distance: f64) -> f64 {
-        let departure = |(block, offset): &(Resolvent, f64)| {
-            block.at(distance - offset) * block.coupling.0.norm()
-        };
-        self.blocks.iter().map(departure).fold(0.0, worst)
+    pub fn departure_at(&self, distance: Mag) -> Mag {
+        let departure =
+            |(block, offset): &(Resolvent, Mag)| block.at(distance - *offset) * block.norm;
+        Mag::largest(self.blocks.iter().map(departure))
     }
 
     /// What `other` adds to q.
-    pub fn coupling_from(&self, other: &Self) -> f64 {
+    pub fn coupling_from(&self, other: &Self) -> Mag {
         other
-            .felt_at(modulus(self.centre.minus(&other.centre)) / SLACK - self.reach)
+            .felt_at(self.centre.minus(&other.centre).abs() / SLACK - self.circle)
             .0
     }
 
@@ -135,8 +155,7 @@ impl Disc {
             self.mean_error = self.weight * (1.0 + feedback);
             return;
         }
-        let each = |numbers: &[f64]| self.members.iter().map(|&k| numbers[k]).collect::<Vec<_>>();
-        let first_order: f64 = self
+        let first_order: Mag = self
             .members
             .iter()
             .map(|&k| envelope.centre_errors[k])
@@ -148,7 +167,7 @@ impl Disc {
             coupling.and_then(|coupling| coupling.norm_within(&self.members, basis.omega()))
         {
             let [noise, radii] = [&envelope.noise, &envelope.radii]
-                .map(|numbers| euclidean(each(numbers).into_iter()));
+                .map(|numbers| Mag::euclidean(self.members.iter().map(|&k| numbers[k])));
             let radius = SLACK * (self.spread + inside + count.sqrt() * (noise + radii * feedback));
             self.radius = self.radius.min(radius);
         }
@@ -166,20 +185,15 @@ pub fn mirrored_mean<'a>(
     if let [only] = members {
         return value(*only).clone();
     }
-    let mut order = members.to_vec();
-    order.sort_by_key(|&k| k.min(pairing.partner(k)));
-    let (first, count) = (value(order[0]), members.len() as f64);
-    let offsets = order.iter().map(|&k| value(k).minus(first));
-    let mean = if offsets
-        .clone()
-        .all(|offset| largest_part(offset) <= CLOSE * largest_part(first.hi()))
-    {
-        first.plus(offsets.sum::<c64>() / count)
-    } else {
-        let sum = Long::sum(order.iter().flat_map(|&k| value(k).words()));
-        sum.over(&c64::from(count).into(), first.words().count().max(2) + 1)
-            .0
-    };
+    // An exact sum has all the bits of its terms, and so has their mean.
+    let sum = Long::sum(members.iter().map(|&k| value(k).clone()));
+    let longest = sum
+        .parts()
+        .map(|part| part.integer.bits())
+        .into_iter()
+        .max()
+        .unwrap_or(0);
+    let mean = sum.over(&(members.len() as f64).into(), longest as f64 + MEAN_BITS);
     if is_real && members.contains(&pairing.partner(members[0])) {
         mean.real()
     } else {
@@ -225,56 +239,117 @@ fn couple(discs: &mut [Disc]) -> Vec<(usize, usize)> {
     if count == 1 {
         return Vec::new();
     }
-    let centres = Points::from(
-        discs
-            .iter()
-            .map(|disc| disc.centre.clone())
-            .collect::<Vec<_>>(),
-    );
-    let mut lists = vec![0.0; 5 * count];
-    let (known, rest) = lists.split_at_mut(3 * count);
-    for (b, disc) in discs.iter().enumerate() {
-        (known[b], known[count + b], known[2 * count + b]) =
-            (disc.reach, disc.spread, disc.plain_weight);
-    }
-    let [reaches, spreads, weights] = [0, 1, 2].map(|k| &known[k * count..][..count]);
-    let (distances, terms) = rest.split_at_mut(count);
-    let with_blocks: Vec<usize> = (0..count).filter(|&b| discs[b].has_blocks()).collect();
+    let mut plain = PlainDiscs::new(discs);
     let (mut overlaps, mut links, mut crowded) = (Partition::new(count), Vec::new(), Vec::new());
-    with_simd!(|_simd| for a in 0..count {
-        centres.distances(&centres[a], distances);
-        distances[a] = f64::INFINITY;
-        let (mut is_apart, mut nearness) = (true, 0);
-        for b in 0..count {
-            // From the nearest point of this circle to the other centre.
-            distances[b] = distances[b] * (SLACK * SLACK).recip() - reaches[a];
-            is_apart &= (distances[b] > reaches[b]) | (a == b);
-            let reciprocal = (distances[b] - spreads[b]).recip();
-            terms[b] = weights[b] * reciprocal;
-            nearness = reciprocal.to_bits().max(nearness);
-        }
-        if !is_apart {
-            for b in (0..count).filter(|&b| distances[b].is_nan() || distances[b] <= reaches[b]) {
-                if overlaps.find(a) != overlaps.find(b) {
-                    overlaps.join(a, b);
-                    links.push((a, b));
-                }
+    for a in 0..count {
+        let ((mut q, mut nearness), mut strongest) = (plain.felt_by(a, &discs[a]), (a, Mag::ZERO));
+        for &b in plain.left_out.iter().filter(|&&b| b != a) {
+            if overlaps.find(a) == overlaps.find(b) {
+                continue;
             }
-            continue;
+            // From the nearest point of this circle to the other centre.
+            let distance =
+                discs[a].centre.minus(&discs[b].centre).abs() / (SLACK * SLACK) - discs[a].circle;
+            if distance > discs[b].circle {
+                let (term, resolvent) = discs[b].felt_at(distance);
+                (q, nearness) = (q + term, nearness.max(resolvent));
+                strongest = if term.max(0.0) >= strongest.1 {
+                    (b, term)
+                } else {
+                    strongest
+                };
+            } else {
+                overlaps.join(a, b);
+                links.push((a, b));
+            }
         }
-        discs[a].nearness = f64::from_bits(nearness);
-        for &b in with_blocks.iter().filter(|&&b| b != a) {
-            let (term, resolvent) = discs[b].felt_at(distances[b]);
-            (terms[b], discs[a].nearness) = (term, worst(discs[a].nearness, resolvent));
-        }
-        terms[a] = 0.0;
-        discs[a].coupling = worst(SLACK * nj_dense::sum(terms), 0.0);
+        (discs[a].coupling, discs[a].nearness) = ((SLACK * q).max(0.0), nearness);
         if discs[a].coupling > OUTSIDE_SHARE {
-            let strongest = (0..count)
-                .filter(|&b| b != a)
-                .max_by(|&b, &c| terms[b].total_cmp(&terms[c]));
-            crowded.extend(strongest.map(|b| (a, b)));
+            // Any join makes progress, should no single disc stand out.
+            crowded.push((
+                a,
+                if strongest.0 == a {
+                    (a + 1) % count
+                } else {
+                    strongest.0
+                },
+            ));
         }
-    });
+    }
     if links.is_empty() { crowded } else { links }
+}
+
+/// The discs without blocks and with sizes that doubles hold, whose terms are summed in SIMD.
+struct PlainDiscs {
+    centres: Points,
+    /// For each disc its circle, spread and weight, and two spare lists. The others add nothing.
+    lists: Vec<f64>,
+    /// The places of the others.
+    others: Vec<usize>,
+    /// The places that the last sum left out.
+    left_out: Vec<usize>,
+}
+
+impl PlainDiscs {
+    fn new(discs: &[Disc]) -> Self {
+        let (count, mut others) = (discs.len(), Vec::new());
+        let mut lists = vec![0.0; 5 * count];
+        for (b, disc) in discs.iter().enumerate() {
+            if disc.has_blocks() || disc.circle.unit() != 0 || disc.plain_weight.unit() != 0 {
+                others.push(b);
+            } else {
+                (lists[b], lists[count + b], lists[2 * count + b]) =
+                    (disc.circle.get(), disc.spread.up(), disc.plain_weight.get());
+            }
+        }
+        let centres = Vec::from_iter(discs.iter().map(|disc| disc.centre.clone())).into();
+        Self {
+            centres,
+            lists,
+            others,
+            left_out: Vec::new(),
+        }
+    }
+
+    /// What they add to q for disc a, and its nearness to them. Those that meet it, or may be what
+    /// crowds it, are left out.
+    fn felt_by(&mut self, a: usize, disc: &Disc) -> (Mag, Mag) {
+        let count = self.centres.len();
+        let (known, rest) = self.lists.split_at_mut(3 * count);
+        let [circles, spreads, weights] = [0, 1, 2].map(|k| &known[k * count..][..count]);
+        let ((distances, terms), circle) = (rest.split_at_mut(count), disc.circle.up());
+        let (mut is_apart, mut nearness) = (true, 0);
+        let is_summed = self.others.len() < count
+            && with_simd!(|_simd| {
+                let is_in_range = self.centres.distances(&disc.centre, distances);
+                distances[a] = f64::INFINITY;
+                for b in 0..count {
+                    distances[b] = distances[b] * (SLACK * SLACK).recip() - circle;
+                    is_apart &= distances[b] > circles[b];
+                    let reciprocal = (distances[b] - spreads[b]).recip();
+                    terms[b] = weights[b] * reciprocal;
+                    nearness = reciprocal.to_bits().max(nearness);
+                }
+                is_in_range && circle.is_finite()
+            });
+        self.left_out.clear();
+        if !is_summed {
+            self.left_out.extend(0..count);
+            return (Mag::ZERO, Mag::ZERO);
+        }
+        let mut q = nj_dense::sum(terms);
+        if !is_apart || q > 0.5 * OUTSIDE_SHARE {
+            let least = if is_apart {
+                0.5 * OUTSIDE_SHARE / count as f64
+            } else {
+                f64::INFINITY
+            };
+            let is_far = |b: usize| distances[b] > circles[b] && terms[b] <= least;
+            self.left_out.extend((0..count).filter(|&b| !is_far(b)));
+            q = (0..count).filter(|&b| is_far(b)).map(|b| terms[b]).sum();
+        }
+        self.left_out
+            .extend(self.others.iter().filter(|&&b| distances[b] > 0.0));
+        (q.into(), f64::from_bits(nearness).abs().into())
+    }
 }

@@ -1,34 +1,92 @@
 //! A value with a proven bound, and the ways to move it that keep the bound.
 
-use crate::{SLACK, UNDERFLOW, geometric};
-use nj_dense::float::{modulus, pow2, scale, worst};
-use nj_dense::wide::words_for;
-use nj_dense::{Long, c64};
+use crate::{SLACK, geometric};
+use nj_dense::float::pow2;
+use nj_dense::{Long, Mag, TwoWord, Wide};
 
-/// The smallest subnormal number.
-const STEP: f64 = 5e-324;
+/// The reciprocal of a centre has this many bits beyond those that its radius leaves right.
+const GUARD_BITS: f64 = 60.0;
+/// That of an exact centre has these, unless more are asked for.
+const EXACT_BITS: f64 = 1200.0;
+
+/// What a result is rounded to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Format {
+    /// An `f32`, held in a double.
+    Single,
+    /// An `f64`.
+    #[default]
+    Double,
+    /// The sum of two.
+    DoubleDouble,
+}
+
+impl Format {
+    /// The bits that it holds.
+    pub fn bits(self) -> i32 {
+        match self {
+            Self::Single => 24,
+            Self::Double => 53,
+            Self::DoubleDouble => 106,
+        }
+    }
+
+    /// The nearest number, part by part, rounded once. It is infinite beyond the range.
+    pub fn round(self, z: &Long) -> TwoWord {
+        match self {
+            Self::Single if z.is_finite() => {
+                let [re, im] = z
+                    .parts()
+                    .map(|part| f64::from(part.nearest(self.bits(), -149).get() as f32));
+                nj_dense::c64::new(re, im).into()
+            }
+            Self::Single | Self::Double => z.hi().into(),
+            Self::DoubleDouble => z.head(),
+        }
+    }
+}
+
+/// A proven bound as it is returned. Only this crate makes one that is finite.
+#[derive(Clone, Copy, Debug)]
+pub struct Bound(f64);
+
+impl Bound {
+    /// No bound.
+    pub const NONE: Self = Self(f64::INFINITY);
+
+    pub(crate) fn new(bound: Mag) -> Self {
+        Self(bound.max(0.0).up())
+    }
+
+    /// The number.
+    pub fn get(self) -> f64 {
+        self.0
+    }
+}
 
 /// An eigenvalue lies within the radius of the value.
 #[derive(Clone, Debug)]
 pub struct Enclosure {
     value: Long,
-    radius: f64,
+    radius: Mag,
 }
 
 impl Enclosure {
-    pub(crate) fn new(value: Long, radius: f64) -> Self {
-        let radius = worst(radius, 0.0);
-        Self { value, radius }
+    pub(crate) fn new(value: Long, radius: Mag) -> Self {
+        Self {
+            value,
+            radius: radius.max(0.0),
+        }
     }
 
-    /// The entry of an irreducible block of order one, or a [proven zero](crate::exact::proven_zeros).
-    pub fn exact(value: Long) -> Self {
-        Self::new(value, 0.0)
+    /// The eigenvalue of the block of order one at place k of a block triangular matrix.
+    pub fn of_entry(a: &Wide, k: usize) -> Self {
+        Self::new(a.exact(k, k), Mag::ZERO)
     }
 
     /// A value of which nothing is known.
     pub fn unbounded(value: Long) -> Self {
-        Self::new(value, f64::INFINITY)
+        Self::new(value, Mag::INFINITY)
     }
 
     /// The value.
@@ -37,23 +95,31 @@ impl Enclosure {
     }
 
     /// The bound.
-    pub fn radius(&self) -> f64 {
+    pub fn radius(&self) -> Mag {
         self.radius
     }
 
     /// Whether the eigenvalue may be z.
     pub fn may_be(&self, z: &Long) -> bool {
-        modulus(self.value.minus(z)) <= SLACK * self.radius
+        self.value.minus(z).abs() <= SLACK * self.radius
+    }
+
+    /// Whether the eigenvalue may be 1/(z − σ).
+    pub fn may_be_inverse_of(&self, z: &Long, sigma: f64) -> bool {
+        let gap = z.plus(-sigma);
+        self.value.times(&gap).minus(&1.0.into()).abs() <= SLACK * self.radius * gap.abs()
     }
 
     /// The bound for any other value.
     #[must_use]
     pub fn moved_to(&self, value: Long) -> Self {
-        if value == self.value {
-            return self.clone();
-        }
-        let radius = self.radius + SLACK * modulus(value.minus(&self.value));
-        Self::new(value, radius.next_up().next_up())
+        let distance = value.minus(&self.value).abs();
+        let radius = if distance.is_zero() {
+            self.radius
+        } else {
+            SLACK * (self.radius + distance)
+        };
+        Self::new(value, radius)
     }
 
     /// The same for the conjugate eigenvalue of a real problem.
@@ -62,43 +128,55 @@ impl Enclosure {
         Self::new(self.value.conj(), self.radius)
     }
 
-    /// The same for the matrix times 2ᵉ. The bound counts what underflow takes.
+    /// The same for the matrix times 2ᵉ.
     #[must_use]
     pub fn scaled(&self, e: i32) -> Self {
-        let (value, radius) = (self.value.scaled(e), scale(self.radius, e));
-        if value.scaled(-e) == self.value && scale(radius, -e) == self.radius {
-            return Self::new(value, radius);
-        }
-        // The value is rounded once, lest each of its words lose half a step.
-        let hi = Long::from(self.value.hi()).scaled(e);
-        if modulus(hi.hi()) < pow2(-1020) {
-            let moved = self.moved_to(hi.scaled(-e));
-            return Self::new(hi, scale(moved.radius, e) + STEP);
-        }
-        let lost = STEP * (1 + self.value.words().count()) as f64;
-        Self::new(
-            Long::sum(value.words()),
-            worst(radius + lost, radius.next_up()),
-        )
-    }
-
-    /// The bound that the norm gives where it is better: no eigenvalue exceeds `norm`.
-    #[must_use]
-    pub fn within_norm(self, norm: f64) -> Self {
-        let bound = (norm + modulus(self.value.hi())) * (1.0 + pow2(-40)) + STEP;
-        Self::new(self.value, self.radius.min(bound))
+        Self::new(self.value.scaled(e), self.radius.scaled(e))
     }
 
     /// σ + 1/θ, for a θ that lies here; `None` if θ may be zero.
     pub fn inverted(&self, sigma: f64) -> Option<Self> {
-        let size = modulus(self.value.hi()) / SLACK;
+        let size = self.value.abs() / SLACK;
         let relative = geometric(self.radius / size, self.radius / size);
-        if !relative.is_finite() || size < pow2(-960) {
-            return None;
+        relative.is_finite().then_some(())?;
+        let bits = if relative.is_zero() {
+            EXACT_BITS
+        } else {
+            GUARD_BITS - f64::from(relative.exponent().min(0))
+        };
+        let reciprocal = Long::from(1.0).over(&self.value, bits);
+        Some(Self::new(
+            reciprocal.plus(sigma),
+            SLACK * (relative + Mag::exp2(-bits)) / size,
+        ))
+    }
+
+    /// Takes the bound that the norm gives where it is better: no eigenvalue of `a` exceeds it.
+    pub fn limit_by_norm<'a>(
+        all: impl IntoIterator<Item = &'a mut Self>,
+        a: impl FnOnce() -> Wide,
+    ) {
+        /// With a smaller share of its value, a bound is better than that.
+        const WIDE: f64 = pow2(-20);
+        let norm = std::cell::LazyCell::new(|| {
+            let a = a();
+            // Scaled, the norm neither overflows nor loses bits to underflow.
+            let e = nj_dense::float::exponent(a.hi().largest_entry());
+            a.in_units(&vec![e; a.hi().rows()], &[]).norm().scaled(e)
+        });
+        for own in all
+            .into_iter()
+            .filter(|own| own.radius > WIDE * own.value.abs())
+        {
+            own.radius = own
+                .radius
+                .min((*norm + own.value.abs()) * (1.0 + pow2(-22)));
         }
-        let words = words_for(60.0 - worst(relative, pow2(-900)).log2());
-        let (reciprocal, rest) = Long::from(c64::ONE).over(&self.value, words);
-        let radius = SLACK * (relative + rest + UNDERFLOW) / size;
-        Some(Self::new(reciprocal.plus(sigma.into()), radius))
+    }
+
+    /// The one final rounding, and the bound of what it gives.
+    pub fn rounded(&self, format: Format) -> (TwoWord, Bound) {
+        let rounded = format.round(&self.value);
+        (rounded, Bound::new(self.moved_to(rounded.into()).radius))
     }
 }

@@ -7,7 +7,7 @@
 //! | section | module |
 //! |---|---|
 //! | Exact reductions, and proven zeros | [`exact`] |
-//! | Products | the crate `nj-dense` |
+//! | Products | the crate `nj-dense`, and `problem` for residuals |
 //! | The similarity | `similarity` |
 //! | Blocks | `resolvent` |
 //! | Counting eigenvalues, and narrowing a disc | `discs` |
@@ -29,25 +29,26 @@ mod similarity;
 pub mod vectors;
 
 pub use basis::{Basis, Block, Change};
-pub use certificate::{Certificate, Coupling};
+pub use certificate::Certificate;
 pub use discs::{Disc, mirrored_mean};
-pub use enclosure::Enclosure;
-pub use problem::Problem;
-pub use similarity::{Defect, Envelope, Residuals, by_depth, diagonal_of_product};
+pub use enclosure::{Bound, Enclosure, Format};
+pub use problem::{Panel, Precision, Problem, Residual};
+pub use similarity::{Coupling, Defect, Envelope, Residuals, diagonal_of_product};
 
+use nj_dense::Mag;
 use nj_dense::float::pow2;
 
 /// Covers the rounding errors of evaluating a bound, a sum of far fewer than 2³⁰ terms.
 const SLACK: f64 = 1.0 + pow2(-20);
-/// Exceeds what underflow can lose in evaluating a bound, or in scaling a matrix.
+/// Exceeds what underflow can lose in a kernel that works on words of doubles.
 const UNDERFLOW: f64 = pow2(-1010);
 
 /// x/(1 − q), or infinity unless q is safely below one.
 #[inline]
-fn geometric(x: f64, q: f64) -> f64 {
+fn geometric(x: Mag, q: Mag) -> Mag {
     if q <= 0.99 {
         x / (1.0 - q)
     } else {
-        f64::INFINITY
+        Mag::INFINITY
     }
 }

@@ -3,33 +3,35 @@
 //! If Xᵢ₊₁ is XᵢN as computed, then (Σ_{i<k} Xᵢ/zⁱ⁺¹)(z − N) is I less Xₖ/zᵏ and the rounding errors.
 //! Where those come to less than one, the Neumann series bounds the resolvent.
 
-use crate::problem::row_scale;
-use crate::{Basis, Block, Envelope, SLACK, UNDERFLOW, geometric};
-use nj_dense::float::{exponent, pow2, worst};
-use nj_dense::wide::{self, Bounded, words_for};
-use nj_dense::{Exec, Mat, Wide, euclidean};
+use crate::basis::{Basis, Block};
+use crate::problem::in_norm;
+use crate::similarity::Envelope;
+use crate::{SLACK, geometric};
+use nj_dense::wide::{Bounded, PLAIN};
+use nj_dense::{Exec, Mag};
 use std::rc::Rc;
 
-/// Halvings of the exponent range that find a distance to a hundredth of itself.
-const BISECTIONS: usize = 18;
+/// A distance is found to this many bits, which is a hundredth of itself.
+const BISECTION_STEP: f64 = 1.0 / 128.0;
 
 /// The step from one power to the next, with each scaled to a norm near one.
 struct Power {
     /// ‖XᵢN − computed‖, the factor by which that is then divided, and ‖Xᵢ₊₁‖.
-    error: f64,
-    scale: f64,
-    norm: f64,
+    error: Mag,
+    scale: Mag,
+    norm: Mag,
 }
 
 /// One block in complex form: a mirror image has its own.
 #[derive(Clone)]
 pub(crate) struct Resolvent {
     pub columns: Vec<usize>,
-    /// The leading word of N, and a bound on the norm of the others.
-    pub coupling: Rc<(Mat, f64)>,
+    /// The block of the basis, whose N is conjugated if this `is_mirrored`, and a bound on ‖N‖.
+    pub block: Rc<Block>,
+    pub norm: Mag,
     pub is_mirrored: bool,
     /// P = ‖p/ω‖₂‖ω‖₂, over its columns.
-    pub weight: f64,
+    pub weight: Mag,
     powers: Rc<[Power]>,
 }
 
@@ -43,11 +45,11 @@ impl Resolvent {
                 .columns
                 .iter()
                 .map(|&k| envelope.radii[k] / basis.omega()[k]);
-            let weight = SLACK * euclidean(shares) * euclidean(omega) + UNDERFLOW;
-            let rest = block.coupling.words()[1..].iter().map(Mat::norm).sum();
+            let weight = SLACK * Mag::euclidean(shares) * Mag::euclidean(omega);
             let own = Self {
                 columns: block.columns.clone(),
-                coupling: Rc::new((block.coupling.hi().clone(), rest)),
+                block: Rc::clone(block),
+                norm: block.coupling.norm(),
                 is_mirrored: false,
                 weight,
                 powers: powers(block, weight, exec).into(),
@@ -70,61 +72,63 @@ impl Resolvent {
     }
 
     /// ρ ≥ ‖(z − N)⁻¹‖₂ wherever |z| ≥ `distance`.
-    pub fn at(&self, distance: f64) -> f64 {
-        let (mut best, mut sum, mut errors) = (f64::INFINITY, 0.0, 0.0);
-        // The scale of Xᵢ over distanceⁱ, and its norm in that scale.
-        let (mut size, mut norm) = (1.0, 1.0);
+    pub fn at(&self, distance: Mag) -> Mag {
+        let (mut best, mut sum, mut errors) = (Mag::INFINITY, Mag::ZERO, Mag::ZERO);
+        // The scale of Xᵢ over distanceⁱ⁺¹, and its norm in that scale.
+        let (reciprocal, mut norm) = (distance.recip(), Mag::ONE);
+        let mut size = reciprocal;
         for power in self.powers.iter().take_while(|_| distance > 0.0) {
-            sum += size * norm / distance;
-            errors += size * (power.error / distance);
-            (size, norm) = (
-                worst(size * (power.scale / distance), UNDERFLOW),
-                power.norm,
-            );
+            (sum, errors) = (sum + size * norm, errors + size * power.error);
+            (size, norm) = (size * power.scale, power.norm);
             best = best.min(geometric(sum, size * norm + errors));
+            size = size * reciprocal;
         }
         SLACK * best
     }
 
     /// A distance beyond which Pρ is at most `share`.
-    pub fn reach(&self, share: f64) -> f64 {
-        let (mut inside, mut outside, mut reach) = (-1020.0f64, 1020.0, f64::INFINITY);
-        for _ in 0..BISECTIONS {
+    pub fn radius_for(&self, share: f64) -> Mag {
+        // ρ is at least 1/distance, and at most twice that from 2‖N‖ on.
+        let (least, most) = (self.weight / share, 4.0 * (self.norm + self.weight / share));
+        let (mut inside, mut outside, mut radius) =
+            (least.log2(), most.log2() + 1.0, Mag::INFINITY);
+        while (BISECTION_STEP..f64::INFINITY).contains(&(outside - inside)) {
             let middle = 0.5 * (inside + outside);
-            let distance = middle.exp2();
-            if self.weight * self.at(distance) <= share {
-                (outside, reach) = (middle, distance);
+            if self.weight * self.at(Mag::exp2(middle)) <= share {
+                (outside, radius) = (middle, Mag::exp2(middle));
             } else {
                 inside = middle;
             }
         }
-        reach
+        radius
     }
 }
 
 /// The powers of N, as accurately as a block of this `weight` can use, until they collapse.
-fn powers(block: &Block, weight: f64, exec: &Exec) -> Vec<Power> {
+fn powers(block: &Block, weight: Mag, exec: &Exec) -> Vec<Power> {
     let (n, mut powers) = (&block.coupling, Vec::new());
-    let norm_of = |x: &Wide| euclidean(x.column_norms().into_iter());
-    let size = norm_of(n);
-    let bits = (size / weight).log2().clamp(0.0, 900.0);
-    let mut x = n.clone();
-    let mut error = 0.0;
+    let size = n.norm();
+    let bits = f64::from(size.exponent() - weight.exponent() + 1).max(PLAIN);
+    let (mut x, mut error) = (n.clone(), Mag::ZERO);
     loop {
-        let (unscaled, e) = (norm_of(&x), exponent(norm_of(&x)).clamp(-1000, 1000));
-        (0..x.hi().cols()).for_each(|j| x.scale_column(j, pow2(-e)));
+        let unscaled = x.norm();
+        let e = if unscaled.is_zero() {
+            0
+        } else {
+            unscaled.exponent()
+        };
+        x.scale(|_, _| -e);
         powers.push(Power {
-            error: error + UNDERFLOW * (1.0 + unscaled),
-            scale: pow2(e),
-            norm: norm_of(&x),
+            error,
+            scale: Mag::pow2(e),
+            norm: x.norm(),
         });
-        let has_collapsed = unscaled <= weight.sqrt() * size.sqrt() || !unscaled.is_finite();
+        let has_collapsed = unscaled <= (weight * size).sqrt() || !unscaled.is_finite();
         if has_collapsed || powers.len() >= block.powers || exec.is_halted() {
             return powers;
         }
-        let Bounded { mut value, errors } = wide::product(&x, n, bits, exec);
-        let lost = value.round(words_for(bits + 4.0));
-        error = row_scale(&x) * euclidean(errors.into_iter()) + euclidean(lost.into_iter());
+        let Bounded { mut value, errors } = in_norm(&x, n, |_, _| bits, exec);
+        error = Mag::euclidean(errors) + Mag::euclidean(value.round(bits + 4.0));
         x = value;
     }
 }

@@ -6,67 +6,67 @@
 //!
 //! This module is internal, and may change in any release.
 
-use nj_dense::float::{pow2, worst};
-use nj_dense::{Exec, Mat, Points, c64, with_simd};
+use nj_dense::wide::ONE_WORD;
+use nj_dense::{Exec, Gaps, Long, Mag, Mat, Points, Wide, c64};
 
 /// The iteration is left at this count; it converges linearly, at the rate of the largest pivots.
 const ITERATION_LIMIT: usize = 30;
 /// The series in N ends with the index of a nilpotent N, and converges linearly for any other.
 const TERM_LIMIT: usize = 300;
-const TERM_TOLERANCE: f64 = pow2(-50);
 
 /// An almost block-diagonal matrix, of which some columns are known. The others count as such.
 pub struct Pivots<'a> {
     /// The diagonal D.
     pub diagonal: &'a Points,
     /// The blocks of N: their rows, which share a label and a value of D, and their entries.
-    pub couplings: &'a [(Vec<usize>, Mat)],
+    pub couplings: &'a [(Vec<usize>, Wide)],
     /// The known columns, ascending. They hold a block of N whole or not at all.
     pub columns: &'a [usize],
     /// Those columns of E.
-    pub off: &'a Mat,
+    pub off: &'a Wide,
     /// The places in `columns` of each block of M. Pivots inside one are left alone.
     pub blocks: &'a [Vec<usize>],
     /// Positive weights ω such that the entries Eⱼₖωₖ/ωⱼ are of like size along a column.
-    pub weights: &'a [f64],
+    pub weights: &'a [Mag],
+    /// The bits to which X is wanted.
+    pub bits: f64,
 }
 
 /// The known columns of X and M.
 pub struct Annihilation {
     /// X, which is zero inside the blocks.
-    pub x: Mat,
+    pub x: Wide,
     /// The diagonal of M.
-    pub shifts: Vec<c64>,
+    pub shifts: Vec<Long>,
     /// The blocks of M.
-    pub blocks: Vec<Mat>,
+    pub blocks: Vec<Wide>,
 }
 
 impl Pivots<'_> {
-    /// Iterates until X is right to this relative `accuracy`, or stops improving.
+    /// Iterates until X has its bits, or stops improving.
     ///
     /// `rate` bounds the factor that an iteration gains. `product(Y)` is `off`·Y, which the
     /// caller may form in real arithmetic or in a lower precision.
     pub fn annihilate(
         &self,
-        accuracy: f64,
-        rate: f64,
-        product: impl Fn(&Mat) -> Mat,
+        rate: Mag,
+        product: impl Fn(&Wide) -> Wide,
         exec: &Exec,
     ) -> Annihilation {
         let mut step = self.solve(self.off.clone(), None, exec);
-        let (mut last_change, mut error) = (f64::INFINITY, rate);
+        let (mut last_change, mut error) = (Mag::INFINITY, rate);
         for _ in 0..ITERATION_LIMIT {
-            if error <= accuracy || exec.is_halted() {
+            if error <= Mag::exp2(-self.bits) || exec.is_halted() {
                 break;
             }
-            let mut coupled = if self.columns.len() == step.x.rows() {
+            let mut coupled = if self.columns.len() == self.diagonal.len() {
                 product(&step.x)
             } else {
-                product(&step.x.select_rows(self.columns))
+                product(&step.x.map(|word| word.select_rows(self.columns)))
             };
-            coupled.add_scaled(1.0, self.off);
+            self.add(&mut coupled, self.off, exec);
             let next = self.solve(coupled, Some(&step.x), exec);
-            let change = self.relative_change(&step.x, &next.x);
+            let change = self.relative_change(&step.x, &next.x, exec);
             if change >= last_change {
                 break;
             }
@@ -75,143 +75,133 @@ impl Pivots<'_> {
         step
     }
 
+    /// Columns are graded as ω is, so only a single word may round the sum.
+    fn add(&self, sum: &mut Wide, term: &Wide, exec: &Exec) {
+        if self.bits <= ONE_WORD {
+            sum.add(term, self.bits, exec);
+        } else {
+            sum.add_exactly(term.clone(), exec);
+        }
+    }
+
     /// Reads M from the blocks of E + EX, and the next X from the rest.
-    fn solve(&self, mut coupled: Mat, previous: Option<&Mat>, exec: &Exec) -> Annihilation {
-        let complex = coupled.is_complex();
-        let shifts: Vec<c64> = self
+    fn solve(&self, mut coupled: Wide, previous: Option<&Wide>, exec: &Exec) -> Annihilation {
+        let shifts = Vec::from_iter(
+            self.columns
+                .iter()
+                .enumerate()
+                .map(|(c, &k)| coupled.exact(k, c)),
+        );
+        let rows_of = |places: &Vec<usize>| Vec::from_iter(places.iter().map(|&c| self.columns[c]));
+        let rows = Vec::from_iter(self.blocks.iter().map(rows_of));
+        let blocks = Vec::from_iter(
+            self.blocks
+                .iter()
+                .zip(&rows)
+                .map(|(places, rows)| block_of(&coupled, [rows, places])),
+        );
+        let mut left_out: Vec<&[usize]> = self.columns.iter().map(std::slice::from_ref).collect();
+        for ((places, rows), m) in self.blocks.iter().zip(&rows).zip(&blocks) {
+            places.iter().for_each(|&c| left_out[c] = rows);
+            let Some(x) = previous else { continue };
+            let (mut off, mut part) = (-m.clone(), coupled.select_columns(places));
+            off.edit(|word| (0..places.len()).for_each(|k| word.set(k, k, c64::ZERO)));
+            self.add(
+                &mut part,
+                &x.select_columns(places).times(&off, self.bits, exec),
+                exec,
+            );
+            coupled.assign(&part, |to, from| to.assign_columns(places, from));
+        }
+        let values = self
             .columns
             .iter()
-            .enumerate()
-            .map(|(c, &k)| coupled.get(k, c))
-            .collect();
-        let block = |places: &Vec<usize>| {
-            Mat::from_fn(places.len(), places.len(), complex, |i, j| {
-                coupled.get(self.columns[places[i]], places[j])
-            })
-        };
-        let blocks: Vec<Mat> = self.blocks.iter().map(block).collect();
-        for (places, m) in self.blocks.iter().zip(&blocks) {
-            let Some(x) = previous else { break };
-            let mut off = m.clone();
-            (0..off.rows()).for_each(|k| off.set(k, k, c64::ZERO));
-            subtract_product(&mut coupled, x, places, &off, exec);
-        }
-        let reciprocals = self.reciprocal_gaps(&shifts);
-        let mut x = coupled;
-        x.multiply_entries(&reciprocals);
-        // The series starts from the previous X, so that only its change needs many terms.
-        let mut term = (!self.couplings.is_empty()).then(|| {
-            let Some(previous) = previous else {
-                return x.clone();
-            };
-            let mut known = self.commutator(previous, exec);
-            known.multiply_entries(&reciprocals);
-            x.add_scaled(1.0, &known);
-            let mut change = x.clone();
-            change.add_scaled(-1.0, previous);
-            change
-        });
-        for _ in 0..TERM_LIMIT {
-            let Some(last) = term.take() else { break };
-            let mut next = self.commutator(&last, exec);
-            next.multiply_entries(&reciprocals);
-            x.add_scaled(1.0, &next);
-            let mut sizes = next.column_norms().into_iter().zip(x.column_norms());
-            term = (!exec.is_halted() && sizes.any(|(term, sum)| term > TERM_TOLERANCE * sum))
-                .then_some(next);
+            .zip(&shifts)
+            .map(|(&k, shift)| self.diagonal[k].plus(shift.clone()));
+        let gaps = Gaps::new(self.diagonal, values.zip(left_out).collect());
+        let mut x = gaps.divide(coupled, self.bits, exec);
+        if !self.couplings.is_empty() {
+            self.sum_series(&mut x, previous, &gaps, exec);
         }
         Annihilation { x, shifts, blocks }
     }
 
-    /// 1/(dₖ + shiftₖ − dⱼ), and zero inside the blocks of M.
-    fn reciprocal_gaps(&self, shifts: &[c64]) -> Mat {
-        let rows_of = |places: &Vec<usize>| places.iter().map(|&c| self.columns[c]).collect();
-        let rows: Vec<Vec<usize>> = self.blocks.iter().map(rows_of).collect();
-        let mut left_out: Vec<&[usize]> = self.columns.iter().map(std::slice::from_ref).collect();
-        for (places, rows) in self.blocks.iter().zip(&rows) {
-            places.iter().for_each(|&c| left_out[c] = rows);
+    /// Adds the terms in N. The series starts from the previous X, so that only its change needs many.
+    fn sum_series(&self, x: &mut Wide, previous: Option<&Wide>, gaps: &Gaps<'_>, exec: &Exec) {
+        let next = |term: &Wide| gaps.divide(self.commutator(term, exec), self.bits, exec);
+        previous
+            .into_iter()
+            .for_each(|previous| self.add(x, &next(previous), exec));
+        let mut term = x.clone();
+        previous
+            .into_iter()
+            .for_each(|previous| self.add(&mut term, &-previous.clone(), exec));
+        let tolerance = Mag::exp2(2.0 - self.bits.max(ONE_WORD));
+        for _ in (0..TERM_LIMIT).take_while(|_| !exec.is_halted()) {
+            term = next(&term);
+            self.add(x, &term, exec);
+            let mut sizes = term.column_norms().into_iter().zip(x.column_norms());
+            if !sizes.any(|(term, sum)| term > tolerance * sum) {
+                break;
+            }
         }
-        let mut reciprocals = Mat::zeros(self.diagonal.len(), shifts.len(), true);
-        with_simd!(|_simd| for (c, &k) in self.columns.iter().enumerate() {
-            let (re, im) = reciprocals.planes_mut(c);
-            self.diagonal
-                .reciprocal_gaps(&self.diagonal[k].plus(shifts[c]), left_out[c], re, im);
-        });
-        reciprocals
     }
 
     /// NX − XN, but for the blocks of N themselves, where X is zero.
-    fn commutator(&self, x: &Mat, exec: &Exec) -> Mat {
-        let mut sum = x.zeros_like();
+    fn commutator(&self, x: &Wide, exec: &Exec) -> Wide {
+        let [mut left, mut right] = [(); 2].map(|()| Wide::from(x.hi().zeros_like()));
         for (rows, n) in self.couplings {
-            let mut is_inside = vec![false; x.rows()];
+            let mut is_inside = vec![false; self.diagonal.len()];
             rows.iter().for_each(|&k| is_inside[k] = true);
-            let others: Vec<usize> = (0..x.cols())
-                .filter(|&c| !is_inside[self.columns[c]])
-                .collect();
-            add_block(
-                &mut sum,
-                1.0,
+            let others =
+                Vec::from_iter((0..self.columns.len()).filter(|&c| !is_inside[self.columns[c]]));
+            left.assign_at(
                 [rows, &others],
-                &n.times(&block_of(x, [rows, &others]), exec),
+                &n.times(&block_of(x, [rows, &others]), self.bits, exec),
             );
             if let Ok(places) = rows
                 .iter()
                 .map(|k| self.columns.binary_search(k))
                 .collect::<Result<Vec<_>, _>>()
             {
-                let outside: Vec<usize> = (0..x.rows()).filter(|&k| !is_inside[k]).collect();
-                add_block(
-                    &mut sum,
-                    -1.0,
+                let outside = Vec::from_iter((0..is_inside.len()).filter(|&k| !is_inside[k]));
+                right.assign_at(
                     [&outside, &places],
-                    &block_of(x, [&outside, &places]).times(n, exec),
+                    &-block_of(x, [&outside, &places]).times(n, self.bits, exec),
                 );
             }
         }
-        sum
+        self.add(&mut left, &right, exec);
+        left
     }
 
     /// The largest change of a column, over its size.
-    fn relative_change(&self, old: &Mat, new: &Mat) -> f64 {
-        let scales: Vec<f64> = self.weights.iter().map(|weight| weight.recip()).collect();
-        let mut change = new.clone();
-        change.add_scaled(-1.0, old);
+    fn relative_change(&self, old: &Wide, new: &Wide, exec: &Exec) -> Mag {
+        let mut change = -old.clone();
+        self.add(&mut change, new, exec);
         let columns = change
-            .weighted_norms(&scales)
+            .weighted_norms(self.weights)
             .into_iter()
-            .zip(new.weighted_norms(&scales));
-        columns
-            .map(|(change, size)| change / worst(size, f64::MIN_POSITIVE))
-            .fold(0.0, worst)
+            .zip(new.weighted_norms(self.weights));
+        Mag::largest(
+            columns
+                .filter(|(change, _)| !change.is_zero())
+                .map(|(change, size)| change / size),
+        )
     }
 }
 
-fn block_of(x: &Mat, [rows, columns]: [&[usize]; 2]) -> Mat {
-    Mat::from_fn(rows.len(), columns.len(), x.is_complex(), |i, c| {
-        x.get(rows[i], columns[c])
+fn block_of(x: &Wide, [rows, columns]: [&[usize]; 2]) -> Wide {
+    x.map(|word| {
+        Mat::from_fn(rows.len(), columns.len(), word.is_complex(), |i, c| {
+            word.get(rows[i], columns[c])
+        })
     })
-}
-
-fn add_block(sum: &mut Mat, sign: f64, [rows, columns]: [&[usize]; 2], block: &Mat) {
-    for (c, &column) in columns.iter().enumerate() {
-        rows.iter()
-            .enumerate()
-            .for_each(|(i, &row)| sum.add_to(row, column, block.get(i, c) * sign));
-    }
-}
-
-/// Subtracts from these columns of `sum` the same columns of X, times M.
-fn subtract_product(sum: &mut Mat, x: &Mat, places: &[usize], m: &Mat, exec: &Exec) {
-    let mut part = sum.select_columns(places);
-    part.add_scaled(-1.0, &x.select_columns(places).times(m, exec));
-    sum.assign_columns(places, &part);
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use nj_dense::Long;
 
     #[test]
     fn the_step_block_diagonalises_beside_a_jordan_block() {
@@ -223,23 +213,24 @@ mod tests {
         let jordan = Mat::from_fn(2, 2, true, |i, j| f64::from(i < j).into());
         let pivots = Pivots {
             diagonal: &diagonal.map(Long::from).to_vec().into(),
-            couplings: &[(vec![0, 1], jordan)],
+            couplings: &[(vec![0, 1], jordan.into())],
             columns: &[0, 1, 2, 3, 4, 5],
-            off: &off,
+            off: &off.clone().into(),
             blocks: &[vec![0, 1]],
-            weights: &[1.0; 6],
+            weights: &[Mag::ONE; 6],
+            bits: 50.0,
         };
-        let step = pivots.annihilate(1e-15, 1.0, |y| off.times(y, exec), exec);
+        let step = pivots.annihilate(Mag::ONE, |y| off.times(y.hi(), exec).into(), exec);
 
-        let (mut b, mut t, mut m) = (off.clone(), step.x, off.zeros_like());
+        let (mut b, mut t, mut m) = (off.clone(), step.x.into_hi(), off.zeros_like());
         for (k, &d) in diagonal.iter().enumerate() {
             b.add_to(k, k, d);
             t.add_to(k, k, c64::ONE);
-            m.set(k, k, d + step.shifts[k]);
+            m.set(k, k, d + step.shifts[k].hi());
         }
         b.add_to(0, 1, c64::ONE);
-        m.set(0, 1, 1.0 + step.blocks[0].get(0, 1));
-        m.set(1, 0, step.blocks[0].get(1, 0));
+        m.set(0, 1, 1.0 + step.blocks[0].hi().get(0, 1));
+        m.set(1, 0, step.blocks[0].hi().get(1, 0));
         let mut defect = b.times(&t, exec);
         defect.add_scaled(-1.0, &t.times(&m, exec));
         assert!(defect.norm() < 1e-14);

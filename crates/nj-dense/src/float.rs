@@ -47,6 +47,13 @@ pub fn exponent(x: f64) -> i32 {
     }
 }
 
+/// The integer m, below 2⁵³, and the e with x = m·2ᵉ.
+#[inline(always)]
+pub fn split(x: f64) -> (f64, i32) {
+    let e = (exponent(x) - 52).max(-1074);
+    (scale(x, -e), e)
+}
+
 /// The larger of |re z| and |im z|.
 #[inline(always)]
 pub fn largest_part(z: c64) -> f64 {

@@ -3,8 +3,6 @@
 use crate::{MatMut, MatRef, Real, c64, pool};
 use ndarray::{Array2, ArrayView2, ShapeBuilder};
 
-/// The widest SIMD vector, and a cache line.
-const ALIGNMENT: usize = 64;
 /// Columns a multiple of this many bytes apart would fight over the same cache sets.
 const CRITICAL_STRIDE: usize = 512;
 
@@ -40,7 +38,7 @@ impl<T: Real> Clone for Mat<T> {
 
 impl<T: Real> Mat<T> {
     /// Planes are padded to a multiple of this many entries.
-    pub const PADDING: usize = ALIGNMENT / size_of::<T>();
+    pub const PADDING: usize = pool::ALIGNMENT / size_of::<T>();
 
     /// The zero matrix.
     pub fn zeros(rows: usize, cols: usize, complex: bool) -> Self {
@@ -81,7 +79,7 @@ impl<T: Real> Mat<T> {
         };
         let start = data
             .as_ptr()
-            .align_offset(ALIGNMENT)
+            .align_offset(pool::ALIGNMENT)
             .min(Self::PADDING)
             .min(data.len());
         Self {

@@ -1,16 +1,76 @@
 //! Real storage for the complex eigenvectors of a real matrix.
 
-use crate::{Mat, c64};
+use crate::{Mag, Mat, c64};
+
+/// A size, of which two have a Euclidean norm.
+pub trait Norm: Copy {
+    fn joined(self, other: Self) -> Self;
+}
+
+impl Norm for f64 {
+    fn joined(self, other: Self) -> Self {
+        crate::float::modulus(c64::new(self, other))
+    }
+}
+
+impl Norm for Mag {
+    fn joined(self, other: Self) -> Self {
+        Mag::euclidean([self, other])
+    }
+}
 
 /// Which columns of a real basis stand for a pair of conjugate vectors.
 ///
 /// If k < p are partners, column k holds x and column p holds y, and they stand for the vectors
 /// x + iy and x − iy. So the complex basis is the real one times T, with blocks [1 1; i −i].
 /// A column that is its own partner stands for itself, as all do in a complex basis.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Pairing(Vec<usize>);
 
+/// Columns, ascending, that hold both members of any pair. Only a [`Pairing`] makes such a set.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Columns(Vec<usize>);
+
+impl std::ops::Deref for Columns {
+    type Target = [usize];
+
+    fn deref(&self) -> &[usize] {
+        &self.0
+    }
+}
+
+impl Columns {
+    /// The place of a member among them.
+    #[inline]
+    pub fn place_of(&self, k: usize) -> usize {
+        self.0.partition_point(|&other| other < k)
+    }
+
+    /// Whether a column is one of them.
+    #[inline]
+    pub fn has(&self, k: usize) -> bool {
+        self.0.binary_search(&k).is_ok()
+    }
+}
+
 impl Pairing {
+    /// These columns with their partners.
+    pub fn closure(&self, columns: impl IntoIterator<Item = usize>) -> Columns {
+        let mut all = Vec::from_iter(columns.into_iter().flat_map(|k| [k, self.0[k]]));
+        all.sort_unstable();
+        all.dedup();
+        Columns(all)
+    }
+
+    /// The columns that pass a test, or whose partners do.
+    pub fn those(&self, passes: impl Fn(usize) -> bool) -> Columns {
+        let mut all = Vec::with_capacity(self.0.len());
+        all.extend(
+            (0..self.0.len()).filter(|&k| passes(k) || (self.0[k] != k && passes(self.0[k]))),
+        );
+        Columns(all)
+    }
+
     /// `n` columns that stand for themselves.
     pub fn none(n: usize) -> Self {
         Self((0..n).collect())
@@ -57,12 +117,12 @@ impl Pairing {
         self.0.iter().copied().enumerate().filter(|&(k, p)| k < p)
     }
 
-    /// The pairing among `columns`, which must be ascending and hold both of any pair.
-    pub fn select(&self, columns: &[usize]) -> Self {
+    /// The pairing among some columns.
+    pub fn select(&self, columns: &Columns) -> Self {
         Self(
             columns
                 .iter()
-                .map(|&k| columns.partition_point(|&c| c < self.0[k]))
+                .map(|&k| columns.place_of(self.0[k]))
                 .collect(),
         )
     }
@@ -76,9 +136,9 @@ impl Pairing {
     }
 
     /// Gives both members of each pair the Euclidean norm of their two numbers.
-    pub fn join_norms(&self, norms: &mut [f64]) {
+    pub fn join_norms<T: Norm>(&self, norms: &mut [T]) {
         for (k, p) in self.pairs() {
-            norms[k] = crate::float::modulus(c64::new(norms[k], norms[p]));
+            norms[k] = norms[k].joined(norms[p]);
             norms[p] = norms[k];
         }
     }
@@ -148,10 +208,9 @@ impl Pairing {
 
     /// These columns with their partners, ascending, and the exact real form there of Y on the
     /// former and its conjugate on the latter. No column may have its partner among them.
-    pub fn real_form(&self, columns: &[usize], y: &Mat) -> (Vec<usize>, Mat) {
-        let mut all: Vec<usize> = columns.iter().flat_map(|&k| [k, self.0[k]]).collect();
-        all.sort_unstable();
-        let place = |k: usize| all.partition_point(|&other| other < k);
+    pub fn real_form(&self, columns: &[usize], y: &Mat) -> (Columns, Mat) {
+        let all = self.closure(columns.iter().copied());
+        let place = |k: usize| all.place_of(k);
         let places = |&k: &usize| {
             (
                 place(k.min(self.0[k])),

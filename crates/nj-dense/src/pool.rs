@@ -5,7 +5,10 @@
 //! front of the allocator: no result depends on it, and a thread that is ending does without.
 
 use crate::Real;
-use crate::exec::allocate;
+use crate::memory::allocate;
+
+/// The widest SIMD vector, and a cache line.
+pub const ALIGNMENT: usize = 64;
 
 /// The most that a thread keeps, of each type of number, between solves as well.
 const MOST_BYTES: usize = 24 << 20;
@@ -53,5 +56,28 @@ pub fn give<T: Real>(buffer: Vec<T>) {
                 *held -= buffers.remove(0).capacity();
             }
         });
+    }
+}
+
+/// Room for packed panels, which goes back to the pool.
+#[derive(Default)]
+pub struct Scratch(Vec<f64>);
+
+impl Scratch {
+    /// `len` aligned numbers of any value.
+    pub fn aligned<T: Real>(&mut self, len: usize) -> &mut [T] {
+        let padding = ALIGNMENT / size_of::<T>();
+        if self.0.len() < len + padding {
+            *self = Self(take_used((len + padding).next_power_of_two()));
+        }
+        let all: &mut [T] = bytemuck::cast_slice_mut(&mut self.0);
+        let start = all.as_ptr().align_offset(padding * size_of::<T>());
+        &mut all[start.min(padding)..][..len]
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        give(std::mem::take(&mut self.0));
     }
 }

@@ -1,7 +1,7 @@
 //! The Hessenberg and Schur forms in double precision, and what is read from them.
 
 use crate::hessenberg::{self, Reflections};
-use crate::{Basis, pair_up, qr, triangular};
+use crate::{Eigenpairs, pair_up, qr, triangular};
 use nj_dense::{Exec, Mat, Pairing, Update, c64, gemm};
 
 /// Blocks of a triangular factor in one product. More would multiply more zeros, and fewer would
@@ -69,11 +69,11 @@ impl SchurForm {
     }
 
     /// The eigenvectors of A; `None` if they are not finite.
-    pub fn eigenvectors(&self, exec: &Exec) -> Option<Basis> {
+    pub fn eigenvectors(&self, exec: &Exec) -> Option<Eigenpairs> {
         let x = triangular::eigenvectors(&self.t, &self.values, &self.pairing, exec);
         let mut vectors = self.times_z(&x, exec);
         self.q.apply(&mut vectors, exec);
-        Basis::new(self.values.clone(), vectors, self.pairing.clone())
+        Eigenpairs::new(self.values.clone(), vectors, self.pairing.clone())
     }
 
     /// ZX, from the transpose of an upper Hessenberg X.

@@ -24,7 +24,7 @@ pub use hermitian::hermitian;
 pub use inverse_iteration::inverse_iteration;
 pub use null::complement;
 pub use qr::SingleShiftQr;
-pub use recurrence::{WideBasis, by_recurrence};
+pub use recurrence::by_recurrence;
 pub use subspaces::Subspace;
 pub use substitution::{Due, Vectors};
 
@@ -32,16 +32,16 @@ use nj_dense::{Mat, Pairing, c64};
 
 /// Approximate eigenvalues and eigenvectors.
 #[derive(Clone, Debug)]
-pub struct Basis {
+pub struct Eigenpairs<Value = c64, Matrix = Mat> {
     /// One value for each column.
-    pub values: Vec<c64>,
+    pub values: Vec<Value>,
     /// Vectors of unit length.
-    pub vectors: Mat,
+    pub vectors: Matrix,
     /// The conjugate pairs in a real basis.
     pub pairing: Pairing,
 }
 
-impl Basis {
+impl Eigenpairs {
     /// The basis of these vectors, scaled to unit length.
     pub fn new(values: Vec<c64>, mut vectors: Mat, pairing: Pairing) -> Option<Self> {
         let mut lengths = vectors.column_norms();

@@ -6,18 +6,18 @@ use common::{assert_residuals, every_exec, normalised, residual};
 use nj_dense::{Exec, Mat, Path, Paths, Tuning, c64, invert};
 use nj_gallery::Planted;
 use nj_schur::{
-    Basis, HessenbergForm, Precision, SchurForm, SingleShiftQr, by_determinants, inverse_iteration,
-    scatter,
+    Eigenpairs, HessenbergForm, Precision, SchurForm, SingleShiftQr, by_determinants,
+    inverse_iteration, scatter,
 };
 use std::f64::consts::TAU;
 
 const TOLERANCE: f64 = 32.0 * f64::EPSILON;
 
-fn determinants(a: &Mat, exec: &Exec) -> Option<(Basis, Precision)> {
+fn determinants(a: &Mat, exec: &Exec) -> Option<(Eigenpairs, Precision)> {
     by_determinants(&HessenbergForm::mixed(a, exec), exec)
 }
 
-fn schur(a: &Mat, exec: &Exec) -> Option<Basis> {
+fn schur(a: &Mat, exec: &Exec) -> Option<Eigenpairs> {
     SchurForm::of(a, exec)?.eigenvectors(exec)
 }
 
@@ -35,7 +35,7 @@ fn disordered_chain(n: usize) -> Mat {
     normalised(&real(n, entry)).0
 }
 
-fn assert_is_basis(a: &Mat, basis: &Basis, known: &[c64]) {
+fn assert_is_basis(a: &Mat, basis: &Eigenpairs, known: &[c64]) {
     assert_residuals(a, basis, TOLERANCE);
     assert_eq!(basis.vectors.is_complex(), a.is_complex());
     assert!(

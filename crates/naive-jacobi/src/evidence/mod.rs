@@ -5,9 +5,14 @@
 //! only if every prime divides a certain integer, and every prime and point is drawn from a hash
 //! of the entries. The answers decide when to stop. No bound rests on them.
 
+mod claims;
+
+pub use claims::{Claim, Witness};
+
 use nj_certify::Problem;
+use nj_certify::exact::Zeros;
 use nj_dense::modular::{Echelon, Polynomial, Prime, draws, fingerprint};
-use nj_dense::{Exec, Halt, Long, Mat, c64};
+use nj_dense::{Exec, Halt, Long, Mat};
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
@@ -33,16 +38,21 @@ pub struct Line {
 impl Line {
     /// The mirror image of a point.
     pub fn mirror(&self, z: &Long) -> Long {
-        let twice = self.at.words().map(|word| word * self.twice_the_unit());
-        Long::sum(z.words().map(|word| word.conj() * self.sign()).chain(twice))
+        let twice = self.twice_the_foot();
+        if self.is_vertical {
+            twice.plus(-z.conj())
+        } else {
+            twice.plus(z.conj())
+        }
     }
 
-    fn sign(&self) -> f64 {
-        if self.is_vertical { -1.0 } else { 1.0 }
-    }
-
-    fn twice_the_unit(&self) -> c64 {
-        2.0 * if self.is_vertical { c64::ONE } else { c64::I }
+    /// Twice its point that is nearest to zero.
+    fn twice_the_foot(&self) -> Long {
+        if self.is_vertical {
+            self.at.scaled(1)
+        } else {
+            self.at.scaled(1).turned()
+        }
     }
 }
 
@@ -57,7 +67,7 @@ pub struct Evidence<'a> {
     /// The last nullity modulo the first prime.
     last_nullity: RefCell<Option<(Root, usize)>>,
     orders: OnceCell<Multiplicities>,
-    proofs: RefCell<Vec<(usize, bool)>>,
+    proofs: RefCell<Vec<(usize, Option<Zeros>)>>,
 }
 
 impl<'a> Evidence<'a> {
@@ -118,17 +128,22 @@ impl<'a> Evidence<'a> {
         Ok(nullity)
     }
 
-    /// Whether zero is an eigenvalue `count` times or more, and whether that is proven. Where the
-    /// first prime finds as many null vectors, a proof is often cheaper than the other primes.
-    pub fn has_zeros(&self, count: usize, exec: &Exec) -> Result<(bool, bool), Halt> {
-        let zero = Root::At(Long::default());
-        let is_promising = !self.roots.borrow().iter().any(|known| known.0 == zero)
-            && self.nullity_modulo(&zero, self.drawn().1[0], exec)? >= count;
-        if is_promising && self.proves_zeros(count, exec)? {
-            return Ok((true, true));
+    /// The proof that zero is an eigenvalue `count` times or more, if it is so and one is found. Where
+    /// the first prime finds as many null vectors, a proof is often cheaper than the other primes.
+    fn zeros(&self, count: usize, exec: &Exec) -> Result<Option<Zeros>, Halt> {
+        if let Some(known) = self.proofs.borrow().iter().find(|known| known.0 == count) {
+            return Ok(known.1);
         }
-        let has_root = self.has_root(&zero, count, exec)?;
-        Ok((has_root, has_root && self.proves_zeros(count, exec)?))
+        let (zero, (problem, primes)) = (Root::At(Long::ZERO), self.drawn());
+        let is_promising = problem.b.is_none()
+            && (self.nullity_modulo(&zero, primes[0], exec)? >= count
+                || self.has_root(&zero, count, exec)?);
+        let proof = is_promising
+            .then(|| Zeros::of(&problem.a, count, exec))
+            .flatten();
+        exec.check()?;
+        self.proofs.borrow_mut().push((count, proof));
+        Ok(proof)
     }
 
     /// The number of independent eigenvectors at a point.
@@ -184,19 +199,6 @@ impl<'a> Evidence<'a> {
         Ok(finding.1)
     }
 
-    /// Whether the certifier can prove so many zeros.
-    fn proves_zeros(&self, count: usize, exec: &Exec) -> Result<bool, Halt> {
-        if let Some(known) = self.proofs.borrow().iter().find(|known| known.0 == count) {
-            return Ok(known.1);
-        }
-        let problem = &self.drawn().0;
-        let is_proven = problem.b.is_none()
-            && nj_certify::exact::proven_zeros(&problem.a, count, exec) >= count;
-        exec.check()?;
-        self.proofs.borrow_mut().push((count, is_proven));
-        Ok(is_proven)
-    }
-
     /// The multiplicities of the finite roots other than zero. Chance can only merge roots, so the
     /// prime with the most distinct ones counts.
     pub fn multiplicities(&self, exec: &Exec) -> Result<&Multiplicities, Halt> {
@@ -218,7 +220,7 @@ impl<'a> Evidence<'a> {
     }
 
     /// The number of eigenvalues whose mirror image in a line is one too.
-    pub fn mirrored_roots(&self, line: &Line, exec: &Exec) -> Result<usize, Halt> {
+    fn mirrored_roots(&self, line: &Line, exec: &Exec) -> Result<usize, Halt> {
         let (problem, primes) = self.drawn();
         let mut least = usize::MAX;
         for (k, &prime) in primes.iter().enumerate() {
@@ -228,15 +230,11 @@ impl<'a> Evidence<'a> {
             } else {
                 determinant(problem, prime.conjugate(), exec)?
             };
-            let offset = Long::sum(
-                line.at
-                    .words()
-                    .map(|word| word * line.twice_the_unit().conj()),
+            let (offset, sign) = (
+                self.residue(&line.twice_the_foot().conj(), prime),
+                if line.is_vertical { -1.0 } else { 1.0 },
             );
-            least = least.min(
-                own.gcd(&conjugate.substituted(self.residue(&offset, prime), line.sign()))
-                    .degree(),
-            );
+            least = least.min(own.gcd(&conjugate.substituted(offset, sign)).degree());
             if least == 0 {
                 break;
             }
@@ -375,9 +373,11 @@ mod tests {
     fn of_diagonal(roots: &[f64]) -> Evidence<'_> {
         let entry = |r: usize, c| (f64::from(r == c) * roots[r]).into();
         Evidence::new(
-            move || Problem {
-                a: Mat::from_fn(roots.len(), roots.len(), false, entry).into(),
-                b: None,
+            move || {
+                Problem::new(
+                    Mat::from_fn(roots.len(), roots.len(), false, entry).into(),
+                    None,
+                )
             },
             0,
         )
@@ -401,9 +401,11 @@ mod tests {
     #[test]
     fn a_pencil_built_on_the_points_of_another_gets_other_points() {
         let exec = &Exec::default();
-        let pencil = |roots: &[f64]| Problem {
-            b: Some(Mat::identity(roots.len(), false).into()),
-            ..of_diagonal(roots).drawn().0.clone()
+        let pencil = |roots: &[f64]| {
+            Problem::new(
+                of_diagonal(roots).drawn().0.a.clone(),
+                Some(Mat::identity(roots.len(), false).into()),
+            )
         };
         let first = pencil(&[1.0; PRIMES * POINTS]);
         let points = primes_for(&first).flat_map(|prime| points_for(&first, prime));

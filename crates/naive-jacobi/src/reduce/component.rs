@@ -2,14 +2,14 @@
 
 use super::blocks::extract;
 use super::deflate::{Deflated, deflate};
-use super::powers::{scale_entries, top_exponent};
+use super::powers::top_exponent;
 use super::scaled::{Scaled, both_sides};
 use super::structure::{is_hermitian, is_metzler};
 use crate::input::Input;
-use nj_certify::Problem;
 use nj_certify::vectors::{Coordinates, Side};
-use nj_dense::float::{exponent, largest_part};
-use nj_dense::{Exec, Long, Mat, Wide};
+use nj_certify::{Enclosure, Problem};
+use nj_dense::float::exponent;
+use nj_dense::{Exec, Mat, Wide};
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -37,7 +37,7 @@ pub struct Part {
 
 pub enum Kind {
     /// Its one entry.
-    Scalar(Long),
+    Scalar(Enclosure),
     Block(Box<Scaled>),
 }
 
@@ -45,7 +45,7 @@ impl Kind {
     /// The block of `a` on these rows.
     fn of(a: &Wide, rows: &[usize]) -> Self {
         match *rows {
-            [k] => Self::Scalar(Long::sum(a.words().iter().map(|word| word.get(k, k)))),
+            [k] => Self::Scalar(Enclosure::of_entry(a, k)),
             _ => Self::Block(Box::new(Scaled::balanced(
                 a.map(|word| extract(word, rows)),
             ))),
@@ -55,9 +55,9 @@ impl Kind {
     /// About log₂ of its norm, unless it is zero.
     fn exponent(&self) -> Option<i32> {
         match self {
-            Self::Scalar(entry) => Some(largest_part(entry.hi()))
-                .filter(|&x| x != 0.0)
-                .map(exponent),
+            Self::Scalar(entry) => {
+                (!entry.value().is_zero()).then(|| entry.value().approx().exponent())
+            }
             Self::Block(block) => Some(block.exponent),
         }
     }
@@ -137,10 +137,7 @@ impl Component {
     /// These rows and columns of it, exactly and unscaled.
     pub fn exact(&self, rows: Range<usize>, input: &Input<'_>) -> Problem {
         match &self.sheared {
-            Some((a, _)) => Problem {
-                a: a.block(rows.clone(), rows),
-                b: None,
-            },
+            Some((a, _)) => Problem::new(a.block(rows.clone(), rows), None),
             None => input.on(&self.rows[rows]),
         }
     }
@@ -163,11 +160,11 @@ impl Component {
             .max();
         let top = top.unwrap_or_else(|| exponent(a.hi().largest_entry()));
         let mut d = self.balancing(a.hi(), top);
-        scale_entries(&mut a, |i, j| d[j] - d[i] - top);
+        a.scale(|i, j| d[j] - d[i] - top);
         if d.iter().all(|&e| e == 0) {
             d.clear();
         }
-        (Cow::Owned(Problem { a, b: None }), top, both_sides(d))
+        (Cow::Owned(Problem::new(a, None)), top, both_sides(d))
     }
 
     /// The balancing of each block, lowered until no entry above it is far larger than 2 to the `top`.

@@ -14,7 +14,7 @@ mod structure;
 
 pub use component::{Component, Kind, Part};
 pub use pencil::Operator;
-pub use powers::{normalised, scale_entries};
+pub use powers::normalised;
 pub use scaled::Scaled;
 pub use structure::asymmetry;
 

@@ -1,7 +1,7 @@
 //! Scales a pencil, and turns it into one whose second matrix is well conditioned.
 
 use super::equilibrate::equilibrate;
-use super::powers::{normalised, scale_entries, top_exponent};
+use super::powers::{normalised, top_exponent};
 use super::scaled::Scaled;
 use super::shift::{self, Shifted};
 use super::structure::is_hermitian;
@@ -34,10 +34,7 @@ pub fn scaled(exact: &Problem, exec: &Exec) -> Result<(Scaled, Option<Operator>)
     } = shift::choose([&a, &b], exact, exponents[0] - exponents[1], exec)?;
     let (first, e) = normalised(if shift.is_some() { b } else { a });
     let block = Scaled {
-        problem: Problem {
-            a: first,
-            b: Some(second),
-        },
+        problem: Problem::new(first, Some(second)),
         exponent: exponents[0] - exponents[1] + if shift.is_some() { -e } else { e },
         second_exponent: -exponents[usize::from(shift.is_none())],
         shift: shift.map(|sigma| sigma * pow2(e)),
@@ -55,7 +52,7 @@ fn definite(a: &Wide, b: &Wide, exec: &Exec) -> Option<(Scaled, Option<Operator>
     let balancing = [d.clone(), d];
     let ([a, b], exponents) = in_scale([a, b], &balancing);
     let (unit, e) = normalised(b.clone());
-    let nj_schur::Basis {
+    let nj_schur::Eigenpairs {
         values,
         mut vectors,
         ..
@@ -66,7 +63,7 @@ fn definite(a: &Wide, b: &Wide, exec: &Exec) -> Option<(Scaled, Option<Operator>
     }
     let (a, e) = normalised(a);
     let block = Scaled {
-        problem: Problem { a, b: Some(b) },
+        problem: Problem::new(a, Some(b)),
         exponent: exponents[0] - exponents[1] + e,
         shift: None,
         second_exponent: -exponents[1],
@@ -87,9 +84,9 @@ fn in_scale(both: [&Wide; 2], [columns, rows]: &[Vec<i32>; 2]) -> ([Wide; 2], [i
         } else {
             top_exponent(matrix.hi(), power).unwrap_or(0)
         };
-        scale_entries(&mut matrix, |i, j| power(i, j) - top);
+        matrix.scale(|i, j| power(i, j) - top);
         let e = exponent((matrix.hi().norm() / (n as f64).sqrt()).max(pow2(-60)));
-        scale_entries(&mut matrix, |_, _| -e);
+        matrix.scale(|_, _| -e);
         (matrix, top + e)
     });
     ([a.0, b.0], [a.1, b.1])

@@ -1,7 +1,7 @@
 //! One irreducible block, as the refinement takes it.
 
 use super::balance;
-use super::powers::{normalised, scale_entries, top_exponent};
+use super::powers::{normalised, top_exponent};
 use super::structure::is_hermitian;
 use nj_certify::Problem;
 use nj_dense::float::{modulus, scale_complex};
@@ -46,11 +46,11 @@ impl Scaled {
         let mut top = 0;
         if !d.is_empty() {
             top = top_exponent(a.hi(), |i, j| d[j] - d[i]).unwrap_or(0);
-            scale_entries(&mut a, |i, j| d[j] - d[i] - top);
+            a.scale(|i, j| d[j] - d[i] - top);
         }
         let (a, e) = normalised(a);
         Self {
-            problem: Problem { a, b: None },
+            problem: Problem::new(a, None),
             exponent: top + e,
             shift: None,
             balancing: both_sides(d),

@@ -106,18 +106,12 @@ impl Shifted {
     }
 }
 
-/// A − σB, exactly but for underflow.
+/// A − σB, exactly.
 fn minus_multiple(a: &Wide, sigma: f64, b: &Wide, exec: &Exec) -> Wide {
-    let mut words = a.words().to_vec();
-    for word in b.words() {
-        let (mut high, mut low) = (word.clone(), word.clone());
-        for (x, error) in high.storage_mut().iter_mut().zip(low.storage_mut()) {
-            (*x, *error) = (-sigma * *x, (-sigma).mul_add(*x, sigma * *x));
-        }
-        words.extend([high, low]);
+    let mut difference = a.clone();
+    if sigma != 0.0 {
+        difference.add_exactly(b.multiple(-sigma, exec), exec);
+        difference.trim();
     }
-    let mut difference = Wide::from_words(words);
-    difference.normalise(exec);
-    difference.trim();
     difference
 }

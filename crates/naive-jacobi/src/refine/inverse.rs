@@ -1,23 +1,24 @@
-//! Keeps W close to the inverse of V, at any condition number.
+//! Keeps W close to the inverse of BV, at any condition number and to any number of bits.
 //!
-//! If WV is inverted in double precision and the result multiplied into W exactly, W gains up to
-//! 53 bits, even where WV is all but singular (Rump). Only the columns that need it take part.
+//! If WBV is inverted in double precision and the result multiplied into W exactly, W gains up to
+//! 53 bits, even where WBV is all but singular (Rump). Only the columns that need it take part.
+//! Once W is good, a step of Newton and Schulz doubles its bits.
 
-use super::effort;
 use nj_certify::{Basis, Problem};
-use nj_dense::float::{UNIT, exponent, pow2, worst};
-use nj_dense::wide::{self, words_for};
-use nj_dense::{Exec, Mat, Wide, c64, invert};
+use nj_dense::float::{UNIT, pow2};
+use nj_dense::{Exec, Mag, Mat, Wide, invert, wide};
 use nj_schur::scatter;
 
 /// Where a step makes W grow by more than this, it leaves too few bits, and another follows at once.
-const LARGEST_GROWTH: f64 = pow2(8);
+pub const LARGEST_GROWTH: f64 = pow2(8);
+/// Products have this many bits more than W is to have.
+const GUARD_BITS: f64 = 8.0;
 
-/// Makes these columns of WV those of the identity. False if that cannot be done.
-pub fn mend(problem: &Problem, basis: &mut Basis, poor: &[usize], exec: &Exec) -> bool {
+/// Makes these columns of WBV those of the identity, to `gain` bits at most. False if that cannot be done.
+pub fn mend(problem: &Problem, basis: &mut Basis, poor: &[usize], gain: f64, exec: &Exec) -> bool {
     for _ in 0..2 {
         let before = basis.omega().to_vec();
-        let Some(w) = mended(problem, basis, poor, exec) else {
+        let Some(w) = mended(problem, basis, poor, gain, exec) else {
             return false;
         };
         basis.change_inverse(w);
@@ -31,72 +32,97 @@ pub fn mend(problem: &Problem, basis: &mut Basis, poor: &[usize], exec: &Exec) -
     true
 }
 
-/// The W after one block step of Gauss–Jordan on these columns.
-fn mended(problem: &Problem, basis: &Basis, poor: &[usize], exec: &Exec) -> Option<Wide> {
-    let rest: Vec<usize> = (0..basis.order())
-        .filter(|k| poor.binary_search(k).is_err())
-        .collect();
-    // Rows of W differ widely in size, and products are accurate only in norm: scale them.
-    let powers: Vec<f64> = basis
-        .omega()
-        .iter()
-        .map(|&omega| pow2(-exponent(omega)))
-        .collect();
-    let bits = effort::gain(basis) + basis.condition().log2();
-    let m = wide::product(
+/// W + GW, for a defect G of about `theta`.
+pub fn sharpen(problem: &Problem, basis: &mut Basis, theta: Mag, gain: f64, exec: &Exec) {
+    let (lost, e) = (basis.condition().log2(), theta.exponent());
+    let bits = gain.min(-2.0 * f64::from(e)) + lost + GUARD_BITS;
+    let mut minus_g = times_image(problem, basis, basis.v(), bits, exec);
+    minus_g.subtract_ones((0..basis.order()).map(|k| (k, k)));
+    minus_g.normalise(exec);
+    minus_g.scale(|_, _| -e);
+    let mut w = wide::product(&minus_g, basis.w(), bits + lost + f64::from(e), exec).value;
+    w.scale(|_, _| e);
+    let mut rows = basis.w().transpose();
+    rows.add(&-w.transpose(), bits, exec);
+    basis.change_inverse(rows.transpose());
+}
+
+/// WBV for some columns V.
+fn times_image(problem: &Problem, basis: &Basis, v: &Wide, bits: f64, exec: &Exec) -> Wide {
+    wide::product(
         basis.w(),
-        &problem.image(&basis.v().columns(poor), bits + 12.0, exec).0,
-        bits + 8.0,
+        &problem.image(v, |_| bits + 4.0, exec).0,
+        bits,
         exec,
     )
     .value
-    .into_hi();
-    let complex = m.is_complex();
-    let pivot_block = |noise: f64| {
-        let entry = |i: usize, j: usize| {
-            m.get(poor[i], j) * powers[poor[i]] * (1.0 + noise * scatter(i, j).re)
-        };
-        Mat::from_fn(poor.len(), poor.len(), complex, entry)
-    };
-    // Rounding can make the block exactly singular, and then any other rounding will do.
-    let z = invert(pivot_block(0.0), exec).or_else(|| invert(pivot_block(16.0 * UNIT), exec))?;
+}
 
-    let mut rows = transposed(basis.w());
-    let mut pivot_rows = rows.select_columns(poor);
-    poor.iter()
-        .enumerate()
-        .for_each(|(c, &k)| pivot_rows.scale_column(c, powers[k]));
-    let bits = worst(
-        bits,
-        effort::gain(basis) + (z.norm() * (poor.len() as f64).sqrt()).log2(),
+/// The W after one block step of Gauss–Jordan on these columns.
+fn mended(
+    problem: &Problem,
+    basis: &Basis,
+    poor: &[usize],
+    gain: f64,
+    exec: &Exec,
+) -> Option<Wide> {
+    let bits = gain + basis.condition().log2();
+    let mut m = times_image(
+        problem,
+        basis,
+        &basis.v().columns(poor),
+        bits + GUARD_BITS,
+        exec,
     );
-    let mut pivot_rows = wide::product(&pivot_rows, &transposed(&z.into()), bits, exec).value;
-    pivot_rows.truncate(words_for(bits + 4.0));
+    m.keep_leading_word();
+    // Rows of W differ widely in size, and products are accurate only in norm: scale them.
+    let powers = Vec::from_iter(poor.iter().map(|&k| basis.omega()[k].exponent()));
+    let z = inverse_of(m.map(|word| word.select_rows(poor)), &powers, exec)?;
+    let bits = bits.max(gain + (z.norm() * (poor.len() as f64).sqrt()).log2());
+
+    let mut rows = basis.w().transpose();
+    let mut pivot_rows = rows.select_columns(poor);
+    pivot_rows.scale(|_, c| -powers[c]);
+    let mut pivot_rows = wide::product(&pivot_rows, &z.transpose(), bits, exec).value;
+    pivot_rows.truncate(bits + 4.0);
     rows.assign_columns(poor, pivot_rows.clone());
+    let rest = Vec::from_iter((0..basis.order()).filter(|k| poor.binary_search(k).is_err()));
     if !rest.is_empty() {
-        let sizes: Vec<i32> = pivot_rows
-            .hi()
-            .column_norms()
-            .into_iter()
-            .map(exponent)
-            .collect();
-        sizes
-            .iter()
-            .enumerate()
-            .for_each(|(c, &size)| pivot_rows.scale_column(c, pow2(-size)));
-        let entry = |c: usize, j: usize| -> c64 { -m.get(rest[j], c) * pow2(sizes[c]) };
-        let multipliers = Mat::from_fn(poor.len(), rest.len(), complex, entry);
+        let sizes = Vec::from_iter(pivot_rows.column_norms().into_iter().map(Mag::exponent));
+        let mut multipliers = -m.map(|word| word.select_rows(&rest)).transpose();
+        pivot_rows.scale(|_, c| -sizes[c]);
+        multipliers.scale(|c, _| sizes[c]);
         let mut other_rows = rows.select_columns(&rest);
         other_rows.add(
-            &wide::product(&pivot_rows, &multipliers.into(), bits, exec).value,
-            words_for(bits + 4.0),
+            &wide::product(&pivot_rows, &multipliers, bits, exec).value,
+            bits + 4.0,
             exec,
         );
         rows.assign_columns(&rest, other_rows);
     }
-    Some(transposed(&rows))
+    Some(rows.transpose())
 }
 
-fn transposed(matrix: &Wide) -> Wide {
-    matrix.map(|word| word.view().transpose().to_mat())
+/// The inverse, to double precision, of a matrix with row i divided by 2 to `powers[i]`.
+fn inverse_of(mut block: Wide, powers: &[i32], exec: &Exec) -> Option<Wide> {
+    block.scale(|i, _| -powers[i]);
+    let units = Vec::from_iter(block.column_norms().into_iter().map(Mag::unit));
+    let block = block.in_units(&[], &units);
+    let (block, norms) = (block.hi(), block.hi().column_norms());
+    // Rounding can make the block exactly singular, and then any other rounding will do.
+    let perturbed = |[relative, absolute]: [f64; 2]| {
+        let entry = |i: usize, j: usize| {
+            block.get(i, j) * (1.0 + relative * scatter(i, j).re)
+                + absolute * norms[j] * scatter(j, i).im
+        };
+        invert(
+            Mat::from_fn(block.rows(), block.cols(), block.is_complex(), entry),
+            exec,
+        )
+    };
+    let roundings = [[16.0 * UNIT, 0.0], [0.0, 16.0 * UNIT]];
+    let z = invert(block.clone(), exec).or_else(|| roundings.into_iter().find_map(perturbed))?;
+    let mut z = Wide::from(z);
+    z.scale(|i, _| -units[i]);
+    Some(z)
 }

@@ -1,62 +1,53 @@
 //! Refines an approximate basis of one irreducible block until its eigenvalues are finished.
 //!
-//! The loop is certify, plan, apply. `nj-certify` gives all bounds and changes nothing. The plan
-//! holds every heuristic and proves nothing. Only a step changes the basis. The precision of each
-//! column grows as far as it needs.
+//! The loop is certify, judge, plan, apply. `nj-certify` gives all bounds and changes nothing. The
+//! judge says what is finished, and on what grounds. The plan holds every heuristic and proves
+//! nothing. Only a step changes the basis. The precision of each column grows as far as it needs.
 
 mod effort;
 mod goal;
+mod history;
 mod inverse;
-mod jacobi;
+mod judge;
+mod measures;
 mod open;
 mod outcome;
-mod parts;
-mod past;
 mod plan;
-mod record;
+mod rounding;
 mod splitting;
+mod step;
 mod verdict;
 
 pub use goal::Goal;
+pub use history::History;
 pub use open::serves;
 pub use outcome::{Eigenvalue, Standing};
 
-use crate::control::Control;
+use crate::control::{Control, Stage};
 use crate::evidence::Evidence;
 use crate::reduce::Scaled;
-use crate::start::Start;
-use crate::{CycleRecord, PassRecord, Route, Stage};
+use crate::start::{Estimates, Start};
 use effort::Effort;
-use nj_certify::{Basis, Certificate, Coupling, Defect, Residuals};
-use nj_dense::{Exec, Halt, Pairing, c64};
-use plan::{Finding, Plan, Planner, Step};
-use verdict::Verdict;
-
-/// A certificate, with what was made of each of its discs.
-#[derive(Clone)]
-pub struct Record {
-    pub certificate: Certificate,
-    verdicts: Vec<Verdict>,
-}
+use judge::Task;
+use nj_certify::{Basis, Certificate, Defect, Residuals};
+use nj_dense::{Exec, Halt, Long};
+use plan::{Finding, Plan, Step};
 
 /// All that is known about one block. It can be taken further.
 pub struct Refinement<'a> {
     block: &'a Scaled,
     pub goal: Goal,
     pub evidence: Evidence<'a>,
-    best: Option<Record>,
-    /// Passes with far better conditioned bases, in which some vectors are cheaper to correct.
-    earlier: Vec<Certificate>,
-    estimates: (Vec<c64>, Pairing),
-    pub route: Route,
-    pub history: Vec<CycleRecord>,
-    pub passes: Vec<PassRecord>,
-    pub precision: f64,
+    pub history: History,
+    estimates: Estimates,
+    /// Whether the basis is orthonormal in B, and its columns still have a length near one.
+    is_unitary: bool,
 }
 
-/// What has been measured, and serves again for the columns that have not changed.
-#[derive(Default)]
-struct Measured {
+/// The basis in hand, with what has been measured of it, which serves again where it has not changed.
+struct Work {
+    basis: Basis,
+    effort: Effort,
     defect: Option<Defect>,
     residuals: Option<Residuals>,
 }
@@ -67,34 +58,43 @@ impl<'a> Refinement<'a> {
             block,
             goal,
             evidence,
-            best: None,
-            earlier: Vec::new(),
-            estimates: (Vec::new(), Pairing::none(0)),
-            route: Route::Triangular,
-            history: Vec::new(),
-            passes: Vec::new(),
-            precision: 0.0,
+            history: History::default(),
+            estimates: Estimates::default(),
+            is_unitary: false,
         }
     }
 
     /// Refines a start. False if not even its first pass gives a certificate.
     pub fn begin(&mut self, start: Start, control: &Control, exec: &Exec) -> Result<bool, Halt> {
-        (self.route, self.estimates) = (start.route, start.estimates);
-        let effort = Effort::new(&start.basis, start.residuals);
-        self.run(start.basis, effort, Measured::default(), control, exec)?;
-        Ok(self.best.is_some())
+        self.is_unitary = start.is_unitary;
+        (self.history.route, self.estimates) = (start.route, start.estimates);
+        let effort = Effort::new(&start.basis, &start.residuals);
+        self.run(
+            Work {
+                basis: start.basis,
+                effort,
+                defect: None,
+                residuals: None,
+            },
+            control,
+            exec,
+        )?;
+        Ok(self.history.best.is_some())
     }
 
     /// Goes on from the best pass, after a change of the goal.
     pub fn resume(&mut self, control: &Control, exec: &Exec) -> Result<(), Halt> {
-        let Some(Record { certificate, .. }) = &self.best else {
+        let Some(certificate) = self.certificates().last() else {
             return Ok(());
         };
-        let residuals = Some(certificate.residuals().clone());
-        self.run(
+        let (basis, residuals) = (
             certificate.basis().clone(),
-            Effort::new(certificate.basis(), None),
-            Measured {
+            Some(certificate.residuals().clone()),
+        );
+        self.run(
+            Work {
+                effort: Effort::new(&basis, &[]),
+                basis,
                 defect: None,
                 residuals,
             },
@@ -103,107 +103,144 @@ impl<'a> Refinement<'a> {
         )
     }
 
-    fn run(
-        &mut self,
-        mut basis: Basis,
-        mut effort: Effort,
-        mut measured: Measured,
-        control: &Control,
-        exec: &Exec,
-    ) -> Result<(), Halt> {
-        let (block, mut planner) = (self.block, Planner::default());
+    fn run(&mut self, mut work: Work, control: &Control, exec: &Exec) -> Result<(), Halt> {
         loop {
             // The first pass runs whatever the budget; a later one may be given up halfway.
-            let limit = if self.best.is_none() {
+            let limit = if self.history.best.is_none() {
                 u64::MAX
             } else {
                 control.budget()
             };
-            let is_done = exec.within(limit, || {
-                let finding = certify(block, &basis, &effort, &mut measured, control, exec)?;
-                match planner.plan(finding, self, &basis, &effort, control, exec)? {
-                    Plan::Done => Ok(true),
-                    Plan::Step(step) => apply(step, block, &mut basis, &mut effort, control, exec)
-                        .map(|is_made| !is_made),
-                }
-            })?;
-            if is_done != Some(false) {
-                return self.close(exec);
+            if exec.within(limit, || self.turn(&mut work, control, exec))? != Some(true) {
+                let task = Task {
+                    block: self.block,
+                    goal: &self.goal,
+                    evidence: &self.evidence,
+                    exec,
+                };
+                return self.history.close(task);
             }
         }
     }
 
+    /// One turn of the loop. False once there is nothing more to do.
+    fn turn(&mut self, work: &mut Work, control: &Control, exec: &Exec) -> Result<bool, Halt> {
+        let task = Task {
+            block: self.block,
+            goal: &self.goal,
+            evidence: &self.evidence,
+            exec,
+        };
+        let finding = certify(self.block, work, &self.history, control, exec)?;
+        let finding = finding.try_map(|certificate| judge::judge(task, certificate))?;
+        let (plan, pass) = plan::plan(task, finding, &work.basis, &work.effort, &self.history)?;
+        if let Some(pass) = pass {
+            control.certified(pass.finished());
+            self.history.take_in(pass, plan.jacobi(), &self.goal);
+        }
+        match plan {
+            Plan::Done => Ok(false),
+            Plan::Step(step) => self.apply(step, work, control, exec),
+        }
+    }
+
+    /// Takes a step. False if it cannot be made.
+    fn apply(
+        &self,
+        step: Step,
+        Work { basis, effort, .. }: &mut Work,
+        control: &Control,
+        exec: &Exec,
+    ) -> Result<bool, Halt> {
+        let (problem, gain) = (&self.block.problem, effort.gain(basis));
+        match step {
+            Step::Measure(columns) => effort.measured = columns,
+            Step::AcceptInverse => effort.is_inverse_final = true,
+            Step::SharpenInverse(theta) => {
+                inverse::sharpen(problem, basis, theta, gain, exec);
+                effort.mendings += 1;
+            }
+            Step::MendInverse(columns) => {
+                if !inverse::mend(problem, basis, &columns, gain.min(effort::DEEP_GAIN), exec) {
+                    return exec.check().map(|()| false);
+                }
+                effort.mendings += 1;
+                effort.take_in_inverse(basis);
+            }
+            Step::Jacobi(_) if exec.work() >= control.budget() => return Ok(false),
+            Step::Jacobi(jacobi) => {
+                control.enter(Stage::Jacobi, exec)?;
+                let aim = jacobi.take(problem, self.is_unitary, basis, exec);
+                effort.begin_pass(basis, aim);
+            }
+        }
+        Ok(true)
+    }
+
     /// The certificates in which vectors can be corrected: the cheapest first, the finest last.
     pub fn certificates(&self) -> impl Iterator<Item = &Certificate> {
-        self.earlier
-            .iter()
-            .chain(self.best.iter().map(|best| &best.certificate))
+        self.history.certificates()
+    }
+
+    /// The eigenvalues of the best pass, by column.
+    pub fn eigenvalues(&self) -> Vec<Eigenvalue> {
+        let of_best = |best| outcome::eigenvalues(best, self.block, &self.goal, &self.estimates);
+        self.history.best.as_ref().map_or_else(Vec::new, of_best)
+    }
+
+    /// Whether no pass bounds the resolvent well at a point that is no eigenvalue.
+    pub fn is_blind_at(&self, point: &Long) -> bool {
+        self.certificates()
+            .all(|certificate| open::is_blind_at(certificate, point))
     }
 }
 
 /// Puts the basis to the proof.
 fn certify(
     block: &Scaled,
-    basis: &Basis,
-    effort: &Effort,
-    measured: &mut Measured,
+    work: &mut Work,
+    history: &History,
     control: &Control,
     exec: &Exec,
-) -> Result<Finding, Halt> {
-    let problem = &block.problem;
+) -> Result<Finding<Certificate>, Halt> {
+    let (
+        problem,
+        Work {
+            basis,
+            effort,
+            defect,
+            residuals,
+        },
+    ) = (&block.problem, work);
     control.enter(Stage::Inverting, exec)?;
-    exec.expect_room(effort.bytes(basis))?;
-    let defect = Defect::of(
+    exec.expect_room(effort::bytes(basis))?;
+    let found = Defect::of(
         problem,
         basis,
-        effort::defect_bits(basis),
-        measured.defect.take(),
+        effort.defect_bits(basis),
+        defect.take(),
         exec,
     )?;
-    let defect = measured.defect.insert(defect);
-    if !effort.accepts(defect.theta(), basis) {
+    let defect = defect.insert(found);
+    if defect.theta() > effort.tolerated_defect(basis) && !effort.is_inverse_final {
         return Ok(Finding::PoorInverse {
             theta: defect.theta(),
             shares: defect.shares().to_vec(),
         });
     }
     control.enter(Stage::Similarity, exec)?;
-    let (bits, words) = (effort.residual_bits(basis), effort::residual_words(basis));
-    let residuals = Residuals::of(problem, basis, bits, words, measured.residuals.take(), exec)?;
-    let residuals = measured.residuals.insert(residuals);
+    let (bits, kept) = (effort.residual_bits(basis), effort.kept_of_residual(basis));
+    let found = Residuals::of(problem, basis, bits, kept, residuals.take(), exec)?;
+    let residuals = residuals.insert(found);
     control.enter(Stage::Bounding, exec)?;
-    let columns = (&effort.measured[..], effort::coordinate_bits(basis));
-    let found: Option<(Certificate, Option<Coupling>)> =
-        Certificate::new(basis, defect, residuals, columns, exec)?;
-    Ok(found.map_or(Finding::Nothing, |found| Finding::Discs(Box::new(found))))
-}
-
-/// Takes a step. False if it cannot be made.
-fn apply(
-    step: Step,
-    block: &Scaled,
-    basis: &mut Basis,
-    effort: &mut Effort,
-    control: &Control,
-    exec: &Exec,
-) -> Result<bool, Halt> {
-    match step {
-        Step::Measure(columns) => effort.measured = columns,
-        Step::MendInverse(columns) => {
-            if !inverse::mend(&block.problem, basis, &columns, exec) {
-                return exec.check().map(|()| false);
-            }
-            effort.mendings += 1;
-            effort.take_in_inverse(basis);
-        }
-        Step::Jacobi(step) => {
-            if exec.work() >= control.budget() {
-                return Ok(false);
-            }
-            control.enter(Stage::Jacobi, exec)?;
-            let errors = jacobi::take(*step, block, basis, exec);
-            effort.begin_pass(basis, errors);
-        }
-    }
-    Ok(true)
+    let measured = (&effort.measured, effort.coordinates(basis));
+    let Some((mut certificate, coupling)) =
+        Certificate::new(basis, defect, residuals, measured, exec)?
+    else {
+        return Ok(Finding::Nothing);
+    };
+    history
+        .certificates()
+        .for_each(|earlier| certificate.narrow_by(earlier));
+    Ok(Finding::Discs(certificate, coupling))
 }

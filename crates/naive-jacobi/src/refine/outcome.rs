@@ -1,56 +1,59 @@
 //! The eigenvalues that a refinement has reached.
 
-use super::verdict::{Verdict, without_noise};
-use super::{Goal, Record, Refinement};
-use crate::{CycleRecord, PassRecord};
-use nj_certify::{Certificate, Disc, Enclosure};
-use nj_dense::float::{modulus, scale, worst};
-use nj_dense::{Long, c64, euclidean};
+use super::goal::Goal;
+use super::verdict::{Pass, Verdict, without_noise};
+use crate::evidence::Claim;
+use crate::reduce::Scaled;
+use crate::start::Estimates;
+use nj_certify::{Disc, Enclosure};
+use nj_dense::{Approx, Long, Mag};
+
+/// An unresolved value that may be a double is given as one of no higher exponent than this.
+const LARGEST_EXPONENT: i32 = 1000;
+/// The bits to which the λ of an unresolved θ is computed, beyond those of the goal.
+const GUARD_BITS: i32 = 64;
 
 /// One eigenvalue, in the caller's scale.
 #[derive(Clone, Debug)]
 pub struct Eigenvalue {
     pub enclosure: Enclosure,
     pub standing: Standing,
+    /// What the evidence shows of it, and its bound cannot.
+    pub claim: Option<Claim>,
     /// If it is finished, about how far it is from the truth: for a defective one, far below the bound.
-    pub error: f64,
+    pub error: Mag,
     /// The first column of its disc.
     pub leader: usize,
     /// The column with the conjugate value and vector, or its own.
     pub partner: usize,
     /// Whether its column of the basis is an approximate eigenvector, and no part of a block.
     pub has_vector: bool,
-    /// Whether it is known to differ from the others of its disc.
-    pub is_distinct: bool,
     /// Whether it is known to be real.
     pub is_real: bool,
 }
 
-/// On what a value rests.
+/// How far a value has got.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Standing {
-    /// The bound shows it to be as accurate as wanted.
-    Proven,
-    /// The evidence shows what the bound cannot: that it is zero, multiple, or on a line.
-    Inferred,
-    /// The evidence shows it to be infinite.
-    Infinite,
+    /// It is as accurate as wanted, by its bound or by a claim, and is the value of its whole disc.
+    Resolved,
     /// The bound is within the caller's tolerance.
     Tolerated,
     Unfinished,
 }
 
 impl Eigenvalue {
-    /// The entry of a block of order one.
-    pub fn exact(value: Long) -> Self {
+    /// A resolved value that stands alone, as column 0.
+    pub fn alone(enclosure: Enclosure) -> Self {
+        let error = enclosure.radius();
         Self {
-            enclosure: Enclosure::exact(value),
-            standing: Standing::Proven,
-            error: 0.0,
+            enclosure,
+            standing: Standing::Resolved,
+            claim: None,
+            error,
             leader: 0,
             partner: 0,
             has_vector: true,
-            is_distinct: false,
             is_real: false,
         }
     }
@@ -63,203 +66,144 @@ impl Eigenvalue {
         self.standing != Standing::Unfinished
     }
 
-    /// Whether it is the value of all members of its disc.
     pub fn is_resolved(&self) -> bool {
-        !matches!(self.standing, Standing::Unfinished | Standing::Tolerated)
+        self.standing == Standing::Resolved
+    }
+
+    pub fn is_infinite(&self) -> bool {
+        self.claim.is_some_and(Claim::is_infinite)
+    }
+
+    /// Whether it is known to differ from the others of its disc.
+    pub fn is_distinct(&self) -> bool {
+        self.claim.is_some_and(Claim::is_distinct)
+    }
+
+    /// Whether it is resolved by the evidence, and not by its bound.
+    pub fn rests_on_evidence(&self) -> bool {
+        self.claim.is_some() && !self.is_distinct()
     }
 }
 
-impl Refinement<'_> {
-    /// The eigenvalues of the best pass, by column.
-    pub fn eigenvalues(&self) -> Vec<Eigenvalue> {
-        let Some(Record {
-            certificate,
-            verdicts,
-        }) = &self.best
-        else {
-            return Vec::new();
-        };
-        let (basis, exponent) = (certificate.basis(), self.block.exponent);
-        let in_blocks = basis.in_blocks();
-        let mut all: Vec<Eigenvalue> = Vec::with_capacity(basis.order());
-        for k in 0..basis.order() {
-            let (disc, verdict) = (certificate.disc_of(k), &verdicts[certificate.place_of(k)]);
-            let is_inside = |value: &Long| modulus(value.minus(&disc.centre)) <= disc.radius;
-            let is_estimate = in_blocks[k]
-                && match verdict {
-                    Verdict::Tolerated => disc
-                        .members
-                        .iter()
-                        .all(|&j| is_inside(&self.estimates.0[j].into())),
-                    verdict => !verdict.is_finished(),
-                };
-            let partner = if is_estimate {
-                self.estimates.1.partner(k)
-            } else {
-                basis.pairing().partner(k)
+/// The eigenvalues of a pass, by column.
+pub fn eigenvalues(
+    pass: &Pass,
+    block: &Scaled,
+    goal: &Goal,
+    estimates: &Estimates,
+) -> Vec<Eigenvalue> {
+    let (certificate, basis) = (&pass.certificate, pass.certificate.basis());
+    let (in_blocks, mut all) = (
+        basis.in_blocks(),
+        Vec::<Eigenvalue>::with_capacity(basis.order()),
+    );
+    for k in 0..basis.order() {
+        let (disc, verdict) = (certificate.disc_of(k), pass.verdict_of(k));
+        let is_inside = |value: &Long| value.minus(disc.centre()).abs() <= disc.radius();
+        let is_estimate = in_blocks[k]
+            && match verdict {
+                Verdict::Tolerated => disc
+                    .members
+                    .iter()
+                    .all(|&j| is_inside(&estimates.values[j])),
+                verdict => !verdict.is_finished(),
             };
-            let leader = disc.members[0];
-            let is_one = disc.members.len() == 1 || matches!(verdict, Verdict::Inferred(..));
-            let is_real = self.block.is_hermitian
-                || (is_one && basis.is_real() && disc.centre.hi().im == 0.0);
-            let eigenvalue = if partner < k {
-                Eigenvalue {
-                    enclosure: all[partner].enclosure.conj(),
-                    ..all[partner].clone()
-                }
-            } else {
-                let own = || match disc.members.len() {
-                    1 => disc.centre.clone(),
-                    _ if is_estimate => self.estimates.0[k].into(),
-                    _ if verdict.is_finished() && !is_inside(&basis.values()[k]) => {
-                        disc.centre.clone()
-                    }
-                    _ => basis.values()[k].clone(),
-                };
-                let (enclosure, standing, error) = self.settle(disc, verdict, own);
-                Eigenvalue {
-                    enclosure: enclosure.scaled(exponent),
-                    standing,
-                    error: scale(error, exponent),
-                    ..Eigenvalue::exact(Long::default())
-                }
-            };
-            all.push(Eigenvalue {
-                leader,
-                partner,
-                has_vector: !in_blocks[k],
-                is_distinct: *verdict == Verdict::Distinct,
-                is_real,
-                ..eigenvalue
-            });
-        }
-        all
-    }
-
-    /// The value that stands for a member of a disc. Those of an unresolved one keep their `own`.
-    fn settle(
-        &self,
-        disc: &Disc,
-        verdict: &Verdict,
-        own: impl Fn() -> Long,
-    ) -> (Enclosure, Standing, f64) {
-        let infinity = || Enclosure::unbounded(c64::from(f64::INFINITY).into());
-        let image = self.goal.image(disc.enclosure());
-        let at = |value: Long| {
-            let value = if self.block.is_hermitian {
-                value.real()
-            } else {
+        let own = || match &basis.values()[k] {
+            _ if is_estimate => &estimates.values[k],
+            value if disc.members.len() > 1 && (!verdict.is_finished() || is_inside(value)) => {
                 value
-            };
-            image.as_ref().map_or_else(
-                || Enclosure::unbounded(value.clone()),
-                |image| image.moved_to(value.clone()),
-            )
+            }
+            _ => disc.centre(),
         };
-        let cleaned = |value: &Long, error: f64| {
-            at(if self.goal.entrywise {
-                value.clone()
+        let partner = if is_estimate {
+            &estimates.pairing
+        } else {
+            basis.pairing()
+        }
+        .partner(k);
+        let eigenvalue = if partner < k {
+            Eigenvalue {
+                enclosure: all[partner].enclosure.conj(),
+                ..all[partner].clone()
+            }
+        } else {
+            settled(disc, verdict, own(), block, goal)
+        };
+        let is_one = disc.members.len() == 1 || matches!(verdict, Verdict::Inferred(..));
+        let is_real = block.is_hermitian || (is_one && certificate.is_mirrored(disc));
+        all.push(Eigenvalue {
+            leader: disc.members[0],
+            partner,
+            has_vector: !in_blocks[k],
+            is_real,
+            ..eigenvalue
+        });
+    }
+    all
+}
+
+/// The value that stands for a member of a disc. Those of an unresolved one keep their `own` θ.
+fn settled(disc: &Disc, verdict: &Verdict, own: &Long, block: &Scaled, goal: &Goal) -> Eigenvalue {
+    let at = |image: Option<&Enclosure>, value: Long| {
+        let value = if block.is_hermitian {
+            value.real()
+        } else {
+            value
+        };
+        let enclosure = image.map_or_else(
+            || Enclosure::unbounded(value.clone()),
+            |image| image.moved_to(value.clone()),
+        );
+        Eigenvalue::alone(enclosure.scaled(block.exponent))
+    };
+    let cleaned = |value: &Long, error: Mag| match goal.entrywise {
+        Some(_) => value.clone(),
+        None => without_noise(value, error.min(0.25 * goal.radius(value))),
+    };
+    match verdict {
+        Verdict::Infinite(claim) => Eigenvalue {
+            claim: Some(*claim),
+            error: Mag::ZERO,
+            ..Eigenvalue::alone(Enclosure::unbounded(f64::INFINITY.into()))
+        },
+        Verdict::Inferred(value, error, claim) => Eigenvalue {
+            claim: Some(*claim),
+            error: error.scaled(block.exponent),
+            ..at(goal.image(disc).as_ref(), cleaned(value, *error))
+        },
+        Verdict::Certified(image, claim) => Eigenvalue {
+            claim: *claim,
+            ..at(Some(image), cleaned(image.value(), image.radius()))
+        },
+        Verdict::Tolerated | Verdict::Open => {
+            let (image, bits) = (
+                goal.image(disc),
+                (own.abs() / disc.radius()).log2().max(0.0) + f64::from(goal.bits + GUARD_BITS),
+            );
+            let (value, largest) = (
+                goal.image_of(own, bits),
+                Mag::pow2(LARGEST_EXPONENT - block.exponent),
+            );
+            let may_fit = image
+                .as_ref()
+                .is_none_or(|image| image.value().abs() - image.radius() < largest);
+            let overflows = !value.scaled(block.exponent).hi().is_finite();
+            let standing = if verdict.is_finished() {
+                Standing::Tolerated
             } else {
-                without_noise(value, error.min(0.25 * self.goal.radius(value)))
-            })
-        };
-        match (verdict, &image) {
-            (Verdict::ProvenZero, _) => (Enclosure::exact(Long::default()), Standing::Proven, 0.0),
-            (Verdict::Infinite, _) => (infinity(), Standing::Infinite, 0.0),
-            (Verdict::Inferred(value, error), _) => {
-                (cleaned(value, *error), Standing::Inferred, *error)
-            }
-            (Verdict::Certified | Verdict::Distinct, Some(image)) => {
-                let enclosure = cleaned(image.value(), image.radius());
-                let error = enclosure.radius();
-                (enclosure, Standing::Proven, error)
-            }
-            _ => {
-                // An unfinished θ of zero stands for a λ that is merely very large.
-                let largest = || {
-                    Long::from(c64::from(scale(
-                        1.0,
-                        (1000 - self.block.exponent).min(1000),
-                    )))
-                };
-                let enclosure = at(self
-                    .goal
-                    .image(Enclosure::exact(own()))
-                    .map_or_else(largest, |own| own.value().clone()));
-                let error = enclosure.radius();
-                (
-                    enclosure,
-                    if *verdict == Verdict::Tolerated {
-                        Standing::Tolerated
+                Standing::Unfinished
+            };
+            Eigenvalue {
+                standing,
+                ..at(
+                    image.as_ref(),
+                    if overflows && may_fit {
+                        Approx::from(largest).into()
                     } else {
-                        Standing::Unfinished
+                        value
                     },
-                    error,
                 )
             }
         }
     }
-}
-
-pub fn pass_record(
-    Record {
-        certificate,
-        verdicts,
-    }: &Record,
-    goal: &Goal,
-) -> PassRecord {
-    let mut pass = PassRecord {
-        finished: 0,
-        widest_bound: 0.0,
-    };
-    for (disc, verdict) in certificate.discs().iter().zip(verdicts) {
-        pass.finished += if verdict.is_finished() {
-            disc.members.len()
-        } else {
-            0
-        };
-        let bound = match (verdict, goal.image(disc.enclosure())) {
-            (Verdict::ProvenZero | Verdict::Infinite, _) => 0.0,
-            (_, Some(image)) if !image.may_be(&Long::default()) => {
-                image.radius() / modulus(image.value().hi())
-            }
-            _ => disc.radius,
-        };
-        pass.widest_bound = worst(pass.widest_bound, bound);
-    }
-    pass
-}
-
-/// The paper's measures of V⁻¹AV, as far as the envelope bounds them.
-pub fn cycle_record(certificate: &Certificate) -> CycleRecord {
-    let (envelope, omega) = (certificate.envelope(), certificate.basis().omega());
-    let root = |k: usize| modulus(envelope.centres[k].hi()).sqrt();
-    let measures = |size: &dyn Fn(usize) -> f64| {
-        let all = 0..omega.len();
-        [
-            euclidean(all.clone().map(size)),
-            euclidean(all.clone().map(|k| size(k) / root(k))),
-            all.map(size).fold(0.0, worst),
-        ]
-    };
-    let (rows, columns) = (
-        measures(&|k| omega[k]),
-        measures(&|k| envelope.radii[k] / omega[k]),
-    );
-    let nearness = certificate
-        .discs()
-        .iter()
-        .map(|disc| disc.nearness)
-        .fold(0.0, worst);
-    let least_gap = if certificate.discs().len() == omega.len() {
-        nearness.recip()
-    } else {
-        0.0
-    };
-    CycleRecord::new(
-        rows[0] * columns[0],
-        rows[1] * columns[1],
-        rows[2] * columns[2],
-        least_gap,
-    )
 }

@@ -1,23 +1,28 @@
 //! What to do next. All here is heuristic: a poor choice costs time, and never a bound.
 
-use super::effort::{self, Effort};
-use super::jacobi::{Group, Jacobi, Treatment};
-use super::open::{open_columns, spoils_vectors};
-use super::past::Past;
-use super::verdict::{DEFECTIVE_RESIDUAL, Judge, Verdict};
-use super::{Record, Refinement};
-use crate::control::Control;
+use super::effort::{Aim, DEEP_GAIN, Effort, is_ill_conditioned};
+use super::goal::Goal;
+use super::history::History;
+use super::judge::{DEFECTIVE_RESIDUAL, Task};
+use super::open::{open_columns, spoils_vectors, vector_error};
+use super::step::{Group, Jacobi, Treatment};
+use super::verdict::Pass;
 use crate::evidence::Root;
 use nj_certify::{Basis, Certificate, Coupling, Disc};
-use nj_dense::float::{largest_part, pow2};
-use nj_dense::{Exec, Halt, Long, Partition};
+use nj_dense::float::pow2;
+use nj_dense::wide::ONE_WORD;
+use nj_dense::{Columns, Halt, Long, Mag, Partition};
 
-/// A pass gains 20 bits or more, so this many exhaust the exponent range.
-const PASS_LIMIT: usize = 64;
-/// Beyond this Σω, the next pass would leave the exponent range.
-const TOP_CONDITION: f64 = pow2(760);
+/// The work ends after so many steps in a row that halve no residual.
+const IDLE_LIMIT: usize = 12;
+/// Three mendings of W suffice after any one step; more mean that V is singular.
+const MENDING_LIMIT: usize = 7;
+/// The second matrix of a pencil may take so many more for each row, which span the range of doubles.
+const MENDINGS_PER_ROW: usize = 48;
 /// Mending some columns of W can spoil the others. After this many rounds all take part.
 const PARTIAL_MENDINGS: usize = 3;
+/// Below this θ, doubling the bits of W gains more than double precision does.
+const SHARP_DEFECT: f64 = pow2(-30);
 /// A pivot is large if its x·y is above the square of this.
 const LARGE_PIVOT: f64 = pow2(-6);
 /// A residual is computed to between these fractions of the column's previous radius.
@@ -26,16 +31,30 @@ const RESIDUAL_ACCURACY: [f64; 2] = [pow2(-80), pow2(-40)];
 const FINISHING_SHARE: f64 = pow2(-8);
 /// That of a block, which gains what plain products give.
 const BLOCK_ACCURACY: f64 = pow2(-62);
+/// A step in several words costs as much as those in one word that gain this many bits.
+const LEAST_LONG_GAIN: f64 = 200.0;
+/// It can gain as many bits as the basis has, less these.
+const LONG_MARGIN: f64 = 48.0;
 
 /// What the proof found.
-pub enum Finding {
+pub enum Finding<T> {
     /// W is too far from the inverse: by θ, and by these shares of each column.
     PoorInverse {
-        theta: f64,
-        shares: Vec<f64>,
+        theta: Mag,
+        shares: Vec<Mag>,
     },
-    Discs(Box<(Certificate, Option<Coupling>)>),
+    Discs(T, Option<Coupling>),
     Nothing,
+}
+
+impl<T> Finding<T> {
+    pub fn try_map<U>(self, map: impl FnOnce(T) -> Result<U, Halt>) -> Result<Finding<U>, Halt> {
+        Ok(match self {
+            Self::PoorInverse { theta, shares } => Finding::PoorInverse { theta, shares },
+            Self::Discs(discs, coupling) => Finding::Discs(map(discs)?, coupling),
+            Self::Nothing => Finding::Nothing,
+        })
+    }
 }
 
 pub enum Plan {
@@ -45,210 +64,229 @@ pub enum Plan {
 
 pub enum Step {
     /// Computes these columns of WR, which narrows their discs and gives their pivots.
-    Measure(Vec<usize>),
+    Measure(Columns),
     /// Makes these columns of WV those of the identity.
     MendInverse(Vec<usize>),
+    /// Doubles the bits of a W that has this θ.
+    SharpenInverse(Mag),
+    AcceptInverse,
     Jacobi(Box<Jacobi>),
 }
 
-#[derive(Default)]
-pub struct Planner {
-    passes: usize,
-    /// The weight of all open discs in the last pass.
-    last_weight: Option<f64>,
-    past: Past,
-}
-
-impl Planner {
-    pub fn plan(
-        &mut self,
-        finding: Finding,
-        state: &mut Refinement<'_>,
-        basis: &Basis,
-        effort: &Effort,
-        control: &Control,
-        exec: &Exec,
-    ) -> Result<Plan, Halt> {
-        let (mut certificate, coupling) = match finding {
-            Finding::Discs(found) => *found,
-            Finding::PoorInverse { theta, shares } if theta.is_finite() => {
-                return Ok(Plan::Step(Step::MendInverse(poor_columns(
-                    &shares, basis, effort,
-                ))));
-            }
-            _ => return Ok(Plan::Done),
-        };
-        state
-            .certificates()
-            .for_each(|earlier| certificate.narrow_by(earlier));
-        let judge = state.judge(&certificate, false, exec);
-        let (verdicts, open) = if state.goal.only_bounds {
-            (
-                vec![Verdict::Tolerated; certificate.discs().len()],
-                (0..basis.order()).collect(),
-            )
-        } else {
-            let verdicts = certificate
-                .discs()
-                .iter()
-                .map(|disc| judge.verdict(disc))
-                .collect::<Result<Vec<_>, _>>()?;
-            let mut open = open_columns(&judge, &verdicts, &state.earlier);
-            self.past
-                .spare_bystanders(&certificate, &verdicts, &mut open);
-            (verdicts, open)
-        };
-        if open
-            .iter()
-            .any(|k| effort.measured.binary_search(k).is_err())
-        {
-            let mut columns = [&open[..], &effort.measured].concat();
-            columns.sort_unstable();
-            columns.dedup();
-            return Ok(Plan::Step(Step::Measure(columns)));
-        }
-
-        self.passes += 1;
-        let is_over = state.goal.only_bounds
-            || self.passes == PASS_LIMIT
-            || basis.condition() > TOP_CONDITION;
-        let step = match coupling {
-            Some(coupling) if !open.is_empty() && !is_over => {
-                self.past.take_in(&certificate, &verdicts);
-                Some(self.jacobi_step(&judge, &open, coupling)?)
-            }
+impl Plan {
+    pub fn jacobi(&self) -> Option<&Jacobi> {
+        match self {
+            Self::Step(Step::Jacobi(jacobi)) => Some(jacobi),
             _ => None,
-        };
-        let finished = certificate
-            .discs()
-            .iter()
-            .zip(&verdicts)
-            .filter(|(_, verdict)| verdict.is_finished());
-        control.certified(finished.map(|(disc, _)| disc.members.len()).sum());
-        state.record(
-            Record {
-                certificate,
-                verdicts,
-            },
-            step.is_none(),
-        );
-        Ok(step.map_or(Plan::Done, |step| Plan::Step(Step::Jacobi(Box::new(step)))))
-    }
-
-    /// The step on the open columns.
-    fn jacobi_step(
-        &mut self,
-        judge: &Judge<'_>,
-        open: &[usize],
-        mut coupling: Coupling,
-    ) -> Result<Jacobi, Halt> {
-        let (certificate, basis) = (judge.certificate, judge.certificate.basis());
-        if coupling.columns != open {
-            let places: Vec<usize> = open
-                .iter()
-                .map(|k| coupling.columns.partition_point(|other| other < k))
-                .collect();
-            coupling = Coupling {
-                columns: open.to_vec(),
-                entries: coupling.entries.select_columns(&places),
-            };
         }
-        let weight: f64 = open.iter().map(|&k| certificate.envelope().radii[k]).sum();
-        let has_stalled = self
-            .last_weight
-            .replace(weight)
-            .is_some_and(|last| weight > 0.25 * last)
-            && !effort::is_ill_conditioned(basis);
-        let mut groups = Vec::new();
-        for places in coupled_groups(certificate, &coupling) {
-            let (first, size) = (open[places[0]], places.len());
-            let (disc, leader) = (
-                certificate.disc_of(first),
-                first.min(basis.pairing().partner(first)),
-            );
-            let block = basis
-                .blocks()
-                .iter()
-                .position(|block| block.columns.len() == size && block.columns.contains(&leader));
-            let treatment = match block {
-                Some(block)
-                    if !has_stalled && is_worth_keeping(judge, certificate.disc_of(leader))? =>
-                {
-                    if leader == first {
-                        Treatment::Keep(block)
-                    } else {
-                        Treatment::Mirror
-                    }
-                }
-                _ => Treatment::Split {
-                    is_defective: disc.has_blocks(),
-                },
-            };
-            places.iter().for_each(|&c| self.past.forget(open[c]));
-            groups.push(Group { places, treatment });
-        }
-        let mut finishing = vec![f64::NAN; certificate.discs().len()];
-        let error = |&k: &usize| {
-            let (disc, radius) = (certificate.disc_of(k), certificate.envelope().radii[k]);
-            let finishing = &mut finishing[certificate.place_of(k)];
-            if finishing.is_nan() {
-                *finishing = judge.goal.finishing_radius(disc);
-            }
-            let [least, most] = RESIDUAL_ACCURACY.map(|share| share * radius);
-            (
-                k,
-                if disc.has_blocks() {
-                    BLOCK_ACCURACY * radius
-                } else {
-                    (FINISHING_SHARE * *finishing).min(most).max(least)
-                },
-            )
-        };
-        Ok(Jacobi {
-            certificate: certificate.clone(),
-            errors: open.iter().map(error).collect(),
-            coupling,
-            groups,
-        })
     }
 }
 
-/// The fewest columns without whose `shares` of θ the rest is well within what is tolerated.
-fn poor_columns(shares: &[f64], basis: &Basis, effort: &Effort) -> Vec<usize> {
+/// The next step, and the pass that it ends, if it does.
+pub fn plan(
+    task: Task<'_>,
+    finding: Finding<Pass>,
+    basis: &Basis,
+    effort: &Effort,
+    history: &History,
+) -> Result<(Plan, Option<Pass>), Halt> {
+    let (pass, coupling) = match finding {
+        Finding::Discs(pass, coupling) => (pass, coupling),
+        Finding::PoorInverse { theta, shares } => {
+            let is_first_of_pencil = history.best.is_none() && task.block.problem.b.is_some();
+            return Ok((
+                Plan::Step(for_inverse(
+                    theta,
+                    &shares,
+                    basis,
+                    effort,
+                    is_first_of_pencil,
+                )),
+                None,
+            ));
+        }
+        Finding::Nothing => return Ok((Plan::Done, None)),
+    };
+    let open = history.without_bystanders(&pass, open_columns(&pass, task.goal, &history.earlier));
+    if open.iter().any(|&k| !effort.measured.has(k)) {
+        let columns = basis
+            .pairing()
+            .closure(open.iter().chain(&*effort.measured).copied());
+        return Ok((Plan::Step(Step::Measure(columns)), None));
+    }
+    let is_over = open.is_empty() || task.goal.only_bounds || history.idle_steps == IDLE_LIMIT;
+    let Some(coupling) = coupling.filter(|_| !is_over) else {
+        return Ok((Plan::Done, Some(pass)));
+    };
+    let (certificate, coupling) = (&pass.certificate, coupling.select(open));
+    let jacobi = Jacobi {
+        groups: groups(task, certificate, &coupling, history)?,
+        gain: effort.step_gain(basis),
+        aim: aim(
+            certificate,
+            &coupling.columns,
+            task.goal,
+            effort.step_gain(basis),
+        ),
+        certificate: certificate.clone(),
+        entries: coupling.entries,
+    };
+    Ok((Plan::Step(Step::Jacobi(Box::new(jacobi))), Some(pass)))
+}
+
+fn for_inverse(
+    theta: Mag,
+    shares: &[Mag],
+    basis: &Basis,
+    effort: &Effort,
+    is_first_of_pencil: bool,
+) -> Step {
+    let doublings = (effort.gain(basis) / ONE_WORD).log2().max(0.0) as usize;
+    let of_pencil = if is_first_of_pencil {
+        MENDINGS_PER_ROW * shares.len()
+    } else {
+        0
+    };
+    if effort.mendings >= MENDING_LIMIT + doublings + of_pencil {
+        return Step::AcceptInverse;
+    }
+    if effort.gain(basis) > ONE_WORD && theta <= SHARP_DEFECT {
+        return Step::SharpenInverse(theta);
+    }
+    // The fewest columns without whose shares the rest is well within what is tolerated.
     let mut columns = Vec::from_iter(0..shares.len());
     if effort.mendings < PARTIAL_MENDINGS {
-        columns.sort_by(|&j, &l| shares[j].total_cmp(&shares[l]));
-        let mut room = 0.25 * effort::tolerated_defect(basis);
+        columns.sort_by(|&j, &l| shares[j].total_cmp(shares[l]));
+        let mut room = 0.25 * effort.tolerated_defect(basis);
         columns.retain(|&l| {
-            room -= shares[l];
+            room = room - shares[l].max(0.0);
             room < 0.0
         });
         columns.sort_unstable();
     }
-    columns
+    Step::MendInverse(columns)
 }
 
-/// Whether a block may be one multiple eigenvalue, and does the others no harm.
-fn is_worth_keeping(judge: &Judge<'_>, disc: &Disc) -> Result<bool, Halt> {
-    let (size, zero, evidence) = (disc.members.len(), Long::default(), judge.evidence);
-    if disc.weight <= DEFECTIVE_RESIDUAL || spoils_vectors(judge, disc) {
+/// The precision of the pass after a step that gains so many bits on the `open` columns.
+fn aim(certificate: &Certificate, open: &Columns, goal: &Goal, gain: f64) -> Aim {
+    let radii = &certificate.envelope().radii;
+    let mut of_discs = vec![None; certificate.discs().len()];
+    let mut finishing = |k: usize| {
+        *of_discs[certificate.place_of(k)]
+            .get_or_insert_with(|| goal.finishing_radius(certificate.disc_of(k)))
+    };
+    let finishing = Vec::from_iter(open.iter().map(|&k| finishing(k)));
+    let next_gain = goal
+        .is_long()
+        .then(|| long_gain(certificate, open, &finishing, goal, gain))
+        .flatten();
+    let error = |(&k, &finishing): (&usize, &Mag)| {
+        let [least, most] = RESIDUAL_ACCURACY.map(|share| share * radii[k]);
+        if gain > ONE_WORD || next_gain.is_some() {
+            FINISHING_SHARE * radii[k] * Mag::exp2(-gain - next_gain.unwrap_or(DEEP_GAIN))
+        } else if certificate.disc_of(k).has_blocks() {
+            BLOCK_ACCURACY * radii[k]
+        } else {
+            (FINISHING_SHARE * finishing).min(most).max(least)
+        }
+    };
+    Aim {
+        moved: open.clone(),
+        errors: open.iter().zip(&finishing).map(error).collect(),
+        gain: next_gain,
+    }
+}
+
+/// Newton's method doubles the bits of a basis. Gives the gain of the step after this, if that is long.
+fn long_gain(
+    certificate: &Certificate,
+    open: &Columns,
+    finishing: &[Mag],
+    goal: &Goal,
+    gain: f64,
+) -> Option<f64> {
+    let (mut error, mut excess) = (Mag::ZERO, Mag::ZERO);
+    for (&k, &finishing) in open.iter().zip(finishing) {
+        let disc = certificate.disc_of(k);
+        error = error
+            .max(vector_error(disc))
+            .max(disc.weight / (1.0 + disc.centre().abs()));
+        if finishing > 0.0 && !disc.enclosure().may_be(&Long::ZERO) {
+            excess = excess.max(disc.weight / finishing);
+        }
+    }
+    let (right, missing) = (-error.log2(), excess.max(error.scaled(goal.bits)).log2());
+    let gain = gain.min(right);
+    Some(
+        (right + gain - LONG_MARGIN)
+            .min(missing - gain + LONG_MARGIN)
+            .floor(),
+    )
+    .filter(|&next| next >= LEAST_LONG_GAIN)
+}
+
+/// The columns whose pivots among each other are not small, and what is done with each such group.
+fn groups(
+    task: Task<'_>,
+    certificate: &Certificate,
+    coupling: &Coupling,
+    history: &History,
+) -> Result<Vec<Group>, Halt> {
+    let (basis, open) = (certificate.basis(), &coupling.columns);
+    let weight: Mag = open.iter().map(|&k| certificate.envelope().radii[k]).sum();
+    let has_stalled = weight > 0.25 * history.last_weight && !is_ill_conditioned(basis);
+    let group = |places: Vec<usize>| {
+        let first = open[places[0]];
+        let leader = first.min(basis.pairing().partner(first));
+        let block = basis.blocks().iter().position(|block| {
+            block.columns.len() == places.len() && block.columns.contains(&leader)
+        });
+        let treatment = match block {
+            Some(block)
+                if !has_stalled
+                    && is_worth_keeping(task, certificate, certificate.disc_of(leader))? =>
+            {
+                if leader == first {
+                    Treatment::Keep(block)
+                } else {
+                    Treatment::Mirror
+                }
+            }
+            _ => Treatment::Split {
+                is_defective: certificate.disc_of(first).has_blocks(),
+            },
+        };
+        Ok(Group { places, treatment })
+    };
+    coupled(certificate, coupling)
+        .into_iter()
+        .map(group)
+        .collect()
+}
+
+/// Whether a block is one multiple eigenvalue, or may yet turn out so, and does the others no harm.
+fn is_worth_keeping(task: Task<'_>, certificate: &Certificate, disc: &Disc) -> Result<bool, Halt> {
+    let mut witness = task.witness(certificate);
+    if spoils_vectors(certificate, task.goal, disc) {
         return Ok(false);
     }
-    let special = match judge.goal.image(disc.enclosure()) {
-        None => Some(Root::Infinite),
-        Some(image) => image.may_be(&zero).then_some(Root::At(zero)),
-    };
-    Ok(
-        special.map_or(Ok(false), |root| evidence.has_root(&root, size, judge.exec))?
-            || evidence.multiplicities(judge.exec)?.roots_of_order(size) > 0,
-    )
+    for root in [Root::At(Long::ZERO), Root::Infinite] {
+        if witness.root(disc, &root)?.is_some() {
+            return Ok(true);
+        }
+    }
+    if disc.weight <= DEFECTIVE_RESIDUAL {
+        return Ok(witness.one_root(disc)?.is_some());
+    }
+    Ok(task
+        .evidence
+        .multiplicities(task.exec)?
+        .roots_of_order(disc.members.len())
+        > 0)
 }
 
 /// The discs, joined across large pivots, as places among the measured columns.
-fn coupled_groups(
-    certificate: &Certificate,
-    Coupling { columns, entries }: &Coupling,
-) -> Vec<Vec<usize>> {
+fn coupled(certificate: &Certificate, Coupling { columns, entries }: &Coupling) -> Vec<Vec<usize>> {
     let (centres, pairing) = (
         &certificate.envelope().centres,
         certificate.basis().pairing(),
@@ -266,8 +304,8 @@ fn coupled_groups(
             .enumerate()
             .filter(|&(_, &j)| certificate.place_of(j) != certificate.place_of(k))
         {
-            let gap = LARGE_PIVOT * largest_part(centres[k].minus(&centres[j]));
-            if largest_part(entries.get(j, c)) / gap * largest_part(entries.get(k, d)) > gap {
+            let gap = LARGE_PIVOT * centres[k].minus(&centres[j]).size();
+            if entries.entry(j, c).size() * entries.entry(k, d).size() > gap * gap {
                 partition.join_mirrored(j, k, pairing);
             }
         }

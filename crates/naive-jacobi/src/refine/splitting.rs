@@ -3,13 +3,12 @@
 //! Each time, double precision resolves the group 2⁵³ times more finely, or takes a factor of its
 //! condition number into the basis. That is how the ladder reaches any precision.
 
-use super::effort;
-use super::jacobi::trimmed;
+use super::effort::is_ill_conditioned;
 use crate::start::{Rough, diagonalised, hermitian_part};
 use nj_certify::{Basis, Certificate, Change, mirrored_mean};
-use nj_dense::float::{exponent, largest_part, pow2, worst};
-use nj_dense::wide::{self, words_for};
-use nj_dense::{Exec, Mat};
+use nj_dense::float::{largest_part, pow2};
+use nj_dense::wide::{self, ONE_WORD};
+use nj_dense::{Approx, Columns, Exec, Long, Mag, Mat, Wide};
 
 /// The most that one solve adds to the condition number: less than a pass gains elsewhere.
 pub const CONDITION_STEP: f64 = pow2(38);
@@ -18,38 +17,75 @@ pub const CONDITION_STEP: f64 = pow2(38);
 const LONG_CONDITION_STEP: f64 = pow2(46);
 /// Up to this condition number of a solve, W follows it in double precision.
 const MILD: f64 = pow2(12);
+/// Pivots below this share of their column's radius are no reason to solve a group.
+const NEGLIGIBLE: f64 = pow2(-30);
+/// A value of a solve has no bits further below the norm of the group.
+const SOLVED_BITS: i32 = 66;
+
+/// The value without what is far below this `fineness`.
+pub fn trimmed(value: Long, fineness: Mag) -> Long {
+    let bits = value.abs().exponent() - fineness.exponent();
+    value.truncated(bits.into())
+}
 
 /// New rows of W.
-pub struct Rows(Vec<(Vec<usize>, Mat)>);
+#[derive(Default)]
+pub struct Rows {
+    parts: Vec<(Vec<usize>, Mat)>,
+    /// Whether some group's rows could not follow its columns.
+    pub are_behind: bool,
+}
+
+impl Rows {
+    pub fn give_to(&self, basis: &mut Basis) {
+        let Some((_, first)) = self.parts.first() else {
+            return;
+        };
+        let rows = Vec::from_iter(self.parts.iter().flat_map(|part| part.0.iter().copied()));
+        let (mut all, mut at) = (Mat::zeros(rows.len(), basis.order(), first.is_complex()), 0);
+        for (_, part) in &self.parts {
+            all.view_mut()
+                .block(at..at + part.rows(), 0..part.cols())
+                .assign(part.view());
+            at += part.rows();
+        }
+        basis.change_rows(&rows, all);
+    }
+}
 
 pub struct Splitter<'a> {
     certificate: &'a Certificate,
-    is_hermitian: bool,
+    is_unitary: bool,
     /// The blocks of Λ in complex form.
-    couplings: &'a [(Vec<usize>, Mat)],
+    couplings: &'a [(Vec<usize>, Wide)],
     rows: Rows,
-    /// Whether some group's rows of W could not follow its columns.
-    is_behind: bool,
+}
+
+/// A group's part of M, less its mean, over 2 to the `exponent`, and after a diagonal similarity.
+struct Shifted {
+    matrix: Mat,
+    mean: Long,
+    exponent: i32,
+    /// log₂ of the similarity, of which the largest is zero.
+    powers: Vec<i32>,
 }
 
 impl<'a> Splitter<'a> {
     pub fn new(
         certificate: &'a Certificate,
-        is_hermitian: bool,
-        couplings: &'a [(Vec<usize>, Mat)],
+        is_unitary: bool,
+        couplings: &'a [(Vec<usize>, Wide)],
     ) -> Self {
         Self {
             certificate,
-            is_hermitian,
+            is_unitary,
             couplings,
-            rows: Rows(Vec::new()),
-            is_behind: false,
+            rows: Rows::default(),
         }
     }
 
-    /// The new rows of W, and whether others must be mended.
-    pub fn into_rows(self) -> (Rows, bool) {
-        (self.rows, self.is_behind)
+    pub fn into_rows(self) -> Rows {
+        self.rows
     }
 
     /// Replaces the vectors at these places of the change by the eigenvectors of their group, whose
@@ -57,201 +93,180 @@ impl<'a> Splitter<'a> {
     pub fn split(
         &mut self,
         places: &[usize],
-        m: Mat,
+        m: Wide,
         is_defective: bool,
         bits: f64,
         change: &mut Change,
         exec: &Exec,
     ) {
-        let (basis, envelope) = (self.certificate.basis(), self.certificate.envelope());
-        let members: Vec<usize> = places.iter().map(|&c| change.columns[c]).collect();
-        let mirror = members
-            .iter()
-            .map(|&k| basis.pairing().partner(k))
-            .min()
-            .unwrap_or(0);
+        let basis = self.certificate.basis();
+        let members = Vec::from_iter(places.iter().map(|&c| change.columns[c]));
+        let both = basis.pairing().closure(members.iter().copied());
         // Of two groups that mirror each other, the first stands for both.
-        if mirror < members[0] {
-            return;
-        }
-        let (size, is_real) = (members.len(), basis.is_real() && mirror == members[0]);
-        // Scaled by ω, rounding errors and the perturbation spoil V least; balancing does far worse.
-        let power = |&k: &usize| {
-            if self.is_hermitian {
-                1.0
-            } else {
-                pow2(exponent(basis.omega()[k]))
-            }
-        };
-        let powers: Vec<f64> = members.iter().map(power).collect();
-        let m = self.with_couplings(m, &members);
-        let mut group = Mat::from_fn(size, size, m.is_complex(), |i, j| {
-            m.get(i, j) / powers[i] * powers[j]
-        });
-        if self.is_noise(&group, &members) {
-            return;
-        }
-        let mean = mirrored_mean(&members, basis.pairing(), basis.is_real(), |k| {
-            &envelope.centres[k]
-        });
-        let mean = if self.is_hermitian { mean.real() } else { mean };
-        for (i, &k) in members.iter().enumerate() {
-            group.add_to(i, i, envelope.centres[k].minus(&mean));
-        }
-        if is_real {
-            let pairing = basis.pairing().select(&members);
-            group = pairing.real_coordinates(group, &pairing);
-        }
-        if self.is_hermitian {
-            group = hermitian_part(&group);
-        }
-        let scale = pow2(exponent(group.norm()));
-        (0..size).for_each(|j| group.scale_column(j, scale.recip()));
-        let limit = if size == basis.order() || (is_defective && !effort::is_ill_conditioned(basis))
-        {
-            LONG_CONDITION_STEP
-        } else {
-            CONDITION_STEP
-        };
-        let is_sensitive = is_defective || effort::is_ill_conditioned(basis);
-        let Some(Rough {
-            basis: found,
-            inverse,
-            ..
-        }) = group
-            .is_finite()
-            .then(|| diagonalised(&group, self.is_hermitian, limit, is_sensitive, exec))
+        let Some(mut group) = (both[0] == members[0])
+            .then(|| self.shifted(&members, m, exec))
             .flatten()
         else {
             return;
         };
-
+        let is_real = basis.is_real() && both.len() == members.len();
         if is_real {
-            change.pairing.assign(&members, &found.pairing);
+            let pairing = basis.pairing().select(&both);
+            group.matrix = pairing.real_coordinates(group.matrix, &pairing);
         }
-        for (&k, value) in members.iter().zip(&found.values) {
-            let value = trimmed(mean.plus(value * scale), scale * pow2(-20));
+        if self.is_unitary {
+            group.matrix = hermitian_part(&group.matrix);
+        }
+        let is_ill = is_ill_conditioned(basis);
+        let limit = if members.len() == basis.order() || (is_defective && !is_ill) {
+            LONG_CONDITION_STEP
+        } else {
+            CONDITION_STEP
+        };
+        let Some(found) = diagonalised(
+            &group.matrix,
+            self.is_unitary,
+            limit,
+            is_defective || is_ill,
+            exec,
+        ) else {
+            return;
+        };
+        if is_real {
+            change.pairing.assign(&members, &found.pairs.pairing);
+        }
+        for (&k, &value) in members.iter().zip(&found.pairs.values) {
+            let value = trimmed(
+                group.mean.plus(Approx::new(value, group.exponent)),
+                Mag::pow2(group.exponent - SOLVED_BITS),
+            );
             change.values[change.pairing.partner(k)] = value.conj();
             change.values[k] = value;
         }
-        let largest = powers.iter().copied().fold(0.0, worst);
-        let complex = group.is_complex();
-        let y = Mat::from_fn(size, size, complex, |i, j| {
-            found.vectors.get(i, j) * (powers[i] / largest)
-        });
-        let dual = (!effort::is_ill_conditioned(basis) && inverse.norm() <= MILD).then(|| {
-            Mat::from_fn(size, size, complex, |i, j| {
-                inverse.get(i, j) * (largest / powers[j])
-            })
-        });
-        self.is_behind |= dual.is_none();
-        let in_own_form = |y: Mat| {
-            if basis.is_real() && !is_real {
-                basis.pairing().real_form(&members, &y)
-            } else {
-                (members.clone(), y)
-            }
-        };
-        let (columns, y) = in_own_form(y);
-        let shrinks = combine(
-            &columns,
-            y,
-            bits + inverse.norm().log2(),
-            self.is_hermitian,
-            change,
-            exec,
-        );
-        if let Some((rows, mut dual)) = dual.map(in_own_form) {
-            (0..rows.len()).for_each(|j| {
-                (0..rows.len()).for_each(|i| dual.set(i, j, dual.get(i, j) / shrinks[i]))
-            });
-            let part = dual.times(&basis.w().hi().select_rows(&rows), exec);
-            self.rows.0.push((rows, part));
-        }
+        self.combine((&members, &both), found, &group.powers, bits, change, exec);
     }
 
-    /// M plus the blocks of Λ among the members.
-    fn with_couplings(&self, mut m: Mat, members: &[usize]) -> Mat {
+    /// The group as a matrix of a norm near one; `None` if it is diagonal but for what this pass cannot
+    /// resolve. Solving it would then only spoil the independent vectors of a repeated eigenvalue.
+    fn shifted(&self, members: &[usize], mut m: Wide, exec: &Exec) -> Option<Shifted> {
+        let (basis, envelope) = (self.certificate.basis(), self.certificate.envelope());
+        // Scaled by ω, rounding errors and the perturbation spoil V least; balancing does far worse.
+        let mut powers = Vec::from_iter(members.iter().map(|&k| {
+            if self.is_unitary {
+                0
+            } else {
+                basis.omega()[k].exponent()
+            }
+        }));
+        let top = powers.iter().copied().max()?;
+        powers.iter_mut().for_each(|power| *power -= top);
+        self.add_couplings(&mut m, members, exec);
+        m.scale(|i, j| powers[j] - powers[i]);
+        let mean = mirrored_mean(members, basis.pairing(), basis.is_real(), |k| {
+            &envelope.centres[k]
+        });
+        let mean = if self.is_unitary { mean.real() } else { mean };
+        let offsets = Vec::from_iter(members.iter().map(|&k| envelope.centres[k].minus(&mean)));
+        let norm = Mag::euclidean(offsets.iter().map(|offset| offset.abs()).chain([m.norm()]));
+        (norm > 0.0 && norm.is_finite()).then_some(())?;
+        let exponent = norm.exponent();
+        m.scale(|_, _| -exponent);
+        let mut matrix = m.into_hi();
+        let is_noise = |(j, &k): (usize, &usize)| {
+            let disc = self.certificate.disc_of(k);
+            let noise = envelope.noise[k]
+                + envelope.radii[k] * (disc.coupling * disc.coupling).max(NEGLIGIBLE);
+            let noise = noise.in_unit(exponent);
+            !disc.has_blocks()
+                && (0..members.len()).all(|i| i == j || largest_part(matrix.get(i, j)) <= noise)
+        };
+        (!members.iter().enumerate().all(is_noise)).then_some(())?;
+        offsets
+            .iter()
+            .enumerate()
+            .for_each(|(i, offset)| matrix.add_to(i, i, offset.in_unit(exponent)));
+        Some(Shifted {
+            matrix,
+            mean,
+            exponent,
+            powers,
+        })
+    }
+
+    /// Adds the blocks of Λ among the members to M.
+    fn add_couplings(&self, m: &mut Wide, members: &[usize], exec: &Exec) {
+        let mut blocks = None;
         for (rows, n) in self.couplings {
             if let Ok(places) = rows
                 .iter()
                 .map(|k| members.binary_search(k))
                 .collect::<Result<Vec<_>, _>>()
             {
-                for (j, &column) in places.iter().enumerate() {
-                    places
-                        .iter()
-                        .enumerate()
-                        .for_each(|(i, &row)| m.add_to(row, column, n.get(i, j)));
-                }
+                blocks
+                    .get_or_insert_with(|| Wide::from(m.hi().zeros_like()))
+                    .assign_at([&places, &places], n);
             }
         }
-        m
+        blocks
+            .into_iter()
+            .for_each(|blocks| m.add(&blocks, ONE_WORD, exec));
     }
 
-    /// Whether the group is diagonal but for what this pass cannot resolve. Solving it would only
-    /// spoil the independent vectors of a repeated eigenvalue.
-    fn is_noise(&self, group: &Mat, members: &[usize]) -> bool {
-        let envelope = self.certificate.envelope();
-        members.iter().enumerate().all(|(j, &k)| {
-            let disc = self.certificate.disc_of(k);
-            let noise =
-                envelope.noise[k] + envelope.radii[k] * disc.coupling.powi(2).max(pow2(-30));
-            !disc.has_blocks()
-                && (0..members.len()).all(|i| i == j || largest_part(group.get(i, j)) <= noise)
-        })
-    }
-}
-
-/// Multiplies these columns of the change by Y, and then each by the power of two, which is given
-/// back, that keeps its length near one. A unitary Y `keeps_lengths` by itself.
-fn combine(
-    columns: &[usize],
-    y: Mat,
-    bits: f64,
-    keeps_lengths: bool,
-    change: &mut Change,
-    exec: &Exec,
-) -> Vec<f64> {
-    let places: Vec<usize> = columns
-        .iter()
-        .map(|&k| change.columns.partition_point(|&other| other < k))
-        .collect();
-    let mut combined = wide::product(&change.vectors.columns(&places), &y.into(), bits, exec).value;
-    combined.truncate(words_for(bits + 8.0));
-    let mut lengths = combined.hi().column_norms();
-    change.pairing.select(columns).join_norms(&mut lengths);
-    let shrink = |length: f64| {
-        if keeps_lengths {
-            1.0
-        } else {
-            pow2(-exponent(length) - 1)
+    /// Multiplies the members' columns by the vectors that were found, each scaled to a length near
+    /// one, and lets their rows of W follow if double precision can.
+    fn combine(
+        &mut self,
+        (members, both): (&[usize], &Columns),
+        found: Rough,
+        powers: &[i32],
+        bits: f64,
+        change: &mut Change,
+        exec: &Exec,
+    ) {
+        let (basis, growth) = (self.certificate.basis(), found.inverse.norm());
+        let in_own_form = |y: Mat| {
+            if both.len() > members.len() {
+                basis.pairing().real_form(members, &y).1
+            } else {
+                y
+            }
+        };
+        let (mut y, mut dual) = (Wide::from(found.pairs.vectors), Wide::from(found.inverse));
+        y.scale(|i, _| powers[i]);
+        let (places, bits) = (
+            Vec::from_iter(both.iter().map(|&k| change.columns.place_of(k))),
+            bits + growth.log2(),
+        );
+        let mut combined = wide::product(
+            &change.vectors.columns(&places),
+            &y.into_map(in_own_form),
+            bits,
+            exec,
+        )
+        .value;
+        combined.truncate(bits + 8.0);
+        let mut lengths = combined.column_norms();
+        change.pairing.select(both).join_norms(&mut lengths);
+        let excess = |length: Mag| {
+            if self.is_unitary || length.is_zero() {
+                0
+            } else {
+                length.exponent() + 1
+            }
+        };
+        let excess = Vec::from_iter(lengths.into_iter().map(excess));
+        combined.scale(|_, c| -excess[c]);
+        change.vectors.assign_columns(&places, combined);
+        if is_ill_conditioned(basis) || growth > MILD {
+            self.rows.are_behind = true;
+            return;
         }
-    };
-    let shrinks: Vec<f64> = lengths.into_iter().map(shrink).collect();
-    shrinks
-        .iter()
-        .enumerate()
-        .for_each(|(j, &shrink)| combined.scale_column(j, shrink));
-    change.vectors.assign_columns(&places, combined);
-    shrinks
-}
-
-/// Gives W the rows that belong to the split columns.
-pub fn change_rows(basis: &mut Basis, Rows(parts): Rows) {
-    let rows: Vec<usize> = parts
-        .iter()
-        .flat_map(|part| part.0.iter().copied())
-        .collect();
-    let Some((_, first)) = parts.first() else {
-        return;
-    };
-    let (mut all, mut at) = (Mat::zeros(rows.len(), basis.order(), first.is_complex()), 0);
-    for (_, part) in &parts {
-        all.view_mut()
-            .block(at..at + part.rows(), 0..part.cols())
-            .assign(part.view());
-        at += part.rows();
+        dual.scale(|_, j| -powers[j]);
+        let mut dual = dual.into_map(in_own_form);
+        dual.scale(|i, _| excess[i]);
+        self.rows.parts.push((
+            both.to_vec(),
+            dual.hi().times(&basis.w().hi().select_rows(both), exec),
+        ));
     }
-    basis.change_rows(&rows, &all);
 }

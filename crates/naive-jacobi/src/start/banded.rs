@@ -1,11 +1,11 @@
 //! A start in many words, where a band makes that cheaper than refining a hopeless basis.
 
-use super::{Rough, Start};
+use super::{Estimates, Rough, Start};
 use crate::Route;
 use crate::reduce::Scaled;
-use nj_certify::{Basis, Change};
+use nj_certify::Basis;
 use nj_dense::float::{exponent, largest_part};
-use nj_dense::{Exec, Pairing, c64};
+use nj_dense::{Exec, Mag, c64};
 
 /// With fewer sensitive eigenvalues than one in this many, passes on those alone are cheaper.
 const SENSITIVE_SHARE: usize = 4;
@@ -24,24 +24,23 @@ pub fn in_many_words(block: &Scaled, rough: &Rough, budget: u64, exec: &Exec) ->
     let find = || {
         Ok(nj_schur::by_recurrence(
             a,
-            &rough.basis.values,
+            &rough.pairs.values,
             spare_bits,
             exec,
         ))
     };
-    let found = exec.within(budget, find).ok()???;
-    let change = Change {
-        columns: Vec::new(),
-        vectors: found.vectors,
-        values: found.values,
-        pairing: found.pairing,
-        blocks: Vec::new(),
-    };
+    let (pairs, inverse, bits) = exec.within(budget, find).ok()???;
     Some(Start {
-        basis: Basis::new(change, found.inverse),
+        basis: Basis::new(
+            [pairs.vectors, inverse],
+            pairs.values,
+            pairs.pairing,
+            Vec::new(),
+        ),
         route: Route::Multiword,
-        residuals: Some(found.bits.iter().map(|bits| (-bits).exp2()).collect()),
-        estimates: (Vec::new(), Pairing::none(0)),
+        residuals: bits.into_iter().map(|bits| Mag::exp2(-bits)).collect(),
+        estimates: Estimates::default(),
+        is_unitary: false,
     })
 }
 
@@ -49,7 +48,7 @@ fn sensitive_columns(rough: &Rough, exec: &Exec) -> usize {
     let mut conditions = rough.inverse.row_norms();
     for &k in rough.clusters.iter().flat_map(|cluster| &cluster.columns) {
         conditions[k] = f64::INFINITY;
-        conditions[rough.basis.pairing.partner(k)] = f64::INFINITY;
+        conditions[rough.pairs.pairing.partner(k)] = f64::INFINITY;
     }
     conditions
         .iter()

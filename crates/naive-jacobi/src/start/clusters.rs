@@ -5,7 +5,7 @@ use super::Rough;
 use crate::Route;
 use nj_dense::float::{modulus, pow2, worst};
 use nj_dense::{Exec, Mat, Pairing, Partition, Path, c64, invert};
-use nj_schur::{Basis, SchurForm, Subspace};
+use nj_schur::{Eigenpairs, SchurForm, Subspace};
 
 /// Eigenvalues with a smaller condition number have independent vectors, however close they are.
 const SENSITIVE: f64 = pow2(20);
@@ -49,7 +49,7 @@ pub fn as_one(a: &Mat, form: Option<&SchurForm>) -> Rough {
         || (0..n).map(|k| a.get(k, k)).collect(),
         |form| form.values.clone(),
     );
-    let basis = Basis {
+    let pairs = Eigenpairs {
         values,
         vectors: identity.clone(),
         pairing: Pairing::none(n),
@@ -57,22 +57,22 @@ pub fn as_one(a: &Mat, form: Option<&SchurForm>) -> Rough {
     Rough {
         clusters: vec![Cluster::new((0..n).collect(), a.clone())],
         estimates: form.map_or_else(|| Pairing::none(n), |form| form.pairing.clone()),
-        ..Rough::with_inverse(basis, identity, Route::Double)
+        ..Rough::with_inverse(pairs, identity, Route::Double)
     }
 }
 
 /// The eigenvectors of a Schur form, with subspaces in place of those that cannot be told apart.
 /// Up to the condition number `trusted` there are none.
 pub fn apart(a: &Mat, form: &SchurForm, trusted: f64, exec: &Exec) -> Rough {
-    let Some(basis) = form.eigenvectors(exec) else {
+    let Some(pairs) = form.eigenvectors(exec) else {
         return as_one(a, Some(form));
     };
-    let plain = match invert(basis.vectors.clone(), exec) {
+    let plain = match invert(pairs.vectors.clone(), exec) {
         Some(inverse) if inverse.norm() <= trusted => {
-            return Rough::with_inverse(basis, inverse, Route::Double);
+            return Rough::with_inverse(pairs, inverse, Route::Double);
         }
         Some(inverse) if inverse.norm() <= INVERTIBLE => {
-            Some(Rough::with_inverse(basis.clone(), inverse, Route::Double))
+            Some(Rough::with_inverse(pairs.clone(), inverse, Route::Double))
         }
         _ => None,
     };
@@ -88,7 +88,7 @@ pub fn apart(a: &Mat, form: &SchurForm, trusted: f64, exec: &Exec) -> Rough {
         if groups.first().is_some_and(|group| group.len() == n) {
             break;
         }
-        best = with_subspaces(form, basis.clone(), &groups, exec);
+        best = with_subspaces(form, pairs.clone(), &groups, exec);
         let norms = best
             .as_ref()
             .map_or_else(|| vec![f64::INFINITY; n], |rough| rough.inverse.row_norms());
@@ -167,7 +167,7 @@ fn close_discs(form: &SchurForm, partition: &mut Partition) -> Vec<Vec<usize>> {
 /// The basis with the columns of each group replaced.
 fn with_subspaces(
     form: &SchurForm,
-    mut basis: Basis,
+    mut pairs: Eigenpairs,
     groups: &[Vec<usize>],
     exec: &Exec,
 ) -> Option<Rough> {
@@ -194,23 +194,23 @@ fn with_subspaces(
             group.iter().all(|&k| k < partner(k)).then_some(())?;
             subspace.upper_half(exec)?
         } else {
-            basis.pairing.assign(all, &Pairing::none(all.len()));
+            pairs.pairing.assign(all, &Pairing::none(all.len()));
             subspace
         };
         (vectors.cols() == group.len()).then_some(())?;
         for (c, &k) in group.iter().enumerate() {
-            if vectors.is_complex() == basis.vectors.is_complex() {
-                basis
+            if vectors.is_complex() == pairs.vectors.is_complex() {
+                pairs
                     .vectors
                     .column_mut(k)
                     .copy_from_slice(vectors.column(c));
             } else {
-                basis
+                pairs
                     .vectors
                     .planes_mut(k)
                     .0
                     .copy_from_slice(vectors.planes(c).0);
-                basis
+                pairs
                     .vectors
                     .planes_mut(partner(k))
                     .0
@@ -220,7 +220,7 @@ fn with_subspaces(
         exec.reach(Path::ClusterBlock);
         clusters.push(Cluster::new(group.clone(), matrix));
     }
-    let rough = Rough::new(basis, Route::Double, INVERTIBLE, exec)?;
+    let rough = Rough::new(pairs, Route::Double, INVERTIBLE, exec)?;
     Some(Rough {
         clusters,
         estimates: form.pairing.clone(),

@@ -5,18 +5,18 @@ use crate::Route;
 use crate::reduce::Scaled;
 use nj_certify::Problem;
 use nj_core::simultaneous::Pivots;
-use nj_dense::float::{exponent, largest_part, pow2, scale_complex, worst};
+use nj_dense::float::{exponent, largest_part, pow2, scale_complex};
 use nj_dense::simd::Entries;
-use nj_dense::{Exec, Long, Mat, Pairing, c64, invert, multiply_roughly, with_simd};
-use nj_schur::Basis;
+use nj_dense::{Exec, Long, Mag, Mat, Pairing, Wide, c64, invert, multiply_roughly, with_simd};
+use nj_schur::Eigenpairs;
 
 /// A guess with a worse condition number is cheaper to replace than to refine.
 const LARGEST_CONDITION: f64 = pow2(40);
 /// Up to this condition number, and this size of X, a step in single precision is sound.
 const SINGLE_CONDITION: f64 = pow2(22);
 const SMALL_STEP: f64 = pow2(-4);
-/// The relative accuracy that single precision gives that step.
-const STEP_ACCURACY: f64 = pow2(-24);
+/// The bits that single precision gives that step.
+const STEP_BITS: f64 = 24.0;
 /// After a larger step, inverting anew is cheaper than mending W.
 const FAR: f64 = pow2(-26);
 /// A unit vector, turned as near to the real ones as it goes, is real if this much is left.
@@ -24,42 +24,42 @@ const REAL: f64 = 1e-7;
 
 /// The caller's vectors, improved by one cheap step that needs no proof; `None` if they are of no use.
 pub fn from_guess(guess: Mat, block: &Scaled, exec: &Exec) -> Option<Start> {
-    let (problem, mut basis) = (&block.problem, basis(guess, block)?);
+    let (problem, mut pairs) = (&block.problem, eigenpairs(guess, block)?);
     let image = |v: &Mat| {
         problem
             .b
             .as_ref()
             .map_or_else(|| v.clone(), |b| b.hi().times(v, exec))
     };
-    let u = image(&basis.vectors);
+    let u = image(&pairs.vectors);
     let mut inverse =
         invert(u.clone(), exec).filter(|inverse| inverse.norm() <= LARGEST_CONDITION)?;
-    let r = residuals(problem, &mut basis, u, &inverse, exec);
+    let r = residuals(problem, &mut pairs, u, &inverse, exec);
     if inverse.norm() <= SINGLE_CONDITION
-        && improve(&mut basis, multiply_roughly(&inverse, &r, exec), exec) > FAR
+        && improve(&mut pairs, multiply_roughly(&inverse, &r, exec), exec) > FAR
     {
         drop((inverse, r));
-        inverse = invert(image(&basis.vectors), exec)?;
+        inverse = invert(image(&pairs.vectors), exec)?;
     }
     Some(Start::new(
-        Rough::with_inverse(basis, inverse, Route::Guess),
+        Rough::with_inverse(pairs, inverse, Route::Guess),
         0,
     ))
 }
 
 /// Takes the values from the diagonal of WAV, and gives AV − UΛ.
-fn residuals(problem: &Problem, basis: &mut Basis, u: Mat, w: &Mat, exec: &Exec) -> Mat {
-    let (n, mut r) = (u.rows(), problem.a.hi().times(&basis.vectors, exec));
-    basis.values = nj_certify::diagonal_of_product(w, &r, &basis.pairing);
-    for (k, value) in basis
+fn residuals(problem: &Problem, pairs: &mut Eigenpairs, u: Mat, w: &Mat, exec: &Exec) -> Mat {
+    let (n, mut r) = (u.rows(), problem.a.hi().times(&pairs.vectors, exec));
+    pairs.values = nj_certify::diagonal_of_product(w, &r, &pairs.pairing);
+    for (k, value) in pairs
         .values
         .iter()
         .enumerate()
-        .filter(|&(k, _)| k <= basis.pairing.partner(k))
+        .filter(|&(k, _)| k <= pairs.pairing.partner(k))
     {
-        let partner = basis.pairing.partner(k);
+        let partner = pairs.pairing.partner(k);
         for i in 0..n {
-            let multiple = value * basis.pairing.vector_entry(&u, i, k);
+            let multiple = value * pairs.pairing.vector_entry(&u, i, k);
             r.add_to(i, k, -multiple);
             if partner != k {
                 r.add_to(i, partner, (-multiple.im).into());
@@ -70,8 +70,8 @@ fn residuals(problem: &Problem, basis: &mut Basis, u: Mat, w: &Mat, exec: &Exec)
 }
 
 /// The Jacobi step on F = WR, if all its pivots are small. Gives the size of the step.
-fn improve(basis: &mut Basis, f: Mat, exec: &Exec) -> f64 {
-    let (n, pairing, is_real) = (f.rows(), &basis.pairing, !f.is_complex());
+fn improve(pairs: &mut Eigenpairs, f: Mat, exec: &Exec) -> f64 {
+    let (n, pairing, is_real) = (f.rows(), &pairs.pairing, !f.is_complex());
     let in_own_form = |x: Mat| {
         if is_real {
             pairing.real_coordinates(x, pairing)
@@ -79,9 +79,9 @@ fn improve(basis: &mut Basis, f: Mat, exec: &Exec) -> f64 {
             x
         }
     };
-    let off = pairing.complex_coordinates(f.clone(), pairing);
+    let off = pairing.complex_coordinates(f.clone(), pairing).into();
     let pivots = Pivots {
-        diagonal: &basis
+        diagonal: &pairs
             .values
             .iter()
             .map(|&z| Long::from(z))
@@ -91,28 +91,34 @@ fn improve(basis: &mut Basis, f: Mat, exec: &Exec) -> f64 {
         columns: &Vec::from_iter(0..n),
         off: &off,
         blocks: &[],
-        weights: &vec![1.0; n],
+        weights: &vec![Mag::ONE; n],
+        bits: STEP_BITS,
     };
-    let product = |y: &Mat| {
-        pairing.complex_coordinates(multiply_roughly(&f, &in_own_form(y.clone()), exec), pairing)
+    let product = |y: &Wide| {
+        pairing
+            .complex_coordinates(
+                multiply_roughly(&f, &in_own_form(y.hi().clone()), exec),
+                pairing,
+            )
+            .into()
     };
-    let step = pivots.annihilate(STEP_ACCURACY, 1.0, product, exec);
-    let size = step.x.column_norms().into_iter().fold(0.0, worst);
+    let step = pivots.annihilate(Mag::ONE, product, exec);
+    let size = Mag::largest(step.x.column_norms()).get();
     if size > SMALL_STEP {
         return 0.0;
     }
-    let moves = multiply_roughly(&basis.vectors, &in_own_form(step.x), exec);
-    basis.vectors.add_scaled(1.0, &moves);
-    basis
+    let moves = multiply_roughly(&pairs.vectors, &in_own_form(step.x.into_hi()), exec);
+    pairs.vectors.add_scaled(1.0, &moves);
+    pairs
         .values
         .iter_mut()
         .zip(step.shifts)
-        .for_each(|(value, shift)| *value += shift);
+        .for_each(|(value, shift)| *value += shift.hi());
     size
 }
 
 /// `None` if the vectors are not finite or, for a real matrix, do not pair up.
-fn basis(guess: Mat, block: &Scaled) -> Option<Basis> {
+fn eigenpairs(guess: Mat, block: &Scaled) -> Option<Eigenpairs> {
     let (n, d) = (guess.rows(), &block.balancing[0]);
     let mut vectors = guess.is_finite().then_some(guess)?;
     if !d.is_empty() {
@@ -124,17 +130,17 @@ fn basis(guess: Mat, block: &Scaled) -> Option<Basis> {
             (0..n).for_each(|i| vectors.set(i, k, scale_complex(vectors.get(i, k), -d[i] - size)));
         }
     }
-    let complex = Basis::new(vec![c64::ZERO; n], vectors, Pairing::none(n))?;
+    let complex = Eigenpairs::new(vec![c64::ZERO; n], vectors, Pairing::none(n))?;
     if !block.problem.is_real() {
         return Some(complex);
     }
-    let Basis {
+    let Eigenpairs {
         values,
         mut vectors,
         ..
     } = complex;
     let pairing = pair_up(&mut vectors)?;
-    Basis::new(values, pairing.real_vectors(vectors), pairing)
+    Eigenpairs::new(values, pairing.real_vectors(vectors), pairing)
 }
 
 /// Turns each unit vector so that its imaginary part is least, and finds its conjugate.

@@ -10,19 +10,31 @@ pub use rungs::{Rough, diagonalised};
 
 use crate::Route;
 use crate::reduce::{Operator, Scaled, normalised};
-use nj_certify::{Basis, Block, Change, Problem};
-use nj_dense::float::{pow2, scale_complex};
-use nj_dense::{Exec, Long, Mat, Pairing, c64, invert, multiply};
+use nj_certify::{Basis, Block, Problem};
+use nj_dense::float::{exponent, pow2};
+use nj_dense::{Exec, Long, Mag, Mat, Pairing, Wide, c64, invert, multiply};
 use std::rc::Rc;
+
+/// All precisions are chosen for columns of a length near one. A basis that is orthonormal in B may
+/// have columns up to this long; otherwise it is scaled, and refined as any other.
+const LONGEST_COLUMN: f64 = pow2(8);
 
 /// A basis to refine.
 pub struct Start {
     pub basis: Basis,
     pub route: Route,
     /// About the size of each residual, if they are far below those of double precision.
-    pub residuals: Option<Vec<f64>>,
-    /// For the columns of blocks: the eigenvalues of a nearby matrix, and their conjugate pairs.
-    pub estimates: (Vec<c64>, Pairing),
+    pub residuals: Vec<Mag>,
+    pub estimates: Estimates,
+    /// Whether the basis of a Hermitian problem is orthonormal, in B for a pencil.
+    pub is_unitary: bool,
+}
+
+/// For the columns of blocks: the eigenvalues of a nearby matrix, and their conjugate pairs.
+#[derive(Default)]
+pub struct Estimates {
+    pub values: Vec<Long>,
+    pub pairing: Pairing,
 }
 
 /// The cheapest basis that suits the block. `operator` is what the reduction of a pencil found.
@@ -32,8 +44,10 @@ pub fn start(block: &Scaled, operator: Option<Operator>, budget: u64, exec: &Exe
         None if problem.b.is_some() => undivided(problem, exec),
         None => {
             let rough = Rough::of(problem.a.hi(), block.is_hermitian, exec);
-            banded::in_many_words(block, &rough, budget, exec)
-                .unwrap_or_else(|| Start::new(rough, 0))
+            banded::in_many_words(block, &rough, budget, exec).unwrap_or_else(|| Start {
+                is_unitary: block.is_hermitian,
+                ..Start::new(rough, 0)
+            })
         }
         Some(Operator::Inverse(inverse)) => {
             let (operator, e) = normalised(inverse.times(problem.a.hi(), exec).into());
@@ -49,11 +63,30 @@ pub fn start(block: &Scaled, operator: Option<Operator>, budget: u64, exec: &Exe
             );
             let (operator, e) = normalised(hermitian_part(&congruent).into());
             let mut rough = Rough::of(operator.hi(), true, exec);
-            rough.basis.vectors = x.times(&rough.basis.vectors, exec);
+            rough.pairs.vectors = x.times(&rough.pairs.vectors, exec);
             rough.inverse = multiply(rough.inverse.view(), x.view().adjoint(), exec);
-            Start::new(rough, e)
+            let is_unitary = !shorten(&mut rough);
+            Start {
+                is_unitary,
+                ..Start::new(rough, e)
+            }
         }
     }
+}
+
+/// Scales all columns to a length near one, if any is too long.
+fn shorten(rough: &mut Rough) -> bool {
+    let lengths = rough.pairs.vectors.column_norms();
+    if lengths.iter().all(|&length| length <= LONGEST_COLUMN) {
+        return false;
+    }
+    let mut rows = rough.inverse.view().transpose().to_mat();
+    for (k, length) in lengths.into_iter().enumerate() {
+        rough.pairs.vectors.scale_column(k, pow2(-exponent(length)));
+        rows.scale_column(k, pow2(exponent(length)));
+    }
+    rough.inverse = rows.view().transpose().to_mat();
+    true
 }
 
 /// The basis that always exists: the identity, with all eigenvalues in one disc.
@@ -82,50 +115,52 @@ pub fn hermitian_part(a: &Mat) -> Mat {
 
 impl Start {
     /// From a rough basis of the problem's operator over 2ᵉ.
-    pub fn new(rough: Rough, e: i32) -> Self {
-        let Rough {
-            basis,
+    pub fn new(
+        Rough {
+            pairs,
             inverse,
             route,
             clusters,
             estimates,
-        } = rough;
-        let mut values: Vec<Long> = basis
-            .values
-            .iter()
-            .map(|&z| scale_complex(z, e).into())
-            .collect();
+        }: Rough,
+        e: i32,
+    ) -> Self {
+        let scaled = |z: &c64| Long::from(*z).scaled(e);
+        let mut values = Vec::from_iter(pairs.values.iter().map(scaled));
+        let estimates = Estimates {
+            values: if clusters.is_empty() {
+                Vec::new()
+            } else {
+                values.clone()
+            },
+            pairing: estimates,
+        };
         let mut blocks = Vec::new();
         for cluster in clusters {
-            let mut coupling = cluster.coupling.into();
-            crate::reduce::scale_entries(&mut coupling, |_, _| e);
+            let mut coupling = Wide::from(cluster.coupling);
+            coupling.scale(|_, _| e);
             cluster
                 .columns
                 .iter()
-                .for_each(|&k| values[k] = scale_complex(cluster.centre, e).into());
+                .for_each(|&k| values[k] = scaled(&cluster.centre));
             blocks.push(Rc::new(Block {
                 powers: first_powers(cluster.columns.len(), values.len()),
                 columns: cluster.columns,
                 coupling,
             }));
         }
-        let estimated = if blocks.is_empty() {
-            Vec::new()
-        } else {
-            basis.values.iter().map(|&z| scale_complex(z, e)).collect()
-        };
-        let change = Change {
-            columns: Vec::new(),
-            vectors: basis.vectors.into(),
+        let basis = Basis::new(
+            [pairs.vectors.into(), inverse.into()],
             values,
-            pairing: basis.pairing,
+            pairs.pairing,
             blocks,
-        };
+        );
         Self {
-            basis: Basis::new(change, inverse.into()),
+            basis,
             route,
-            residuals: None,
-            estimates: (estimated, estimates),
+            residuals: Vec::new(),
+            estimates,
+            is_unitary: false,
         }
     }
 }

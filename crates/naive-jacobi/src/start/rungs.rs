@@ -4,7 +4,7 @@ use super::clusters::{self, Cluster};
 use crate::Route;
 use nj_dense::float::pow2;
 use nj_dense::{Exec, Mat, Pairing, Path, invert};
-use nj_schur::{Basis, HessenbergForm, Precision, SchurForm};
+use nj_schur::{Eigenpairs, HessenbergForm, Precision, SchurForm};
 
 /// With a worse condition number than this, some eigenvalues may be too sensitive to tell apart.
 const TRUSTED: f64 = pow2(22);
@@ -13,7 +13,7 @@ const PERTURBATION_GROWTH: f64 = 64.0;
 
 /// An approximate basis with an approximate inverse.
 pub struct Rough {
-    pub basis: Basis,
+    pub pairs: Eigenpairs,
     pub inverse: Mat,
     pub route: Route,
     /// Columns that span an invariant subspace, and are no eigenvectors.
@@ -24,14 +24,14 @@ pub struct Rough {
 
 impl Rough {
     /// `None` if the basis is singular or has a larger condition number than `limit`.
-    pub fn new(basis: Basis, route: Route, limit: f64, exec: &Exec) -> Option<Self> {
-        let inverse = invert(basis.vectors.clone(), exec)?;
-        (inverse.norm() <= limit).then(|| Self::with_inverse(basis, inverse, route))
+    pub fn new(pairs: Eigenpairs, route: Route, limit: f64, exec: &Exec) -> Option<Self> {
+        let inverse = invert(pairs.vectors.clone(), exec)?;
+        (inverse.norm() <= limit).then(|| Self::with_inverse(pairs, inverse, route))
     }
 
-    pub fn with_inverse(basis: Basis, inverse: Mat, route: Route) -> Self {
+    pub fn with_inverse(pairs: Eigenpairs, inverse: Mat, route: Route) -> Self {
         Self {
-            basis,
+            pairs,
             inverse,
             route,
             clusters: Vec::new(),
@@ -53,29 +53,29 @@ impl Rough {
 }
 
 /// A basis by a way that needs no Schur form; or else that form, unless QR fails.
-#[expect(clippy::result_large_err, reason = "the basis is as large")]
+#[expect(clippy::result_large_err, reason = "the eigenpairs are as large")]
 fn quickly(
     a: &Mat,
     is_hermitian: bool,
     limit: f64,
     exec: &Exec,
 ) -> Result<Rough, Option<SchurForm>> {
-    if is_hermitian && let Some(basis) = nj_schur::hermitian(a, exec) {
+    if is_hermitian && let Some(pairs) = nj_schur::hermitian(a, exec) {
         exec.reach(Path::HermitianStart);
-        let inverse = basis.vectors.view().adjoint().to_mat();
-        return Ok(Rough::with_inverse(basis, inverse, Route::Double));
+        let inverse = pairs.vectors.view().adjoint().to_mat();
+        return Ok(Rough::with_inverse(pairs, inverse, Route::Double));
     }
     if a.rows() < exec.tuning.determinant_order {
         return Err(SchurForm::of(a, exec));
     }
     let form = HessenbergForm::mixed(a, exec);
-    let found = nj_schur::by_determinants(&form, exec).and_then(|(basis, precision)| {
+    let found = nj_schur::by_determinants(&form, exec).and_then(|(pairs, precision)| {
         let route = if precision == Precision::Single {
             Route::Single
         } else {
             Route::Double
         };
-        Rough::new(basis, route, limit.min(TRUSTED), exec)
+        Rough::new(pairs, route, limit.min(TRUSTED), exec)
     });
     found.ok_or_else(|| SchurForm::from_hessenberg(form, exec))
 }
@@ -140,7 +140,7 @@ fn by_lapack(a: &Mat, limit: f64, exec: &Exec) -> Option<Rough> {
         pairing.real_vectors(vectors)
     };
     Rough::new(
-        Basis::new(values, vectors, pairing)?,
+        Eigenpairs::new(values, vectors, pairing)?,
         Route::Double,
         limit,
         exec,

@@ -5,4 +5,4 @@ mod shears;
 mod zeros;
 
 pub use shears::{Dependence, dependences, shear};
-pub use zeros::proven_zeros;
+pub use zeros::Zeros;

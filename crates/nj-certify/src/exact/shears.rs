@@ -61,6 +61,9 @@ pub fn dependences(a: &Wide, prime: Prime, exec: &Exec) -> (Vec<Dependence>, usi
 
 impl Dependence {
     fn holds_in(&self, a: &Wide) -> bool {
+        if !a.is_plain() {
+            return false;
+        }
         let mut sum = a.select_columns(&[self.column]);
         let terms = self.terms.iter();
         { terms }.all(|&(j, factor)| {

@@ -1,9 +1,11 @@
 //! Three ways to prove that a matrix has zero as an eigenvalue so many times.
 
 use super::{dependences, pattern};
+use crate::discs::Disc;
+use crate::enclosure::Enclosure;
 use nj_dense::float::exponent;
 use nj_dense::modular::{Echelon, Polynomial, Prime, fingerprint};
-use nj_dense::{Exec, Path, Wide};
+use nj_dense::{Exec, Long, Mag, Path, Wide};
 
 /// The proof by primes may cost this many eliminations of the matrix, or of one of [`FREE_ORDER`].
 const ELIMINATIONS: f64 = 8.0;
@@ -13,8 +15,25 @@ const POLYNOMIAL_COST: f64 = 6.0;
 /// Finding a prime and its residues costs about as much as an elimination of this order.
 const LEAST_ORDER: f64 = 40.0;
 
+/// The proof that zero is an eigenvalue of a matrix so many times, or more.
+#[derive(Clone, Copy)]
+pub struct Zeros(usize);
+
+impl Zeros {
+    /// The proof for so many, if one of the ways finds it.
+    pub fn of(a: &Wide, count: usize, exec: &Exec) -> Option<Self> {
+        (a.is_plain() && proven_zeros(a, count, exec) >= count).then_some(Self(count))
+    }
+
+    /// The exact value of the eigenvalues in a disc of that matrix, if they are those zeros.
+    pub fn enclose(self, disc: &Disc) -> Option<Enclosure> {
+        let holds_them = disc.members.len() <= self.0 && disc.enclosure().may_be(&Long::ZERO);
+        holds_them.then(|| Enclosure::new(Long::ZERO, Mag::ZERO))
+    }
+}
+
 /// A number of eigenvalues of A that are proven to be zero. It stops at those `expected`.
-pub fn proven_zeros(a: &Wide, expected: usize, exec: &Exec) -> usize {
+fn proven_zeros(a: &Wide, expected: usize, exec: &Exec) -> usize {
     let (mut proven, seed) = (pattern::forced_zeros(a, exec), fingerprint([a]));
     let mut proof = Path::ZerosByPattern;
     let mut nullity = 0;
@@ -88,9 +107,9 @@ fn hadamard_bits(a: &Wide) -> f64 {
         .zip(a.row_norms())
         .filter(|(unit, _)| **unit != i32::MAX);
     let coarsest = used.clone().map(|(&unit, _)| unit).max().unwrap_or(0);
-    let row = |(&unit, norm): (&i32, f64)| {
+    let row = |(&unit, norm): (&i32, Mag)| {
         // log₂(2ᵗ + ‖row‖), with room for a norm that is subnormal and so inexact.
-        let level = (norm.next_up() * 1.001).log2();
+        let level = ((norm + 5e-324) * 1.001).log2();
         let (high, low) = (level.max(coarsest.into()), level.min(coarsest.into()));
         high + (1.0 + (low - high).exp2()).log2() - f64::from(unit)
     };

@@ -12,8 +12,6 @@
 
 mod block;
 mod coordinates;
-mod factor;
-mod operator;
 mod step;
 mod substitution;
 mod system;

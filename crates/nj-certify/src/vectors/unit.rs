@@ -15,16 +15,7 @@ const TWO_WORD_ROUNDING: [f64; 2] = [pow2(-100), pow2(-105)];
 /// Scaling keeps a bound for vectors of such lengths, whose low words lose nothing that counts.
 const SAFE_LENGTHS: Range<f64> = pow2(-900)..pow2(900);
 
-/// The numbers to which a result is rounded.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    /// Single precision, held in doubles.
-    Single,
-    /// One word.
-    Double,
-    /// Two words.
-    DoubleDouble,
-}
+use crate::Format;
 
 /// Vectors, each with a bound on its distance from a true unit eigenvector at the best phase.
 ///

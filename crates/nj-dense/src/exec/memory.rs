@@ -4,32 +4,8 @@
 //! unwinds to the entry point, with no message and no panic hook.
 
 use super::{Exec, Halt};
-use std::hint::black_box;
+use crate::memory::{HEADROOM, LARGE, Refused, is_available};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-
-/// Lists and other small blocks abort when they are refused, so this much must stay free for them.
-const HEADROOM: usize = 4 << 20;
-/// Smaller requests live on the headroom.
-const LARGE: usize = HEADROOM / 16;
-
-struct Refused(usize);
-
-fn is_available(bytes: usize) -> bool {
-    let mut probe = Vec::<u8>::new();
-    let is_granted = probe.try_reserve_exact(bytes).is_ok();
-    // The compiler may take an unused allocation to succeed.
-    black_box(probe);
-    is_granted
-}
-
-/// `len` zeros, which the system need not touch until they are used.
-pub fn allocate<T: bytemuck::Zeroable>(len: usize) -> Vec<T> {
-    let bytes = len.saturating_mul(size_of::<T>());
-    bytemuck::allocation::try_zeroed_vec(len)
-        .ok()
-        .filter(|_| bytes < LARGE || is_available(HEADROOM))
-        .unwrap_or_else(|| resume_unwind(Box::new(Refused(bytes.saturating_add(HEADROOM)))))
-}
 
 impl Exec {
     /// An error unless the system would grant this many more bytes.

@@ -7,7 +7,6 @@ mod threads;
 mod tuning;
 
 pub use float_mode::{CallersMode, in_standard_mode};
-pub use memory::allocate;
 pub use tuning::{Path, Paths, Tuning};
 
 use pulp::Arch;
@@ -42,7 +41,7 @@ pub struct Exec {
     watcher: Option<Box<dyn Fn(u64) -> bool>>,
     next_watch: Cell<u64>,
     /// Room for the packed panels of a product.
-    pub(crate) scratch: RefCell<crate::gemm::Scratch>,
+    pub(crate) scratch: RefCell<crate::pool::Scratch>,
 }
 
 impl Default for Exec {
@@ -170,7 +169,7 @@ mod tests {
     use super::*;
     use crate::{Mat, wide};
 
-    fn product_errors(exec: &Exec) -> Vec<f64> {
+    fn product_errors(exec: &Exec) -> Vec<crate::Mag> {
         let a = Mat::identity(40, false).into();
         wide::product(&a, &a, 70.0, exec).errors
     }
@@ -179,7 +178,7 @@ mod tests {
     fn work_beyond_a_limit_is_given_up_and_claims_no_accuracy() {
         let exec = Exec::default();
         let cut_short = exec.within(100, || {
-            assert!(product_errors(&exec).iter().all(|e| e.is_infinite()));
+            assert!(product_errors(&exec).iter().all(|e| !e.is_finite()));
             Ok(())
         });
         assert_eq!(cut_short, Ok(None));
@@ -189,7 +188,7 @@ mod tests {
     #[test]
     fn a_watcher_cancels_inside_a_product() {
         let exec = Exec::new(1, Tuning::lowered()).watched_by(|_| true);
-        assert!(product_errors(&exec).iter().all(|e| e.is_infinite()));
+        assert!(product_errors(&exec).iter().all(|e| !e.is_finite()));
         assert_eq!(exec.within(u64::MAX, || Ok(())), Err(Halt::Cancelled));
     }
 }

@@ -150,6 +150,8 @@ paths! {
     SingleProduct,
     /// A product of slices, in more than one panel.
     SlicedPanels,
+    /// A product of digits, beyond the range of doubles.
+    DigitProduct,
     /// Elimination by matrix products.
     BlockedElimination,
     /// The reduction to Hessenberg form, in more than one panel.

@@ -1,7 +1,8 @@
 //! The loops of the product on one thread.
 
 use super::pack::{self, Support};
-use super::{DEPTH, Scratch, Update};
+use super::{DEPTH, Update};
+use crate::pool::Scratch;
 use crate::simd::{Entries, Lanes, Simd, prefetch};
 use crate::{Mat, MatMut, MatRef, Real};
 

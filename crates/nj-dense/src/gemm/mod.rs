@@ -7,33 +7,10 @@ mod kernel;
 mod pack;
 
 use crate::float::{UNIT, exponent, pow2};
-use crate::{Exec, Mat, MatMut, MatRef, Path, Real, pool, with_simd};
+use crate::{Exec, Mat, MatMut, MatRef, Path, Real, with_simd};
 
 /// The number of terms summed in registers before the sum is added to the result.
 const DEPTH: usize = 128;
-
-/// Room for packed panels, which goes back to the pool.
-#[derive(Default)]
-pub struct Scratch(Vec<f64>);
-
-impl Scratch {
-    /// `len` aligned numbers of any value.
-    fn aligned<T: Real>(&mut self, len: usize) -> &mut [T] {
-        let padding = Mat::<T>::PADDING;
-        if self.0.len() < len + padding {
-            *self = Self(pool::take_used((len + padding).next_power_of_two()));
-        }
-        let all: &mut [T] = bytemuck::cast_slice_mut(&mut self.0);
-        let start = all.as_ptr().align_offset(padding * size_of::<T>());
-        &mut all[start.min(padding)..][..len]
-    }
-}
-
-impl Drop for Scratch {
-    fn drop(&mut self) {
-        pool::give(std::mem::take(&mut self.0));
-    }
-}
 
 /// What [`gemm`] does with the product.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! Primes so small that doubles add up products of residues exactly.
 
-use crate::float::exponent;
-use crate::{Long, Mat, Wide, c64, with_simd};
+use crate::float::split;
+use crate::{Dyadic, Long, Mat, Wide, with_simd};
 
 /// The primes are 1 modulo 4, and between 2 to this power and twice that. There are about 70,000.
 const BITS: u32 = 21;
@@ -133,12 +133,11 @@ impl Prime {
 
     /// The residue of a number.
     pub fn residue(self, z: &Long) -> f64 {
-        let part = |x: f64| {
-            let (integer, e) = split(x);
-            self.times(self.reduce(integer), self.power_of_two(e))
-        };
-        let word = |z: c64| part(z.re) + self.times(self.unit, part(z.im));
-        self.reduce(z.words().map(word).sum())
+        let [re, im] = z.parts().map(|Dyadic { integer, exponent }| {
+            let rest = i64::try_from(integer % self.p as i64).unwrap_or(0);
+            self.times(self.reduce(rest as f64), self.power_of_two(exponent))
+        });
+        self.reduce(re + self.unit * im)
     }
 
     /// The residues of a matrix.
@@ -147,9 +146,12 @@ impl Prime {
         let mut residues = Mat::zeros(rows, cols, false);
         // The residues of the powers of two, as they are needed.
         let mut powers = [0.0; 2048];
-        with_simd!(|_simd| for j in 0..cols {
-            for (re, im) in a.words().iter().map(|word| word.planes(j)) {
-                for (plane, unit) in [(re, 1.0), (im, self.unit)] {
+        for (part, e) in a.parts() {
+            let scale = self.power_of_two(e);
+            let units = [scale, self.times(scale, self.unit)];
+            with_simd!(|_simd| for j in 0..cols {
+                let (re, im) = part.planes(j);
+                for (plane, unit) in [re, im].into_iter().zip(units) {
                     for (to, &x) in residues.column_mut(j).iter_mut().zip(plane) {
                         if x != 0.0 {
                             let (integer, e) = split(x);
@@ -161,23 +163,17 @@ impl Prime {
                         }
                     }
                 }
-            }
-        });
-        self.reduce_all(residues.storage_mut());
+            });
+            self.reduce_all(residues.storage_mut());
+        }
         residues
     }
-}
-
-/// The integer m, below 2⁵³, and the e with x = m·2ᵉ.
-#[inline(always)]
-fn split(x: f64) -> (f64, i32) {
-    let e = (exponent(x) - 52).max(LEAST_EXPONENT);
-    (crate::float::scale(x, -e), e)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::c64;
 
     #[test]
     fn residues_respect_sums_and_products_over_the_whole_range() {

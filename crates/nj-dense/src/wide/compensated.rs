@@ -35,7 +35,7 @@ pub fn compensated_residual(
     values: &[c64],
     pairing: &Pairing,
     exec: &Exec,
-) -> Bounded {
+) -> Bounded<f64> {
     let (n, planes) = (a.rows(), 1 + usize::from(a.is_complex()));
     let longest_row = a.row_norms().into_iter().fold(0.0, worst);
     let mut offsets = v.column_norms();
@@ -69,7 +69,7 @@ pub fn compensated_bits(terms: usize) -> f64 {
 
 /// AB in two words. Entry (i, j) is within max(1, ‖row i of A‖)·`errors[j]` of the truth, but for
 /// underflow. `row_norms` are those of A.
-pub fn compensated_product(a: &Mat, row_norms: &[f64], b: &Mat, exec: &Exec) -> Bounded {
+pub fn compensated_product(a: &Mat, row_norms: &[f64], b: &Mat, exec: &Exec) -> Bounded<f64> {
     if a.is_complex() && !b.is_complex() {
         return compensated_product(a, row_norms, &b.clone().into_complex(), exec);
     }

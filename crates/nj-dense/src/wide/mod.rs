@@ -1,36 +1,47 @@
-//! Matrices in as many words as a problem needs, and their products.
+//! Matrices whose entries have any length and exponent, and their products.
 
 mod compensated;
+mod digits;
 mod product;
+mod sliced;
 mod slices;
 mod sparse;
+mod tail;
+mod words;
 
 pub use compensated::compensated_residual;
-pub use product::{Bounded, depth, product, residual, single_product, single_product_error};
-pub use sparse::{Combination, MOST_WORDS, Sparse, Term};
+pub use product::{Bounded, Factor, MOST_BITS, PLAIN, by_depth, long_work, product};
+pub use sliced::residual;
+pub use sparse::{Combination, Sparse, Term};
 
-use crate::simd::{Lanes, Simd};
-use crate::{Exec, Mat, c64, with_simd};
+use crate::float::pow2;
+use crate::{Exec, Mag, Mat, c64};
+use digits::{PLACING_WORK, PLANE_OVERHEAD, Plane};
 use std::borrow::Cow;
 use std::ops::Range;
 
-/// What one error-free addition of entries costs, in multiply-adds of a matrix product.
-const TWO_SUM_WORK: usize = 8;
+/// The bits that each word can be counted on to hold.
+pub const ONE_WORD: f64 = 52.0;
 
 /// The words that hold this many bits.
 pub fn words_for(bits: f64) -> usize {
-    ((bits / 52.0).ceil() as usize).clamp(1, MOST_WORDS)
+    ((bits / ONE_WORD).ceil() as usize).max(1)
 }
 
-/// The exact sum of one or more matrices, its words, of which the first is the largest.
+/// The exact sum of one or more matrices of doubles, its words, and of a tail.
+///
+/// The first word holds each entry to double precision. The tail is empty unless an entry has bits
+/// beyond the range of doubles. An entry with a tail may have no more than its leading word, or none.
 #[derive(Clone, Debug)]
 pub struct Wide {
     words: Vec<Mat>,
+    /// Highest first.
+    tail: Vec<Plane>,
 }
 
 impl From<Mat> for Wide {
     fn from(word: Mat) -> Self {
-        Self { words: vec![word] }
+        Self::from_words(vec![word])
     }
 }
 
@@ -38,10 +49,13 @@ impl Wide {
     /// The sum of these words, of which there must be one at least.
     pub fn from_words(words: Vec<Mat>) -> Self {
         assert!(!words.is_empty());
-        Self { words }
+        Self {
+            words,
+            tail: Vec::new(),
+        }
     }
 
-    /// The leading word.
+    /// The leading word, in which an entry beyond the range of doubles is zero.
     pub fn hi(&self) -> &Mat {
         &self.words[0]
     }
@@ -51,33 +65,138 @@ impl Wide {
         self.words.swap_remove(0)
     }
 
-    /// All words.
+    /// The words, which are all of it if it [`is_plain`](Self::is_plain).
     pub fn words(&self) -> &[Mat] {
         &self.words
     }
 
-    /// The same linear map of every word.
+    /// The words, for changes that need not keep the first the largest.
+    pub fn words_mut(&mut self) -> &mut [Mat] {
+        &mut self.words
+    }
+
+    /// Whether it has no tail.
+    pub fn is_plain(&self) -> bool {
+        self.tail.is_empty()
+    }
+
+    /// Whether the leading word is all of it.
+    pub fn is_double(&self) -> bool {
+        self.words.len() == 1 && self.is_plain()
+    }
+
+    /// The matrices whose sum it is, each with its power of two.
+    pub fn parts(&self) -> impl Iterator<Item = (&Mat, i32)> {
+        let words = self.words.iter().map(|word| (word, 0));
+        words.chain(self.tail.iter().map(|(plane, e)| (plane, *e)))
+    }
+
+    /// Changes each of those matrices in the same linear way.
+    pub fn edit(&mut self, edit: impl FnMut(&mut Mat)) {
+        let tail = self.tail.iter_mut().map(|plane| &mut plane.0);
+        self.words.iter_mut().chain(tail).for_each(edit);
+    }
+
+    /// The same linear map of each.
+    #[must_use]
     pub fn map(&self, map: impl Fn(&Mat) -> Mat) -> Self {
+        let tail = self
+            .tail
+            .iter()
+            .map(|(plane, e)| (map(plane), *e))
+            .collect();
         Self {
             words: self.words.iter().map(map).collect(),
+            tail,
         }
     }
 
-    /// A copy of these columns, without trailing words that are zero there.
+    /// As [`map`](Self::map), without a copy.
+    #[must_use]
+    pub fn into_map(self, map: impl Fn(Mat) -> Mat) -> Self {
+        let tail = self
+            .tail
+            .into_iter()
+            .map(|(plane, e)| (map(plane), e))
+            .collect();
+        Self {
+            words: self.words.into_iter().map(map).collect(),
+            tail,
+        }
+    }
+
+    /// Overwrites some entries with those of `part`, by a function that does so for one word.
+    pub fn assign(&mut self, part: &Self, write: impl Fn(&mut Mat, &Mat)) {
+        self.widen(part.words.len());
+        for (_, e) in &part.tail {
+            if let Err(place) = self.tail.binary_search_by(|own| e.cmp(&own.1)) {
+                self.tail.insert(place, (self.words[0].zeros_like(), *e));
+            }
+        }
+        let zero = std::cell::LazyCell::new(|| part.hi().zeros_like());
+        for (w, word) in self.words.iter_mut().enumerate() {
+            write(word, part.words.get(w).unwrap_or_else(|| &zero));
+        }
+        for (plane, e) in &mut self.tail {
+            let place = part.tail.binary_search_by(|other| (*e).cmp(&other.1));
+            write(
+                plane,
+                place.map_or_else(|_| &*zero, |place| &part.tail[place].0),
+            );
+        }
+        self.tail.retain(|(plane, _)| plane.largest_entry() != 0.0);
+    }
+
+    /// Overwrites these columns, which must be ascending.
+    pub fn assign_columns(&mut self, columns: &[usize], part: Self) {
+        if columns.len() == self.hi().cols() {
+            *self = part;
+        } else {
+            self.assign(&part, |to, from| to.assign_columns(columns, from));
+        }
+    }
+
+    /// Overwrites the entries in these rows and columns.
+    pub fn assign_at(&mut self, [rows, columns]: [&[usize]; 2], part: &Self) {
+        self.assign(part, |to, from| {
+            for (c, &column) in columns.iter().enumerate() {
+                rows.iter()
+                    .enumerate()
+                    .for_each(|(i, &row)| to.set(row, column, from.get(i, c)));
+            }
+        });
+    }
+
+    /// Overwrites a block: these rows, from this column on.
+    pub fn assign_block(&mut self, rows: Range<usize>, first: usize, part: &Self) {
+        let cols = first..first + part.hi().cols();
+        self.assign(part, |to, from| {
+            to.view_mut()
+                .block(rows.clone(), cols.clone())
+                .assign(from.view())
+        });
+    }
+
+    /// A copy of these columns, without the words that are zero there.
+    #[must_use]
     pub fn select_columns(&self, columns: &[usize]) -> Self {
-        let is_used = |word: &Mat| {
+        let is_used = |mat: &Mat| {
             columns
                 .iter()
-                .any(|&j| word.column(j).iter().any(|&x| x != 0.0))
+                .any(|&j| mat.column(j).iter().any(|&x| x != 0.0))
         };
         let used = 1 + self.words[1..]
             .iter()
             .rposition(is_used)
             .map_or(0, |last| last + 1);
+        let tail = self.tail.iter().filter(|plane| is_used(&plane.0));
         Self {
             words: self.words[..used]
                 .iter()
                 .map(|word| word.select_columns(columns))
+                .collect(),
+            tail: tail
+                .map(|(plane, e)| (plane.select_columns(columns), *e))
                 .collect(),
         }
     }
@@ -91,83 +210,16 @@ impl Wide {
         }
     }
 
-    /// A bound on the norm of each column.
-    pub fn column_norms(&self) -> Vec<f64> {
-        self.norms_from(0, Mat::column_norms)
+    /// A copy of this block.
+    #[must_use]
+    pub fn block(&self, rows: Range<usize>, cols: Range<usize>) -> Self {
+        self.map(|word| word.view().block(rows.clone(), cols.clone()).to_mat())
     }
 
-    /// A bound on the norm of each row.
-    pub fn row_norms(&self) -> Vec<f64> {
-        self.norms_from(0, Mat::row_norms)
-    }
-
-    /// A real matrix that bounds the modulus of each entry, but for the rounding of its own sums.
-    pub fn into_magnitudes(self) -> Mat {
-        let mut sum = Mat::zeros(self.hi().rows(), self.hi().cols(), false);
-        for word in &self.words {
-            for j in 0..word.cols() {
-                for plane in word.column(j).chunks_exact(word.height()) {
-                    sum.column_mut(j)
-                        .iter_mut()
-                        .zip(plane)
-                        .for_each(|(sum, x)| *sum += x.abs());
-                }
-            }
-        }
-        sum
-    }
-
-    /// Subtracts one in row `rows[j]` of each column j. It is exact for entries near one.
-    pub fn subtract_ones(&mut self, rows: &[usize]) {
-        rows.iter()
-            .enumerate()
-            .for_each(|(j, &i)| self.words[0].add_to(i, j, -c64::ONE));
-    }
-
-    /// Overwrites these columns, which must be ascending.
-    pub fn assign_columns(&mut self, columns: &[usize], part: Self) {
-        if columns.len() == self.hi().cols() {
-            *self = part;
-            return;
-        }
-        self.widen(part.words.len());
-        for (w, word) in self.words.iter_mut().enumerate() {
-            match part.words.get(w) {
-                Some(from) => word.assign_columns(columns, from),
-                None => columns.iter().for_each(|&j| word.column_mut(j).fill(0.0)),
-            }
-        }
-    }
-
-    /// Multiplies a column by a power of two.
-    pub fn scale_column(&mut self, j: usize, power: f64) {
-        self.words
-            .iter_mut()
-            .for_each(|word| word.scale_column(j, power));
-    }
-
-    /// Adds `other`, rounding the sum to `words` words.
-    pub fn add(&mut self, other: &Self, words: usize, exec: &Exec) {
-        self.widen(words);
-        other
-            .words
-            .iter()
-            .for_each(|term| self.accumulate(term, exec));
-        self.normalise(exec);
-        self.truncate(words);
-    }
-
-    /// Adds `other` exactly, in as many words as both have.
-    pub fn add_exactly(&mut self, other: Self, exec: &Exec) {
-        self.words.extend(other.words);
-        self.normalise(exec);
-    }
-
-    /// Keeps the leading `words` words, and gives a bound on the norm of what each column loses.
-    pub fn round(&mut self, words: usize) -> Vec<f64> {
-        let lost = self.norms_from(words, Mat::column_norms);
-        self.truncate(words);
-        lost
+    /// The transpose.
+    #[must_use]
+    pub fn transpose(&self) -> Self {
+        self.map(|word| word.view().transpose().to_mat())
     }
 
     /// The conjugate transpose.
@@ -176,28 +228,158 @@ impl Wide {
         self.map(|word| word.view().adjoint().to_mat())
     }
 
-    /// A copy of this block.
-    #[must_use]
-    pub fn block(&self, rows: Range<usize>, cols: Range<usize>) -> Self {
-        self.map(|word| word.view().block(rows.clone(), cols.clone()).to_mat())
+    /// Multiplies a column by a power of two, with either sign, that keeps its words in range.
+    pub fn scale_column(&mut self, j: usize, power: f64) {
+        self.edit(|word| word.scale_column(j, power));
     }
 
-    /// Overwrites a block that is zero: these rows, from this column on.
-    pub fn assign_block(&mut self, rows: Range<usize>, first: usize, part: &Self) {
-        self.widen(part.words.len());
-        for (to, from) in self.words.iter_mut().zip(&part.words) {
-            to.view_mut()
-                .block(rows.clone(), first..first + from.cols())
-                .assign(from.view());
+    /// A bound on the norm of each column, within a small factor of it.
+    pub fn column_norms(&self) -> Vec<Mag> {
+        self.norms_from(0, Mat::column_norms)
+    }
+
+    /// The same for each row.
+    pub fn row_norms(&self) -> Vec<Mag> {
+        self.norms_from(0, Mat::row_norms)
+    }
+
+    /// The same for the Frobenius norm.
+    pub fn norm(&self) -> Mag {
+        self.parts().map(|(part, e)| Mag::new(part.norm(), e)).sum()
+    }
+
+    /// The same for all but the first so many words.
+    pub fn norm_beyond(&self, words: usize) -> Mag {
+        let rest = self.parts().skip(words.min(self.words.len()));
+        rest.map(|(part, e)| Mag::new(part.norm(), e)).sum()
+    }
+
+    /// The summed norms of all but the `first` so many words; if that is nothing, a zero for each column.
+    fn norms_from(&self, first: usize, norms: impl Fn(&Mat) -> Vec<f64>) -> Vec<Mag> {
+        let mut rest = self.parts().skip(first.min(self.words.len()));
+        let Some((part, e)) = rest.next() else {
+            return vec![Mag::ZERO; self.hi().cols()];
+        };
+        let mut sums = Vec::from_iter(norms(part).into_iter().map(|norm| Mag::new(norm, e)));
+        for (part, e) in rest {
+            sums.iter_mut()
+                .zip(norms(part))
+                .for_each(|(sum, norm)| *sum += Mag::new(norm, e));
+        }
+        sums
+    }
+
+    /// A bound on maxⱼ|xⱼ|/`weights`ⱼ for each column.
+    pub fn weighted_norms(&self, weights: &[Mag]) -> Vec<Mag> {
+        let scales = Vec::from_iter(weights.iter().map(|weight| weight.get().recip()));
+        let is_in_range = self.is_plain() && weights.iter().all(|weight| weight.unit() == 0);
+        let by_entries = |c: usize| {
+            let size = |i: usize| {
+                self.parts()
+                    .map(|(part, e)| Mag::new(part.get(i, c).l1_norm(), e))
+                    .sum::<Mag>()
+            };
+            Mag::largest(
+                weights
+                    .iter()
+                    .enumerate()
+                    .map(|(i, &weight)| size(i) / weight),
+            )
+        };
+        let mut norms = self.norms_from(0, |part| part.weighted_norms(&scales));
+        for (c, norm) in norms.iter_mut().enumerate() {
+            if !(is_in_range && *norm >= pow2(-900) && norm.is_finite()) {
+                *norm = by_entries(c);
+            }
+        }
+        norms
+    }
+
+    /// A real matrix that bounds the modulus of each entry, but for rounding and underflow.
+    pub fn into_magnitudes(self) -> Mat {
+        let mut sum = Mat::zeros(self.hi().rows(), self.hi().cols(), false);
+        for (part, e) in self.parts() {
+            for j in 0..part.cols() {
+                for plane in part.column(j).chunks_exact(part.height()) {
+                    let terms = sum.column_mut(j).iter_mut().zip(plane);
+                    terms.for_each(|(sum, x)| {
+                        *sum += crate::float::scale(x.abs(), e.clamp(-3000, 3000))
+                    });
+                }
+            }
+        }
+        sum
+    }
+
+    /// Subtracts one at these places. It is exact for entries near one.
+    pub fn subtract_ones(&mut self, places: impl IntoIterator<Item = (usize, usize)>) {
+        places
+            .into_iter()
+            .for_each(|(i, j)| self.words[0].add_to(i, j, -c64::ONE));
+    }
+
+    /// Adds `other`, and keeps so many `bits` of each column or more. One word is rounded entry by entry.
+    pub fn add(&mut self, other: &Self, bits: f64, exec: &Exec) {
+        if !self.is_plain() || !other.is_plain() {
+            self.add_exactly(other.clone(), exec);
+            return if bits > ONE_WORD {
+                self.truncate(bits)
+            } else {
+                self.words.truncate(1)
+            };
+        }
+        let words = words_for(bits).min(self.words.len() + other.words.len());
+        if words == 1 && self.words.len() == 1 && other.words.len() == 1 {
+            return self.words[0].add_scaled(1.0, other.hi());
+        }
+        self.widen(words);
+        other
+            .words
+            .iter()
+            .for_each(|term| self.accumulate(term, exec));
+        self.normalise(exec);
+        self.words.truncate(words);
+    }
+
+    /// Adds `other` exactly.
+    pub fn add_exactly(&mut self, other: Self, exec: &Exec) {
+        self.words.extend(other.words);
+        self.normalise(exec);
+        self.tail.extend(other.tail);
+        if !self.is_plain() {
+            exec.charge(self.placing_work());
+            self.scale(|_, _| 0);
         }
     }
 
-    /// The words, for changes that need not keep the first the largest.
-    pub fn words_mut(&mut self) -> &mut [Mat] {
-        &mut self.words
+    /// Keeps so many `bits` of each column or more, and gives a bound on the norm of what each loses.
+    pub fn round(&mut self, bits: f64) -> Vec<Mag> {
+        let mut lost = vec![Mag::ZERO; self.hi().cols()];
+        for word in self.words.drain(words_for(bits).min(self.words.len())..) {
+            lost.iter_mut()
+                .zip(word.column_norms())
+                .for_each(|(sum, norm)| *sum += norm);
+        }
+        if !self.is_plain() {
+            self.round_tail(bits, &mut lost);
+        }
+        lost
     }
 
-    /// Drops the trailing words that are zero.
+    /// As [`round`](Self::round), where no bound is wanted.
+    pub fn truncate(&mut self, bits: f64) {
+        self.words.truncate(words_for(bits));
+        if !self.is_plain() {
+            self.round(bits);
+        }
+    }
+
+    /// Keeps each entry to double precision, or better.
+    pub fn keep_leading_word(&mut self) {
+        self.words.truncate(1);
+    }
+
+    /// Drops the trailing words, and the planes of the tail, that are zero.
     pub fn trim(&mut self) {
         while self.words[1..]
             .last()
@@ -205,25 +387,7 @@ impl Wide {
         {
             self.words.pop();
         }
-    }
-
-    /// Keeps the leading `words` words.
-    pub fn truncate(&mut self, words: usize) {
-        self.words.truncate(words);
-    }
-
-    /// The sum of the norms of the words from `first` on; with no such word, a zero for each column.
-    fn norms_from(&self, first: usize, norms: fn(&Mat) -> Vec<f64>) -> Vec<f64> {
-        let Some(word) = self.words.get(first) else {
-            return vec![0.0; self.hi().cols()];
-        };
-        let mut sums = norms(word);
-        for word in &self.words[first + 1..] {
-            sums.iter_mut()
-                .zip(norms(word))
-                .for_each(|(sum, norm)| *sum += norm);
-        }
-        sums
+        self.tail.retain(|(plane, _)| plane.largest_entry() != 0.0);
     }
 
     /// Appends zero words until there are so many.
@@ -233,66 +397,16 @@ impl Wide {
         }
     }
 
-    /// Adds `term`, or several that stand side by side. Only the addition into the last word rounds.
-    fn accumulate(&mut self, term: &Mat, exec: &Exec) {
-        exec.charge(TWO_SUM_WORK * self.words.len() * term.storage().len());
-        let (mut carry, cols) = (vec![0.0; term.stride()], self.hi().cols());
-        with_simd!(|simd| for j in 0..term.cols() {
-            carry.copy_from_slice(term.column(j));
-            self.carry_into(simd, j % cols, &mut carry);
-        });
-    }
-
-    /// Adds `carry` to column `j`, and spoils it.
-    #[inline(always)]
-    fn carry_into<S: Simd>(&mut self, simd: S, j: usize, carry: &mut [f64]) {
-        let exact = self.words.len() - 1;
-        for word in &mut self.words[..exact] {
-            two_sum(simd, word.column_mut(j), carry);
-        }
-        self.words[exact]
-            .column_mut(j)
-            .iter_mut()
-            .zip(carry)
-            .for_each(|(x, y)| *x += *y);
-    }
-
-    /// Moves the sum into the leading words, exactly, after any amount of cancellation.
-    pub fn normalise(&mut self, exec: &Exec) {
-        let passes = self.words.len() - 1;
-        exec.charge(passes * self.distilling_work());
-        with_simd!(|simd| for j in 0..self.hi().cols() {
-            for _ in 0..passes {
-                self.distil(simd, j);
-            }
-        });
-    }
-
-    /// Gathers the sum of column j in the first word, and leaves its errors in the others.
-    #[inline(always)]
-    fn distil<S: Simd>(&mut self, simd: S, j: usize) {
-        for w in (1..self.words.len()).rev() {
-            let (higher, lower) = self.words.split_at_mut(w);
-            two_sum(simd, higher[w - 1].column_mut(j), lower[0].column_mut(j));
-        }
-    }
-
-    /// The work of that on every column.
-    fn distilling_work(&self) -> usize {
-        TWO_SUM_WORK * (self.words.len() - 1) * self.hi().storage().len()
+    /// The work of taking it apart into digits.
+    fn placing_work(&self) -> usize {
+        PLACING_WORK * self.parts().count() * (self.hi().storage().len() + PLANE_OVERHEAD)
     }
 }
 
-/// Replaces each pair of entries by their rounded sum and its error.
-#[inline(always)]
-fn two_sum<S: Simd>(simd: S, sums: &mut [f64], errors: &mut [f64]) {
-    let lanes = Lanes::<f64, S>::LEN;
-    for (x, y) in sums
-        .chunks_exact_mut(lanes)
-        .zip(errors.chunks_exact_mut(lanes))
-    {
-        let (sum, error) = Lanes::load(simd, x, 0).two_sum(Lanes::load(simd, y, 0));
-        sum.store(x, 0);
-        error.store(y, 0);
+impl std::ops::Neg for Wide {
+    type Output = Self;
+    fn neg(mut self) -> Self {
+        self.edit(|part| part.storage_mut().iter_mut().for_each(|x| *x = 0.0 - *x));
+        self
     }
 }

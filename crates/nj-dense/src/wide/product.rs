@@ -1,406 +1,311 @@
-//! Products to any precision from double-precision products of slices, with error bounds.
-//!
-//! At depth d, with Āᵢ and B̄ⱼ what is left of A and B after i and j slices,
-//! AB = Σ_{i+j<d} AᵢBⱼ + Σ_{0<j≤d} A_{d−j}B̄ⱼ + Ā_d B. The first sum is exact, and the rest is small.
+//! The product at a stated precision, which chooses its algorithm for each column.
 
-use super::Wide;
-use super::compensated::{compensated_bits, compensated_product};
-use super::slices::{ROUNDING_GROWTH, Side, bits_per_slice, cut};
-use crate::float::{UNIT, exponent, pow2, worst};
-use crate::simd::{Lanes, Simd};
-use crate::{Exec, Long, Mat, Pairing, Path, multiply, product_error, with_simd};
+use super::digits::multiply as multiply_digits;
+use super::sliced::{self, UNDERFLOW, depth};
+use super::{ONE_WORD, Wide};
+use crate::float::{UNIT, exponent, pow2};
+use crate::{Exec, Mag, Mat, Path, multiply, product_error};
+use std::borrow::Cow;
+use std::cell::OnceCell;
 
-/// Exceeds all that underflow can lose in an entry of a product.
-const UNDERFLOW: f64 = pow2(-1010);
-
-/// The second words of the factors go through plain products, which leaves them this many bits.
-const MOST_UNSLICED_BITS: f64 = 94.0;
+/// The bits to ask for where a plain product in double precision will do.
+pub const PLAIN: f64 = 30.0;
+/// Words of doubles reach no further below one, or above it.
+pub const MOST_BITS: f64 = 940.0;
+/// Entries up to this size are far from the overflow of single precision.
+const SINGLE_RANGE: f64 = pow2(40);
 
 /// A computed matrix with an error bound for each column.
-pub struct Bounded {
+pub struct Bounded<E = Mag> {
     /// The matrix.
     pub value: Wide,
     /// What the function that returns it says.
-    pub errors: Vec<f64>,
+    pub errors: Vec<E>,
 }
 
-impl Bounded {
+impl<E: From<f64> + Clone> Bounded<E> {
     /// What a halted kernel has left has no accuracy.
-    pub(super) fn new(value: Wide, mut errors: Vec<f64>, exec: &Exec) -> Self {
+    pub(super) fn new(value: Wide, mut errors: Vec<E>, exec: &Exec) -> Self {
         if exec.is_halted() {
-            errors.fill(f64::INFINITY);
+            errors.fill(f64::INFINITY.into());
         }
         Self { value, errors }
     }
 }
 
-/// The number of slices that a product of `terms` terms takes for a relative error of 2^−`bits`.
-pub fn depth(terms: usize, complex: bool, bits: f64) -> usize {
-    let missing = bits + product_error(terms, complex).log2();
-    let gain = bits_per_slice(if complex { 2 * terms } else { terms });
-    // The error is the sum of depth + 1 like terms.
-    if missing > 0.0 {
-        ((missing + (missing / gain + 2.0).log2()) / gain).ceil() as usize
-    } else {
-        0
+impl From<Bounded<f64>> for Bounded {
+    fn from(Bounded { value, errors }: Bounded<f64>) -> Self {
+        Self {
+            value,
+            errors: errors.into_iter().map(Mag::from).collect(),
+        }
     }
 }
 
-/// AB to about `bits` bits. Entry (i, j) is within max(1, ‖row i of A‖)·`errors[j]` of the truth.
+/// About the multiply-adds of a matrix product that an operation on one number of so many bits costs.
+pub fn long_work(bits: f64) -> usize {
+    (1024.0 + bits * (64.0 + bits / 16.0)) as usize
+}
+
+/// AB to about `bits` bits, and to those of a plain product at least. Entry (i, j) is within
+/// max(1, rᵢ)·`errors[j]` of the truth, with r from [`Wide::row_norms`] of A. Infinitely many bits
+/// make it exact.
 pub fn product(a: &Wide, b: &Wide, bits: f64, exec: &Exec) -> Bounded {
-    let (x, y) = (a.hi(), b.hi());
-    if a.words.len() + b.words.len() == 2 && depth(x.cols(), x.is_complex(), bits) == 0 {
-        let gamma = product_error(x.cols(), x.is_complex() && y.is_complex());
-        let mut errors = y.column_norms();
-        errors
-            .iter_mut()
-            .for_each(|error| *error = gamma * *error + UNDERFLOW);
-        return Bounded::new(x.times(y, exec).into(), errors, exec);
-    }
-    let left = Left::new(a, bits, exec);
-    by_panels(b, exec, |_, panel| {
-        let mut sum = left.times(panel, 0, exec);
-        sum.value.normalise(exec);
-        sum
-    })
+    Factor::new(Cow::Borrowed(a)).times(b, |_, _| bits.max(PLAIN), exec)
 }
 
-/// AB in single precision, with errors as those of [`product`]. `a` is A rounded, and has no row
-/// longer than 2⁴⁰.
-pub fn single_product(a: &Mat<f32>, b: &Mat, exec: &Exec) -> Bounded {
-    exec.reach(Path::SingleProduct);
-    let mut errors = b.column_norms();
-    let scales: Vec<f64> = errors
-        .iter()
-        .map(|&norm| pow2(exponent(norm).max(-1000)))
-        .collect();
-    let product = multiply(a.view(), b.cast(|j| scales[j].recip()).view(), exec);
-    let gamma = single_product_error(b.rows(), a.is_complex() && b.is_complex());
-    errors
-        .iter_mut()
-        .for_each(|error| *error = gamma * *error + UNDERFLOW);
-    Bounded::new(product.cast(|j| scales[j]).into(), errors, exec)
+impl Wide {
+    /// The product, with errors that are small beside each term: plain for one word, and else exact.
+    #[must_use]
+    pub fn times(&self, other: &Self, bits: f64, exec: &Exec) -> Self {
+        if bits <= ONE_WORD && self.is_plain() && other.is_plain() {
+            return self.hi().times(other.hi(), exec).into();
+        }
+        product(self, other, f64::INFINITY, exec).value
+    }
+}
+
+/// Sorts columns, each with the bits that it wants, into classes that cost about the same in a
+/// product with `left`. Gives the most bits that each class wants, and its columns.
+pub fn by_depth(
+    left: &Mat,
+    columns: impl IntoIterator<Item = (usize, f64)>,
+) -> Vec<(f64, Vec<usize>)> {
+    let mut depths = Depths::new(left);
+    let classes = classes(
+        columns
+            .into_iter()
+            .map(|(k, bits)| (k, bits, depths.way(bits))),
+    );
+    classes
+        .into_iter()
+        .map(|(_, bits, members)| (bits, members))
+        .collect()
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Way {
+    /// The product counts as zero, and is all error.
+    Skipped,
+    Single,
+    /// In doubles, with about so many slices.
+    Sliced(usize),
+    /// In digits, with about 2 to this power of bits.
+    Digits(i32),
+}
+
+/// Finds the way for a number of bits, and remembers the last.
+struct Depths<'a>(&'a Mat, f64, Way);
+
+impl<'a> Depths<'a> {
+    fn new(left: &'a Mat) -> Self {
+        Self(left, PLAIN, Way::Sliced(0))
+    }
+
+    fn way(&mut self, bits: f64) -> Way {
+        if bits > MOST_BITS {
+            return Way::Digits(exponent(bits));
+        }
+        if bits != self.1 {
+            // Slicing the left factor anew costs more than a slightly deeper product.
+            let depth = depth(self.0.cols(), self.0.is_complex(), bits);
+            (self.1, self.2) = (
+                bits,
+                Way::Sliced(if depth <= 3 {
+                    depth
+                } else {
+                    depth.next_power_of_two()
+                }),
+            );
+        }
+        self.2
+    }
+}
+
+fn classes(columns: impl Iterator<Item = (usize, f64, Way)>) -> Vec<(Way, f64, Vec<usize>)> {
+    let (mut classes, room) = (Vec::<(Way, f64, Vec<usize>)>::new(), columns.size_hint().0);
+    for (k, bits, way) in columns {
+        let place = classes
+            .iter()
+            .position(|class| class.0 == way)
+            .unwrap_or_else(|| {
+                classes.push((way, bits, Vec::with_capacity(room)));
+                classes.len() - 1
+            });
+        classes[place].1 = classes[place].1.max(bits);
+        classes[place].2.push(k);
+    }
+    classes
+}
+
+/// A left factor, with what can serve for several products.
+pub struct Factor<'a> {
+    /// The matrix.
+    pub matrix: Cow<'a, Wide>,
+    largest: f64,
+    tail: Mag,
+    single: OnceCell<Mat<f32>>,
+}
+
+impl<'a> Factor<'a> {
+    /// Looks the matrix over.
+    pub fn new(matrix: Cow<'a, Wide>) -> Self {
+        let (largest, tail) = (matrix.hi().largest_entry(), matrix.norm_beyond(usize::MAX));
+        Self {
+            matrix,
+            largest,
+            tail,
+            single: OnceCell::new(),
+        }
+    }
+
+    /// As [`product`], with `bits(j, its norm)` for column j of B. Fewer than [`PLAIN`] allow single
+    /// precision, and none at all leave the column zero.
+    pub fn times(&self, b: &Wide, bits: impl Fn(usize, Mag) -> f64, exec: &Exec) -> Bounded {
+        let (a, norms) = (self.matrix.hi(), b.column_norms());
+        let tails = if b.is_plain() {
+            Vec::new()
+        } else {
+            b.norms_from(usize::MAX, Mat::column_norms)
+        };
+        let has_single = a.rows() >= exec.tuning.single_product_order
+            && self.largest <= SINGLE_RANGE
+            && b.words.len() == 1;
+        let single_bits = -f64::from(exponent(single_error(a.cols(), a.is_complex())) + 1);
+        let mut depths = Depths::new(a);
+        let way = |(j, &norm): (usize, &Mag)| {
+            let bits = bits(j, norm);
+            let way = if bits <= 0.0 || norm.is_zero() {
+                Way::Skipped
+            } else if !self.is_in_range(norm, tails.get(j), bits) {
+                Way::Digits(exponent(bits.max(MOST_BITS)))
+            } else if has_single && bits <= single_bits {
+                Way::Single
+            } else {
+                depths.way(bits)
+            };
+            (j, bits, way)
+        };
+        let mut classes = classes(norms.iter().enumerate().map(way));
+        // A column of zeros costs less inside the one product than apart from it.
+        if let [(Way::Skipped, _, zeros), other] | [other, (Way::Skipped, _, zeros)] =
+            &mut classes[..]
+            && zeros.len() < other.2.len()
+            && zeros.iter().all(|&j| norms[j].is_zero())
+        {
+            classes = vec![(other.0, other.1, Vec::from_iter(0..norms.len()))];
+        }
+        if let [(way, bits, _)] = classes[..] {
+            return self.in_one_way(way, b, norms, bits, exec);
+        }
+        let mut whole = self.in_one_way(Way::Skipped, b, norms.clone(), 0.0, exec);
+        for (way, bits, columns) in classes.into_iter().filter(|class| class.0 != Way::Skipped) {
+            let own_norms = columns.iter().map(|&j| norms[j]).collect();
+            let part = self.in_one_way(way, &b.select_columns(&columns), own_norms, bits, exec);
+            whole.value.assign_columns(&columns, part.value);
+            columns
+                .iter()
+                .zip(part.errors)
+                .for_each(|(&j, error)| whole.errors[j] = error);
+        }
+        whole
+    }
+
+    /// Whether the words alone give so many bits of a column of this norm, and cannot overflow.
+    #[inline]
+    fn is_in_range(&self, norm: Mag, tail: Option<&Mag>, bits: f64) -> bool {
+        let (size, bits) = (f64::from(norm.exponent()), bits.max(ONE_WORD));
+        let is_negligible =
+            |tail: Mag, size: f64| tail.is_zero() || f64::from(tail.exponent()) < size - bits;
+        !norm.is_finite()
+            || size - bits > -MOST_BITS - ONE_WORD
+                && size.max(0.0) + f64::from(exponent(self.largest).max(0)) < MOST_BITS
+                && is_negligible(self.tail, 0.0)
+                && tail.is_none_or(|&tail| is_negligible(tail, size))
+    }
+
+    fn in_one_way(
+        &self,
+        way: Way,
+        b: &Wide,
+        mut norms: Vec<Mag>,
+        bits: f64,
+        exec: &Exec,
+    ) -> Bounded {
+        let (a, x, y) = (&*self.matrix, self.matrix.hi(), b.hi());
+        let are_complex = x.is_complex() && y.is_complex();
+        let (value, relative, errors) = match way {
+            Way::Skipped => {
+                let zero = Mat::zeros(x.rows(), y.cols(), x.is_complex() || y.is_complex());
+                return Bounded {
+                    value: zero.into(),
+                    errors: norms,
+                };
+            }
+            Way::Digits(_) => return by_digits(a, b, &norms, bits, exec),
+            Way::Single => (
+                self.in_single(y, &norms, exec).into(),
+                single_error(x.cols(), are_complex),
+                Vec::new(),
+            ),
+            Way::Sliced(0) if a.words.len() + b.words.len() == 2 => (
+                x.times(y, exec).into(),
+                product_error(x.cols(), are_complex),
+                Vec::new(),
+            ),
+            Way::Sliced(_) => {
+                let Bounded { value, errors } = sliced::product(a, b, bits, exec);
+                (value, 0.0, errors)
+            }
+        };
+        let tails = if b.is_plain() {
+            Vec::new()
+        } else {
+            b.norms_from(usize::MAX, Mat::column_norms)
+        };
+        let relative = self.tail + relative;
+        for (j, error) in norms
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, norm)| !norm.is_zero())
+        {
+            *error = relative * *error + errors.get(j).map_or(UNDERFLOW, |&error| error);
+            tails.get(j).into_iter().for_each(|&tail| *error += tail);
+        }
+        Bounded::new(value, norms, exec)
+    }
+
+    fn in_single(&self, b: &Mat, norms: &[Mag], exec: &Exec) -> Mat {
+        exec.reach(Path::SingleProduct);
+        let a = self.single.get_or_init(|| self.matrix.hi().cast(|_| 1.0));
+        let scale = |j: usize| pow2(norms[j].exponent());
+        multiply(a.view(), b.cast(|j| scale(j).recip()).view(), exec).cast(scale)
+    }
 }
 
 /// As [`product_error`] in single precision, with the rounding of both factors to it.
-pub fn single_product_error(terms: usize, complex: bool) -> f64 {
+fn single_error(terms: usize, complex: bool) -> f64 {
     pow2(29) * (1.01 * product_error(terms, complex) + 4.0 * UNIT)
 }
 
-/// AV − UΛ to about `bits` bits, in `words` words, for a matrix A of Frobenius norm about one or
-/// more. The columns are paired as `pairing`. `errors[j]` bounds the norm of column j's error.
-pub fn residual(
-    a: &Wide,
-    [v, u]: [&Wide; 2],
-    values: &[Long],
-    pairing: &Pairing,
-    bits: f64,
-    words: usize,
-    exec: &Exec,
-) -> Bounded {
-    let left = Left::new(a, bits, exec);
-    let norm = left.scales.iter().map(|s| s * s).sum::<f64>().sqrt();
-    let lengths = u.norms_from(0, Mat::column_norms);
-    // Two parts of each word of a value, each product in two words.
-    let value_words = values.iter().map(|value| value.words().count()).max();
-    let terms = 4 * value_words.unwrap_or(0).max(1) * u.words.len();
-    by_panels(v, exec, |first, panel| {
-        let mut sum = left.times(panel, terms, exec);
-        let rounding = summation_error(left.terms() + terms, sum.value.words.len());
-        let mut carry = Mat::zeros(v.hi().rows(), 2, v.hi().is_complex());
-        with_simd!(
-            exec,
-            |simd| for (j, error) in sum.errors.iter_mut().enumerate() {
-                let (k, partner) = (first + j, pairing.partner(first + j));
-                subtract_multiple(
-                    simd,
-                    &mut sum.value,
-                    j,
-                    u,
-                    [k, partner],
-                    &values[k],
-                    &mut carry,
-                );
-                *error = *error * norm
-                    + rounding * values[k].hi().l1_norm() * (lengths[k] + lengths[partner]);
-            }
-        );
-        sum.value.normalise(exec);
-        sum.errors
-            .iter_mut()
-            .zip(sum.value.norms_from(words, Mat::column_norms))
-            .for_each(|(error, dropped)| *error += dropped);
-        sum.value.truncate(words);
-        sum
-    })
-}
-
-/// Subtracts λv from column `j` of `sum`, where v is column `k` of `basis`.
-#[inline(always)]
-fn subtract_multiple<S: Simd>(
-    simd: S,
-    sum: &mut Wide,
-    j: usize,
-    basis: &Wide,
-    [k, partner]: [usize; 2],
-    value: &Long,
-    carry: &mut Mat,
-) {
-    let (hi, lo) = carry.two_columns_mut(0, 1);
-    for word in &basis.words {
-        let (own, height) = (word.column(k), word.height());
-        for part in value.words() {
-            // Multiplying by i swaps the planes of a complex vector, or the two columns of a pair.
-            let (re, im) = own.split_at(height);
-            let turned = if word.is_complex() {
-                [(im, part.im), (re, -part.im)]
-            } else {
-                [(word.column(partner), part.im), (im, 0.0)]
-            };
-            for planes in [[(re, -part.re), (im, -part.re)], turned] {
-                if planes[0].1 == 0.0 {
-                    continue;
-                }
-                for (p, (plane, factor)) in planes.into_iter().enumerate() {
-                    for at in (0..plane.len()).step_by(Lanes::<f64, S>::LEN) {
-                        let (product, error) =
-                            Lanes::load(simd, plane, at).two_product(Lanes::splat(simd, factor));
-                        product.store(hi, p * height + at);
-                        error.store(lo, p * height + at);
-                    }
-                }
-                sum.carry_into(simd, j, hi);
-                sum.carry_into(simd, j, lo);
-            }
-        }
-    }
-}
-
-/// The error of accumulating this many terms in this many words, relative to the factors' norms.
-fn summation_error(terms: usize, words: usize) -> f64 {
-    // Each word gathers at most `terms`·u of the one before; 4 covers Σ|term| and both planes.
-    if terms <= 1 {
-        0.0
-    } else {
-        4.0 * (terms as f64 * UNIT).powi(words as i32)
-    }
-}
-
-fn by_panels(b: &Wide, exec: &Exec, compute: impl Fn(usize, Wide) -> Bounded) -> Bounded {
-    let (cols, width) = (b.hi().cols(), exec.tuning.panel_columns);
-    let panel = |first: usize| -> Vec<usize> { (first..cols.min(first + width)).collect() };
-    let mut whole = compute(0, b.select_columns(&panel(0)));
-    if cols > width {
-        exec.reach(Path::SlicedPanels);
-        let part = std::mem::replace(&mut whole.value, Wide { words: Vec::new() });
-        whole
-            .value
-            .words
-            .push(Mat::zeros(part.hi().rows(), cols, part.hi().is_complex()));
-        whole.value.assign_columns(&panel(0), part);
-    }
-    for first in (width..cols).step_by(width) {
-        let part = compute(first, b.select_columns(&panel(first)));
-        whole.value.assign_columns(&panel(first), part.value);
-        whole.errors.extend(part.errors);
-    }
-    Bounded::new(whole.value, whole.errors, exec)
-}
-
-/// A double-precision stand-in for part of the left factor.
-struct Piece<'a> {
-    lead: std::borrow::Cow<'a, Mat>,
-    /// The largest norm of a row, and of the words left out of it, over that row's scale.
-    size: f64,
-    left_out: f64,
-}
-
-/// The left factor, sliced.
-struct Left<'a> {
-    depth: usize,
-    bits: f64,
-    /// A₀, A₁, …: fewer than `depth` if nothing is left of A.
-    slices: Vec<Piece<'a>>,
-    rest: Piece<'a>,
-    /// max(1, ‖row‖) of A.
-    scales: Vec<f64>,
-    /// A itself and the norms of the rows of its leading word, if no slices are needed.
-    unsliced: Option<(&'a Wide, Vec<f64>)>,
-}
-
-impl<'a> Left<'a> {
-    fn new(a: &'a Wide, bits: f64, exec: &Exec) -> Self {
-        use std::borrow::Cow;
-        let depth = depth(a.hi().cols(), a.hi().is_complex(), bits);
-        let mut norms = a.hi().row_norms();
-        let scales: Vec<f64> = norms.iter().map(|&norm| worst(norm, 1.0)).collect();
-        let relative = |norms: &[f64]| {
-            norms
-                .iter()
-                .zip(&scales)
-                .fold(0.0, |size, (norm, scale)| worst(size, norm / scale))
-        };
-        let (mut rest, mut slices) = (Cow::Borrowed(a), Vec::new());
-        // One compensated product costs less than the six of this depth.
-        let terms = a.hi().cols() * (1 + usize::from(a.hi().is_complex()));
-        let is_compensated = depth >= 2 && bits <= compensated_bits(terms).min(MOST_UNSLICED_BITS);
-        let unsliced = is_compensated.then(|| (a, norms.clone()));
-        while !is_compensated && slices.len() < depth && norms.iter().any(|&norm| norm != 0.0) {
-            let (slice, remainder) = cut(rest.into_owned(), &norms, Side::Left, exec);
-            let size = ROUNDING_GROWTH * relative(&norms);
-            slices.push(Piece {
-                lead: Cow::Owned(slice),
-                size,
-                left_out: 0.0,
-            });
-            norms = remainder.hi().row_norms();
-            rest = Cow::Owned(remainder);
-        }
-        let left_out = relative(&rest.norms_from(1, Side::Left.norms()));
-        let lead = match rest {
-            Cow::Borrowed(a) => Cow::Borrowed(a.hi()),
-            Cow::Owned(rest) => Cow::Owned(rest.into_hi()),
-        };
-        let rest = Piece {
-            lead,
-            size: relative(&norms) + left_out,
-            left_out,
-        };
-        Self {
-            depth,
-            bits,
-            slices,
-            rest,
-            scales,
-            unsliced,
-        }
-    }
-
-    /// Takes a product of leading words to that of all words. Only the second words are multiplied.
-    fn add_low_words(
-        &self,
-        [a, b]: [&Wide; 2],
-        [gamma, rounding]: [f64; 2],
-        sum: &mut Bounded,
-        exec: &Exec,
-    ) {
-        if let Some(low) = a.words.get(1) {
-            sum.value.accumulate(&low.times(b.hi(), exec), exec);
-        }
-        if let Some(low) = b.words.get(1) {
-            sum.value.accumulate(&a.hi().times(low, exec), exec);
-        }
-        // The rows of all words of A, of those after the first, and of those after the second.
-        let (whole, low) = (self.rest.size, self.rest.left_out);
-        let lower = a.words.get(2..).unwrap_or_default().iter().map(|word| {
-            let norms = word.row_norms().into_iter().zip(&self.scales);
-            norms.fold(0.0, |size, (norm, scale)| worst(size, norm / scale))
-        });
-        let lower: f64 = lower.sum();
-        let [all, after_first, after_second] =
-            [0, 1, 2].map(|first| b.norms_from(first, Mat::column_norms));
-        for (k, error) in sum.errors.iter_mut().enumerate() {
-            *error += UNDERFLOW
-                + (rounding * whole + gamma * low + lower) * all[k]
-                + (gamma * whole + low) * after_first[k]
-                + whole * after_second[k];
-        }
-    }
-
-    /// The number of products that [`times`](Self::times) adds up.
-    fn terms(&self) -> usize {
-        (self.depth + 1) * (self.depth + 2) / 2
-    }
-
-    /// The product with `b`, in enough words to take `more_terms` as well; not normalised.
-    fn times(&self, mut b: Wide, more_terms: usize, exec: &Exec) -> Bounded {
-        let (a, terms) = (&self.rest.lead, self.terms() + more_terms);
-        let words = (1..)
-            .find(|&words| summation_error(terms, words) <= pow2(-4 - self.bits as i32))
-            .unwrap_or(1);
-        let complex = a.is_complex() || b.hi().is_complex();
-        let gamma = product_error(a.cols(), a.is_complex() && b.hi().is_complex());
-        if let Some((a, norms)) = &self.unsliced {
-            let mut sum = compensated_product(a.hi(), norms, b.hi(), exec);
-            sum.value.widen(words);
-            let rounding = summation_error(terms, words.max(2));
-            self.add_low_words([a, &b], [gamma, rounding], &mut sum, exec);
-            return sum;
-        }
-        let (rows, cols) = (b.hi().rows(), b.hi().cols());
-        let mut value = Wide::from(if self.rest.size == 0.0 {
-            Mat::zeros(a.rows(), cols, complex)
-        } else {
-            a.times(b.hi(), exec)
-        });
-        value.widen(words);
-
-        // B₀, B₁, … side by side, and B̄₁, B̄₂, …
-        let blocks = if self.depth == 0 { 0 } else { self.depth + 1 };
-        let mut right = Mat::unwritten(rows, blocks * cols, b.hi().is_complex());
-        let (mut cuts, mut rests) = (0, Vec::new());
-        let mut errors = vec![UNDERFLOW; b.hi().cols()];
-        for j in 0..=self.depth {
-            let (norms, left_out) = (b.hi().column_norms(), b.norms_from(1, Side::Right.norms()));
-            let piece = if j == 0 {
-                Some(&self.rest)
-            } else {
-                self.slices.get(self.depth - j)
-            };
-            let (size, missing) = piece.map_or((0.0, 0.0), |piece| (piece.size, piece.left_out));
-            let relative = gamma * size
-                + missing
-                + if j == 0 {
-                    summation_error(terms, words)
-                } else {
-                    0.0
-                };
-            for (k, error) in errors.iter_mut().enumerate() {
-                *error += relative * (norms[k] + left_out[k]) + size * left_out[k];
-            }
-            if norms.iter().chain(&left_out).all(|&norm| norm == 0.0) {
-                break;
-            }
-            if j > 0 {
-                rests.push(piece.map(|_| b.hi().clone()));
-            }
-            if j < self.depth {
-                let (slice, rest) = cut(b, &norms, Side::Right, exec);
-                place(&mut right, j, &slice);
-                (b, cuts) = (rest, j + 1);
-            }
-        }
-        for (i, piece) in self.slices.iter().enumerate() {
-            // Each slice of A meets one slice of B fewer, and a rest takes that one's place.
-            let mut blocks = cuts.min(self.depth - i);
-            if let Some(Some(rest)) = rests.get(self.depth - i - 1) {
-                place(&mut right, blocks, rest);
-                blocks += 1;
-            }
-            add_products(&mut value, &piece.lead, &right, blocks, exec);
-        }
-        Bounded { value, errors }
-    }
-}
-
-/// Writes one of the blocks that stand side by side in `whole`.
-fn place(whole: &mut Mat, number: usize, block: &Mat) {
-    let entries = block.storage();
-    whole.storage_mut()[number * entries.len()..][..entries.len()].copy_from_slice(entries);
-}
-
-/// Adds A times each of the first `blocks` of `right`. Narrow ones share a product, and so the
-/// packing of A, which would be most of their cost.
-fn add_products(sum: &mut Wide, a: &Mat, right: &Mat, blocks: usize, exec: &Exec) {
-    let cols = sum.hi().cols().max(1);
-    let (end, width) = (
-        blocks * cols,
-        (exec.tuning.panel_columns / cols).max(1) * cols,
+/// Long rows of A, and all columns of B, are scaled to a norm near one for the product of digits.
+fn by_digits(a: &Wide, b: &Wide, norms: &[Mag], bits: f64, exec: &Exec) -> Bounded {
+    exec.reach(Path::DigitProduct);
+    exec.charge(a.placing_work() + 2 * b.placing_work());
+    let unit = |norm: &Mag| if norm.is_zero() { 0 } else { norm.exponent() };
+    let rows = Vec::from_iter(a.row_norms().iter().map(|norm| unit(norm).max(0)));
+    let columns = Vec::from_iter(norms.iter().map(unit));
+    let (x, y) = (a.digits(|i, _| -rows[i]), b.digits(|_, j| -columns[j]));
+    let (planes, left_out) = multiply_digits(&x, &y, bits.max(ONE_WORD), exec);
+    let zero = Mat::zeros(
+        rows.len(),
+        columns.len(),
+        a.hi().is_complex() || b.hi().is_complex(),
     );
-    for first in (0..end).step_by(width) {
-        let b = right
-            .view()
-            .block(0..right.rows(), first..end.min(first + width));
-        sum.accumulate(&multiply(a.view(), b, exec), exec);
-    }
+    let value = Wide::from_planes(zero, planes, |i, j| rows[i] + columns[j]);
+    Bounded::new(
+        value,
+        norms.iter().map(|&norm| left_out * norm).collect(),
+        exec,
+    )
 }

@@ -4,13 +4,13 @@
 //! word rounds, and the bound adds up those roundings as they happen. A SIMD vector holds one entry
 //! of several columns, so zeros cost nothing in any order of the rows.
 
-use super::Wide;
+use super::{Wide, words_for};
 use crate::float::{UNIT, pow2};
 use crate::simd::{Lanes, Simd};
 use crate::{Exec, Long, Mat, Path, c64, with_simd};
 
 /// More words would reach below the exponent range.
-pub const MOST_WORDS: usize = 22;
+const MOST_WORDS: usize = 22;
 /// Exceeds all that underflow can lose in one entry, and keeps the bounds themselves normal.
 const UNDERFLOW: f64 = pow2(-1010);
 /// The multiply-adds of a plain product that carrying a term through one word costs.
@@ -28,6 +28,7 @@ pub struct Term {
 }
 
 /// The non-zero words of a square matrix, row by row.
+#[derive(Clone)]
 pub struct Sparse {
     starts: Vec<usize>,
     terms: Vec<Term>,
@@ -44,9 +45,16 @@ pub struct Combination<'a> {
 }
 
 impl Sparse {
-    /// The entries of `a` whose row and column pass `keep`.
+    /// The entries of `a` whose row and column pass `keep`. The tail is left out, but the least
+    /// double stands for an entry that has nothing else, so that the pattern is whole.
     pub fn new(a: &Wide, keep: impl Fn(usize, usize) -> bool, exec: &Exec) -> Self {
-        let rows = a.map(|word| word.view().transpose().to_mat());
+        let mut rows = a.transpose();
+        for (plane, _) in &rows.tail {
+            let leads = rows.words[0].storage_mut().iter_mut().zip(plane.storage());
+            leads
+                .filter(|(lead, x)| **lead == 0.0 && **x != 0.0)
+                .for_each(|(lead, _)| *lead = f64::from_bits(1));
+        }
         let (mut starts, mut terms) = (vec![0], Vec::new());
         for i in 0..a.hi().rows() {
             if terms.capacity() - terms.len() < rows.words.len() * a.hi().cols() {
@@ -79,18 +87,12 @@ impl Sparse {
         &self.terms[self.starts[i]..self.starts[i + 1]]
     }
 
-    /// The combination, summed in so many `words` and cut to `kept` of them, and a real matrix that
-    /// bounds the error of each entry.
-    pub fn combine(
-        &self,
-        of: &Combination<'_>,
-        words: usize,
-        kept: usize,
-        exec: &Exec,
-    ) -> (Wide, Mat) {
-        let (hi, words) = (of.v.hi(), words.clamp(1, MOST_WORDS));
+    /// The combination of the words, summed in words that hold so many `bits`, of which so many are
+    /// `kept`, and a real matrix that bounds the error of each entry.
+    pub fn combine(&self, of: &Combination<'_>, bits: f64, kept: f64, exec: &Exec) -> (Wide, Mat) {
+        let (hi, words) = (of.v.hi(), words_for(bits).min(MOST_WORDS));
         let mut value = Wide::from(hi.zeros_like());
-        value.widen(kept.min(words));
+        value.widen(words_for(kept).min(words));
         let mut errors = Mat::zeros(hi.rows(), hi.cols(), false);
         exec.reach(Path::SparseProduct);
         with_simd!(exec, |simd| self.by_tiles(
@@ -190,7 +192,7 @@ fn part<S: Simd>(simd: S, x: f64) -> Option<Lanes<f64, S>> {
 fn negated(values: &[Long]) -> Vec<[[f64; 8]; 2]> {
     let mut words = Vec::new();
     for (lane, value) in values.iter().enumerate() {
-        for (k, word) in value.words().enumerate() {
+        for (k, word) in value.words().into_iter().enumerate() {
             words.resize(words.len().max(k + 1), [[0.0; 8]; 2]);
             (words[k][0][lane], words[k][1][lane]) = (-word.re, -word.im);
         }

@@ -15,7 +15,7 @@ use crate::c64;
 const PRODUCT_BITS: f64 = 106.0;
 
 /// `R − VF` cancels the first word of `R` and much of the second.
-const RESIDUAL_WORDS: usize = 3;
+const RESIDUAL_BITS: f64 = 3.0 * wide::ONE_WORD;
 
 /// Refinement stops at this relative error, which one pass reaches for condition numbers up to 2⁸.
 const REFINED: f64 = pow2(-90);
@@ -150,7 +150,7 @@ impl Inverted {
         values: &[c64],
         exec: &Exec,
     ) -> Option<Wide> {
-        let longest_row = a.row_norms().into_iter().fold(0.0, worst);
+        let longest_row = a.hi().row_norms().into_iter().fold(0.0, worst);
         let (modest, sensitive): (Vec<usize>, Vec<usize>) = columns.iter().partition(|&&k| {
             self.conditions[k] * longest_row <= MODEST_SENSITIVITY * modulus(values[k])
         });
@@ -179,7 +179,7 @@ impl Inverted {
             &chosen,
             &unpaired,
             bits,
-            RESIDUAL_WORDS,
+            RESIDUAL_BITS,
             exec,
         )
         .value;
@@ -197,11 +197,11 @@ impl Inverted {
         (0..values.len()).for_each(|j| minus_v.scale_column(j, -1.0));
         loop {
             let mut remainder = wide::product(&minus_v, &f, bits, exec).value;
-            remainder.add(&r, RESIDUAL_WORDS, exec);
+            remainder.add(&r, RESIDUAL_BITS, exec);
             let correction = self.solve(remainder.hi(), exec);
             exec.check().ok()?;
             let error = correction.norm();
-            f.add(&correction.into(), 2, exec);
+            f.add(&correction.into(), 2.0 * wide::ONE_WORD, exec);
             // The next correction would be about error·(error / last).
             if error * error <= REFINED * size * last {
                 return Some(f);

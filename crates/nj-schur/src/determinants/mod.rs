@@ -10,7 +10,7 @@ mod lr;
 mod secular;
 
 use crate::inverse_iteration::least_singular_vectors;
-use crate::{Basis, HessenbergForm, pair_up};
+use crate::{Eigenpairs, HessenbergForm, pair_up};
 use nj_dense::float::{modulus, pow2};
 use nj_dense::{Exec, Mat, Pairing, Path, c64};
 
@@ -36,7 +36,7 @@ pub enum Precision {
 
 /// The eigenpairs of a matrix in [mixed](HessenbergForm::mixed) Hessenberg form, with the residuals
 /// of a backward-stable solver. `None`, soon, if eigenvalues are repeated or very sensitive.
-pub fn by_determinants(form: &HessenbergForm, exec: &Exec) -> Option<(Basis, Precision)> {
+pub fn by_determinants(form: &HessenbergForm, exec: &Exec) -> Option<(Eigenpairs, Precision)> {
     let h = &form.h;
     if (1..h.rows()).any(|k| modulus(h.get(k, k - 1)) < SMALLEST_SUBDIAGONAL) {
         return None;
@@ -54,7 +54,7 @@ pub fn by_determinants(form: &HessenbergForm, exec: &Exec) -> Option<(Basis, Pre
         Precision::Single => Path::SingleDeterminants,
         Precision::Double => Path::DoubleDeterminants,
     });
-    Some((Basis::new(values, vectors, pairing)?, precision))
+    Some((Eigenpairs::new(values, vectors, pairing)?, precision))
 }
 
 fn eigenvalues(h: &Mat, precision: Precision, exec: &Exec) -> Option<(Vec<c64>, Pairing)> {

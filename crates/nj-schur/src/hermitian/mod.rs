@@ -5,14 +5,14 @@ mod ql;
 mod rank_one;
 mod reduction;
 
-use crate::Basis;
+use crate::Eigenpairs;
 use crate::hessenberg::{hessenberg_order, reordered};
 use nj_dense::float::modulus;
 use nj_dense::{Exec, Mat, Pairing, c64};
 
 /// Ascending real eigenvalues and orthonormal vectors of an exactly Hermitian matrix.
 /// `None` if the work halts, or QL does not converge.
-pub fn hermitian(a: &Mat, exec: &Exec) -> Option<Basis> {
+pub fn hermitian(a: &Mat, exec: &Exec) -> Option<Eigenpairs> {
     let n = a.rows();
     let chain = hessenberg_order(a, exec);
     let straight = chain.as_ref().map(|chain| reordered(a, chain));
@@ -37,7 +37,7 @@ pub fn hermitian(a: &Mat, exec: &Exec) -> Option<Basis> {
     }
     q.after(chain).apply(&mut vectors, exec);
     exec.check().ok()?;
-    Some(Basis {
+    Some(Eigenpairs {
         values: order.into_iter().map(|k| values[k].into()).collect(),
         vectors,
         pairing: Pairing::none(n),

@@ -11,6 +11,7 @@ mod newton;
 mod rows;
 mod twisted;
 
+use crate::Eigenpairs;
 use crate::hessenberg::{hessenberg_order, reordered};
 use newton::Pairs;
 use nj_dense::float::divide;
@@ -24,19 +25,8 @@ const INVERSE_BITS: f64 = 52.0;
 /// More bits would reach below the exponent range.
 const MOST_BITS: f64 = 860.0;
 
-/// Eigenpairs and the inverse of their basis, each in as many words as it needs.
-pub struct WideBasis {
-    /// One value for each column.
-    pub values: Vec<Long>,
-    /// Vectors of a length near one.
-    pub vectors: Wide,
-    /// Their inverse.
-    pub inverse: Wide,
-    /// The conjugate pairs in a real basis.
-    pub pairing: Pairing,
-    /// Each residual is about 2 to the minus this power.
-    pub bits: Vec<f64>,
-}
+/// Eigenpairs in many words, the inverse of their vectors, and about the bits to which each is right.
+type Found = (Eigenpairs<Long, Wide>, Wide, Vec<f64>);
 
 /// The basis from rough `guesses` of all eigenvalues. Each vector gets the bits of the condition
 /// number, and the `spare_bits` that its leading word calls for.
@@ -48,7 +38,7 @@ pub fn by_recurrence(
     guesses: &[c64],
     spare_bits: impl Fn(&[c64]) -> f64,
     exec: &Exec,
-) -> Option<WideBasis> {
+) -> Option<Found> {
     let (n, order) = (a.rows(), unreduced_order(a, exec)?);
     let h = reordered(a, &order);
     // The transpose, with its coordinates reversed, is upper Hessenberg too.
@@ -66,7 +56,7 @@ pub fn by_recurrence(
     left.sharpen(flipped, &each(LEADING_BITS), exec)?;
     left.vectors = dual(right.vectors.hi(), left.vectors.hi()).into();
 
-    let condition = left.vectors.column_norms().iter().sum::<f64>().log2();
+    let condition = left.vectors.hi().column_norms().iter().sum::<f64>().log2();
     (condition + INVERSE_BITS <= MOST_BITS).then_some(())?;
     let mut places = vec![0; n];
     (0..n).for_each(|k| places[order[k]] = k);
@@ -110,13 +100,7 @@ fn dual(right: &Mat, left: &Mat) -> Mat {
 }
 
 /// In the coordinates of A, which have these `places` in H, and for a real matrix in real form.
-fn assembled(
-    right: Pairs,
-    left: &Wide,
-    places: &[usize],
-    complex: bool,
-    bits: &[f64],
-) -> WideBasis {
+fn assembled(right: Pairs, left: &Wide, places: &[usize], complex: bool, bits: &[f64]) -> Found {
     let n = places.len();
     // For each column: its pair, and the factors whose real parts give it and its row of the inverse.
     let (mut sources, mut values, mut partners) = (Vec::new(), Vec::new(), Vec::new());
@@ -143,11 +127,14 @@ fn assembled(
         });
         transpose.view().transpose().to_mat()
     };
-    WideBasis {
+    let pairs = Eigenpairs {
         values,
         vectors: right.vectors.map(columns),
-        inverse: left.map(rows),
         pairing: Pairing::new(partners),
-        bits: sources.iter().map(|source| bits[source.0]).collect(),
-    }
+    };
+    (
+        pairs,
+        left.map(rows),
+        sources.iter().map(|source| bits[source.0]).collect(),
+    )
 }

@@ -3,7 +3,7 @@
 use super::rows::{Group, LANES, Rows};
 use super::twisted::{Twisted, twist};
 use nj_dense::float::{divide, exponent, pow2, worst};
-use nj_dense::wide::{Combination, words_for};
+use nj_dense::wide::{Combination, ONE_WORD};
 use nj_dense::{Exec, Long, Mat, Wide, c64};
 
 /// The bits that a step gains at most. With fewer than the least, the recurrence is unstable.
@@ -56,9 +56,9 @@ impl Pairs {
                 vectors: self.vectors.select_columns(&open),
                 twists: open.iter().map(|&c| self.twists[c]).collect(),
             };
-            let now = -part.step(rows, words_for(aim + GUARD_BITS), exec).log2();
+            let now = -part.step(rows, aim + GUARD_BITS, exec).log2();
             exec.check().ok()?;
-            part.vectors.truncate(words_for(aim + 1.0));
+            part.vectors.truncate(aim + 1.0);
             self.vectors.assign_columns(&open, part.vectors);
             (open.iter().zip(part.values)).for_each(|(&c, value)| self.values[c] = value);
 
@@ -71,15 +71,15 @@ impl Pairs {
         Some(())
     }
 
-    /// One step in so many `words`. Gives the largest share of its length by which a vector moves.
-    fn step(&mut self, rows: &Rows, words: usize, exec: &Exec) -> f64 {
+    /// One step in so many `bits`. Gives the largest share of its length by which a vector moves.
+    fn step(&mut self, rows: &Rows, bits: f64, exec: &Exec) -> f64 {
         let (n, count) = (rows.order(), self.values.len());
         let of = Combination {
             seed: None,
             v: &self.vectors,
             less: Some((&self.vectors, &self.values)),
         };
-        let mut step = rows.entries.combine(&of, words, 1, exec).0.into_hi();
+        let mut step = rows.entries.combine(&of, bits, ONE_WORD, exec).0.into_hi();
         exec.charge(4 * count * rows.work());
         for (c, value) in self.values.iter_mut().enumerate() {
             let system = Twisted::new(rows, value.hi(), self.twists[c]);
@@ -87,13 +87,13 @@ impl Pairs {
             // (H − λ)δ − δλ·x + r = 0, where the twist gives δλ.
             let ((of_r, left_of_r), (of_x, left_of_x)) = (solved(&step), solved(self.vectors.hi()));
             let shift = divide(left_of_r, left_of_x);
-            *value = value.plus(shift).truncated(words);
+            *value = value.plus(shift).truncated(bits);
             (0..n).for_each(|i| step.set(i, c, of_r[i] - shift * of_x[i]));
         }
         let sizes = step.column_norms().into_iter();
         let shares = sizes.zip(self.vectors.hi().column_norms());
         let largest = shares.fold(0.0, |most, (size, length)| worst(most, size / length));
-        self.vectors.add(&step.into(), words, exec);
+        self.vectors.add(&step.into(), bits, exec);
         largest
     }
 }

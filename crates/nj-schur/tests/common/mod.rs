@@ -2,7 +2,7 @@
 
 use nj_dense::simd::available_archs;
 use nj_dense::{Exec, Mat, Tuning, c64};
-use nj_schur::Basis;
+use nj_schur::Eigenpairs;
 
 /// One thread on each instruction set, with the usual and the lowered thresholds.
 pub fn every_exec() -> impl Iterator<Item = Exec> {
@@ -25,7 +25,7 @@ pub fn residual(a: &Mat, value: c64, v: &[c64]) -> f64 {
 }
 
 /// Asserts that no vector of the basis has a larger residual.
-pub fn assert_residuals(a: &Mat, basis: &Basis, limit: f64) {
+pub fn assert_residuals(a: &Mat, basis: &Eigenpairs, limit: f64) {
     for (k, &value) in basis.values.iter().enumerate() {
         let entry = |i| basis.pairing.vector_entry(&basis.vectors, i, k);
         let residual = residual(a, value, &(0..a.rows()).map(entry).collect::<Vec<_>>());

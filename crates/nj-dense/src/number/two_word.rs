@@ -68,11 +68,6 @@ impl TwoWord {
         Self::from_parts([a * c - b * d, a * d + b * c])
     }
 
-    /// The quotient by a real number.
-    pub fn over(self, divisor: f64) -> Self {
-        Self::from_parts(self.parts().map(|part| part / divisor))
-    }
-
     /// Scales a vector to unit length, and turns it so that its entry at `place` is positive.
     pub fn normalise(vector: &mut [Self], place: usize) {
         let square = |z: Self| {
@@ -93,21 +88,6 @@ impl TwoWord {
         let factor = Self::from_parts(pivot.conj().parts().map(|part| part * reciprocal));
         vector.iter_mut().for_each(|z| *z = z.times(factor));
         vector[place] = vector[place].real();
-    }
-
-    /// The mean of one or more numbers; exact if they are all equal.
-    pub fn mean(mut numbers: impl ExactSizeIterator<Item = Self>) -> Self {
-        let count = numbers.len() as f64;
-        let first = numbers.next().unwrap_or_default();
-        if count <= 1.0 {
-            return first;
-        }
-        let [re, im] = first.parts();
-        let mut offset = [TwoFloat::from(0.0); 2];
-        for [x, y] in numbers.map(Self::parts) {
-            offset = [offset[0] + (x - re) / count, offset[1] + (y - im) / count];
-        }
-        Self::from_parts([re + offset[0], im + offset[1]])
     }
 }
 

@@ -1,0 +1,220 @@
+//! The residual, R = AV − BVΛ, on a panel of columns and at a stated precision.
+
+use super::form::Form;
+use super::{Problem, in_norm};
+use crate::UNDERFLOW;
+use nj_dense::wide::{self, Bounded, MOST_BITS, PLAIN};
+use nj_dense::{Exec, Long, Mag, Mat, Pairing, Wide};
+
+/// Where many bits are kept, dense couplings of blocks are multiplied by slices. Those are accurate
+/// only in norm, so beyond this precision a vector is graded enough to go entry by entry again.
+const SLICED_COUPLING_BITS: f64 = 520.0;
+
+/// Some columns of V, with their part of Λ.
+#[derive(Clone, Copy)]
+pub struct Panel<'a> {
+    /// The columns. They may be complex where the problem is real.
+    pub vectors: &'a Wide,
+    /// The diagonal of Λ.
+    pub values: &'a [Long],
+    /// The conjugate pairs, if the columns are in real form.
+    pub pairing: &'a Pairing,
+    /// The rest of Λ, in the same form.
+    pub coupling: Option<&'a Wide>,
+}
+
+/// How finely a residual is computed.
+#[derive(Clone, Copy)]
+pub struct Precision {
+    /// Its error is to be about 2 to minus this power, for a vector of length one.
+    pub bits: f64,
+    /// The bits of the result itself that are kept.
+    pub kept: f64,
+}
+
+impl Precision {
+    /// The bits that the cheapest way gives.
+    pub const LEAST_BITS: f64 = 76.0;
+}
+
+/// Columns of R as computed.
+pub struct Residual {
+    /// The columns.
+    pub value: Wide,
+    /// A bound on the norm of each one's error.
+    pub errors: Vec<Mag>,
+    /// If there is one, entry (c, a) bounds the norm of the error of column c in block a.
+    pub errors_by_block: Option<Mat>,
+}
+
+impl<B: Into<Bounded>> From<B> for Residual {
+    fn from(found: B) -> Self {
+        let Bounded { value, errors } = found.into();
+        Self {
+            value,
+            errors,
+            errors_by_block: None,
+        }
+    }
+}
+
+impl Residual {
+    /// Adds to the error of a column, in every block.
+    fn widen(&mut self, c: usize, error: Mag) {
+        self.errors[c] += error;
+        if let Some(by_block) = &mut self.errors_by_block {
+            (0..by_block.cols()).for_each(|a| by_block.column_mut(a)[c] += error.up());
+        }
+    }
+}
+
+impl Problem {
+    /// The residuals of a panel, by the cheapest algorithm that reaches the precision.
+    pub fn residual(&self, panel: &Panel<'_>, precision: Precision, exec: &Exec) -> Residual {
+        let Panel {
+            vectors: v,
+            values,
+            pairing,
+            coupling,
+        } = *panel;
+        let is_simple = self.blocks.is_empty() && self.b.is_none() && coupling.is_none();
+        let is_in_doubles =
+            self.a.words().len() == 1 && v.is_double() && values.iter().all(Long::is_double);
+        if is_simple && is_in_doubles && precision.bits <= Precision::LEAST_BITS {
+            return self.with_tail(self.compensated(panel, exec).into(), v);
+        }
+        let of_coupling = coupling.map_or(Mag::ZERO, Wide::norm);
+        let largest = (2.0 * Mag::largest(values.iter().map(Long::abs))).max(1.0) + of_coupling;
+        let bits = precision.bits + 1.0 + largest.log2();
+        let (u, image_errors) = self.image(v, |_| bits, exec);
+        let kept = if coupling.is_some() {
+            bits + 8.0
+        } else {
+            precision.kept
+        };
+        let mut r = self.without_coupling(panel, &u, Precision { bits, kept }, exec);
+        if let Some(coupling) = coupling {
+            let Bounded { value, errors } = in_norm(&u, coupling, |_, _| bits.max(PLAIN), exec);
+            r.value.add_exactly(-value, exec);
+            let (lost, of_images) = (
+                r.value.round(precision.kept),
+                Mag::euclidean(image_errors.iter().copied()),
+            );
+            (0..values.len())
+                .for_each(|c| r.widen(c, errors[c] + lost[c] + of_coupling * of_images));
+        }
+        for (c, &error) in image_errors.iter().enumerate() {
+            r.widen(
+                c,
+                2.0 * values[c].abs() * (error + image_errors[pairing.partner(c)]),
+            );
+        }
+        r
+    }
+
+    /// AV − UΛ for the diagonal of Λ.
+    fn without_coupling(
+        &self,
+        panel: &Panel<'_>,
+        u: &Wide,
+        precision: Precision,
+        exec: &Exec,
+    ) -> Residual {
+        let (
+            Panel {
+                vectors: v,
+                values,
+                pairing,
+                ..
+            },
+            Precision { bits, kept },
+        ) = (*panel, precision);
+        let is_tail_felt = self.a.norm_beyond(usize::MAX) > Mag::exp2(-bits);
+        if bits > MOST_BITS || is_tail_felt || !v.is_plain() || !u.is_plain() {
+            return self.by_products(panel, u, precision, exec).into();
+        }
+        let by_slices = kept > wide::ONE_WORD && bits <= SLICED_COUPLING_BITS;
+        let form = self.forms[usize::from(by_slices && !self.blocks.is_empty())]
+            .get_or_init(|| Box::new(Form::new(&self.a, &self.blocks, by_slices, exec)));
+        let r = match &**form {
+            Form::Dense => {
+                wide::residual(&self.a, [v, u], values, pairing, bits, kept, exec).into()
+            }
+            Form::Patched(patched) => patched.residual(panel, u, precision, exec),
+        };
+        self.with_tail(r, v)
+    }
+
+    /// Counts the tails of A and of the values, which the algorithms on words leave out.
+    fn with_tail(&self, mut r: Residual, v: &Wide) -> Residual {
+        let tail = self.a.norm_beyond(usize::MAX) + UNDERFLOW;
+        let longest = if self.a.is_plain() {
+            Mag::ZERO
+        } else {
+            Mag::largest(v.column_norms())
+        };
+        (0..r.errors.len()).for_each(|c| r.widen(c, tail * (1.0 + longest)));
+        r
+    }
+
+    /// One pass over single words. A real matrix takes complex vectors as pairs of real ones.
+    fn compensated(&self, panel: &Panel<'_>, exec: &Exec) -> Bounded<f64> {
+        let (a, v, values) = (
+            self.a.hi(),
+            panel.vectors.hi(),
+            panel.values.iter().map(Long::hi),
+        );
+        if a.is_complex() == v.is_complex() {
+            return wide::compensated_residual(a, v, &Vec::from_iter(values), panel.pairing, exec);
+        }
+        let pairing = Pairing::new((0..2 * v.cols()).map(|k| k ^ 1).collect());
+        let values = Vec::from_iter(values.flat_map(|value| [value, value.conj()]));
+        let Bounded { value, errors } =
+            wide::compensated_residual(a, &v.reshaped(false), &values, &pairing, exec);
+        let errors = errors
+            .chunks_exact(2)
+            .map(|pair| pair[0] + pair[1])
+            .collect();
+        Bounded {
+            value: value.hi().reshaped(true).into(),
+            errors,
+        }
+    }
+
+    /// The way that has no limit: Λ as a matrix, and two products.
+    fn by_products(
+        &self,
+        panel: &Panel<'_>,
+        u: &Wide,
+        Precision { bits, kept }: Precision,
+        exec: &Exec,
+    ) -> Bounded {
+        let (
+            Panel {
+                vectors: v,
+                values,
+                pairing,
+                ..
+            },
+            count,
+        ) = (*panel, panel.values.len());
+        // In real form, column j of a pair is Re λⱼ times itself, less Im λⱼ times its partner.
+        let minus_values = Wide::from_longs(count, count, v.hi().is_complex(), |i, j| match i {
+            _ if i == j => -values[j].clone(),
+            _ if i == pairing.partner(j) => values[j].imaginary(),
+            _ => Long::ZERO,
+        });
+        let mut r = in_norm(&self.a, v, |_, _| bits.max(PLAIN), exec);
+        let multiples = in_norm(u, &minus_values, |_, _| bits.max(PLAIN), exec);
+        r.value.add_exactly(multiples.value, exec);
+        for ((error, more), lost) in r
+            .errors
+            .iter_mut()
+            .zip(multiples.errors)
+            .zip(r.value.round(kept))
+        {
+            *error += more + lost;
+        }
+        r
+    }
+}
