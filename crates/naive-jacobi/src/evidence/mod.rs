@@ -6,8 +6,10 @@
 //! of the entries. The answers decide when to stop. No bound rests on them.
 
 mod claims;
+mod vectors;
 
 pub use claims::{Claim, Witness};
+pub use vectors::MultipleRoot;
 
 use nj_certify::Problem;
 use nj_certify::exact::Zeros;
@@ -285,26 +287,24 @@ fn shifted(problem: &Problem, z: f64, prime: Prime) -> Mat {
     a
 }
 
+/// The residues of A, or for a pencil a shift s and those of (A − sB)⁻¹B; `None` if it is singular
+/// modulo the prime.
+fn operator(problem: &Problem, prime: Prime, exec: &Exec) -> Option<(Option<f64>, Mat)> {
+    let Some(b) = &problem.b else {
+        return Some((None, prime.residues(&problem.a)));
+    };
+    let at = |s| Echelon::solve(&shifted(problem, s, prime), &prime.residues(b), prime, exec);
+    points_for(problem, prime).find_map(|s| Some((Some(s), at(s)?)))
+}
+
 /// A multiple of det(A − λB); zero for a pencil that is singular modulo the prime.
 fn determinant(problem: &Problem, prime: Prime, exec: &Exec) -> Result<Polynomial, Halt> {
-    let polynomial = match &problem.b {
-        None => Polynomial::characteristic(&prime.residues(&problem.a), prime, exec),
-        Some(b) => {
-            let operator = |s: f64| {
-                Some((
-                    s,
-                    Echelon::solve(&shifted(problem, s, prime), &prime.residues(b), prime, exec)?,
-                ))
-            };
-            points_for(problem, prime).find_map(operator).map_or(
-                Polynomial::zero(prime),
-                |(s, operator)| {
-                    Polynomial::characteristic(&operator, prime, exec)
-                        .reversed()
-                        .substituted(-s, 1.0)
-                },
-            )
-        }
+    let polynomial = match operator(problem, prime, exec) {
+        None => Polynomial::zero(prime),
+        Some((None, a)) => Polynomial::characteristic(&a, prime, exec),
+        Some((Some(s), a)) => Polynomial::characteristic(&a, prime, exec)
+            .reversed()
+            .substituted(-s, 1.0),
     };
     exec.check().map(|()| polynomial)
 }

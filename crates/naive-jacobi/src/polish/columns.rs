@@ -46,6 +46,8 @@ pub struct Group {
     pub members: Vec<usize>,
     /// The blocks that it meets, each with its own numbers for the columns.
     pub by_block: Vec<(usize, Vec<usize>)>,
+    /// Two if its mirror image is another cluster, and otherwise one.
+    pub copies: usize,
     /// Whether the members are known to be different eigenvalues.
     pub is_distinct: bool,
     /// Whether they are one eigenvalue, or agree to the last bit and may be so.
@@ -67,6 +69,7 @@ impl Group {
             let is_distinct = by_block.len() == 1 && members.iter().all(|&k| all[k].is_distinct);
             Self {
                 may_be_one: !is_distinct && members.iter().all(|&k| all[k].is_resolved()),
+                copies: 1 + usize::from(members.binary_search(&all[members[0]].partner).is_err()),
                 members,
                 by_block,
                 is_distinct,
@@ -120,7 +123,7 @@ pub fn of<'g>(
 }
 
 /// A vector starts from the cheapest pass that serves it.
-fn origin<'g>(solved: &Solved<'_>, k: usize, group: Option<&'g Group>) -> Origin<'g> {
+pub fn origin<'g>(solved: &Solved<'_>, k: usize, group: Option<&'g Group>) -> Origin<'g> {
     let block = solved.part_of(k);
     let column = k - solved.component.parts[block].rows.start;
     let passes = || solved.certificates(block);

@@ -64,7 +64,13 @@ pub fn estimate<'a>(
 
 /// log₂ of the lengths of the rough vectors in the caller's coordinates.
 fn log_lengths(side: &Corrector<'_>, panel: &[Column<'_>], exec: &Exec) -> Vec<f64> {
-    let (system, step) = (&side.system, Step::new(&side.system, panel));
+    let (system, step) = (
+        &side.system,
+        Step::new(
+            &side.system,
+            panel.iter().map(|column| column.origin).collect(),
+        ),
+    );
     let (pairs, exponents) = system.rough(&step.origins, panel[0].is_complex, &step, exec);
     let mut vectors = pairs.vectors.into_hi();
     for (c, origin) in step.origins.iter().enumerate() {

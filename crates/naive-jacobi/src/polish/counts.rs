@@ -1,10 +1,12 @@
 //! How many independent vectors each cluster has, where the evidence can tell.
 
-use super::columns::Group;
-use crate::evidence::{Evidence, Root};
+use super::columns::{Group, origin};
+use super::subspace::Subspace;
+use crate::evidence::{Evidence, MultipleRoot, Root};
 use crate::refine::{Eigenvalue, Standing};
 use crate::separate::Solved;
 use crate::solve::Solve;
+use nj_certify::vectors::System;
 use nj_dense::float::{modulus, pow2};
 use nj_dense::{Halt, Long};
 use std::ops::Range;
@@ -15,12 +17,18 @@ pub const FREE_ORDER: usize = 160;
 /// Up to this order, and above this condition number, even a tight disc is asked for its rank.
 const SMALL_ORDER: usize = 32;
 const SUSPECT: f64 = pow2(20);
+/// Up to this order, the invariant factors are worth their cost for a suspect cluster. Up to
+/// [`FREE_ORDER`] they are so for any.
+const FACTORED_ORDER: usize = 512;
+/// The bits below the norm to which couplings are looked for, one depth after another.
+const DEPTHS: [f64; 4] = [110.0, 220.0, 440.0, 880.0];
 
 /// The number of vectors of each group that is known, and whether some rests on evidence.
-pub fn by_evidence(
+pub fn by_evidence<'a>(
     solve: Solve<'_>,
     solved: &Solved<'_>,
-    groups: &[Group],
+    groups: &'a [Group],
+    system: impl Fn() -> &'a System<'a>,
 ) -> Result<(Vec<Option<usize>>, bool), Halt> {
     let mut allowance = ELIMINATIONS * solved.eigenvalues.len().max(FREE_ORDER).pow(3);
     let (mut counts, mut rests_on_evidence) = (Vec::new(), false);
@@ -38,7 +46,152 @@ pub fn by_evidence(
         }
         counts.push(count);
     }
+    let open =
+        Vec::from_iter((0..groups.len()).filter(|&g| groups[g].may_be_one && counts[g].is_none()));
+    let (n, has_suspect) = (
+        solved.eigenvalues.len(),
+        open.iter().any(|&g| is_suspect(solved, &groups[g])),
+    );
+    let evidence = Evidence::new(|| solved.component.exact(0..n, solve.input), 0);
+    if !open.is_empty()
+        && n <= if has_suspect {
+            FACTORED_ORDER
+        } else {
+            FREE_ORDER
+        }
+        && let Some(roots) = evidence.multiple_roots(has_suspect && n <= FREE_ORDER, solve.exec)?
+    {
+        let census = Census::new(solved, groups, &counts, roots);
+        let defects = match census.forced(&open) {
+            Some(defects) => Some(defects),
+            None => solve.exec.within(solve.control.budget(), || {
+                census.measured(&open, system(), solve)
+            })?,
+        };
+        for (&g, defect) in open.iter().zip(defects.into_iter().flatten()) {
+            counts[g] = Some(groups[g].members.len() - defect);
+            rests_on_evidence |= counts[g] > Some(1);
+        }
+    }
     Ok((counts, rests_on_evidence))
+}
+
+/// The multiple roots that are not yet given to a group. A root's defect is the number of vectors
+/// that it lacks.
+struct Census<'a> {
+    solved: &'a Solved<'a>,
+    groups: &'a [Group],
+    roots: Vec<MultipleRoot>,
+    /// Whether each group without a count is one of them.
+    are_single: bool,
+}
+
+impl<'a> Census<'a> {
+    fn new(
+        solved: &'a Solved<'a>,
+        groups: &'a [Group],
+        counts: &[Option<usize>],
+        mut roots: Vec<MultipleRoot>,
+    ) -> Self {
+        let mut sizes = Vec::new();
+        for (group, count) in groups.iter().zip(counts).filter(|g| !g.0.is_distinct) {
+            let multiplicity = group.members.len();
+            for _ in 0..group.copies {
+                let known = count.map(|vectors| MultipleRoot {
+                    multiplicity,
+                    vectors,
+                });
+                match roots.iter().position(|&root| Some(root) == known) {
+                    Some(place) => _ = roots.remove(place),
+                    None => sizes.push(multiplicity),
+                }
+            }
+        }
+        sizes.sort_unstable();
+        let are_single = roots.iter().map(|root| root.multiplicity).eq(sizes);
+        Self {
+            solved,
+            groups,
+            roots,
+            are_single,
+        }
+    }
+
+    /// The defects of the `open` groups, if it does not matter which root is which.
+    fn forced(&self, open: &[usize]) -> Option<Vec<usize>> {
+        let defect = |&g: &usize| {
+            let size = self.groups[g].members.len();
+            let fits = |root: &&MultipleRoot| {
+                root.multiplicity == size || (root.multiplicity < size && !self.are_single)
+            };
+            let mut defects = self
+                .roots
+                .iter()
+                .filter(fits)
+                .map(|root| root.multiplicity - root.vectors);
+            let first = if self.are_single { defects.next()? } else { 0 };
+            defects.all(|defect| defect == first).then_some(first)
+        };
+        open.iter().map(defect).collect()
+    }
+
+    /// The defects of the `open` groups, as ranks of their couplings. Those show one by one with the
+    /// depth, until they are all that the evidence has. What stays hidden goes to the groups
+    /// that hold several roots.
+    fn measured(
+        &self,
+        open: &[usize],
+        system: &'a System<'a>,
+        solve: Solve<'_>,
+    ) -> Result<Vec<usize>, Halt> {
+        let (groups, exec) = (
+            Vec::from_iter(open.iter().map(|&g| &self.groups[g])),
+            solve.exec,
+        );
+        let subspace = |group: &&'a Group| {
+            let origins = group
+                .members
+                .iter()
+                .map(|&k| origin(self.solved, k, Some(*group)));
+            Subspace::new(
+                system,
+                origins.collect(),
+                solve.input.is_complex || group.copies > 1,
+                exec,
+            )
+        };
+        let mut subspaces = Vec::from_iter(groups.iter().map(subspace));
+        let total: usize = self
+            .roots
+            .iter()
+            .map(|root| root.multiplicity - root.vectors)
+            .sum();
+        let (mut ranks, mut shown) = (Vec::new(), 0);
+        for depth in DEPTHS {
+            subspaces
+                .iter_mut()
+                .for_each(|subspace| subspace.deepen(depth, exec));
+            ranks = Vec::from_iter(subspaces.iter().map(|subspace| subspace.rank(exec)));
+            shown = groups
+                .iter()
+                .zip(&ranks)
+                .map(|(group, rank)| group.copies * rank.unwrap_or(0))
+                .sum();
+            exec.check()?;
+            if self.are_single && shown == total {
+                break;
+            }
+        }
+        let mut hidden = total.saturating_sub(shown);
+        let defect = |(group, rank): (&&Group, Option<usize>)| {
+            rank.unwrap_or_else(|| {
+                let defect = (hidden / group.copies).min(group.members.len() - 1);
+                hidden -= defect * group.copies;
+                defect
+            })
+        };
+        Ok(groups.iter().zip(ranks).map(defect).collect())
+    }
 }
 
 /// The rows from the first block that a group meets to the last.

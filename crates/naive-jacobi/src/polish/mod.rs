@@ -12,6 +12,7 @@ pub mod orthonormal;
 mod plan;
 mod residuals;
 mod store;
+mod subspace;
 
 use crate::error::Error;
 use crate::refine::Eigenvalue;
@@ -93,14 +94,14 @@ impl Polished {
         let (component, own) = (solved.component, first..first + solved.eigenvalues.len());
         let (whole, exponent, [right_powers, left_powers]) = component.whole(solve.input);
         let groups = Group::all_of(solved);
-        let (mut counts, rests_on_evidence) = counts::by_evidence(solve, solved, &groups)?;
-        self.rests_on_evidence |= rests_on_evidence;
-        let columns = columns::of(solve, solved, (&groups, &counts), exponent);
-
         let corrector =
             |side, powers| Corrector::new(solve, solved, (&whole, exponent), side, powers);
         let right = LazyCell::new(|| corrector(Side::Right, right_powers));
         let left = LazyCell::new(|| corrector(Side::Left, left_powers));
+        let (mut counts, rests_on_evidence) =
+            counts::by_evidence(solve, solved, &groups, || &right.system)?;
+        self.rests_on_evidence |= rests_on_evidence;
+        let columns = columns::of(solve, solved, (&groups, &counts), exponent);
         let sides = || [&*right, &*left];
         conditions::estimate(
             solve,

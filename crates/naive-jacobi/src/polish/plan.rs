@@ -124,16 +124,29 @@ pub struct Step<'a> {
 
 impl<'a> Step<'a> {
     /// A first step that takes no short ways.
-    pub fn new(system: &'a System<'a>, columns: &[Column<'a>]) -> Self {
+    pub fn new(system: &'a System<'a>, origins: Vec<Origin<'a>>) -> Self {
         Self {
             system,
-            origins: columns.iter().map(|column| column.origin).collect(),
+            origins,
             tolerance: 0.0,
             allowed: None,
             lost_words: 0,
             more_words: 0,
             is_repeated: false,
         }
+    }
+
+    /// A careful step on vectors that are to have so many `bits`.
+    pub fn deep(system: &'a System<'a>, origins: Vec<Origin<'a>>, bits: f64) -> Self {
+        let mut step = Self::new(system, origins);
+        (step.lost_words, step.is_repeated) = (step.count_lost_words(), true);
+        step.more_words = (bits / -STEP_GAIN.log2()).ceil() as usize;
+        step
+    }
+
+    /// About the condition number of the worst basis that it meets, if that is large.
+    pub fn condition(&self) -> f64 {
+        STEP_GAIN.powi(-(self.lost_words as i32))
     }
 
     /// The first step towards a `tolerance` in the caller's `coordinates`.
@@ -143,7 +156,7 @@ impl<'a> Step<'a> {
         (tolerance, coordinates): (f64, &Coordinates),
         exec: &Exec,
     ) -> Self {
-        let mut step = Self::new(system, columns);
+        let mut step = Self::new(system, columns.iter().map(|column| column.origin).collect());
         (step.tolerance, step.lost_words) = (tolerance, step.count_lost_words());
         let is_foreseeable = columns[0].need != Need::Entries && system.blocks().len() == 1;
         let Some(powers) = coordinates.as_scaling().filter(|_| is_foreseeable) else {

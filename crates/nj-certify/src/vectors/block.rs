@@ -48,7 +48,7 @@ pub struct Equation<'a> {
 }
 
 /// What is known of one solution.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub struct Solution {
     /// A bound on the norm of its error.
     pub error: f64,
@@ -59,6 +59,8 @@ pub struct Solution {
     pub shift_bound: f64,
     /// A bound on |λ − μ| from the disc.
     pub distance: f64,
+    /// For a cluster, the held coordinates of the right-hand side: complex if that is.
+    pub held: Vec<c64>,
 }
 
 /// Σ xaR, Σ xgR and bₖΣ xgR² over the columns that are not held, with Rⱼ ≥ 1/|μ − dⱼ|, or ρ for a
@@ -161,7 +163,16 @@ impl<'a> BlockSolver<'a> {
             let error = geometric(errors[c] + equation.error + theta * sizes[c], theta)
                 + STEP_ROUNDING * sizes[c];
             let shift = equation.origin.map_or(c64::ZERO, |k| x.get(k, c));
-            self.bound(equation, shift, [sizes[c] + error, error], sums[c])
+            let coordinate = |&k: &usize| match pairing.partner(k) {
+                partner if partner == k || rhs.hi().is_complex() => x.get(k, c),
+                partner if partner > k => (2.0 * x.get(k, c).re).into(),
+                _ => (2.0 * x.get(k, c).im).into(),
+            };
+            let held = equation.held.iter().filter(|_| equation.own.is_none());
+            Solution {
+                held: held.map(coordinate).collect(),
+                ..self.bound(equation, shift, [sizes[c] + error, error], sums[c])
+            }
         };
         let mut solutions: Vec<Solution> = equations.iter().enumerate().map(solution).collect();
 
@@ -213,6 +224,7 @@ impl<'a> BlockSolver<'a> {
             shift,
             shift_bound: f64::INFINITY,
             distance: self.distance_to_own(equation),
+            held: Vec::new(),
         };
         if let Some(k) = equation.own {
             // ξ = Σb|x| for the correction, ξ* the same for the eigenvector, and η = (λ − μ)·coordinate k.

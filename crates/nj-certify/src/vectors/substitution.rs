@@ -62,7 +62,7 @@ pub struct Step {
 }
 
 /// What is known of one vector's step as a whole.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub struct Note {
     /// An estimate of λ − μ, and δ, a bound on it.
     pub shift: c64,
@@ -71,6 +71,8 @@ pub struct Note {
     pub exponent: i32,
     /// The most by which a unit error in a right-hand side multiplies the bound.
     pub sensitivity: f64,
+    /// For a cluster, the held coordinates of the right-hand sides, each with its member's place.
+    pub held: Vec<(usize, c64)>,
 }
 
 impl<'a> Blocks<'a> {
@@ -307,6 +309,9 @@ impl<'s> Substitution<'s> {
                 solution.error = (errors[place] + lost[place]) * solution.amplification
                     + 32.0 * UNIT * modulus(x);
             } else {
+                solution
+                    .held
+                    .extend(self.origins[c].cluster.map(|_| step.get(0, place)));
                 step.set(0, place, c64::ZERO);
                 (solution.shift, solution.shift_bound) = (-gap, f64::INFINITY);
                 solution.distance = SLACK * modulus(gap) + UNDERFLOW;
@@ -323,6 +328,15 @@ impl<'s> Substitution<'s> {
         self.store(self.blocks.rows[a].clone(), vectors, step);
         for ((&c, solution), size) in vectors.iter().zip(solutions).zip(moves) {
             let (length, note) = (self.lengths.column(a)[c], &mut self.step.notes[c]);
+            if let Some(cluster) = self.origins[c]
+                .cluster
+                .filter(|_| !solution.held.is_empty())
+            {
+                let earlier = cluster.iter().take_while(|members| members.0 < a);
+                let first: usize = earlier.map(|members| members.1.len()).sum();
+                note.held
+                    .extend((first..).zip(solution.held.iter().copied()));
+            }
             let mut error = solution.error;
             if self.origins[c].block == a {
                 let true_length = (length / SLACK - size - error).max(0.0);
@@ -398,6 +412,11 @@ fn solve_in_passes(
         for (&place, found) in places.iter().zip(found) {
             solutions[place] = Solution {
                 error: found.error,
+                held: found
+                    .held
+                    .iter()
+                    .map(|&z| scale_complex(z, exponent))
+                    .collect(),
                 amplification: scale(found.amplification, -exponent),
                 shift: scale_complex(found.shift, exponent),
                 shift_bound: scale(found.shift_bound, exponent) + UNDERFLOW,

@@ -6,7 +6,7 @@ use super::step::{Choices, Corrected, Origin, Pairs, Side};
 use super::substitution::{Blocks, Solver, Substitution};
 use crate::{Certificate, Problem, SLACK};
 use nj_dense::float::scale;
-use nj_dense::{Exec, Long, Mat, Wide, c64};
+use nj_dense::{Exec, Long, Mat, Wide, c64, wide};
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -207,5 +207,31 @@ impl<'a> System<'a> {
             are_proven: origins.iter().map(is_proven).collect(),
             sensitivities: step.notes.iter().map(|note| note.sensitivity).collect(),
         }
+    }
+
+    /// A Newton step towards AV = BV(μ + N) for all members of a cluster, with a residual in `words`
+    /// as for [`measure`](Self::measure). Gives the changes of V and of N, and claims nothing.
+    pub fn subspace_step(
+        &self,
+        origins: &[Origin<'_>],
+        (pairs, coupling): (&Pairs, &Wide),
+        [words, kept]: [usize; 2],
+        choices: &dyn Choices,
+        exec: &Exec,
+    ) -> (Wide, Mat) {
+        let mut residual = self.operator.residual(pairs, words, words, exec);
+        let bits = f64::from(f64::MANTISSA_DIGITS) * words as f64;
+        let mut moved = wide::product(&pairs.vectors, coupling, bits, exec).value;
+        (0..origins.len()).for_each(|c| moved.scale_column(c, -1.0));
+        let (image, _) = self.operator.problem().image(&moved, bits, exec);
+        residual.value.add_exactly(image.into_owned(), exec);
+        residual.value.truncate(kept);
+        let step =
+            Substitution::new(&self.blocks, origins, pairs, Some(residual)).run(choices, exec);
+        let mut change = coupling.hi().zeros_like();
+        for (c, note) in step.notes.iter().enumerate() {
+            note.held.iter().for_each(|&(i, z)| change.set(i, c, z));
+        }
+        (step.vectors, change)
     }
 }

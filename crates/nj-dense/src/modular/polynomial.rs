@@ -1,6 +1,6 @@
 //! Polynomials modulo a prime, and the characteristic polynomial.
 
-use super::Prime;
+use super::{Prime, draws};
 use crate::simd::Entries;
 use crate::{Exec, Mat, with_simd};
 
@@ -27,30 +27,50 @@ impl Polynomial {
         Self::new(Vec::new(), prime)
     }
 
-    /// det(z − A), by Hessenberg's method: each new vector is A times the last, less the multiples
-    /// of all earlier ones that clear their pivots.
+    /// det(z − A).
     pub fn characteristic(a: &Mat, prime: Prime, exec: &Exec) -> Self {
+        let chains = Self::of_chains(a, prime, std::iter::repeat(0.0), exec);
+        let one = Self::new(vec![1.0], prime);
+        chains
+            .iter()
+            .fold(one, |product, chain| chain.times(&product))
+    }
+
+    /// The invariant factors of A, with its minimal polynomial first. By a chance of about n in p,
+    /// which depends on the `seed`, some root stands in a later factor than it should.
+    pub fn invariant_factors(a: &Mat, prime: Prime, seed: u64, exec: &Exec) -> Vec<Self> {
+        let entries = draws(seed.rotate_left(32)).map(|bits| prime.reduce((bits >> 12) as f64));
+        Self::of_chains(a, prime, entries, exec)
+    }
+
+    /// Factors of det(z − A), by Hessenberg's method: each new vector is A times the last, less the
+    /// multiples of all earlier ones that clear their pivots. Where that leaves nothing, a factor is
+    /// complete, and the next chain starts from a one and these `entries` in the free rows.
+    fn of_chains(
+        a: &Mat,
+        prime: Prime,
+        mut entries: impl Iterator<Item = f64>,
+        exec: &Exec,
+    ) -> Vec<Self> {
         let n = a.rows();
-        // Column k of `minors` is the characteristic polynomial of the first k vectors.
+        // Column k of `minors` is the polynomial of the vectors of its chain before k.
         let (mut basis, mut minors) =
             (Mat::zeros(n, n + 1, false), Mat::zeros(n + 1, n + 1, false));
-        minors.column_mut(0)[0] = 1.0;
         let (mut pivots, mut chain_start) = (Vec::with_capacity(n), 0);
-        let mut is_free = vec![true; n];
+        let (mut is_free, mut factors) = (vec![true; n], Vec::new());
         for k in (0..n).take_while(|_| !exec.is_halted()) {
             exec.charge(8 * n * n);
-            let pivot = basis
-                .planes(k)
-                .0
-                .iter()
-                .position(|&x| x != 0.0)
-                .unwrap_or_else(|| {
-                    chain_start = k;
-                    is_free.iter().position(|&is_free| is_free).unwrap_or(0)
-                });
-            if chain_start == k {
-                basis.column_mut(k)[pivot] = 1.0;
+            let first_entry = |basis: &Mat| basis.planes(k).0.iter().position(|&x| x != 0.0);
+            if first_entry(&basis).is_none() {
+                factors.extend((k > 0).then(|| Self::new(minors.planes(k).0.to_vec(), prime)));
+                minors.column_mut(k).fill(0.0);
+                (minors.column_mut(k)[0], chain_start) = (1.0, k);
+                let start = (0..n)
+                    .filter(|&i| is_free[i])
+                    .zip([1.0].into_iter().chain(&mut entries));
+                start.for_each(|(i, x)| basis.column_mut(k)[i] = x);
             }
+            let pivot = first_entry(&basis).unwrap_or(0);
             is_free[pivot] = false;
             pivots.push((pivot, prime.reciprocal(basis.column(k)[pivot])));
 
@@ -81,7 +101,20 @@ impl Polynomial {
                 }
             });
         }
-        Self::new(minors.planes(n).0.to_vec(), prime)
+        factors.extend((n > 0).then(|| Self::new(minors.planes(n).0.to_vec(), prime)));
+        factors
+    }
+
+    /// The product.
+    #[must_use]
+    pub fn times(&self, other: &Self) -> Self {
+        let mut product = vec![0.0; self.coefficients.len() + other.coefficients.len()];
+        for (k, x) in self.coefficients.iter().enumerate() {
+            let terms = product[k..].iter_mut().zip(&other.coefficients);
+            terms.for_each(|(sum, y)| *sum += x * y);
+            self.prime.reduce_all(&mut product[k..]);
+        }
+        Self::new(product, self.prime)
     }
 
     /// The degree; zero for the zero polynomial.
