@@ -51,9 +51,10 @@ impl Solve<'_> {
         self.finish(solved)
     }
 
-    fn finish(self, components: Vec<Solved<'_>>) -> Result<Eigen, Error> {
+    fn finish(self, mut components: Vec<Solved<'_>>) -> Result<Eigen, Error> {
         self.control.begin_block(0, self.exec);
         self.control.enter(Stage::Finishing, self.exec)?;
+        components.iter_mut().for_each(Solved::drop_underflow);
         let mut report = Report::new(Route::Triangular);
         components
             .iter()

@@ -44,6 +44,15 @@ impl<'a> Solved<'a> {
         }
     }
 
+    /// Drops each imaginary part that is below the range of doubles, so that its vector is real too.
+    pub fn drop_underflow(&mut self) {
+        for e in &mut self.eigenvalues {
+            if e.value().hi().im == 0.0 && !e.value().is_real() {
+                e.enclosure = e.enclosure.moved_to(e.value().real());
+            }
+        }
+    }
+
     /// The block that holds a column.
     pub fn part_of(&self, column: usize) -> usize {
         self.component

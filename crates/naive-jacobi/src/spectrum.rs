@@ -26,10 +26,10 @@ impl Spectrum {
     }
 }
 
-/// The column with the conjugate value and vector, or k itself. A pair whose imaginary part has
-/// underflowed is a real cluster instead.
+/// The column with the conjugate value and vector, or k itself. A pair whose imaginary part was
+/// dropped is a real cluster instead.
 pub fn mirror_of(all: &[Eigenvalue], k: usize) -> usize {
-    if all[k].value().hi().im == 0.0 {
+    if all[k].value().is_real() {
         k
     } else {
         all[k].partner
@@ -38,7 +38,8 @@ pub fn mirror_of(all: &[Eigenvalue], k: usize) -> usize {
 
 /// Of column k and its mirror image, the one whose vector is computed.
 pub fn computed_for(all: &[Eigenvalue], k: usize) -> usize {
-    if all[k].value().hi().im < 0.0 {
+    let (value, im) = (all[k].value(), all[k].value().hi().im);
+    if im < 0.0 || (im == 0.0 && !value.is_real() && value.imaginary().approx().parts()[0] < 0.0) {
         all[k].partner
     } else {
         k

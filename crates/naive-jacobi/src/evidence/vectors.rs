@@ -105,9 +105,12 @@ mod tests {
             (0, 1) | (3, 4) | (4, 5) => 1e-200.into(),
             _ => (f64::from(i == j) * diagonal[i]).into(),
         };
-        let pencil = || Problem {
-            a: Mat::from_fn(9, 9, false, entry).into(),
-            b: Some(Mat::from_fn(9, 9, false, |i, j| (3.0 * f64::from(i == j)).into()).into()),
+        let b = Mat::from_fn(9, 9, false, |i, j| (3.0 * f64::from(i == j)).into());
+        let pencil = || {
+            Problem::new(
+                Mat::from_fn(9, 9, false, entry).into(),
+                Some(b.clone().into()),
+            )
         };
         let found = Evidence::new(pencil, 0).multiple_roots(true, &Exec::default());
         let found = found.unwrap().unwrap().into_iter();

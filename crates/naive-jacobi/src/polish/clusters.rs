@@ -8,7 +8,6 @@ use super::counts::{ELIMINATIONS, FREE_ORDER};
 use super::orthonormal::{is_independent, orthonormalised, span};
 use super::residuals::{Matrices, near_unit_length};
 use super::store::Store;
-use crate::refine::Standing;
 use crate::solve::Solve;
 use crate::spectrum::computed_for;
 use nj_certify::vectors::Side;
@@ -136,7 +135,7 @@ pub fn make_dual(
         if input.is_pencil()
             && let Some((b, _)) = &of_right.b
         {
-            let is_infinite = right.eigenvalues[members[0]].standing == Standing::Infinite;
+            let is_infinite = right.eigenvalues[members[0]].is_infinite();
             let metric = if is_infinite { &of_right.a.0 } else { b };
             v = wide::product(&metric.clone().into(), &v, TWO_WORDS, exec).value;
         }

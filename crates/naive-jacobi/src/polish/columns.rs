@@ -6,8 +6,8 @@ use crate::solve::Solve;
 use crate::spectrum::{cluster_columns, computed_for};
 use nj_certify::Certificate;
 use nj_certify::vectors::Origin;
-use nj_dense::Exec;
-use nj_dense::float::{pow2, scale};
+use nj_dense::float::pow2;
+use nj_dense::{Exec, Mag};
 use std::ops::Range;
 
 /// The closed classes of a Markov chain have rightmost eigenvalues this near each other, over its norm.
@@ -66,7 +66,7 @@ impl Group {
         let group = |members: Vec<usize>| {
             let runs = members.chunk_by(|&j, &k| solved.part_of(j) == solved.part_of(k));
             let by_block = Vec::from_iter(runs.map(in_block));
-            let is_distinct = by_block.len() == 1 && members.iter().all(|&k| all[k].is_distinct);
+            let is_distinct = by_block.len() == 1 && members.iter().all(|&k| all[k].is_distinct());
             Self {
                 may_be_one: !is_distinct && members.iter().all(|&k| all[k].is_resolved()),
                 copies: 1 + usize::from(members.binary_search(&all[members[0]].partner).is_err()),
@@ -115,7 +115,7 @@ pub fn of<'g>(
             index: k,
             origin: origin(solved, k, group.map(|g| &groups[g])),
             need,
-            is_complex: input.is_complex || e.value().hi().im != 0.0,
+            is_complex: input.is_complex || !e.value().is_real(),
         }
     };
     let computed = (0..all.len()).filter(|&k| computed_for(all, k) == k);
@@ -145,7 +145,7 @@ pub fn origin<'g>(solved: &Solved<'_>, k: usize, group: Option<&'g Group>) -> Or
 }
 
 /// The bits that products with a basis of this Σω need beyond those of a well-conditioned one.
-pub fn lost_bits(condition: f64) -> f64 {
+pub fn lost_bits(condition: Mag) -> f64 {
     if condition > WELL_CONDITIONED {
         condition.log2()
     } else {
@@ -156,8 +156,8 @@ pub fn lost_bits(condition: f64) -> f64 {
 /// For a Metzler matrix, the rightmost eigenvalue of each block that may have the rightmost of all.
 fn perron_columns(solved: &Solved<'_>, exponent: i32) -> Vec<usize> {
     let all = &solved.eigenvalues;
-    let lead = |j: usize, k: usize| all[j].value().minus(all[k].value()).re;
-    let rightmost = |rows: Range<usize>| rows.max_by(|&j, &k| lead(j, k).total_cmp(&0.0));
+    let lead = |j: usize, k: usize| all[j].value().minus(all[k].value()).parts()[0];
+    let rightmost = |rows: Range<usize>| rows.max_by(|&j, &k| lead(j, k).total_cmp(Mag::ZERO));
     let Some(top) = rightmost(
         0..if solved.component.is_metzler {
             all.len()
@@ -169,7 +169,7 @@ fn perron_columns(solved: &Solved<'_>, exponent: i32) -> Vec<usize> {
     };
     let blocks = solved.component.parts.iter();
     let each = blocks.filter_map(|part| rightmost(part.rows.clone()));
-    each.filter(|&k| lead(top, k) <= scale(ROUNDING_OF_A_CHAIN, exponent))
+    each.filter(|&k| lead(top, k) <= Mag::new(ROUNDING_OF_A_CHAIN, exponent))
         .collect()
 }
 

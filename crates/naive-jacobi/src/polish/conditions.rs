@@ -42,7 +42,7 @@ pub fn estimate<'a>(
     });
     if is_plain {
         for (pass, basis) in solved.certificates(0).map(|pass| pass.basis()).enumerate() {
-            let mut norms = [basis.v().hi().column_norms(), basis.w().hi().row_norms()];
+            let mut norms = [basis.v().column_norms(), basis.w().row_norms()];
             norms.iter_mut().for_each(|x| basis.pairing().join_norms(x));
             for column in columns.iter().filter(|column| column.origin.pass == pass) {
                 set(
@@ -82,10 +82,7 @@ fn log_lengths(side: &Corrector<'_>, panel: &[Column<'_>], exec: &Exec) -> Vec<f
             }
         }
     }
-    let lengths = side
-        .coordinates
-        .log_lengths(vectors.into(), exec)
-        .into_iter();
+    let lengths = side.coordinates.log_lengths(vectors, exec).into_iter();
     lengths
         .zip(exponents)
         .map(|(x, e)| x - f64::from(e))

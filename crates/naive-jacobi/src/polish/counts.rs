@@ -3,11 +3,11 @@
 use super::columns::{Group, origin};
 use super::subspace::Subspace;
 use crate::evidence::{Evidence, MultipleRoot, Root};
-use crate::refine::{Eigenvalue, Standing};
+use crate::refine::Eigenvalue;
 use crate::separate::Solved;
 use crate::solve::Solve;
 use nj_certify::vectors::System;
-use nj_dense::float::{modulus, pow2};
+use nj_dense::float::pow2;
 use nj_dense::{Halt, Long};
 use std::ops::Range;
 
@@ -21,7 +21,7 @@ const SUSPECT: f64 = pow2(20);
 /// [`FREE_ORDER`] they are so for any.
 const FACTORED_ORDER: usize = 512;
 /// The bits below the norm to which couplings are looked for, one depth after another.
-const DEPTHS: [f64; 4] = [110.0, 220.0, 440.0, 880.0];
+const DEPTHS: [f64; 7] = [110.0, 220.0, 440.0, 880.0, 1760.0, 3520.0, 7040.0];
 
 /// The number of vectors of each group that is known, and whether some rests on evidence.
 pub fn by_evidence<'a>(
@@ -157,7 +157,6 @@ impl<'a> Census<'a> {
                 system,
                 origins.collect(),
                 solve.input.is_complex || group.copies > 1,
-                exec,
             )
         };
         let mut subspaces = Vec::from_iter(groups.iter().map(subspace));
@@ -212,7 +211,7 @@ fn nullity_at(
     let are_exact = group
         .members
         .iter()
-        .all(|&k| solved.eigenvalues[k].error == 0.0);
+        .all(|&k| solved.eigenvalues[k].error.is_zero());
     // Members that only agree to the last bit have vectors of their own.
     let is_one =
         nullity >= size || (nullity > 0 && (are_exact || evidence.has_root(root, size, exec)?));
@@ -222,14 +221,12 @@ fn nullity_at(
 /// The eigenvalue of a cluster, if it may be exactly what a member says.
 fn exact_root(all: &[Eigenvalue], group: &Group) -> Option<Root> {
     let members = group.members.iter().map(|&k| &all[k]);
-    let best = members.min_by(|a, b| a.error.total_cmp(&b.error))?;
-    let double = Long::from(best.value().hi());
-    match best.standing {
-        Standing::Infinite => Some(Root::Infinite),
-        _ if best.error == 0.0 => Some(Root::At(best.value().clone())),
-        _ => {
-            (modulus(best.value().minus(&double)) <= 16.0 * best.error).then_some(Root::At(double))
-        }
+    let best = members.min_by(|a, b| a.error.total_cmp(b.error))?;
+    let double = Long::from(best.value().approx());
+    match best.value() {
+        _ if best.is_infinite() => Some(Root::Infinite),
+        value if best.error.is_zero() => Some(Root::At(value.clone())),
+        value => (value.minus(&double).abs() <= 16.0 * best.error).then_some(Root::At(double)),
     }
 }
 
@@ -244,7 +241,7 @@ fn is_suspect(solved: &Solved<'_>, group: &Group) -> bool {
     };
     let is_plain = |(&k, &column): (&usize, &usize)| {
         let e = &solved.eigenvalues[k];
-        e.has_vector && e.standing == Standing::Proven && basis.omega()[column] <= SUSPECT
+        e.has_vector && !e.rests_on_evidence() && basis.omega()[column] <= SUSPECT
     };
     basis.order() <= SMALL_ORDER || !group.members.iter().zip(columns).all(is_plain)
 }

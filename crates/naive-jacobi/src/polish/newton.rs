@@ -8,9 +8,11 @@ use crate::reduce::Kind;
 use crate::separate::Solved;
 use crate::solve::Solve;
 use nj_certify::Problem;
-use nj_certify::vectors::{Coordinates, Corrected, Diagonal, Pairs, Restored, Side, System};
-use nj_dense::Halt;
-use nj_dense::float::{modulus, pow2, worst};
+use nj_certify::vectors::{
+    Choices, Coordinates, Corrected, Diagonal, Pairs, Restored, Side, System,
+};
+use nj_dense::float::{modulus, pow2};
+use nj_dense::{Halt, Mag};
 
 /// The bound at which a vector is finished, for the smallest orders and the largest. The bound sums
 /// over all eigenvalues, and so exceeds the error by more the larger the matrix is.
@@ -20,7 +22,7 @@ const ORDER_PER_TOLERANCE: f64 = 32.0;
 const EXTENDED_BITS: i32 = 103;
 /// An entry below this share of its vector counts as zero.
 const ENTRY_FLOOR: f64 = pow2(-680);
-/// Where the exponent range ends before that, an entry of unknown sign below this share is cleared.
+/// Where the steps end before that, an entry of unknown sign below this share is cleared.
 const NEGLIGIBLE: f64 = pow2(-200);
 
 /// What corrects the vectors of one side of a component.
@@ -29,7 +31,7 @@ pub struct Corrector<'a> {
     pub system: System<'a>,
     pub coordinates: Coordinates,
     /// The share of its length within which a vector is finished.
-    tolerance: f64,
+    tolerance: Mag,
 }
 
 impl<'a> Corrector<'a> {
@@ -43,7 +45,7 @@ impl<'a> Corrector<'a> {
     ) -> Self {
         let parts = solved.component.parts.iter().enumerate();
         let diagonal = parts.map(|(a, part)| match &part.kind {
-            Kind::Scalar(entry) => Diagonal::Scalar(entry.scaled(-exponent)),
+            Kind::Scalar(entry) => Diagonal::Scalar(entry.value().scaled(-exponent)),
             Kind::Block(block) => {
                 Diagonal::Certified(block.exponent - exponent, solved.certificates(a).collect())
             }
@@ -58,7 +60,7 @@ impl<'a> Corrector<'a> {
             solve,
             system: System::new(whole, diagonal.collect(), side, solve.exec),
             coordinates: solved.component.coordinates(powers, side, solve.exec),
-            tolerance: usual.clamp(TOLERANCES[0], TOLERANCES[1]).min(pow2(-bits)),
+            tolerance: Mag::pow2(-bits).min(usual.clamp(TOLERANCES[0], TOLERANCES[1])),
         }
     }
 
@@ -143,21 +145,24 @@ impl<'a> Corrector<'a> {
         let (system, exec) = (&self.system, self.solve.exec);
         let rough = || {
             let (mut pairs, _) = system.rough(&step.origins, kind.is_complex, step, exec);
-            if system.blocks().len() == 1 && pairs.vectors.words().len() == 1 {
+            if system.blocks().len() == 1 && pairs.vectors.is_double() && !step.is_long() {
                 // The shortest way to the residual takes single words, and the step finds the rest.
-                pairs.values.iter_mut().for_each(|z| *z = z.hi().into());
+                pairs.values.iter_mut().for_each(|z| *z = z.approx().into());
             }
             pairs
         };
-        let measure = |pairs| system.measure(pairs, step.words(), step.kept_words(), exec);
+        let measure = |pairs| system.measure(pairs, step.precision(), exec);
         let measured = pairs.map(measure);
         let measured = measured.or_else(|| system.measured_already(&step.origins, kind.is_complex));
         let measured = measured.unwrap_or_else(|| measure(rough()));
-        let corrected = system.step(&step.origins, measured, step.words(), step, exec);
+        let corrected = system.step(&step.origins, measured, step, exec);
         let by_entry = kind.need == Need::Entries;
-        let restored = self
-            .coordinates
-            .restore(&corrected, system.blocks(), by_entry, exec);
+        let restored = self.coordinates.restore(
+            &corrected,
+            system.blocks(),
+            (-self.tolerance.log2(), by_entry),
+            exec,
+        );
         exec.check().map(|()| (corrected, restored))
     }
 
@@ -176,8 +181,7 @@ impl<'a> Corrector<'a> {
             if error <= history.least {
                 store.set(history.column.index, &restored, c);
             }
-            let in_blocks = (0..errors.cols()).map(|a| errors.column(a)[c]);
-            history.record(error, in_blocks.fold(0.0, worst));
+            history.record(error, Mag::largest(errors.of(c)));
         }
     }
 }

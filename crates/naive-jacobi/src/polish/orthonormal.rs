@@ -60,13 +60,13 @@ pub fn orthonormalised(mut v: Wide, metric: Option<&Mat>, exec: &Exec) -> Option
             (0..count).for_each(|c| v.scale_column(c, power));
             (0..count).for_each(|c| defect.scale_column(c, power * power));
         }
-        defect.subtract_ones(&Vec::from_iter(0..count));
+        defect.subtract_ones((0..count).map(|k| (k, k)));
         defect.normalise(exec);
         let size = one_norms(defect.hi()).into_iter().fold(0.0, worst);
         size.is_finite().then_some(())?;
         (0..count).for_each(|c| defect.scale_column(c, -0.5));
         let change = wide::product(&v, &defect, bits + size.log2(), exec).value;
-        v.add(&change, words, exec);
+        v.add(&change, wide::ONE_WORD * words as f64, exec);
         if size <= tolerance {
             return Some(v);
         }

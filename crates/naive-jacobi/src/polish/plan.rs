@@ -1,23 +1,38 @@
 //! Every heuristic of the Newton steps: whether to take another, in which pass, and how precisely.
 
 use super::columns::{Column, Need, lost_bits};
-use nj_certify::Certificate;
 use nj_certify::vectors::{
-    Accuracy, Choices, Coordinates, Corrected, Origin, Product, Side, System,
+    ByBlock, Choices, Coordinates, Corrected, Origin, Product, Side, System,
 };
-use nj_dense::float::{UNIT, pow2, worst};
-use nj_dense::wide::{MOST_WORDS, words_for};
-use nj_dense::{Exec, Long, Mat};
+use nj_certify::{Certificate, Precision};
+use nj_dense::float::pow2;
+use nj_dense::wide::{ONE_WORD, PLAIN, words_for};
+use nj_dense::{Exec, Long, Mag};
 
-/// A step gains four bits or more, and at most this factor. So does a word more in its residual.
+/// A step gains four bits or more.
 const STEP_LIMIT: usize = 200;
-const STEP_GAIN: f64 = pow2(-48);
+/// The most bits that a step in doubles gains. So does a word more in its residual.
+const WORD_GAIN: f64 = 48.0;
 /// The bits that a step in an ill-conditioned basis is to gain.
 const DEEP_GAIN: f64 = 44.0;
+/// A product in single precision has fewer bits than these.
+const SINGLE_BITS: f64 = 24.0;
+/// The bits of a residual in two words, and those that a step has beyond what it is to gain.
+const TWO_WORD_RESIDUAL: f64 = 84.0;
+const GUARD_BITS: f64 = 32.0;
+/// Below 2 to minus this power, a tolerance is reached by a few long steps.
+pub const LONG_BITS: i32 = 110;
+/// Residuals in words of doubles end here. Beyond, they cost far more.
+const WORDS_RANGE: f64 = 900.0;
+/// Up to this order they are affordable all the same, and go on to so many bits.
+const SMALL_ORDER: usize = 64;
+const SMALL_RANGE: f64 = 3000.0;
+/// A gap this many bits below the norm is provided for at once, and not found word by word.
+const FINE_GAP: f64 = 400.0;
 /// A step takes a word more if noise would come this near to the error that it should leave, until
 /// the words hold this many bits beyond those that are right.
 const NOISE_MARGIN: f64 = pow2(-4);
-const SPARE: f64 = pow2(-150);
+const SPARE_BITS: f64 = 150.0;
 /// A vector is left after so many steps that have not halved its bound: one of a cluster, and any
 /// other, whose errors can pass from block to block for a while before they fall.
 const PATIENCE: [usize; 2] = [1, 10];
@@ -35,11 +50,11 @@ pub struct History<'a> {
     pub column: Column<'a>,
     pub is_finished: bool,
     /// The least bound so far, as a share of the length, and the last.
-    pub least: f64,
-    last: f64,
+    pub least: Mag,
+    last: Mag,
     /// A step in an ill-conditioned basis can overshoot, and then the error is all of the length
     /// for a while. So the least bound that is no share of that counts too.
-    unscaled: f64,
+    unscaled: Mag,
     steps: usize,
     /// The steps since either fell.
     idle: usize,
@@ -50,16 +65,16 @@ impl<'a> History<'a> {
         Self {
             column,
             is_finished: false,
-            least: f64::INFINITY,
-            last: f64::INFINITY,
-            unscaled: f64::INFINITY,
+            least: Mag::INFINITY,
+            last: Mag::INFINITY,
+            unscaled: Mag::INFINITY,
             steps: 0,
             idle: 0,
         }
     }
 
     /// Takes in the bounds after a step.
-    pub fn record(&mut self, error: f64, unscaled: f64) {
+    pub fn record(&mut self, error: Mag, unscaled: Mag) {
         let has_gained =
             error < 0.5 * self.least || (self.least > 1.0 && unscaled < 0.5 * self.unscaled);
         self.idle = if has_gained { 0 } else { self.idle + 1 };
@@ -71,33 +86,35 @@ impl<'a> History<'a> {
         self.steps += 1;
     }
 
-    fn is_worth_a_step(&self) -> bool {
-        !self.is_finished
-            && self.column.need != Need::Residual
-            && self.idle <= PATIENCE[usize::from(self.column.origin.cluster.is_none())]
-            && self.steps < STEP_LIMIT
+    fn is_simple(&self) -> bool {
+        self.column.origin.cluster.is_none()
     }
 
-    /// Whether it needs more words than the `last` step had, to which it has this `sensitivity`.
-    fn is_short_of_words(&self, last: &Step<'_>, sensitivity: f64) -> bool {
+    fn is_worth_a_step(&self, last: &Step<'_>) -> bool {
+        !self.is_finished
+            && self.column.need != Need::Residual
+            && self.idle <= PATIENCE[usize::from(self.is_simple())]
+            && (self.steps < STEP_LIMIT || last.is_long())
+    }
+
+    /// Whether it needs more bits than the `last` step had, to which it has this `sensitivity`.
+    fn is_short_of_bits(&self, last: &Step<'_>, sensitivity: Mag) -> bool {
         // Entries may be of any size, so for them the noise must fall with the error.
         let floor = if self.column.need == Need::Entries {
-            0.0
+            Mag::ZERO
         } else {
             last.tolerance
         };
-        let noise = worst(
-            sensitivity * STEP_GAIN.powi(last.words() as i32) * self.last,
-            0.0,
-        );
-        let is_noisy = noise > NOISE_MARGIN * floor.max(STEP_GAIN * self.last);
-        self.idle > 0 || (is_noisy && SPARE * self.last <= STEP_GAIN.powi(last.more_words as i32))
+        let noise = sensitivity * Mag::exp2(-last.precision().bits - 12.0) * self.last;
+        let is_noisy =
+            noise > NOISE_MARGIN * floor.max(Mag::exp2(-last.bits().max(WORD_GAIN)) * self.last);
+        self.idle > 0 || (is_noisy && last.more_bits <= SPARE_BITS - self.last.log2())
     }
 
     /// If the error in each block falls by this factor, the vector is finished. Zero if there is no telling.
-    fn finishing_factor(&self, last: &Step<'_>) -> f64 {
+    fn finishing_factor(&self, last: &Step<'_>) -> Mag {
         if self.column.need == Need::Entries || self.last >= BLOCKS_MARGIN {
-            return 0.0;
+            return Mag::ZERO;
         }
         let margin = if last.system.blocks().len() == 1 {
             0.5
@@ -113,69 +130,85 @@ pub struct Step<'a> {
     system: &'a System<'a>,
     pub origins: Vec<Origin<'a>>,
     /// The share of its length within which a vector is finished.
-    tolerance: f64,
+    tolerance: Mag,
     /// For each vector and block, an error that needs no care. Without it there is none.
-    allowed: Option<Mat>,
-    /// The words that ill-conditioned bases take, and those that earlier steps were short of.
-    lost_words: usize,
-    more_words: usize,
+    allowed: Option<ByBlock>,
+    /// The bits that the step itself has.
+    bits: f64,
+    /// Those that its residual needs in any case, those that ill-conditioned bases take, and those
+    /// that earlier steps were short of.
+    least_bits: f64,
+    lost_bits: f64,
+    more_bits: f64,
     is_repeated: bool,
+    is_on_subspace: bool,
 }
 
 impl<'a> Step<'a> {
-    /// A first step that takes no short ways.
+    /// A first step in doubles that takes no short ways.
     pub fn new(system: &'a System<'a>, origins: Vec<Origin<'a>>) -> Self {
         Self {
             system,
             origins,
-            tolerance: 0.0,
+            tolerance: Mag::ONE,
             allowed: None,
-            lost_words: 0,
-            more_words: 0,
+            bits: ONE_WORD,
+            least_bits: Precision::LEAST_BITS,
+            lost_bits: 0.0,
+            more_bits: 0.0,
             is_repeated: false,
+            is_on_subspace: false,
         }
     }
 
-    /// A careful step on vectors that are to have so many `bits`.
-    pub fn deep(system: &'a System<'a>, origins: Vec<Origin<'a>>, bits: f64) -> Self {
+    /// A step on a subspace that is to have so many `bits`.
+    pub fn on_subspace(system: &'a System<'a>, origins: Vec<Origin<'a>>, bits: f64) -> Self {
         let mut step = Self::new(system, origins);
-        (step.lost_words, step.is_repeated) = (step.count_lost_words(), true);
-        step.more_words = (bits / -STEP_GAIN.log2()).ceil() as usize;
+        (step.lost_bits, step.is_repeated, step.is_on_subspace) =
+            (step.count_lost_bits(), true, true);
+        (step.tolerance, step.least_bits) = (Mag::exp2(-bits), bits + 2.0 * GUARD_BITS);
+        step.bits = step.useful_bits(bits).max(2.0 * ONE_WORD);
         step
-    }
-
-    /// About the condition number of the worst basis that it meets, if that is large.
-    pub fn condition(&self) -> f64 {
-        STEP_GAIN.powi(-(self.lost_words as i32))
     }
 
     /// The first step towards a `tolerance` in the caller's `coordinates`.
     pub fn first(
         system: &'a System<'a>,
         columns: &[Column<'a>],
-        (tolerance, coordinates): (f64, &Coordinates),
+        (tolerance, coordinates): (Mag, &Coordinates),
         exec: &Exec,
     ) -> Self {
         let mut step = Self::new(system, columns.iter().map(|column| column.origin).collect());
-        (step.tolerance, step.lost_words) = (tolerance, step.count_lost_words());
+        (step.tolerance, step.lost_bits) = (tolerance, step.count_lost_bits());
+        if step.is_long() {
+            // The columns of one block are nearly right already.
+            let is_near = system.blocks().len() == 1 && system.side() == Side::Right;
+            step.least_bits = GUARD_BITS - tolerance.log2();
+            step.bits = step.useful_bits(if is_near {
+                LONG_BITS.into()
+            } else {
+                -tolerance.log2()
+            });
+        }
         let is_foreseeable = columns[0].need != Need::Entries && system.blocks().len() == 1;
         let Some(powers) = coordinates.as_scaling().filter(|_| is_foreseeable) else {
             return step;
         };
         // The length in the caller's coordinates, over the most by which those enlarge an error.
-        let lengths: Vec<f64> = match powers.iter().max() {
+        let lengths: Vec<Mag> = match powers.iter().max() {
             None => step.origins.iter().map(|at| system.length_of(at)).collect(),
             Some(&most) => {
                 let (pairs, _) = system.rough(&step.origins, columns[0].is_complex, &step, exec);
-                let logarithms = coordinates.log_lengths(pairs.vectors.into_hi().into(), exec);
+                let logarithms = coordinates.log_lengths(pairs.vectors.into_hi(), exec);
                 logarithms
                     .iter()
-                    .map(|x| (x - f64::from(most)).exp2())
+                    .map(|x| Mag::exp2(x - f64::from(most)))
                     .collect()
             }
         };
-        let allowed = |c: usize, _| (0.9 * tolerance * lengths[c]).into();
-        step.allowed = Some(Mat::from_fn(columns.len(), 1, false, allowed));
+        step.allowed = Some(ByBlock::from_fn(columns.len(), 1, |c, _| {
+            0.9 * tolerance * lengths[c]
+        }));
         step
     }
 
@@ -185,39 +218,100 @@ impl<'a> Step<'a> {
         histories: &[History<'a>],
         corrected: &Corrected,
     ) -> Option<(Vec<usize>, Self)> {
-        let open = Vec::from_iter((0..histories.len()).filter(|&c| histories[c].is_worth_a_step()));
+        let open =
+            Vec::from_iter((0..histories.len()).filter(|&c| histories[c].is_worth_a_step(self)));
         open.first()?;
-        let is_short = |&c: &usize| histories[c].is_short_of_words(self, corrected.sensitivity(c));
+        let is_short = |&c: &usize| histories[c].is_short_of_bits(self, corrected.sensitivity(c));
         let factors = Vec::from_iter(open.iter().map(|&c| histories[c].finishing_factor(self)));
-        let errors = corrected.errors();
-        let allowed = |c: usize, a: usize| (factors[c] * errors.column(a)[open[c]]).max(0.0).into();
+        let allowed = |c: usize, a: usize| match factors[c] {
+            factor if factor.is_zero() => factor,
+            factor => factor * corrected.errors()[(open[c], a)],
+        };
         let mut next = Self {
             origins: open.iter().map(|&c| self.origins[c]).collect(),
-            allowed: Some(Mat::from_fn(open.len(), errors.cols(), false, allowed)),
-            more_words: self.more_words + usize::from(open.iter().any(is_short)),
+            allowed: Some(ByBlock::from_fn(
+                open.len(),
+                self.system.blocks().len(),
+                allowed,
+            )),
+            more_bits: self.more_bits + WORD_GAIN * f64::from(open.iter().any(is_short)),
             is_repeated: true,
             ..*self
         };
-        next.lost_words = next.count_lost_words();
+        next.lost_bits = next.count_lost_bits();
+        next.provide_for(open.iter().map(|&c| &histories[c]));
         Some((open, next))
     }
 
-    /// The words in which residuals are summed, and vectors kept.
-    pub fn words(&self) -> usize {
-        (2 + self.lost_words + self.more_words).min(MOST_WORDS)
+    /// Sets the bits of a repeated step, and limits those of its residual.
+    fn provide_for<'h>(&mut self, open: impl Iterator<Item = &'h History<'h>> + Clone) {
+        let (fine, goal) = (self.fine_bits(), -self.tolerance.log2());
+        let is_stuck = open
+            .clone()
+            .any(|history| history.is_simple() && history.idle > 0);
+        let order = self.system.blocks().last().map_or(0, |rows| rows.end);
+        let may_go_deep = order <= SMALL_ORDER || fine > 0.0 || self.is_long();
+        self.least_bits = TWO_WORD_RESIDUAL + fine;
+        if self.is_long() {
+            let worst = Mag::largest(open.map(|history| history.last));
+            let right = Some(-worst.log2())
+                .filter(|bits| bits.is_finite())
+                .unwrap_or(0.0);
+            self.bits = self.useful_bits(goal - right).max(self.bits);
+            self.least_bits = (right + self.bits).min(goal) + GUARD_BITS + fine + (-right).max(0.0);
+        }
+        if is_stuck && may_go_deep {
+            // The rounding of the step itself may be in the way.
+            self.bits *= 1.5;
+            self.more_bits = self.more_bits.max(self.bits);
+        }
+        let range = if may_go_deep {
+            SMALL_RANGE + fine
+        } else {
+            WORDS_RANGE - self.least_bits - self.lost_bits
+        };
+        self.more_bits = self.more_bits.min(range.max(0.0));
     }
 
-    /// The words of a residual that the step can use.
-    pub fn kept_words(&self) -> usize {
-        if self.lost_words > 0 {
-            self.lost_words + 2
+    pub fn is_long(&self) -> bool {
+        self.tolerance < Mag::pow2(-LONG_BITS)
+    }
+
+    /// The bits for a step that should gain so many: no more than the inverses of the bases allow.
+    fn useful_bits(&self, gain: f64) -> f64 {
+        let blocks = 0..self.system.blocks().len();
+        let defects =
+            blocks.filter_map(|block| self.system.passes(block).last().map(Certificate::theta));
+        let bits = gain.min(-Mag::largest(defects).log2());
+        if bits <= ONE_WORD {
+            ONE_WORD
         } else {
-            1
+            bits + GUARD_BITS
         }
     }
 
-    /// The words beyond one that the worst basis takes which any of the vectors meets.
-    fn count_lost_words(&self) -> usize {
+    /// The bits by which the nearest eigenvalue to any of the vectors' own is below the norm, if many.
+    fn fine_bits(&self) -> f64 {
+        let bits = Mag::largest(
+            self.origins
+                .iter()
+                .map(|origin| self.system.nearness(origin)),
+        )
+        .log2();
+        if bits > FINE_GAP && bits.is_finite() {
+            bits
+        } else {
+            0.0
+        }
+    }
+
+    /// About the condition number of the worst basis that it meets, if that is large.
+    pub fn condition(&self) -> Mag {
+        Mag::exp2(self.lost_bits)
+    }
+
+    /// The bits, in whole words, that the worst basis takes which any of the vectors meets.
+    fn count_lost_bits(&self) -> f64 {
         let lost_in = |pass: &Certificate| lost_bits(pass.basis().condition());
         let lost =
             |block: usize, pass: usize| self.system.passes(block).nth(pass).map_or(0.0, lost_in);
@@ -226,7 +320,7 @@ impl<'a> Step<'a> {
         let mut most = starts
             .into_iter()
             .map(|(block, pass)| lost(block, pass))
-            .fold(0.0, worst);
+            .fold(0.0, f64::max);
         for block in 0..self.system.blocks().len() {
             let at_worst = self.system.passes(block).last().map_or(0.0, lost_in);
             let is_right = self.system.side() == Side::Right;
@@ -238,55 +332,110 @@ impl<'a> Step<'a> {
                 }
             }
         }
-        words_for(most + 30.0) - 1
+        WORD_GAIN * (words_for(most * ONE_WORD / WORD_GAIN + PLAIN) - 1) as f64
     }
 
-    fn allowed(&self, product: &Product) -> f64 {
+    fn allowed(&self, product: &Product) -> Mag {
         let allowed = self.allowed.as_ref();
-        allowed.map_or(0.0, |allowed| allowed.column(product.block)[product.vector])
+        allowed.map_or(Mag::ZERO, |allowed| {
+            allowed[(product.vector, product.block)]
+        })
+    }
+
+    /// The bits of a product that is to lose nothing of the step's gain; zero for a plain one.
+    fn careful_bits(&self, product: &Product) -> f64 {
+        match lost_bits(product.condition) {
+            lost if self.bits > ONE_WORD => lost + self.bits,
+            0.0 => 0.0,
+            lost => lost + DEEP_GAIN,
+        }
+    }
+}
+
+/// The bits of a product that may err by `allowed` of the `whole`: those if a short way gives them,
+/// and else the `careful` ones.
+fn product_bits(whole: Mag, allowed: Mag, careful: f64) -> f64 {
+    match f64::from((whole / allowed).exponent() + 1) {
+        enough if enough < SINGLE_BITS && !allowed.is_zero() && whole.is_finite() => enough,
+        _ => careful.max(PLAIN),
     }
 }
 
 impl Choices for Step<'_> {
-    fn pass(&self, block: usize, value: &Long) -> usize {
-        let last = self.system.passes(block).count() - 1;
-        let serves = |&pass: &usize| self.system.rate(block, pass, value) <= GOOD_RATE;
-        (0..last).find(serves).unwrap_or(last)
-    }
-
-    fn for_coordinates(&self, product: &Product) -> Accuracy {
-        let lost = lost_bits(product.condition);
-        Accuracy {
-            allowed: PRODUCT_SHARES[0] * self.allowed(product),
-            bits: if lost > 0.0 { lost + DEEP_GAIN } else { 0.0 },
+    fn precision(&self) -> Precision {
+        let added = self.lost_bits + self.more_bits;
+        let kept = if self.lost_bits > 0.0 {
+            self.lost_bits + ONE_WORD
+        } else {
+            0.0
+        };
+        Precision {
+            bits: added
+                + if added > 0.0 {
+                    self.least_bits.max(TWO_WORD_RESIDUAL)
+                } else {
+                    self.least_bits
+                },
+            kept: kept + self.bits,
         }
     }
 
-    fn for_step(&self, product: &Product, error: f64, growth: f64) -> Accuracy {
-        let (allowed, least_bits) = (self.allowed(product), self.for_coordinates(product).bits);
+    fn bits(&self) -> f64 {
+        self.bits
+    }
+
+    fn pass(&self, block: usize, value: &Long) -> usize {
+        let last = self.system.passes(block).count() - 1;
+        let serves =
+            |&pass: &usize| !self.is_long() && self.system.rate(block, pass, value) <= GOOD_RATE;
+        (0..last).find(serves).unwrap_or(last)
+    }
+
+    fn for_coordinates(&self, product: &Product, whole: Mag) -> f64 {
+        product_bits(
+            whole,
+            PRODUCT_SHARES[0] * self.allowed(product),
+            self.careful_bits(product),
+        )
+    }
+
+    fn for_step(&self, product: &Product, whole: Mag, error: Mag, growth: Mag) -> f64 {
+        let (allowed, least_bits) = (self.allowed(product), self.careful_bits(product));
         // The noise of a cheap product would undo what a slow vector has gained.
         let is_slow = self.is_repeated && error > (1.0 - PRODUCT_SHARES[1]) * allowed;
         let longest_column = match self.system.side() {
             Side::Left => product.condition,
-            Side::Right => 1.0,
+            Side::Right => Mag::ONE,
         };
         // The next step would amplify the noise of a plain product to this share of it.
-        let feedback = (product.defect + 64.0 * UNIT) * product.amplification * longest_column;
-        let needs_care = least_bits > 0.0 || (is_slow && feedback > HARMLESS_FEEDBACK);
-        // The noise must stay below the right-hand side, though small gaps make the solution large.
-        let growth = if growth.is_finite() {
-            growth.max(1.0)
-        } else {
-            1.0
-        };
-        let bits = || (growth.log2() + 2.0 * longest_column.log2() + DEEP_GAIN).max(least_bits);
-        Accuracy {
-            allowed: if is_slow {
-                0.0
+        let feedback = (product.defect + pow2(-47)) * product.amplification * longest_column;
+        let mut bits = 0.0;
+        if least_bits > 0.0 || (is_slow && feedback > HARMLESS_FEEDBACK) {
+            // The noise must stay below the right-hand side, though small gaps make the solution large.
+            let growth = if growth.is_finite() {
+                growth.max(1.0)
+            } else {
+                Mag::ONE
+            };
+            let gain = if self.bits > ONE_WORD {
+                self.bits
+            } else {
+                DEEP_GAIN
+            };
+            bits = (growth.log2() + 2.0 * longest_column.log2() + gain).max(least_bits);
+        }
+        product_bits(
+            whole,
+            if is_slow {
+                Mag::ZERO
             } else {
                 PRODUCT_SHARES[1] * allowed
             },
-            bits: if needs_care { bits() } else { 0.0 },
-        }
+            bits,
+        )
+    }
+
+    fn wants_held(&self) -> bool {
+        self.is_on_subspace
     }
 }

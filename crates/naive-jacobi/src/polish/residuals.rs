@@ -2,11 +2,11 @@
 
 use crate::c64;
 use crate::reduce::normalised;
-use crate::refine::{Eigenvalue, Standing};
+use crate::refine::Eigenvalue;
 use nj_certify::Problem;
 use nj_certify::vectors::Side;
-use nj_dense::float::{exponent, modulus, pow2, scale_complex, worst};
-use nj_dense::{Exec, Mat, Path, Wide};
+use nj_dense::float::{exponent, modulus, pow2, worst};
+use nj_dense::{Exec, Mag, Mat, Path, Wide};
 
 /// A singular value below this share of the norm is a rounding error.
 const NEGLIGIBLE: f64 = 2.0 * f64::EPSILON;
@@ -47,16 +47,17 @@ impl<'a> Matrices<'a> {
     /// (α, β) with λ = α/β in their scale. Neither is large, and β is one for a single matrix.
     fn value(&self, k: usize) -> [c64; 2] {
         let eigenvalue = &self.eigenvalues[k];
-        let z = eigenvalue.value().hi();
-        let z = if self.side == Side::Left { z.conj() } else { z };
-        let size = exponent(z.l1_norm()) - self.exponent;
-        match eigenvalue.standing {
-            Standing::Infinite => [c64::ONE, c64::ZERO],
-            _ if self.b.is_some() && size > 0 => [
-                scale_complex(z, -self.exponent - size),
-                scale_complex(c64::ONE, -size),
-            ],
-            _ => [scale_complex(z, -self.exponent), c64::ONE],
+        let z = eigenvalue.value().approx().scaled(-self.exponent);
+        let size = if self.b.is_some() {
+            z.exponent().max(0)
+        } else {
+            0
+        };
+        let alpha = z.in_unit(size);
+        match self.side {
+            _ if eigenvalue.is_infinite() => [c64::ONE, c64::ZERO],
+            Side::Left => [alpha.conj(), Mag::pow2(-size).get().into()],
+            Side::Right => [alpha, Mag::pow2(-size).get().into()],
         }
     }
 

@@ -38,7 +38,7 @@ impl<'a> Store<'a> {
     }
 
     pub fn read(&self, columns: &[usize]) -> Wide {
-        let is_off_axis = |&k: &usize| self.eigenvalues[k].value().hi().im != 0.0;
+        let is_off_axis = |&k: &usize| !self.eigenvalues[k].value().is_real();
         let is_complex = self.is_complex || columns.iter().any(is_off_axis);
         let columns = Vec::from_iter(columns.iter().map(|k| self.first + k));
         self.vectors.read(&columns, self.rows, is_complex)

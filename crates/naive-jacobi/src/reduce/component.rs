@@ -164,7 +164,12 @@ impl Component {
         if d.iter().all(|&e| e == 0) {
             d.clear();
         }
-        (Cow::Owned(Problem::new(a, None)), top, both_sides(d))
+        let blocks = self.parts.iter().map(|part| part.rows.clone()).collect();
+        (
+            Cow::Owned(Problem::in_blocks(a, blocks)),
+            top,
+            both_sides(d),
+        )
     }
 
     /// The balancing of each block, lowered until no entry above it is far larger than 2 to the `top`.

@@ -1,14 +1,16 @@
 //! Takes vectors and their errors from the balanced blocks back to the caller's matrix.
 
-use super::step::Corrected;
+use super::step::{ByBlock, Corrected};
 use crate::{SLACK, UNDERFLOW, geometric};
 use nj_dense::float::{exponent, modulus, pow2, scale, worst};
-use nj_dense::wide::{Combination, Sparse};
-use nj_dense::{Exec, Mat, Wide, c64, euclidean, with_simd};
+use nj_dense::wide::{self, Combination, ONE_WORD, Sparse};
+use nj_dense::{Exec, Mag, Mat, Wide, c64, euclidean, with_simd};
 use std::ops::Range;
 
 /// The quotient of two numbers in this range is a normal number.
 const PLAIN_RANGE: Range<f64> = pow2(-900)..pow2(100);
+/// The bits of two words.
+pub(super) const TWO_WORDS: f64 = 106.0;
 /// A vector of such a length can be normalised.
 const SAFE_LENGTHS: Range<f64> = pow2(-200)..pow2(200);
 
@@ -16,14 +18,20 @@ const SAFE_LENGTHS: Range<f64> = pow2(-200)..pow2(200);
 pub struct Coordinates {
     /// log₂ D, or nothing for the identity.
     exponents: Vec<i32>,
-    /// S, and the moduli of its entries.
-    mixing: Option<(Sparse, Mat)>,
+    mixing: Option<Mixing>,
 }
 
-/// Vectors in the caller's coordinates, of a length far from overflow and underflow, in two words.
+/// S in two forms, and the moduli of its entries.
+struct Mixing {
+    dense: Wide,
+    sparse: Sparse,
+    magnitudes: Mat,
+}
+
+/// Vectors in the caller's coordinates, of a length far from overflow and underflow.
 pub struct Restored {
     vectors: Wide,
-    errors: Vec<f64>,
+    errors: Vec<Mag>,
     are_proven: Vec<bool>,
     entry_errors: Option<Mat>,
 }
@@ -34,18 +42,18 @@ impl Restored {
         &self.vectors
     }
 
-    /// β: a vector is within this share of its length from a true eigenvector, apart from an error
-    /// of 2⁻¹⁰⁴ of each entry. It is an estimate for a left vector, or one of a cluster.
-    pub fn error(&self, c: usize) -> f64 {
+    /// β: a vector is within this share of its length from a true eigenvector. If two words were
+    /// asked for, that leaves out 2⁻¹⁰⁴ of each entry. It is an estimate for a left vector, or one of a cluster.
+    pub fn error(&self, c: usize) -> Mag {
         self.errors[c]
     }
 
     /// β where it is proven, and otherwise infinity.
-    pub(super) fn bound(&self, c: usize) -> f64 {
+    pub(super) fn bound(&self, c: usize) -> Mag {
         if self.are_proven[c] {
             self.errors[c]
         } else {
-            f64::INFINITY
+            Mag::INFINITY
         }
     }
 
@@ -58,20 +66,20 @@ impl Restored {
     pub fn clear(&mut self, c: usize, rows: &[usize]) {
         let hi = self.vectors.hi();
         let lost = euclidean(rows.iter().map(|&i| modulus(hi.get(i, c))));
-        let share = SLACK * lost / hi.part_norm(0..hi.rows(), c);
-        self.errors[c] = worst(geometric(self.errors[c] + share, share), 0.0);
-        for word in self.vectors.words_mut() {
-            rows.iter().for_each(|&i| word.set(i, c, c64::ZERO));
-        }
+        let share = Mag::from(SLACK * lost / hi.part_norm(0..hi.rows(), c) + UNDERFLOW);
+        self.errors[c] = geometric(self.errors[c] + share, share).max(0.0);
+        self.vectors
+            .edit(|part| rows.iter().for_each(|&i| part.set(i, c, c64::ZERO)));
     }
 }
 
 impl Coordinates {
     /// From log₂ D and the real matrix S, of which either may be absent.
     pub fn new(exponents: Vec<i32>, mixing: Option<Mat>, exec: &Exec) -> Self {
-        let mixing = mixing.map(|s| {
-            let sparse = Sparse::new(&s.clone().into(), |_, _| true, exec);
-            (sparse, Wide::from(s).into_magnitudes())
+        let mixing = mixing.map(Wide::from).map(|dense| Mixing {
+            sparse: Sparse::new(&dense, |_, _| true, exec),
+            magnitudes: dense.clone().into_magnitudes(),
+            dense,
         });
         Self { exponents, mixing }
     }
@@ -81,67 +89,87 @@ impl Coordinates {
         self.mixing.is_none().then_some(&self.exponents)
     }
 
-    /// Takes back the result of a step on a system with these `blocks`.
+    /// Takes back the result of a step on a system with these `blocks`, in so many `bits`.
     pub fn restore(
         &self,
         corrected: &Corrected,
         blocks: &[Range<usize>],
-        by_entry: bool,
+        (bits, by_entry): (f64, bool),
         exec: &Exec,
     ) -> Restored {
-        let all = corrected.pairs.vectors.words();
-        let words = self.mixing.as_ref().map_or(2, |_| all.len());
-        let mut vectors = Wide::from_words(all.iter().take(words).cloned().collect());
-        let tops = self.unbalance(&mut vectors);
-        let (mut norms, mut entry_errors) =
+        let mut vectors = corrected.pairs.vectors.clone();
+        let is_short = vectors.is_plain() && bits <= TWO_WORDS;
+        let (tops, floor) = match is_short {
+            true => (self.unbalance(&mut vectors), UNDERFLOW),
+            false => (self.unbalance_exactly(&mut vectors), 0.0),
+        };
+        let (mut errors, mut entry_errors) =
             self.unbalance_errors(&corrected.errors, &tops, blocks, by_entry);
-        if let Some((sparse, magnitudes)) = &self.mixing {
+        errors.iter_mut().for_each(|error| *error += floor);
+        if let Some(mixing) = &self.mixing {
             let rounding;
-            (vectors, rounding) = mix(sparse, &vectors, words + 1, exec);
-            vectors.truncate(2);
-            let growth = spectral_bound(magnitudes);
-            let both = norms.iter_mut().zip(rounding.column_norms());
-            both.for_each(|(norm, more)| *norm = growth * *norm + more);
+            (vectors, rounding) = mixing.times(&vectors, is_short, exec);
+            let growth = spectral_bound(&mixing.magnitudes);
+            let both = errors.iter_mut().zip(rounding.column_norms());
+            both.for_each(|(error, more)| *error = growth * *error + more);
             if let Some(entries) = &mut entry_errors {
-                *entries = magnitudes.times(entries, exec);
+                *entries = mixing.magnitudes.times(entries, exec);
                 entries.add_scaled(1.0, &rounding);
             }
         }
-        for (error, length) in norms.iter_mut().zip(vectors.hi().column_norms()) {
+        if !is_short {
+            let lost = vectors.round(bits.max(TWO_WORDS) + ONE_WORD);
+            errors
+                .iter_mut()
+                .zip(lost)
+                .for_each(|(error, lost)| *error += lost);
+            // This moves what is left of a short vector's tail to its words.
+            vectors.scale(|_, _| 0);
+        }
+        for (error, length) in errors.iter_mut().zip(vectors.hi().column_norms()) {
             let length = if SAFE_LENGTHS.contains(&length) {
                 length
             } else {
                 0.0
             };
-            *error = worst(SLACK * *error / length, 0.0);
+            *error = (SLACK * *error / length).max(0.0);
         }
         Restored {
             vectors,
-            errors: norms,
+            errors,
             are_proven: corrected.are_proven.clone(),
             entry_errors,
         }
+    }
+
+    fn power(&self, i: usize) -> i32 {
+        self.exponents.get(i).copied().unwrap_or(0)
     }
 
     /// From the errors in each block to those of each vector times D over 2 to the power of its
     /// top, and perhaps to those of each entry.
     fn unbalance_errors(
         &self,
-        errors: &Mat,
+        errors: &ByBlock,
         tops: &[i32],
         blocks: &[Range<usize>],
         by_entry: bool,
-    ) -> (Vec<f64>, Option<Mat>) {
-        let power = |i: usize| self.exponents.get(i).copied().unwrap_or(0);
-        let highest = blocks.iter().map(|rows| rows.clone().map(power).max());
+    ) -> (Vec<Mag>, Option<Mat>) {
+        let highest = blocks
+            .iter()
+            .map(|rows| rows.clone().map(|i| self.power(i)).max());
         let highest = Vec::from_iter(highest.flatten());
-        let scaled = |a: usize, c: usize, e: i32| {
-            scale(errors.column(a)[c], (e - tops[c]).clamp(-3000, 3000))
+        let norm = |c| {
+            Mag::euclidean(
+                errors
+                    .of(c)
+                    .zip(&highest)
+                    .map(|(x, e)| x.scaled(e - tops[c])),
+            )
         };
-        let norm = |c| euclidean((0..blocks.len()).map(|a| scaled(a, c, highest[a]))) + UNDERFLOW;
         let entry = |i: usize, c: usize| {
             let a = blocks.partition_point(|rows| rows.end <= i);
-            (scaled(a, c, power(i)) + UNDERFLOW).into()
+            (errors[(c, a)].scaled(self.power(i) - tops[c]).get() + UNDERFLOW).into()
         };
         let n = blocks.last().map_or(0, |rows| rows.end);
         let entries = by_entry.then(|| Mat::from_fn(n, tops.len(), false, entry));
@@ -149,20 +177,29 @@ impl Coordinates {
     }
 
     /// About log₂ of the length of each vector in the caller's coordinates.
-    pub fn log_lengths(&self, mut vectors: Wide, exec: &Exec) -> Vec<f64> {
+    pub fn log_lengths(&self, vectors: Mat, exec: &Exec) -> Vec<f64> {
+        let mut vectors = Wide::from(vectors);
         let tops = self.unbalance(&mut vectors);
-        if let Some((sparse, _)) = &self.mixing {
-            vectors = mix(sparse, &vectors, 1, exec).0;
+        if let Some(mixing) = &self.mixing {
+            vectors = mixing.times(&vectors, true, exec).0;
         }
-        vectors
-            .column_norms()
-            .into_iter()
-            .zip(tops)
+        let lengths = vectors.column_norms().into_iter().zip(tops);
+        lengths
             .map(|(length, top)| length.log2() + f64::from(top))
             .collect()
     }
 
     /// Multiplies by D, and divides each column by 2 to the power that it gives.
+    fn unbalance_exactly(&self, vectors: &mut Wide) -> Vec<i32> {
+        let size = |i: usize, c: usize| vectors.entry(i, c).size().scaled(self.power(i));
+        let top = |c: usize| Mag::largest((0..vectors.hi().rows()).map(|i| size(i, c)));
+        let unit = |top: Mag| if top.is_zero() { 0 } else { top.exponent() };
+        let tops = Vec::from_iter((0..vectors.hi().cols()).map(|c| unit(top(c))));
+        vectors.scale(|i, c| self.power(i) - tops[c]);
+        tops
+    }
+
+    /// The same for words, which may underflow.
     fn unbalance(&self, vectors: &mut Wide) -> Vec<i32> {
         let (n, count) = (vectors.hi().rows(), vectors.hi().cols());
         if self.exponents.is_empty() {
@@ -206,10 +243,17 @@ impl Coordinates {
     }
 }
 
-/// Sv in so many words, and a bound on the error of each entry.
-fn mix(s: &Sparse, v: &Wide, words: usize, exec: &Exec) -> (Wide, Mat) {
-    let (seed, less) = (None, None);
-    s.combine(&Combination { seed, v, less }, words, words, exec)
+impl Mixing {
+    /// Sv, and a bound on the error of each entry. It is exact unless v `is_short`.
+    fn times(&self, v: &Wide, is_short: bool, exec: &Exec) -> (Wide, Mat) {
+        if !is_short {
+            let exact = wide::product(&self.dense, v, f64::INFINITY, exec).value;
+            return (exact, Mat::zeros(v.hi().rows(), v.hi().cols(), false));
+        }
+        let (seed, less, bits) = (None, None, ONE_WORD * (v.words().len() + 1) as f64);
+        self.sparse
+            .combine(&Combination { seed, v, less }, bits, bits, exec)
+    }
 }
 
 /// Multiplies column c by the `factors`, and divides it by 2 to the power that it gives, if no

@@ -2,8 +2,8 @@
 //!
 //! | in `docs/guarantees.md` | module | gives |
 //! |---|---|---|
-//! | One block | `block` | |
-//! | Several blocks | `substitution`, `system` | [`Corrected`] |
+//! | One block | `block`, `sums`, `series` | |
+//! | Several blocks | `substitution`, `couplings`, `system` | [`Corrected`] |
 //! | The caller's coordinates | `coordinates` | [`Restored`] |
 //! | Normalising, moving and rounding | `unit` | [`Vectors`] |
 //!
@@ -12,12 +12,15 @@
 
 mod block;
 mod coordinates;
+mod couplings;
+mod series;
 mod step;
 mod substitution;
+mod sums;
 mod system;
 mod unit;
 
 pub use coordinates::{Coordinates, Restored};
-pub use step::{Accuracy, Choices, Corrected, Origin, Pairs, Product, Side};
+pub use step::{ByBlock, Choices, Corrected, Origin, Pairs, Product, Side};
 pub use system::{Diagonal, Measured, System};
-pub use unit::{Format, Vectors};
+pub use unit::Vectors;

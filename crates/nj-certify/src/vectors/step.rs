@@ -1,6 +1,10 @@
 //! What a Newton step takes and gives.
 
-use nj_dense::{Long, Mat, Wide};
+use crate::Precision;
+use nj_dense::float::UNIT;
+use nj_dense::wide::ONE_WORD;
+use nj_dense::{Long, Mag, Wide};
+use std::ops::{Index, IndexMut, Range};
 
 /// Which vectors. The left ones are the right ones of the conjugate transpose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,15 +46,27 @@ impl Origin<'_> {
 
 /// All that is free in a step. The bounds hold whatever the answers are.
 pub trait Choices {
+    /// How finely the residual is computed. The new vectors are cut to about as many bits.
+    fn precision(&self) -> Precision;
+
+    /// The bits of the step itself. Up to [`ONE_WORD`], it is taken in doubles.
+    fn bits(&self) -> f64;
+
     /// The pass in which to solve a block for a value that is not one of its own.
     fn pass(&self, block: usize, value: &Long) -> usize;
 
-    /// For the product that takes a residual to the coordinates of the basis.
-    fn for_coordinates(&self, product: &Product) -> Accuracy;
+    /// The bits of the product that takes a residual to the coordinates of the basis. To leave it
+    /// out would add this `whole` to the error of the solution.
+    fn for_coordinates(&self, product: &Product, whole: Mag) -> f64;
 
-    /// For the product that takes the solution back. That has this `error` so far, and the division
-    /// by the gaps has made it longer by the factor `growth`.
-    fn for_step(&self, product: &Product, error: f64, growth: f64) -> Accuracy;
+    /// The same for the product that takes the solution back. That has this `error` so far, and the
+    /// division by the gaps has made it longer by the factor `growth`.
+    fn for_step(&self, product: &Product, whole: Mag, error: Mag, growth: Mag) -> f64;
+
+    /// Whether the held coordinates of the residual are wanted, as they are for a subspace.
+    fn wants_held(&self) -> bool {
+        false
+    }
 }
 
 /// One column of a product with a basis or its inverse.
@@ -60,20 +76,73 @@ pub struct Product {
     /// The diagonal block.
     pub block: usize,
     /// Σω, which stands for the condition number of the basis.
-    pub condition: f64,
+    pub condition: Mag,
     /// θ, the defect of its inverse.
-    pub defect: f64,
+    pub defect: Mag,
     /// The factor by which an error in the coordinates grows in the solution.
-    pub amplification: f64,
+    pub amplification: Mag,
 }
 
-/// How well to compute a product.
-#[derive(Clone, Copy)]
-pub struct Accuracy {
-    /// A short way is taken if it adds no more than this to the error of the solution.
-    pub allowed: f64,
-    /// Otherwise the product has so many bits. Zero asks for a plain one.
-    pub bits: f64,
+/// The relative error of a coordinate in a step of so many bits, once it is divided by its gap and
+/// put in real form.
+pub(super) fn rounding(bits: f64) -> Mag {
+    if bits > ONE_WORD {
+        Mag::exp2(2.0 - bits)
+    } else {
+        (64.0 * UNIT).into()
+    }
+}
+
+/// A size for each vector c and block a, at the index (c, a).
+pub struct ByBlock {
+    blocks: usize,
+    sizes: Vec<Mag>,
+}
+
+impl ByBlock {
+    /// The sizes of so many vectors and blocks.
+    pub fn from_fn(vectors: usize, blocks: usize, size: impl Fn(usize, usize) -> Mag) -> Self {
+        let mut sizes = Vec::with_capacity(vectors * blocks);
+        (0..vectors).for_each(|c| sizes.extend((0..blocks).map(|a| size(c, a))));
+        Self { blocks, sizes }
+    }
+
+    /// Bounds on the norms of the columns in these rows.
+    pub(super) fn norms(x: &Wide, blocks: &[Range<usize>]) -> Self {
+        if let [_] = blocks {
+            let sizes = x.column_norms();
+            return Self { blocks: 1, sizes };
+        }
+        Self::from_fn(x.hi().cols(), blocks.len(), |c, a| {
+            x.parts()
+                .map(|(part, e)| Mag::new(part.part_norm(blocks[a].clone(), c), e))
+                .sum()
+        })
+    }
+
+    /// The number of vectors.
+    pub fn vectors(&self) -> usize {
+        self.sizes.len() / self.blocks
+    }
+
+    /// The sizes of one vector.
+    pub fn of(&self, c: usize) -> impl Iterator<Item = Mag> {
+        self.sizes[c * self.blocks..][..self.blocks].iter().copied()
+    }
+}
+
+impl Index<(usize, usize)> for ByBlock {
+    type Output = Mag;
+
+    fn index(&self, (c, a): (usize, usize)) -> &Mag {
+        &self.sizes[c * self.blocks + a]
+    }
+}
+
+impl IndexMut<(usize, usize)> for ByBlock {
+    fn index_mut(&mut self, (c, a): (usize, usize)) -> &mut Mag {
+        &mut self.sizes[c * self.blocks + a]
+    }
 }
 
 /// Approximate eigenpairs. The vectors are complex unless the problem and all values are real.
@@ -87,10 +156,10 @@ pub struct Pairs {
 /// Eigenpairs after a step, with their bounds.
 pub struct Corrected {
     pub(super) pairs: Pairs,
-    pub(super) errors: Mat,
+    pub(super) errors: ByBlock,
     /// Whether the errors of each vector are bounds, and not estimates.
     pub(super) are_proven: Vec<bool>,
-    pub(super) sensitivities: Vec<f64>,
+    pub(super) sensitivities: Vec<Mag>,
 }
 
 impl Corrected {
@@ -100,13 +169,13 @@ impl Corrected {
     }
 
     /// Entry (c, a) bounds the distance in block a of vector c from one true eigenvector.
-    pub fn errors(&self) -> &Mat {
+    pub fn errors(&self) -> &ByBlock {
         &self.errors
     }
 
     /// About the share of a vector's bound that a residual's error causes, for each unit of that
     /// error over the vector's length.
-    pub fn sensitivity(&self, vector: usize) -> f64 {
+    pub fn sensitivity(&self, vector: usize) -> Mag {
         self.sensitivities[vector]
     }
 

@@ -4,25 +4,28 @@
 //! (μ − Aₐₐ)eₐ = rₐ + Σ Aₐ꜀e꜀ − (λ − μ)(v + e)ₐ. The sum is over the blocks c that were solved before.
 
 use super::block::{BlockSolver, Equation, Solution};
-use super::operator::{Residual, block_norms};
-use super::step::{Choices, Origin, Pairs, Side};
-use crate::{SLACK, UNDERFLOW, geometric};
-use nj_dense::float::{UNIT, divide, modulus, pow2, scale, scale_complex, worst};
-use nj_dense::simd::Entries;
-use nj_dense::wide::Sparse;
-use nj_dense::{Exec, Long, Mat, Wide, c64, euclidean, with_simd};
+use super::couplings::{Carried, Couplings};
+use super::step::{ByBlock, Choices, Origin, Pairs, Side, rounding};
+use crate::{Problem, Residual, SLACK, geometric};
+use nj_dense::float::scale;
+use nj_dense::wide::ONE_WORD;
+use nj_dense::{Approx, Exec, Long, Mag, Mat, Wide};
+use std::borrow::Cow;
 use std::ops::Range;
 
-/// A vector that grows beyond 2 to this power in back-substitution is scaled down by it.
+/// A vector whose step in double precision grows beyond 2 to this power is scaled down.
 const LARGE: i32 = 300;
+/// The error in a block that a vector reaches is at least 2 to this power, which no goal feels.
+const LEAST_ERROR: i32 = -(1 << 24);
 
-/// A block triangular matrix, as back-substitution needs it.
+/// A block triangular problem, as back-substitution needs it.
 pub struct Blocks<'a> {
+    pub problem: Cow<'a, Problem>,
     pub side: Side,
     pub rows: Vec<Range<usize>>,
     pub diagonal: Vec<Solver<'a>>,
-    /// The entries outside the diagonal blocks, if there are several.
-    couplings: Option<Couplings>,
+    /// If there are several blocks.
+    pub couplings: Option<Couplings>,
 }
 
 pub enum Solver<'a> {
@@ -31,33 +34,26 @@ pub enum Solver<'a> {
     Passes(i32, Vec<BlockSolver<'a>>),
 }
 
-struct Couplings {
-    entries: Sparse,
-    is_complex: bool,
-    /// For each block, the Frobenius norm of its coupling to each other.
-    norms: Vec<Vec<(usize, f64)>>,
-}
-
 /// The state of one back-substitution.
-pub struct Substitution<'s> {
+struct Substitution<'s> {
     blocks: &'s Blocks<'s>,
     origins: &'s [Origin<'s>],
-    values: &'s [Long],
+    pairs: &'s Pairs,
+    choices: &'s dyn Choices,
+    exec: &'s Exec,
     /// Without one, the vectors are only continued from their own blocks into the others.
     residual: Option<Residual>,
-    /// The leading word of what the couplings multiply, with a row for each vector.
-    across: Mat,
-    /// For each vector and block, the norm of the vector and that of its step.
-    lengths: Mat,
-    moves: Mat,
-    pub step: Step,
+    /// What the couplings multiply, if they do so in double precision.
+    carried: Option<Carried>,
+    lengths: ByBlock,
+    step: Step,
 }
 
 /// The result of a back-substitution.
 pub struct Step {
     pub vectors: Wide,
-    /// For each vector and block, a bound on the step's error.
-    pub errors: Mat,
+    /// A bound on the step's error, which is zero only in the blocks that a vector does not reach.
+    pub errors: ByBlock,
     pub notes: Vec<Note>,
 }
 
@@ -65,229 +61,193 @@ pub struct Step {
 #[derive(Clone, Default)]
 pub struct Note {
     /// An estimate of λ − μ, and δ, a bound on it.
-    pub shift: c64,
-    distance: f64,
+    pub shift: Long,
+    distance: Mag,
     /// The step is that of the vector times 2 to this power.
     pub exponent: i32,
     /// The most by which a unit error in a right-hand side multiplies the bound.
-    pub sensitivity: f64,
-    /// For a cluster, the held coordinates of the right-hand sides, each with its member's place.
-    pub held: Vec<(usize, c64)>,
+    pub sensitivity: Mag,
+    /// If they are wanted, the held coordinates of the right-hand sides, each with its member's place.
+    pub held: Vec<(usize, Long)>,
 }
 
-impl<'a> Blocks<'a> {
-    pub fn new(a: &Wide, diagonal: Vec<Solver<'a>>, side: Side, exec: &Exec) -> Self {
-        let mut end = 0;
-        let rows = Vec::from_iter(diagonal.iter().map(|solver| {
-            let start = end;
-            end += match solver {
-                Solver::Scalar(_) => 1,
-                Solver::Passes(_, passes) => passes[0].centres.len(),
-            };
-            start..end
-        }));
-        Self {
-            side,
-            couplings: (rows.len() > 1).then(|| Couplings::new(a, &rows, exec)),
-            rows,
-            diagonal,
-        }
-    }
-}
-
-impl Couplings {
-    fn new(a: &Wide, blocks: &[Range<usize>], exec: &Exec) -> Self {
-        let labels = blocks.iter().enumerate();
-        let labels = Vec::from_iter(labels.flat_map(|(a, rows)| rows.clone().map(move |_| a)));
-        let entries = Sparse::new(a, |i, j| labels[i] != labels[j], exec);
-        let norms = |rows: &Range<usize>| {
-            let terms = rows.clone().flat_map(|i| entries.row(i));
-            let sizes = terms.map(|term| (labels[term.column as usize], modulus(term.value)));
-            let mut sizes = Vec::from_iter(sizes);
-            sizes.sort_by_key(|size| size.0);
-            let runs = sizes.chunk_by(|a, b| a.0 == b.0);
-            Vec::from_iter(runs.map(|run| (run[0].0, SLACK * euclidean(run.iter().map(|x| x.1)))))
+impl Blocks<'_> {
+    /// The step for a `residual`; or without one, what continues the vectors, in double precision.
+    pub fn substitute(
+        &self,
+        (origins, pairs): (&[Origin<'_>], &Pairs),
+        residual: Option<Residual>,
+        choices: &dyn Choices,
+        exec: &Exec,
+    ) -> Step {
+        let (v, count) = (pairs.vectors.hi(), self.rows.len());
+        let zero = Mat::zeros(
+            self.couplings.as_ref().map_or(0, |_| v.rows()),
+            v.cols(),
+            v.is_complex(),
+        );
+        let is_plain = count > 1 && (residual.is_none() || choices.bits() <= ONE_WORD);
+        let mut state = Substitution {
+            blocks: self,
+            origins,
+            pairs,
+            choices,
+            exec,
+            carried: is_plain
+                .then(|| Carried::new(if residual.is_some() { &zero } else { v }, count)),
+            residual,
+            lengths: ByBlock::norms(&pairs.vectors, &self.rows),
+            step: Step {
+                vectors: zero.into(),
+                errors: ByBlock::from_fn(origins.len(), count, |_, _| Mag::ZERO),
+                notes: vec![Note::default(); origins.len()],
+            },
         };
-        Self {
-            norms: blocks.iter().map(norms).collect(),
-            is_complex: a.hi().is_complex(),
-            entries,
+        for a in 0..count {
+            state.solve(if self.side == Side::Right {
+                count - 1 - a
+            } else {
+                a
+            });
         }
-    }
-
-    /// These rows, times the vectors that are the rows of `across`.
-    fn times(&self, rows: Range<usize>, across: &Mat, exec: &Exec) -> Mat {
-        let mut sums = Mat::zeros(across.rows(), rows.len(), across.is_complex());
-        with_simd!(exec, |simd| for (at, i) in rows.enumerate() {
-            exec.charge(4 * self.entries.row(i).len() * across.stride());
-            for term in self.entries.row(i) {
-                let (sum, x) = (sums.column_mut(at), across.column(term.column as usize));
-                if self.is_complex {
-                    Entries::<f64, _, true>::axpy(simd, sum, term.value, x, 0);
-                } else {
-                    Entries::<f64, _, false>::axpy(simd, sum, term.value, x, 0);
-                }
-            }
-        });
-        sums.view().transpose().to_mat()
+        for (c, note) in state.step.notes.iter_mut().enumerate() {
+            note.sensitivity = note.sensitivity * Mag::euclidean(state.lengths.of(c));
+        }
+        state.step
     }
 }
 
 impl<'s> Substitution<'s> {
-    pub fn new(
-        blocks: &'s Blocks<'s>,
-        origins: &'s [Origin<'s>],
-        Pairs { values, vectors }: &'s Pairs,
-        residual: Option<Residual>,
-    ) -> Self {
-        let (v, count) = (vectors.hi(), origins.len());
-        let coupled_rows = blocks.couplings.as_ref().map_or(0, |_| v.rows());
-        let lengths = block_norms(vectors.words(), &blocks.rows);
-        Self {
-            blocks,
-            origins,
-            values,
-            across: match residual {
-                Some(_) => Mat::zeros(count, coupled_rows, v.is_complex()),
-                None => v.view().transpose().to_mat(),
-            },
-            residual,
-            moves: lengths.zeros_like(),
-            step: Step {
-                vectors: Mat::zeros(coupled_rows, count, v.is_complex()).into(),
-                errors: lengths.zeros_like(),
-                notes: vec![Note::default(); count],
-            },
-            lengths,
+    fn solve(&mut self, a: usize) {
+        let (vectors, mut errors) = self.reaching(a);
+        if vectors.is_empty() {
+            return;
         }
-    }
-
-    pub fn run(mut self, choices: &dyn Choices, exec: &Exec) -> Step {
-        let count = self.blocks.rows.len();
-        for a in 0..count {
-            let is_right = self.blocks.side == Side::Right;
-            let a = if is_right { count - 1 - a } else { a };
-            let (vectors, mut errors) = self.reaching(a);
-            if vectors.is_empty() {
-                continue;
+        let rhs = self.right_hand_sides(a, &vectors, &mut errors);
+        let (step, solutions) = match &self.blocks.diagonal[a] {
+            Solver::Scalar(entry) => self.divide(a, entry, &vectors, rhs, &errors),
+            Solver::Passes(exponent, passes) => {
+                let equation = |(&c, error)| self.equation(a, (*exponent, passes), c, error);
+                let equations = vectors.iter().zip(errors).map(equation).collect();
+                solve_in_passes(
+                    (*exponent, passes),
+                    rhs,
+                    equations,
+                    (a, self.choices),
+                    self.exec,
+                )
             }
-            let rhs = self.right_hand_sides(a, &vectors, &mut errors, exec);
-            let (step, solutions) = match &self.blocks.diagonal[a] {
-                Solver::Scalar(entry) => self.divide(a, entry, &vectors, rhs, &errors),
-                Solver::Passes(exponent, passes) => {
-                    let equations =
-                        self.equations(a, (*exponent, passes), &vectors, &errors, choices);
-                    solve_in_passes((*exponent, passes), rhs, equations, (a, choices), exec)
-                }
-            };
-            self.take_in(a, &vectors, step, &solutions);
+        };
+        let sizes = step.column_norms();
+        for ((&c, solution), &size) in vectors.iter().zip(solutions).zip(&sizes) {
+            self.take_in((c, a), solution, size);
         }
-        for (c, note) in self.step.notes.iter_mut().enumerate() {
-            note.sensitivity *= euclidean((0..count).map(|a| self.lengths.column(a)[c]));
-        }
-        self.step
+        self.store(a, &vectors, step, &sizes);
     }
 
     /// The vectors that need a step in block a, and the error that the earlier blocks pass on to each.
-    fn reaching(&mut self, a: usize) -> (Vec<usize>, Vec<f64>) {
-        let mut errors: Vec<Option<f64>> = vec![None; self.origins.len()];
-        if let Some(Couplings { entries, norms, .. }) = &self.blocks.couplings {
-            let terms = self.blocks.rows[a].clone().map(|i| entries.row(i).len());
-            let rounding = 4.0 * (terms.max().unwrap_or(0) + 4) as f64 * UNIT;
-            for &(other, norm) in &norms[a] {
-                let (earlier, moves) = (self.step.errors.column(other), self.moves.column(other));
-                for (c, sum) in errors
-                    .iter_mut()
-                    .enumerate()
-                    .filter(|c| earlier[c.0] != 0.0)
-                {
-                    *sum.get_or_insert(0.0) += norm * (earlier[c] + rounding * moves[c]);
-                }
-            }
-        }
-        // A vector has a positive error in each block that it reaches.
+    fn reaching(&mut self, a: usize) -> (Vec<usize>, Vec<Mag>) {
+        let mut errors = match (&self.blocks.couplings, &self.carried) {
+            (Some(couplings), Some(carried)) => carried.errors(couplings, a),
+            (Some(couplings), None) => couplings.errors(a, &self.step.errors),
+            (None, _) => vec![None; self.origins.len()],
+        };
         for c in (0..errors.len()).filter(|&c| self.origins[c].block == a) {
-            self.step.errors.column_mut(a)[c] = UNDERFLOW;
-            errors[c] = self.residual.as_ref().map(|_| errors[c].unwrap_or(0.0));
+            errors[c] = self
+                .residual
+                .as_ref()
+                .map(|_| errors[c].unwrap_or_default());
+            if let (Some(couplings), Some(carried)) = (&self.blocks.couplings, &mut self.carried) {
+                carried.bound(couplings, (c, a), Mag::ZERO, Mag::ZERO);
+            }
         }
         let reached = errors.into_iter().enumerate();
         reached.filter_map(|(c, error)| Some((c, error?))).unzip()
     }
 
     /// rₐ + Σ Aₐ꜀ê꜀ for these vectors, whose `errors` grow by those of rₐ and of the sum.
-    fn right_hand_sides(
-        &mut self,
-        a: usize,
-        vectors: &[usize],
-        errors: &mut [f64],
-        exec: &Exec,
-    ) -> Wide {
-        let rows = self.blocks.rows[a].clone();
-        let coupled = self.blocks.couplings.as_ref().map(|couplings| {
-            let sums = couplings.times(rows.clone(), &self.across, exec);
-            Wide::from(sums.select_columns(vectors))
-        });
+    fn right_hand_sides(&mut self, a: usize, vectors: &[usize], errors: &mut [Mag]) -> Wide {
+        let (rows, exec) = (self.blocks.rows[a].clone(), self.exec);
+        let coupled = self
+            .blocks
+            .couplings
+            .as_ref()
+            .map(|couplings| match &self.carried {
+                Some(carried) => carried
+                    .times(couplings, rows.clone(), exec)
+                    .select_columns(vectors)
+                    .into(),
+                None => couplings.times(
+                    &self.blocks.problem.a,
+                    rows.clone(),
+                    &self.step.vectors.columns(vectors),
+                    exec,
+                ),
+            });
         let nothing = || Wide::from(Mat::zeros(0, 0, false));
         let Some(residual) = &mut self.residual else {
             return coupled.unwrap_or_else(nothing);
         };
-        let own = errors.iter_mut().zip(vectors);
-        own.for_each(|(error, &c)| *error += residual.errors.column(a)[c]);
+        for (error, &c) in errors.iter_mut().zip(vectors) {
+            let in_block = residual
+                .errors_by_block
+                .as_ref()
+                .map(|all| all.column(a)[c].into());
+            *error += in_block.unwrap_or(residual.errors[c]);
+        }
         let Some(mut rhs) = coupled else {
             return std::mem::replace(&mut residual.value, nothing());
         };
         let own = residual.value.block(rows, 0..self.origins.len());
         rhs.add_exactly(own.select_columns(vectors), exec);
-        let lost = rhs.round(residual.value.words().len());
+        let lost = rhs.round(self.choices.precision().kept);
         errors.iter_mut().zip(lost).for_each(|(x, lost)| *x += lost);
         rhs
     }
 
-    /// Each vector's equation in the scale of block a, and the pass in which it is to be solved.
-    fn equations(
+    /// A vector's equation in the scale of block a, and the pass in which it is to be solved.
+    fn equation(
         &self,
         a: usize,
         (exponent, passes): (i32, &[BlockSolver<'_>]),
-        vectors: &[usize],
-        errors: &[f64],
-        choices: &dyn Choices,
-    ) -> Vec<(usize, Equation<'s>)> {
-        let last = passes.len() - 1;
-        let equation = |(&vector, &error): (&usize, &f64)| {
-            let (origin, value) = (&self.origins[vector], &self.values[vector]);
-            let (held, column) = (
-                origin.held_in(a),
-                (origin.block == a).then_some(origin.column),
-            );
-            let pass = match column {
-                Some(_) => origin.pass,
-                None if held.is_empty() => choices.pass(a, value),
-                None => last,
-            };
-            let is_alone = |k: usize| {
-                let (certificate, finest) = (passes[pass].certificate, passes[last].certificate);
-                let disc = certificate.disc_of(k);
-                (disc.members.len() == 1 && !disc.has_blocks())
-                    && (pass == last || certificate.isolates(k, &finest.disc_of(k).enclosure()))
-            };
-            let is_simple = column.is_some() && origin.cluster.is_none();
-            let own = column.filter(|&k| is_simple && is_alone(k));
-            let error = if is_simple && own.is_none() {
-                f64::INFINITY
-            } else {
-                scale(error, -exponent) + UNDERFLOW
-            };
-            let equation = Equation {
-                vector,
-                value: value.scaled(-exponent),
-                held,
-                origin: column,
-                own,
-                error,
-            };
-            (pass, equation)
+        vector: usize,
+        error: Mag,
+    ) -> (usize, Equation<'s>) {
+        let (origin, value, last) = (
+            &self.origins[vector],
+            &self.pairs.values[vector],
+            passes.len() - 1,
+        );
+        let (held, column) = (
+            origin.held_in(a),
+            (origin.block == a).then_some(origin.column),
+        );
+        let pass = match column {
+            Some(_) => origin.pass,
+            None if held.is_empty() => self.choices.pass(a, value),
+            None => last,
         };
-        vectors.iter().zip(errors).map(equation).collect()
+        let is_alone = |k: usize| {
+            let (certificate, finest) = (passes[pass].certificate, passes[last].certificate);
+            let disc = certificate.disc_of(k);
+            (disc.members.len() == 1 && !disc.has_blocks())
+                && (pass == last || certificate.isolates(k, &finest.disc_of(k).enclosure()))
+        };
+        let is_simple = column.is_some() && origin.cluster.is_none();
+        let own = column.filter(|&k| is_simple && is_alone(k));
+        let equation = Equation {
+            vector,
+            value: value.scaled(-exponent),
+            held,
+            origin: column,
+            own,
+            error: if is_simple && own.is_none() {
+                Mag::INFINITY
+            } else {
+                error.scaled(-exponent)
+            },
+        };
+        (pass, equation)
     }
 
     /// Solves a block of order one.
@@ -296,94 +256,124 @@ impl<'s> Substitution<'s> {
         a: usize,
         entry: &Long,
         vectors: &[usize],
-        mut rhs: Wide,
-        errors: &[f64],
+        rhs: Wide,
+        errors: &[Mag],
     ) -> (Wide, Vec<Solution>) {
-        let (lost, mut step) = (rhs.round(1), rhs.into_hi());
-        let solution = |(place, &c): (usize, &usize)| {
-            let (gap, mut solution) = (self.values[c].minus(entry), Solution::default());
-            if self.origins[c].held_in(a).is_empty() {
-                let x = divide(step.get(0, place), gap);
-                step.set(0, place, x);
-                solution.amplification = geometric(SLACK / modulus(gap), UNDERFLOW / modulus(gap));
-                solution.error = (errors[place] + lost[place]) * solution.amplification
-                    + 32.0 * UNIT * modulus(x);
+        let (bits, values, complex) = (
+            self.choices.bits(),
+            &self.pairs.values,
+            rhs.hi().is_complex(),
+        );
+        let is_held = |place: usize| !self.origins[vectors[place]].held_in(a).is_empty();
+        let gap = |place: usize| values[vectors[place]].plus(-entry.clone());
+        let gaps = Vec::from_iter(vectors.iter().map(|&c| values[c].minus(entry)));
+        let quotient = |place: usize| {
+            if is_held(place) {
+                Approx::default()
             } else {
+                rhs.entry(0, place) / gaps[place]
+            }
+        };
+        let quotients = Vec::from_iter((0..vectors.len()).map(quotient));
+        let step = if bits > ONE_WORD {
+            let quotient = |_, place| {
+                if is_held(place) {
+                    Long::ZERO
+                } else {
+                    rhs.exact(0, place).over(&gap(place), bits)
+                }
+            };
+            Wide::from_longs(1, vectors.len(), complex, quotient)
+        } else if quotients.iter().all(|x| x.unit().abs() < 3 * LARGE) {
+            Mat::from_fn(1, vectors.len(), complex, |_, place| quotients[place].get()).into()
+        } else {
+            Wide::from_fn(1, vectors.len(), complex, |_, place| quotients[place])
+        };
+        let solution = |place: usize| {
+            let (size, mut solution) = (gaps[place].abs(), Solution::default());
+            if is_held(place) {
+                (solution.shift, solution.shift_bound, solution.distance) =
+                    (-gap(place), Mag::INFINITY, SLACK * size);
                 solution
                     .held
-                    .extend(self.origins[c].cluster.map(|_| step.get(0, place)));
-                step.set(0, place, c64::ZERO);
-                (solution.shift, solution.shift_bound) = (-gap, f64::INFINITY);
-                solution.distance = SLACK * modulus(gap) + UNDERFLOW;
+                    .extend(self.choices.wants_held().then(|| rhs.exact(0, place)));
+            } else {
+                solution.amplification = SLACK / size;
+                solution.error = errors[place] * solution.amplification
+                    + rounding(bits) * quotients[place].abs();
             }
             solution
         };
-        let solutions = vectors.iter().enumerate().map(solution).collect();
-        (step.into(), solutions)
+        (step, (0..vectors.len()).map(solution).collect())
     }
 
-    /// Records the step of these vectors in block a, and adds the term (λ − μ)(v + e)ₐ to its error.
-    fn take_in(&mut self, a: usize, vectors: &[usize], step: Wide, solutions: &[Solution]) {
-        let moves = step.column_norms();
-        self.store(self.blocks.rows[a].clone(), vectors, step);
-        for ((&c, solution), size) in vectors.iter().zip(solutions).zip(moves) {
-            let (length, note) = (self.lengths.column(a)[c], &mut self.step.notes[c]);
-            if let Some(cluster) = self.origins[c]
-                .cluster
-                .filter(|_| !solution.held.is_empty())
-            {
-                let earlier = cluster.iter().take_while(|members| members.0 < a);
-                let first: usize = earlier.map(|members| members.1.len()).sum();
-                note.held
-                    .extend((first..).zip(solution.held.iter().copied()));
-            }
-            let mut error = solution.error;
-            if self.origins[c].block == a {
-                let true_length = (length / SLACK - size - error).max(0.0);
-                note.shift = solution.shift;
-                if self.origins[c].cluster.is_none() {
-                    let by_residual = SLACK * solution.shift_bound / true_length;
-                    note.distance = solution.distance.min(by_residual);
-                }
-            } else {
-                let feedback = solution.amplification * note.distance;
-                error = geometric(error + feedback * (length + size), feedback);
-            }
+    /// Records the solution for vector c in block a, with the term (λ − μ)(v + e)ₐ in its error.
+    fn take_in(&mut self, (c, a): (usize, usize), solution: Solution, size: Mag) {
+        let (origin, length, note) = (
+            &self.origins[c],
+            self.lengths[(c, a)],
+            &mut self.step.notes[c],
+        );
+        if let Some(cluster) = origin.cluster.filter(|_| !solution.held.is_empty()) {
+            let earlier = cluster.iter().take_while(|members| members.0 < a);
+            let first: usize = earlier.map(|members| members.1.len()).sum();
+            note.held.extend((first..).zip(solution.held));
+        }
+        let mut error = solution.error;
+        if origin.block != a {
+            let feedback = solution.amplification * note.distance;
+            error = geometric(error + feedback * (length + size), feedback);
+        } else if origin.cluster.is_none() {
+            // The planes of a tail can add up to a few times their sum.
+            let least = length
+                / if self.pairs.vectors.is_plain() {
+                    SLACK
+                } else {
+                    8.0
+                };
+            let by_residual = SLACK * solution.shift_bound / (least - size - error).max(0.0);
+            note.distance = solution.distance.min(by_residual);
+        }
+        if origin.block == a {
+            note.shift = solution.shift;
+        }
+        if solution.error > 0.0 && solution.error.is_finite() {
             note.sensitivity = note
                 .sensitivity
                 .max(solution.amplification / solution.error);
-            self.step.errors.column_mut(a)[c] = worst(SLACK * error, UNDERFLOW);
-            self.moves.column_mut(a)[c] = size;
-            if size > pow2(LARGE) {
-                self.scale_down(c);
-            }
         }
+        self.step.errors[(c, a)] = (SLACK * error).max(Mag::pow2(LEAST_ERROR));
     }
 
-    fn store(&mut self, rows: Range<usize>, vectors: &[usize], step: Wide) {
-        if self.blocks.couplings.is_none() {
+    /// Stores the step of these vectors in block a.
+    fn store(&mut self, a: usize, vectors: &[usize], mut step: Wide, sizes: &[Mag]) {
+        let (rows, Some(couplings)) = (self.blocks.rows[a].clone(), &self.blocks.couplings) else {
             self.step.vectors = step;
             return;
-        }
-        self.step.vectors.widen(step.words().len());
-        for (place, &c) in vectors.iter().enumerate() {
-            for (i, row) in rows.clone().enumerate() {
-                let words = self.step.vectors.words_mut().iter_mut().zip(step.words());
-                words.for_each(|(to, from)| to.set(row, c, from.get(i, place)));
-                self.across.set(c, row, step.hi().get(i, place));
+        };
+        if let Some(carried) = &mut self.carried {
+            let excess =
+                |size: Mag| Some(size.exponent()).filter(|&e| e > LARGE && size.is_finite());
+            if sizes.iter().any(|&size| excess(size).is_some()) {
+                step.scale(|_, place| -excess(sizes[place]).unwrap_or(0));
+            }
+            for (place, &c) in vectors.iter().enumerate() {
+                if let Some(e) = excess(sizes[place]) {
+                    let factor = scale(1.0, -e.min(3000));
+                    self.step.notes[c].exponent -= e;
+                    self.step.vectors.scale_column(c, factor);
+                    self.residual
+                        .iter_mut()
+                        .for_each(|r| r.value.scale_column(c, factor));
+                    carried.scale(c, factor);
+                }
+                carried.set(c, rows.clone(), step.hi(), place);
+                carried.bound(couplings, (c, a), self.step.errors[(c, a)], sizes[place]);
             }
         }
-    }
-
-    #[cold]
-    fn scale_down(&mut self, c: usize) {
-        let factor = pow2(-LARGE);
-        self.step.notes[c].exponent -= LARGE;
-        self.step.vectors.scale_column(c, factor);
-        if let (Some(residual), Some(_)) = (&mut self.residual, &self.blocks.couplings) {
-            residual.value.scale_column(c, factor);
-        }
-        (0..self.across.cols()).for_each(|i| self.across.set(c, i, self.across.get(c, i) * factor));
+        self.step
+            .vectors
+            .assign_at([&Vec::from_iter(rows), vectors], &step);
     }
 }
 
@@ -395,9 +385,8 @@ fn solve_in_passes(
     choices: (usize, &dyn Choices),
     exec: &Exec,
 ) -> (Wide, Vec<Solution>) {
-    for word in sides.words_mut().iter_mut().filter(|_| exponent != 0) {
-        let entries = word.storage_mut().iter_mut();
-        entries.for_each(|x| *x = scale(*x, -exponent));
+    if exponent != 0 {
+        sides.scale(|_, _| -exponent);
     }
     let mut solutions = vec![Solution::default(); equations.len()];
     let mut groups = Vec::from_iter(passes.iter().map(|_| (Vec::new(), Vec::new())));
@@ -412,15 +401,11 @@ fn solve_in_passes(
         for (&place, found) in places.iter().zip(found) {
             solutions[place] = Solution {
                 error: found.error,
-                held: found
-                    .held
-                    .iter()
-                    .map(|&z| scale_complex(z, exponent))
-                    .collect(),
-                amplification: scale(found.amplification, -exponent),
-                shift: scale_complex(found.shift, exponent),
-                shift_bound: scale(found.shift_bound, exponent) + UNDERFLOW,
-                distance: scale(found.distance, exponent) + UNDERFLOW,
+                amplification: found.amplification.scaled(-exponent),
+                shift: found.shift.scaled(exponent),
+                shift_bound: found.shift_bound.scaled(exponent),
+                distance: found.distance.scaled(exponent),
+                held: found.held.iter().map(|z| z.scaled(exponent)).collect(),
             };
         }
     }

@@ -1,12 +1,13 @@
 //! Newton steps on the eigenpairs of a block triangular problem.
 
 use super::block::BlockSolver;
-use super::operator::{Operator, Residual, block_norms};
-use super::step::{Choices, Corrected, Origin, Pairs, Side};
-use super::substitution::{Blocks, Solver, Substitution};
-use crate::{Certificate, Problem, SLACK};
+use super::couplings::Couplings;
+use super::step::{ByBlock, Choices, Corrected, Origin, Pairs, Side};
+use super::substitution::{Blocks, Solver};
+use crate::{Certificate, Panel, Precision, Problem, Residual, SLACK};
 use nj_dense::float::scale;
-use nj_dense::{Exec, Long, Mat, Wide, c64, wide};
+use nj_dense::wide::{ONE_WORD, words_for};
+use nj_dense::{Exec, Long, Mag, Mat, Pairing, Wide, c64};
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -21,22 +22,21 @@ pub enum Diagonal<'a> {
 /// Approximate eigenpairs with their residuals.
 pub struct Measured(Pairs, Residual);
 
+/// A vector has this many bits more than its residual is right to.
+const GUARD_BITS: f64 = 12.0;
+
 /// A block triangular problem, with certificates for its diagonal blocks.
 pub struct System<'a> {
-    operator: Operator<'a>,
     blocks: Blocks<'a>,
 }
 
 impl<'a> System<'a> {
-    /// `problem` must be block upper triangular with this `diagonal`, and have no B unless there is
-    /// one block.
+    /// `problem` must be block upper triangular with this `diagonal`, and be made by
+    /// [`Problem::in_blocks`] unless there is one block.
     pub fn new(problem: &'a Problem, diagonal: Vec<Diagonal<'a>>, side: Side, exec: &Exec) -> Self {
         let problem = match side {
             Side::Right => Cow::Borrowed(problem),
-            Side::Left => Cow::Owned(Problem {
-                a: problem.a.adjoint(),
-                b: problem.b.as_ref().map(Wide::adjoint),
-            }),
+            Side::Left => Cow::Owned(problem.adjoint()),
         };
         let solver = |block| match block {
             Diagonal::Scalar(entry) if side == Side::Left => Solver::Scalar(entry.conj()),
@@ -46,10 +46,25 @@ impl<'a> System<'a> {
                 Solver::Passes(exponent, solvers.collect())
             }
         };
-        let solvers = diagonal.into_iter().map(solver).collect();
-        let blocks = Blocks::new(&problem.a, solvers, side, exec);
-        let operator = Operator::new(problem, blocks.rows.clone());
-        Self { operator, blocks }
+        let (diagonal, mut end) = (Vec::from_iter(diagonal.into_iter().map(solver)), 0);
+        let rows = Vec::from_iter(diagonal.iter().map(|solver| {
+            let start = end;
+            end += match solver {
+                Solver::Scalar(_) => 1,
+                Solver::Passes(_, passes) => passes[0].centres.len(),
+            };
+            start..end
+        }));
+        let couplings = (rows.len() > 1).then(|| Couplings::new(&problem.a, &rows, exec));
+        Self {
+            blocks: Blocks {
+                problem,
+                side,
+                rows,
+                diagonal,
+                couplings,
+            },
+        }
     }
 
     /// The side of its vectors.
@@ -79,15 +94,17 @@ impl<'a> System<'a> {
     }
 
     /// The factor by which a step in this pass shrinks the bound, for a value of another block.
-    pub fn rate(&self, block: usize, pass: usize, value: &Long) -> f64 {
+    pub fn rate(&self, block: usize, pass: usize, value: &Long) -> Mag {
         let solver = self.solver(block, pass);
-        solver.map_or(0.0, |(e, solver)| solver.rate_at(value.scaled(-e)))
+        solver.map_or(Mag::ZERO, |(e, solver)| solver.rate_at(value.scaled(-e)))
     }
 
     /// About the length in its own block of the vector that starts here.
-    pub fn length_of(&self, origin: &Origin<'_>) -> f64 {
+    pub fn length_of(&self, origin: &Origin<'_>) -> Mag {
         let solver = self.solver(origin.block, origin.pass);
-        solver.map_or(1.0, |(_, solver)| solver.length(origin.column))
+        solver.map_or(Mag::ONE, |(_, solver)| {
+            solver.weights.lengths[origin.column]
+        })
     }
 
     /// The value that starts here.
@@ -98,19 +115,33 @@ impl<'a> System<'a> {
         }
     }
 
-    /// The columns of the bases, continued through the other blocks in double precision, and log₂ of
-    /// the factor that has kept each in range.
-    pub fn rough(
-        &self,
-        origins: &[Origin<'_>],
-        complex: bool,
-        choices: &dyn Choices,
-        exec: &Exec,
-    ) -> (Pairs, Vec<i32>) {
+    /// About the reciprocal of the distance from this value to the nearest other of its block, or to zero.
+    pub fn nearness(&self, origin: &Origin<'_>) -> Mag {
+        let value = self.value_of(origin);
+        let of_zero = if value.is_zero() || self.blocks().len() == 1 {
+            Mag::ZERO
+        } else {
+            value.abs().recip()
+        };
+        let of_disc = |(e, solver): (i32, &BlockSolver<'_>)| {
+            solver
+                .certificate
+                .disc_of(origin.column)
+                .nearness
+                .scaled(-e)
+        };
+        of_zero.max(
+            self.solver(origin.block, origin.pass)
+                .map_or(Mag::ZERO, of_disc),
+        )
+    }
+
+    /// The columns of the bases, with zeros in the other blocks.
+    pub fn own_columns(&self, origins: &[Origin<'_>], complex: bool) -> Pairs {
         let values = origins.iter().map(|origin| self.value_of(origin));
         let mut pairs = Pairs {
             values: Vec::from_iter(values.map(|z| if complex { z } else { z.real() })),
-            vectors: Mat::zeros(self.operator.problem().order(), origins.len(), complex).into(),
+            vectors: Mat::zeros(self.blocks.problem.order(), origins.len(), complex).into(),
         };
         let mut first = 0;
         for run in origins.chunk_by(|a, b| (a.block, a.pass) == (b.block, b.pass)) {
@@ -123,22 +154,57 @@ impl<'a> System<'a> {
             pairs.vectors.assign_block(rows, first, &own);
             first += run.len();
         }
+        pairs
+    }
+
+    /// Those columns continued through the other blocks in double precision, and log₂ of the factor
+    /// that has kept each in range.
+    pub fn rough(
+        &self,
+        origins: &[Origin<'_>],
+        complex: bool,
+        choices: &dyn Choices,
+        exec: &Exec,
+    ) -> (Pairs, Vec<i32>) {
+        let mut pairs = self.own_columns(origins, complex);
         if self.blocks().len() == 1 {
             return (pairs, vec![0; origins.len()]);
         }
-        let step = Substitution::new(&self.blocks, origins, &pairs, None).run(choices, exec);
+        let step = self
+            .blocks
+            .substitute((origins, &pairs), None, choices, exec);
         let exponents = Vec::from_iter(step.notes.iter().map(|note| note.exponent));
-        for (c, &e) in exponents.iter().enumerate().filter(|e| *e.1 != 0) {
-            pairs.vectors.scale_column(c, scale(1.0, e.max(-3000)));
+        if choices.bits() > ONE_WORD {
+            pairs.vectors.scale(|_, c| exponents[c]);
+        } else {
+            for (c, &e) in exponents.iter().enumerate().filter(|e| *e.1 != 0) {
+                pairs.vectors.scale_column(c, scale(1.0, e.max(-3000)));
+            }
         }
         pairs.vectors.words_mut()[0].add_scaled(1.0, step.vectors.hi());
         (pairs, exponents)
     }
 
-    /// The residuals of any pairs, summed in so many `words` and cut to `kept` of them.
-    pub fn measure(&self, pairs: Pairs, words: usize, kept: usize, exec: &Exec) -> Measured {
-        let residual = self.operator.residual(&pairs, words, kept, exec);
+    /// The residuals of any pairs.
+    pub fn measure(&self, pairs: Pairs, precision: Precision, exec: &Exec) -> Measured {
+        let residual = self.residual(&pairs, None, precision, exec);
         Measured(pairs, residual)
+    }
+
+    fn residual(
+        &self,
+        pairs: &Pairs,
+        coupling: Option<&Wide>,
+        precision: Precision,
+        exec: &Exec,
+    ) -> Residual {
+        let panel = Panel {
+            vectors: &pairs.vectors,
+            values: &pairs.values,
+            pairing: &Pairing::none(pairs.values.len()),
+            coupling,
+        };
+        self.blocks.problem.residual(&panel, precision, exec)
     }
 
     /// The columns of a basis with the residuals that its certificate has, if those are theirs here.
@@ -155,50 +221,52 @@ impl<'a> System<'a> {
         (is_whole && origins.iter().all(is_known)).then_some(())?;
         let columns = Vec::from_iter(origins.iter().map(|origin| origin.column));
         let error =
-            |k: usize| residuals.errors[k] + partner(k).map_or(0.0, |k| residuals.errors[k]);
+            |k: usize| residuals.errors[k] + partner(k).map_or(Mag::ZERO, |k| residuals.errors[k]);
         let pairs = Pairs {
             values: columns.iter().map(|&k| basis.values()[k].clone()).collect(),
             vectors: solver.columns_of(basis.v(), &columns, complex),
         };
         let residual = Residual {
             value: solver.columns_of(&residuals.r, &columns, complex),
-            errors: Mat::from_fn(columns.len(), 1, false, |c, _| error(columns[c]).into()),
+            errors: columns.iter().map(|&k| error(k)).collect(),
+            errors_by_block: None,
         };
         Some(Measured(pairs, residual))
     }
 
-    /// A Newton step, whose vectors are cut to so many `words`. Each must be zero in the blocks that
-    /// its own does not lead to, as those of [`rough`](Self::rough) are.
+    /// A Newton step. Each vector must be zero in the blocks that its own does not lead to, as those
+    /// of [`rough`](Self::rough) are.
     pub fn step(
         &self,
         origins: &[Origin<'_>],
         Measured(mut pairs, residual): Measured,
-        words: usize,
         choices: &dyn Choices,
         exec: &Exec,
     ) -> Corrected {
-        let step =
-            Substitution::new(&self.blocks, origins, &pairs, Some(residual)).run(choices, exec);
+        let step = self
+            .blocks
+            .substitute((origins, &pairs), Some(residual), choices, exec);
         let (Pairs { values, vectors }, mut errors) = (&mut pairs, step.errors);
-        let complex = vectors.hi().is_complex();
+        let (complex, bits) = (
+            vectors.hi().is_complex(),
+            choices.precision().bits + GUARD_BITS,
+        );
         for (c, note) in step.notes.iter().enumerate() {
             if note.exponent != 0 || exec.is_halted() {
                 vectors.scale_column(c, scale(1.0, note.exponent.max(-3000)));
-                (0..errors.cols()).for_each(|a| errors.column_mut(a)[c] = f64::INFINITY);
+                (0..self.blocks().len()).for_each(|a| errors[(c, a)] = Mag::INFINITY);
             }
             if origins[c].moves_value && note.shift.is_finite() {
-                values[c] = values[c].plus(if complex {
-                    note.shift
+                let shift = if complex {
+                    note.shift.clone()
                 } else {
-                    note.shift.re.into()
-                });
+                    note.shift.real()
+                };
+                values[c] = values[c].plus(shift);
             }
         }
         vectors.add_exactly(step.vectors, exec);
-        if let Some(lost) = vectors.words().get(words..).filter(|lost| !lost.is_empty()) {
-            errors.add_scaled(SLACK, &block_norms(lost, self.blocks()));
-            vectors.truncate(words);
-        }
+        self.cut(vectors, bits, &mut errors);
         let is_proven =
             |origin: &Origin<'_>| self.side() == Side::Right && origin.cluster.is_none();
         Corrected {
@@ -209,29 +277,48 @@ impl<'a> System<'a> {
         }
     }
 
-    /// A Newton step towards AV = BV(μ + N) for all members of a cluster, with a residual in `words`
-    /// as for [`measure`](Self::measure). Gives the changes of V and of N, and claims nothing.
+    /// Rounds the vectors to so many `bits`, and adds what they lose in each block to its error.
+    fn cut(&self, vectors: &mut Wide, bits: f64, errors: &mut ByBlock) {
+        let dropped = vectors.words().get(words_for(bits)..).unwrap_or_default();
+        let by_block = (vectors.is_plain() && !dropped.is_empty() && self.blocks().len() > 1)
+            .then(|| ByBlock::norms(&Wide::from_words(dropped.to_vec()), self.blocks()));
+        for (c, lost) in vectors
+            .round(bits)
+            .into_iter()
+            .enumerate()
+            .filter(|c| !c.1.is_zero())
+        {
+            for a in 0..self.blocks().len() {
+                if !errors[(c, a)].is_zero() {
+                    errors[(c, a)] += SLACK * by_block.as_ref().map_or(lost, |all| all[(c, a)]);
+                }
+            }
+        }
+    }
+
+    /// A Newton step towards AV = BV(μ + N) for all members of a cluster, whose `choices` must want
+    /// the held coordinates. Gives the changes of V and of N, and claims nothing.
     pub fn subspace_step(
         &self,
         origins: &[Origin<'_>],
         (pairs, coupling): (&Pairs, &Wide),
-        [words, kept]: [usize; 2],
         choices: &dyn Choices,
         exec: &Exec,
-    ) -> (Wide, Mat) {
-        let mut residual = self.operator.residual(pairs, words, words, exec);
-        let bits = f64::from(f64::MANTISSA_DIGITS) * words as f64;
-        let mut moved = wide::product(&pairs.vectors, coupling, bits, exec).value;
-        (0..origins.len()).for_each(|c| moved.scale_column(c, -1.0));
-        let (image, _) = self.operator.problem().image(&moved, bits, exec);
-        residual.value.add_exactly(image.into_owned(), exec);
-        residual.value.truncate(kept);
-        let step =
-            Substitution::new(&self.blocks, origins, pairs, Some(residual)).run(choices, exec);
-        let mut change = coupling.hi().zeros_like();
-        for (c, note) in step.notes.iter().enumerate() {
-            note.held.iter().for_each(|&(i, z)| change.set(i, c, z));
-        }
-        (step.vectors, change)
+    ) -> [Wide; 2] {
+        let residual = self.residual(pairs, Some(coupling), choices.precision(), exec);
+        let step = self
+            .blocks
+            .substitute((origins, pairs), Some(residual), choices, exec);
+        let entry = |i: usize, c: usize| {
+            let held = step.notes[c].held.iter().find(|held| held.0 == i);
+            held.map_or(Long::ZERO, |held| held.1.clone())
+        };
+        let change = Wide::from_longs(
+            origins.len(),
+            origins.len(),
+            coupling.hi().is_complex(),
+            entry,
+        );
+        [step.vectors, change]
     }
 }

@@ -1,7 +1,7 @@
 //! The vectors that are returned, and all that can be done to them without losing their bounds.
 
 use super::coordinates::Restored;
-use crate::{SLACK, geometric};
+use crate::{Format, SLACK, geometric};
 use nj_dense::float::{UNIT, exponent, modulus, pow2};
 use nj_dense::{Mat, TwoWord, Wide, allocate, c64, euclidean};
 use std::ops::Range;
@@ -14,8 +14,6 @@ const ROUNDING: f64 = 13.0 * UNIT;
 const TWO_WORD_ROUNDING: [f64; 2] = [pow2(-100), pow2(-105)];
 /// Scaling keeps a bound for vectors of such lengths, whose low words lose nothing that counts.
 const SAFE_LENGTHS: Range<f64> = pow2(-900)..pow2(900);
-
-use crate::Format;
 
 /// Vectors, each with a bound on its distance from a true unit eigenvector at the best phase.
 ///
@@ -111,7 +109,7 @@ impl Vectors {
     /// Sets vector k to column c of `restored`, whose entries belong to these `rows`.
     pub fn set(&mut self, k: usize, rows: &[usize], restored: &Restored, c: usize) {
         self.set_unproven(k, rows, restored.vectors(), c);
-        self.bounds[k] = self.unit_bound(restored.bound(c), rows.len());
+        self.bounds[k] = self.unit_bound(restored.bound(c).up(), rows.len());
     }
 
     /// Sets vector k to that of a row which no entry links to any other.
@@ -236,7 +234,9 @@ impl Vectors {
             let lost = euclidean(vector.iter().map(|&(to, z)| modulus(z.minus(to.into()))));
             let share = SLACK * lost / euclidean(vector.iter().map(|z| modulus(z.1.hi)));
             if lost != 0.0 {
-                self.bounds[k] = below_one(SLACK * (self.bounds[k] + geometric(share, share)));
+                self.bounds[k] = below_one(
+                    SLACK * (self.bounds[k] + geometric(share.into(), share.into()).up()),
+                );
             }
             let column = self.column_mut(0, k).iter_mut().zip(vector);
             column.for_each(|(to, z)| *to = z.0);
@@ -252,7 +252,7 @@ impl Vectors {
             1 => ROUNDING,
             _ => TWO_WORD_ROUNDING[0] + entries as f64 * TWO_WORD_ROUNDING[1],
         };
-        below_one(SLACK * (geometric(error, error) + rounding))
+        below_one(SLACK * (geometric(error.into(), error.into()).up() + rounding))
     }
 }
 
