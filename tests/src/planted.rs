@@ -4,6 +4,7 @@
 
 use naive_jacobi::c64;
 use ndarray::{Array1, Array2};
+use nj_dense::float::pow2;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::{SliceRandom, index::sample};
 use rand::{RngExt, SeedableRng};
@@ -25,6 +26,29 @@ pub enum Family {
     Pencil,
     /// A Hermitian pencil with a positive definite B.
     Definite,
+    /// A pencil whose values are ratios that no double holds, often repeated, among zero, huge and
+    /// infinite ones. Some Jordan chains have weak links.
+    Ratios,
+    /// The same across the whole range of doubles.
+    WidePencil,
+    /// A definite pencil of ratios, whose B has a condition number of up to 10¹⁷ and more.
+    IllDefinite,
+}
+
+impl Family {
+    /// Whether it has a B.
+    pub fn is_pencil(self) -> bool {
+        matches!(self, Self::Pencil | Self::Definite) || self.has_ratios()
+    }
+
+    /// Whether A is Hermitian and B positive definite.
+    pub fn is_definite(self) -> bool {
+        matches!(self, Self::Definite | Self::IllDefinite)
+    }
+
+    fn has_ratios(self) -> bool {
+        matches!(self, Self::Ratios | Self::WidePencil | Self::IllDefinite)
+    }
 }
 
 /// A problem with its exact solution.
@@ -35,8 +59,10 @@ pub struct Planted {
     pub b: Option<Array2<c64>>,
     /// Whether all entries are real.
     pub is_real: bool,
-    /// The eigenvalues, infinite ones included.
+    /// The eigenvalues, infinite ones included, with each part correctly rounded.
     pub values: Vec<c64>,
+    /// Each of them exactly, as α/β.
+    pub ratios: Vec<(c64, f64)>,
     /// Whether each begins a Jordan chain, and so has a vector of its own.
     pub begins_chain: Vec<bool>,
     /// The right and the left vectors of the simple eigenvalues, as columns of any length.
@@ -65,9 +91,21 @@ type Rng = Xoshiro256PlusPlus;
 pub fn planted(family: Family, seed: u64) -> Planted {
     let rng = &mut Rng::seed_from_u64(seed);
     let is_real = rng.random();
-    let chains = chains(family, is_real, rng);
-    let (mut state, values, begins_chain, pairs) = canonical(&chains, is_real);
-    let n = values.len();
+    let chains = if family.has_ratios() {
+        chains_of_ratios(family, is_real, rng)
+    } else {
+        chains(family, is_real, rng)
+    };
+    let Canonical {
+        mut state,
+        ratios,
+        begins_chain,
+        pairs,
+    } = canonical(&chains, is_real);
+    let n = ratios.len();
+    if family == Family::IllDefinite {
+        state.make_ill_conditioned(rng);
+    }
     let steps = match family {
         Family::Simple => 8 * n,
         _ => [n / 2, n, 3 * n, 6 * n][rng.random_range(0..4)],
@@ -94,16 +132,52 @@ pub fn planted(family: Family, seed: u64) -> Planted {
         |m: &Array2<c64>| Array2::from_shape_fn((n, n), |(i, j)| m[[order[i], order[j]]]);
     Planted {
         a: shuffled(&a),
-        b: matches!(family, Family::Pencil | Family::Definite).then(|| shuffled(&b)),
+        b: family.is_pencil().then(|| shuffled(&b)),
         is_real,
-        values,
+        values: ratios
+            .iter()
+            .map(|&(alpha, beta)| {
+                if beta == 0.0 {
+                    f64::INFINITY.into()
+                } else {
+                    alpha / beta
+                }
+            })
+            .collect(),
+        ratios,
         begins_chain,
         vectors: [right, left].map(|m| Array2::from_shape_fn((n, n), |(i, j)| m[[order[i], j]])),
     }
 }
 
-/// The value, length and link of each Jordan chain.
-fn chains(family: Family, is_real: bool, rng: &mut Rng) -> Vec<(c64, usize, f64)> {
+/// A Jordan chain of the eigenvalue α/β.
+#[derive(Clone, Copy)]
+struct Chain {
+    alpha: c64,
+    beta: f64,
+    length: usize,
+    /// The entry above the diagonal: of A, or for an infinite value of B.
+    link: f64,
+}
+
+impl Chain {
+    fn new(value: c64, length: usize, link: f64) -> Self {
+        let (alpha, beta) = if value.is_finite() {
+            (value, 1.0)
+        } else {
+            (c64::ONE, 0.0)
+        };
+        Self {
+            alpha,
+            beta,
+            length,
+            link,
+        }
+    }
+}
+
+/// Chains whose values are doubles.
+fn chains(family: Family, is_real: bool, rng: &mut Rng) -> Vec<Chain> {
     let is_hermitian = matches!(family, Family::Hermitian | Family::Definite);
     let count = if rng.random_range(0..8) == 0 {
         rng.random_range(8..=22)
@@ -133,10 +207,10 @@ fn chains(family: Family, is_real: bool, rng: &mut Rng) -> Vec<(c64, usize, f64)
             (Family::Pencil, 2) => value /= tiny,
             (Family::WideRange, 0..=4) => scale = 2f64.powi(rng.random_range(-1020..1000)),
             (_, 6) => value *= tiny,
-            (_, 7) => chains.push((value + tiny, 1, 1.0)),
+            (_, 7) => chains.push(Chain::new(value + tiny, 1, 1.0)),
             _ => {}
         }
-        chains.push((
+        chains.push(Chain::new(
             if scale == 1.0 { value } else { value * scale },
             length,
             scale,
@@ -145,50 +219,115 @@ fn chains(family: Family, is_real: bool, rng: &mut Rng) -> Vec<(c64, usize, f64)
     chains
 }
 
+/// Chains with small denominators, of which a third repeat the value before.
+fn chains_of_ratios(family: Family, is_real: bool, rng: &mut Rng) -> Vec<Chain> {
+    let is_general = !family.is_definite();
+    let span = match family {
+        Family::WidePencil => 1000,
+        Family::Ratios => 200,
+        _ => 20,
+    };
+    let most = if rng.random_range(0..8) == 0 { 14 } else { 6 };
+    let mut chains: Vec<Chain> = Vec::new();
+    for _ in 0..rng.random_range(2..=most) {
+        let im = if is_general && rng.random() {
+            rng.random_range(if is_real { 1 } else { -3 }..=3)
+        } else {
+            0
+        };
+        let mut alpha = c64::new(rng.random_range(-5..=5).into(), im.into());
+        let mut beta = [1.0, 1.5, 3.0, 5.0, 7.0][rng.random_range(0..5)];
+        let (power, mut link) = (pow2(rng.random_range(span / 10..=span)), 1.0);
+        match (rng.random_range(0..12), chains.last()) {
+            (0..4, Some(last)) => {
+                Chain {
+                    alpha,
+                    beta,
+                    link,
+                    ..
+                } = *last
+            }
+            (4, _) => alpha = c64::ZERO,
+            (5, _) if is_general => (alpha, beta) = (c64::ONE, 0.0),
+            (6, _) => (alpha, link) = (alpha * power, power),
+            (7, _) if is_general => beta /= power,
+            (8, _) => (alpha, link) = (alpha / power, power.recip()),
+            (9, _) => link = pow2(-rng.random_range(10..44)),
+            _ => {}
+        }
+        let length = if is_general && rng.random_range(0..3) == 0 {
+            rng.random_range(2..=4)
+        } else {
+            1
+        };
+        chains.push(Chain {
+            alpha,
+            beta,
+            length,
+            link,
+        });
+    }
+    chains
+}
+
 /// A, B, and the right and left vectors as columns.
 struct State([Array2<c64>; 4]);
 
-/// The canonical form, its values, where its chains begin, and the first column of each real pair.
-fn canonical(
-    chains: &[(c64, usize, f64)],
-    is_real: bool,
-) -> (State, Vec<c64>, Vec<bool>, Vec<usize>) {
-    let width = |value: c64| if is_real && value.im != 0.0 { 2 } else { 1 };
-    let n = chains
-        .iter()
-        .map(|&(value, length, _)| width(value) * length)
-        .sum();
-    let (mut a, mut b) = (Array2::<c64>::zeros((n, n)), Array2::<c64>::eye(n));
-    let (mut values, mut begins, mut pairs) = (Vec::new(), Vec::new(), Vec::new());
-    for &(value, length, link) in chains {
+/// The form of Weierstrass.
+struct Canonical {
+    state: State,
+    ratios: Vec<(c64, f64)>,
+    begins_chain: Vec<bool>,
+    /// The first column of each real pair.
+    pairs: Vec<usize>,
+}
+
+fn canonical(chains: &[Chain], is_real: bool) -> Canonical {
+    let width = |chain: &Chain| {
+        if is_real && chain.alpha.im != 0.0 {
+            2
+        } else {
+            1
+        }
+    };
+    let n = chains.iter().map(|chain| width(chain) * chain.length).sum();
+    let (mut a, mut b) = (Array2::<c64>::zeros((n, n)), Array2::<c64>::zeros((n, n)));
+    let (mut ratios, mut begins_chain, mut pairs) = (Vec::new(), Vec::new(), Vec::new());
+    for chain @ &Chain {
+        alpha,
+        beta,
+        length,
+        link,
+    } in chains
+    {
         for place in 0..length {
-            let k = values.len();
-            if width(value) == 2 {
-                (a[[k, k]], a[[k, k + 1]]) = (value.re.into(), value.im.into());
-                (a[[k + 1, k]], a[[k + 1, k + 1]]) = ((-value.im).into(), value.re.into());
-                values.extend([value, value.conj()]);
+            let k = ratios.len();
+            if width(chain) == 2 {
+                (a[[k, k]], a[[k, k + 1]]) = (alpha.re.into(), alpha.im.into());
+                (a[[k + 1, k]], a[[k + 1, k + 1]]) = ((-alpha.im).into(), alpha.re.into());
+                ratios.extend([(alpha, beta), (alpha.conj(), beta)]);
                 pairs.push(k);
             } else {
-                (a[[k, k]], b[[k, k]]) = if value.is_finite() {
-                    (value, c64::ONE)
-                } else {
-                    (c64::ONE, c64::ZERO)
-                };
-                values.push(value);
+                a[[k, k]] = alpha;
+                ratios.push((alpha, beta));
             }
-            begins.resize(values.len(), place == 0);
-            for j in (k..values.len()).filter(|_| place > 0) {
-                (if value.is_finite() { &mut a } else { &mut b })[[j - width(value), j]] =
-                    link.into();
+            begins_chain.resize(ratios.len(), place == 0);
+            for j in k..ratios.len() {
+                b[[j, j]] = beta.into();
+                if place > 0 {
+                    (if beta == 0.0 { &mut b } else { &mut a })[[j - width(chain), j]] =
+                        link.into();
+                }
             }
         }
     }
-    (
-        State([a, b, Array2::eye(n), Array2::eye(n)]),
-        values,
-        begins,
+    let state = State([a, b, Array2::eye(n), Array2::eye(n)]);
+    Canonical {
+        state,
+        ratios,
+        begins_chain,
         pairs,
-    )
+    }
 }
 
 /// A small invertible matrix E on some indices, with its inverse.
@@ -252,7 +391,12 @@ impl State {
     fn apply(&mut self, q: &Mixer, family: Family, other: Mixer) {
         let (forward, inverse) = match family {
             Family::Pencil => return self.transform(&other, q),
-            Family::Definite => (adjoint(&q.forward), adjoint(&q.inverse)),
+            // Values of very different sizes can be mixed exactly on one side only.
+            Family::Ratios | Family::WidePencil => {
+                self.transform(&other, &scaling(0, c64::ONE));
+                return self.transform(&scaling(0, c64::ONE), q);
+            }
+            Family::Definite | Family::IllDefinite => (adjoint(&q.forward), adjoint(&q.inverse)),
             _ => (q.inverse.clone(), q.forward.clone()),
         };
         self.transform(
@@ -293,28 +437,29 @@ impl State {
                 } else {
                     0
                 };
-                let shear = |sign: f64| {
-                    ndarray::array![
-                        [c64::ONE, sign * unit * 2f64.powi(power)],
-                        [c64::ZERO, c64::ONE]
-                    ]
-                };
-                Mixer {
-                    indices: sample(rng, n, 2).into_vec(),
-                    forward: shear(1.0),
-                    inverse: shear(-1.0),
-                }
+                shear(sample(rng, n, 2).into_vec(), unit * pow2(power))
             }
         };
         let (q, other) = (draw(), draw());
         self.apply(&q, family, other);
     }
 
+    /// A congruence with a bidiagonal matrix, whose entries are small and whose inverse is huge.
+    fn make_ill_conditioned(&mut self, rng: &mut Rng) {
+        let n = self.0[0].nrows();
+        let power = rng.random_range(8..=30_usize).div_ceil(n - 1);
+        for k in (1..n).rev() {
+            let q = shear(vec![k - 1, k], pow2(power as i32).into());
+            self.apply(&q, Family::IllDefinite, scaling(0, c64::ONE));
+        }
+    }
+
     /// Scales rows and columns by powers of two.
     fn grade(&mut self, family: Family, rng: &mut Rng) {
         let span = match (family, rng.random_range(0..4)) {
             (Family::WideRange, 0..3) => 500,
-            (Family::General | Family::Pencil | Family::Definite, 0) => rng.random_range(1..100),
+            (Family::WidePencil, 0) => 250,
+            (_, 0) if family == Family::General || family.is_pencil() => rng.random_range(1..100),
             _ => return,
         };
         for k in 0..self.0[0].nrows() {
@@ -322,6 +467,15 @@ impl State {
                 [(); 2].map(|()| scaling(k, 2f64.powi(rng.random_range(-span..=span)).into()));
             self.apply(&q, family, other);
         }
+    }
+}
+
+fn shear(indices: Vec<usize>, factor: c64) -> Mixer {
+    let matrix = |factor: c64| ndarray::array![[c64::ONE, factor], [c64::ZERO, c64::ONE]];
+    Mixer {
+        indices,
+        forward: matrix(factor),
+        inverse: matrix(-factor),
     }
 }
 

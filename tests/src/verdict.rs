@@ -5,6 +5,7 @@ use crate::largest;
 use crate::planted::Planted;
 use naive_jacobi::{Eigen, c64};
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
+use nj_dense::float::{exponent, largest_part, pow2, scale, scale_complex};
 use twofloat::TwoFloat;
 
 const EPSILON: f64 = f64::EPSILON;
@@ -48,7 +49,15 @@ impl<'a> Matched<'a> {
         let (value, truth) = (self.found.values()[k], self.truth.values[j]);
         match (value.is_finite(), truth.is_finite()) {
             (true, true) => {
-                (value - truth + self.found.values_low().map_or(c64::ZERO, |low| low[k])).norm()
+                let low = self.found.values_low().map_or(c64::ZERO, |low| low[k]);
+                // With β near one, and fused operations, β·value − α is right to its own last bits.
+                let (alpha, beta) = self.truth.ratios[j];
+                let (alpha, beta) = (
+                    scale_complex(alpha, -exponent(beta)),
+                    scale(beta, -exponent(beta)),
+                );
+                let part = |high, low, alpha: f64| beta.mul_add(low, beta.mul_add(high, -alpha));
+                part(value.re, low.re, alpha.re).hypot(part(value.im, low.im, alpha.im)) / beta
             }
             (false, false) => 0.0,
             _ => f64::INFINITY,
@@ -112,18 +121,22 @@ impl<'a> Matched<'a> {
     }
 
     /// Whether each value is within a unit of the truth, so that only a true zero is zero.
+    /// With low words, the unit of a converged result is 2⁻⁹⁸.
     pub fn values_are_right(&self) -> Result<(), Fault> {
+        let is_extended = self.found.values_low().is_some() && self.found.report().converged();
+        let unit = if is_extended { pow2(-98) } else { EPSILON };
         for (k, &j) in self.partners.iter().enumerate() {
             let allowed = if self.true_value(k).is_finite() {
-                EPSILON * self.true_value(k).norm() + 2e-323
+                unit * self.true_value(k).norm() + 2e-323
             } else {
                 0.0
             };
             ensure!(
                 self.error(k, j) <= allowed,
-                "{:e} stands for {:e}",
+                "{:e} stands for {:e}, and errs by {:e}",
                 self.found.values()[k],
-                self.true_value(k)
+                self.true_value(k),
+                self.error(k, j)
             );
         }
         Ok(())
@@ -208,8 +221,8 @@ impl<'a> Matched<'a> {
     /// Whether both sides have LAPACK's residuals, with this many roundoffs allowed.
     pub fn residuals_are_small(&self, roundoffs: f64) -> Result<(), Fault> {
         let n = self.partners.len();
-        let (a, a_scale) = scaled(self.truth.a.view());
-        let (b, b_scale) = scaled(
+        let (a, a_exponent) = scaled(self.truth.a.view());
+        let (b, b_exponent) = scaled(
             self.truth
                 .b
                 .clone()
@@ -233,7 +246,13 @@ impl<'a> Matched<'a> {
             for (v, &value) in vectors.columns().into_iter().zip(self.found.values()) {
                 let value = if is_left { value.conj() } else { value };
                 let (alpha, beta) = if value.is_finite() {
-                    (value * a_scale / b_scale, 1.0)
+                    let e = b_exponent - a_exponent;
+                    let excess = if value == c64::ZERO {
+                        0
+                    } else {
+                        (exponent(largest_part(value)) + e).max(0)
+                    };
+                    (scale_complex(value, e - excess), scale(1.0, -excess))
                 } else {
                     (c64::ONE, 0.0)
                 };
@@ -287,15 +306,11 @@ impl<'a> Matched<'a> {
     }
 }
 
-/// The matrix times the power of two, given too, that brings its largest entry near one.
-fn scaled(m: ArrayView2<c64>) -> (Array2<c64>, f64) {
-    let size = largest(m.iter().map(|z| z.re.abs().max(z.im.abs())));
-    let scale = if size == 0.0 {
-        1.0
-    } else {
-        0.5f64.powi(size.log2().floor().clamp(-1022.0, 1022.0) as i32)
-    };
-    (m.mapv(|z| z * scale), scale)
+/// The matrix over the power of two, whose exponent is given too, that brings its largest entry near one.
+fn scaled(m: ArrayView2<c64>) -> (Array2<c64>, i32) {
+    let size = largest(m.iter().copied().map(largest_part));
+    let e = if size == 0.0 { 0 } else { exponent(size) };
+    (m.mapv(|z| scale_complex(z, -e)), e)
 }
 
 /// The numerical rank of some unit vectors, by Gram–Schmidt with pivoting.

@@ -18,14 +18,20 @@ const MATRICES: &[Family] = &[
 ];
 const PENCILS: &[Family] = &[
     Family::Pencil,
+    Family::Ratios,
+    Family::IllDefinite,
     Family::Pencil,
-    Family::Pencil,
+    Family::Ratios,
     Family::Definite,
+    Family::Ratios,
     Family::Pencil,
 ];
+/// A prime number of budgets, so that each meets every family and option.
+const BUDGETS: [u64; 11] = [0, 0, 1, 30, 100, 200, 300, 500, 1000, 3000, 10_000];
 
 /// The share of cases that may say of themselves that they are unfinished. Most have a simple
-/// eigenvalue within 10⁻⁹ of a Jordan block. Their claims must hold all the same.
+/// eigenvalue within 10⁻⁹ of a Jordan block. Their claims must hold all the same. The values of a
+/// pencil are never among them.
 const UNFINISHED_SHARE: f64 = 0.02;
 const ANY: usize = usize::MAX;
 const UNFINISHED: &str = "unfinished";
@@ -71,6 +77,9 @@ fn for_each_case(
             if truth.is_real && !is_closed_under_conjugation(found.values(), found.vectors()) {
                 return Err("not closed under conjugation".into());
             }
+            if family.is_definite() && found.values().iter().any(|z| z.im != 0.0) {
+                return Err("a value of a definite pencil is not real".into());
+            }
             check(family, &truth, &found, &matched)
         });
         faults.extend(
@@ -94,6 +103,14 @@ fn for_each_case(
         faults.join("\n")
     );
     paths
+}
+
+fn has_converged(found: &Eigen) -> Result<(), Fault> {
+    found
+        .report()
+        .converged()
+        .then_some(())
+        .ok_or_else(|| "the values did not converge".into())
 }
 
 fn is_wholly_right(found: &Eigen, matched: &Matched<'_>, is_entrywise: bool) -> Result<(), Fault> {
@@ -176,10 +193,33 @@ fn matrices_are_solved_rightly_by_every_route_and_kernel() {
 fn pencils_are_solved_rightly() {
     for_each_case(
         PENCILS,
-        (300, ANY),
+        (400, ANY),
         |solver, seed| solver.left_vectors(true).extended(seed % 7 == 0),
-        |_, _, found, matched| is_wholly_right(found, matched, false),
+        |_, _, found, matched| {
+            has_converged(found).and_then(|()| is_wholly_right(found, matched, false))
+        },
     );
+}
+
+#[test]
+fn pencils_converge_across_the_range_of_doubles() {
+    for_each_case(
+        &[Family::WidePencil],
+        (100, ANY),
+        |solver, seed| solver.left_vectors(true).extended(seed % 7 == 0),
+        |_, truth, found, matched| {
+            has_converged(found).and_then(|()| is_right_in_range(truth, found, matched))
+        },
+    );
+}
+
+/// Vectors of very different values may round to the same doubles, so their ranks are not checked.
+fn is_right_in_range(truth: &Planted, found: &Eigen, matched: &Matched<'_>) -> Result<(), Fault> {
+    if !found.vectors_form_basis() && truth.begins_chain.iter().all(|&begins| begins) {
+        return Err("a false Jordan block".into());
+    }
+    matched.values_are_right()?;
+    matched.residuals_are_small(20.0)
 }
 
 #[test]
@@ -192,12 +232,7 @@ fn across_the_range_of_doubles_a_result_is_right_or_says_that_it_is_not() {
             if !found.report().converged() {
                 return Ok(());
             }
-            if !found.vectors_form_basis() && truth.begins_chain.iter().all(|&begins| begins) {
-                return Err("a false Jordan block".into());
-            }
-            matched
-                .values_are_right()
-                .and_then(|()| matched.residuals_are_small(20.0))
+            is_right_in_range(truth, found, matched)
         },
     );
 }
@@ -205,7 +240,9 @@ fn across_the_range_of_doubles_a_result_is_right_or_says_that_it_is_not() {
 #[test]
 fn any_budget_gives_true_bounds_and_a_backward_stable_result() {
     let budget = |solver: Solver, seed: u64| {
-        solver.work_budget([0, 0, 100, 300, 1000, 3000, 10_000][seed as usize % 7])
+        solver
+            .work_budget(BUDGETS[seed as usize % BUDGETS.len()])
+            .extended(seed % 7 < 2)
     };
     for_each_case(MATRICES, (500, ANY), budget, |_, _, found, matched| {
         if found.report().converged() {
@@ -213,28 +250,36 @@ fn any_budget_gives_true_bounds_and_a_backward_stable_result() {
         }
         matched.residuals_are_small(50.0)
     });
-    for_each_case(PENCILS, (200, ANY), budget, |_, _, found, matched| {
-        if found.report().converged() {
-            matched.values_are_right()
-        } else {
-            Ok(())
-        }
-    });
+    for (families, count) in [(PENCILS, 400), (&[Family::WidePencil], 100)] {
+        for_each_case(families, (count, ANY), budget, |_, _, found, matched| {
+            if found.report().converged() {
+                matched.values_are_right()
+            } else {
+                Ok(())
+            }
+        });
+    }
 }
 
 #[test]
-fn entrywise_results_are_exact_where_the_truth_is_a_double() {
+fn entrywise_results_are_correctly_rounded() {
     let families = [
         Family::General,
         Family::Hermitian,
         Family::Pencil,
         Family::LowRank,
+        Family::Ratios,
+        Family::IllDefinite,
+        Family::Ratios,
     ];
     for_each_case(
         &families,
-        (200, 20),
+        (300, 20),
         |solver, _| solver.entrywise(true).left_vectors(true),
-        |_, truth, found, matched| {
+        |family, truth, found, matched| {
+            if family.is_pencil() {
+                has_converged(found)?;
+            }
             is_wholly_right(found, matched, true)?;
             let wrong = found
                 .values()

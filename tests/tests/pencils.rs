@@ -1,6 +1,6 @@
-//! Pencils that are built to meet the solver's own choices, or to look singular.
+//! Pencils that are built to meet the solver's own choices, to look singular, or to stall it.
 
-use naive_jacobi::{Eigen, c64, eig_pencil};
+use naive_jacobi::{Eigen, Solver, c64, eig_pencil};
 use ndarray::{Array1, Array2, array};
 use nj_dense::float::pow2;
 
@@ -62,4 +62,91 @@ fn no_list_of_integers_makes_a_pencil_singular_or_a_value_infinite() {
         &eig_pencil(&a, &b).unwrap(),
         &[&values[..], &[1.0, 2.0]].concat(),
     );
+}
+
+#[test]
+fn a_multiple_huge_value_is_not_taken_for_zero() {
+    for (bits, count) in [26, 60, 85, 120, 300]
+        .into_iter()
+        .flat_map(|bits| [(bits, 2), (bits, 3)])
+    {
+        // Zeros, and a Jordan chain at 2^bits whose links are in B.
+        let (n, small) = (2 * count, pow2(-bits));
+        let is_link = |i: usize, j: usize| i + 1 == j && j != count;
+        let a = Array2::from_shape_fn((n, n), |(i, j)| f64::from(i == j && j >= count));
+        let b = Array2::from_shape_fn((n, n), |(i, j)| {
+            if j < count {
+                f64::from(i == j)
+            } else {
+                f64::from(i == j) * small + f64::from(is_link(i, j))
+            }
+        });
+        let values = [vec![0.0; count], vec![pow2(bits); count]].concat();
+        assert_has_values(&eig_pencil(&a, &b).unwrap(), &values);
+        let hasty = Solver::new().work_budget(1).solve_pencil(&a, &b).unwrap();
+        if hasty.report().converged() {
+            assert_has_values(&hasty, &values);
+        }
+    }
+}
+
+#[test]
+fn a_weak_jordan_link_counts_at_a_value_that_is_no_double() {
+    let mixer = array![[2.0, 1.0], [1.0, 1.0]];
+    for (denominator, bits) in [(3.0, 10), (3.0, 40), (7.0, 45), (2.0, 40)] {
+        let a = array![[1.0, pow2(-bits)], [0.0, 1.0]];
+        let b = Array2::eye(2) * denominator;
+        for [a, b] in [
+            [mixer.dot(&a).dot(&mixer), mixer.dot(&b).dot(&mixer)],
+            [a, b],
+        ] {
+            let found = eig_pencil(&a, &b).unwrap();
+            assert_has_values(&found, &[1.0 / denominator; 2]);
+            assert_eq!(
+                found.clusters()[0].independent_vectors(),
+                1,
+                "{denominator}, {bits}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_definite_pencil_of_order_two_converges_at_any_condition_number() {
+    for small in (10..50).map(|bits| pow2(-bits)) {
+        let found = eig_pencil(
+            &array![[1.0, 0.0], [0.0, 2.0]],
+            &array![[1.0, 3.0], [3.0, 9.0 + small]],
+        )
+        .unwrap();
+        assert!(
+            found.report().vectors_converged() && found.is_last_bit(),
+            "{small:e}"
+        );
+        // The roots of small·λ² − (11 + small)·λ + 2.
+        let half = (11.0 + small) / 2.0;
+        let sum = half + (half * half - 2.0 * small).sqrt();
+        for (value, root) in found.values().iter().zip([2.0 / sum, sum / small]) {
+            assert!(
+                (value / root - 1.0).norm() <= 3.0 * f64::EPSILON,
+                "{small:e}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_hilbert_matrix_as_b_gives_the_reciprocals_of_its_values() {
+    for n in 2..=14 {
+        let hilbert = Array2::from_shape_fn((n, n), |(i, j)| 1.0 / (i + j + 1) as f64);
+        let found = eig_pencil(&Array2::<f64>::eye(n), &hilbert).unwrap();
+        assert!(
+            found.report().vectors_converged() && found.is_last_bit(),
+            "{n}"
+        );
+        for value in naive_jacobi::eigvalsh(&hilbert).unwrap() {
+            let is_reciprocal = |z: &c64| (z * value - 1.0).norm() <= 3.0 * f64::EPSILON;
+            assert!(found.values().iter().any(is_reciprocal), "{n}: {value:e}");
+        }
+    }
 }
