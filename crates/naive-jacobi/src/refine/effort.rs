@@ -33,6 +33,8 @@ pub struct Effort {
     pub measured: Columns,
     /// How often W has been mended.
     pub mendings: usize,
+    /// How many more mendings the first pass may take.
+    pub spare_mendings: usize,
     /// Whether W is taken as it is.
     pub is_inverse_final: bool,
     moved: Columns,
@@ -50,6 +52,7 @@ impl Effort {
         let mut effort = Self {
             measured: Columns::default(),
             mendings: 0,
+            spare_mendings: 0,
             is_inverse_final: false,
             moved: Columns::default(),
             errors,
@@ -80,12 +83,8 @@ impl Effort {
         self.measured = basis
             .pairing()
             .closure(in_blocks.filter(|&k| moved.is_empty() || moved.has(k)));
-        (
-            self.mendings,
-            self.is_inverse_final,
-            self.moved,
-            self.long_gain,
-        ) = (0, false, moved, gain);
+        (self.mendings, self.spare_mendings) = (0, 0);
+        (self.is_inverse_final, self.moved, self.long_gain) = (false, moved, gain);
         self.take_in_inverse(basis);
     }
 

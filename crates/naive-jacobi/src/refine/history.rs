@@ -8,7 +8,7 @@ use super::open::serves;
 use super::step::Jacobi;
 use super::verdict::{Pass, Verdict};
 use crate::report::{PassRecord, Route};
-use nj_certify::{Certificate, Disc};
+use nj_certify::{Basis, Certificate, Disc};
 use nj_core::CycleRecord;
 use nj_dense::float::pow2;
 use nj_dense::{Columns, Halt, Mag};
@@ -39,6 +39,8 @@ pub struct History {
     pub(super) earlier: Vec<Certificate>,
     /// For each column, once a step is taken: its best, and its least pₖ/ωₖ.
     columns: Vec<(Best, Mag)>,
+    /// For each column, the first of the group in which it last moved, or else of its first disc.
+    fellows: Vec<usize>,
     /// The weight of all open discs at the last step.
     pub(super) last_weight: Mag,
     /// The steps since one found the residual of an open column halved.
@@ -56,6 +58,7 @@ impl Default for History {
             best: None,
             earlier: Vec::new(),
             columns: Vec::new(),
+            fellows: Vec::new(),
             last_weight: Mag::INFINITY,
             idle_steps: 0,
             route: Route::Triangular,
@@ -113,10 +116,18 @@ impl History {
             });
         }
         let moved = &step.aim.moved;
-        step.groups
-            .iter()
-            .flat_map(|group| &group.places)
-            .for_each(|&c| self.columns[moved[c]].0 = Best::Entangled);
+        let first = |k: usize| match self.fellows.get(k) {
+            Some(&fellow) if !moved.has(k) => fellow,
+            _ if moved.has(k) => k,
+            _ => pass.certificate.disc_of(k).members[0],
+        };
+        self.fellows = (0..omega.len()).map(first).collect();
+        for group in &step.groups {
+            for &c in &group.places {
+                self.columns[moved[c]].0 = Best::Entangled;
+                self.fellows[moved[c]] = moved[group.places[0]];
+            }
+        }
         self.last_weight = moved.iter().map(|&k| radii[k]).sum();
         self.idle_steps += 1;
         for &k in moved.iter() {
@@ -143,7 +154,8 @@ impl History {
 
     /// Settles the best pass, now that no other will come.
     pub(super) fn close(&mut self, task: Task<'_>) -> Result<(), Halt> {
-        (self.columns, self.last_weight, self.idle_steps) = (Vec::new(), Mag::INFINITY, 0);
+        (self.columns, self.fellows) = (Vec::new(), Vec::new());
+        (self.last_weight, self.idle_steps) = (Mag::INFINITY, 0);
         let Some(best) = &mut self.best else {
             return Ok(());
         };
@@ -152,6 +164,14 @@ impl History {
             condition > (WORTHWHILE_CONDITION * earlier.basis().condition()).max(WELL_CONDITIONED)
         });
         judge::settle(task, best)
+    }
+
+    /// Whether two columns of one disc are to be solved together, whatever their pivots.
+    ///
+    /// The envelope weighs rows by ω. In an ill-conditioned basis a step can change ω so much that
+    /// discs swallow each other, though their columns are as far apart as before.
+    pub(super) fn belong_together(&self, basis: &Basis, j: usize, k: usize) -> bool {
+        self.fellows.is_empty() || !is_ill_conditioned(basis) || self.fellows[j] == self.fellows[k]
     }
 
     /// Leaves out the `open` columns that can wait until the clusters have shrunk.

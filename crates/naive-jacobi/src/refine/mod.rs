@@ -68,7 +68,8 @@ impl<'a> Refinement<'a> {
     pub fn begin(&mut self, start: Start, control: &Control, exec: &Exec) -> Result<bool, Halt> {
         self.is_unitary = start.is_unitary;
         (self.history.route, self.estimates) = (start.route, start.estimates);
-        let effort = Effort::new(&start.basis, &start.residuals);
+        let mut effort = Effort::new(&start.basis, &start.residuals);
+        effort.spare_mendings = start.spare_mendings;
         self.run(
             Work {
                 basis: start.basis,

@@ -17,8 +17,6 @@ use nj_dense::{Columns, Halt, Long, Mag, Partition};
 const IDLE_LIMIT: usize = 12;
 /// Three mendings of W suffice after any one step; more mean that V is singular.
 const MENDING_LIMIT: usize = 7;
-/// The second matrix of a pencil may take so many more for each row, which span the range of doubles.
-const MENDINGS_PER_ROW: usize = 48;
 /// Mending some columns of W can spoil the others. After this many rounds all take part.
 const PARTIAL_MENDINGS: usize = 3;
 /// Below this θ, doubling the bits of W gains more than double precision does.
@@ -93,17 +91,7 @@ pub fn plan(
     let (pass, coupling) = match finding {
         Finding::Discs(pass, coupling) => (pass, coupling),
         Finding::PoorInverse { theta, shares } => {
-            let is_first_of_pencil = history.best.is_none() && task.block.problem.b.is_some();
-            return Ok((
-                Plan::Step(for_inverse(
-                    theta,
-                    &shares,
-                    basis,
-                    effort,
-                    is_first_of_pencil,
-                )),
-                None,
-            ));
+            return Ok((Plan::Step(for_inverse(theta, &shares, basis, effort)), None));
         }
         Finding::Nothing => return Ok((Plan::Done, None)),
     };
@@ -134,20 +122,9 @@ pub fn plan(
     Ok((Plan::Step(Step::Jacobi(Box::new(jacobi))), Some(pass)))
 }
 
-fn for_inverse(
-    theta: Mag,
-    shares: &[Mag],
-    basis: &Basis,
-    effort: &Effort,
-    is_first_of_pencil: bool,
-) -> Step {
+fn for_inverse(theta: Mag, shares: &[Mag], basis: &Basis, effort: &Effort) -> Step {
     let doublings = (effort.gain(basis) / ONE_WORD).log2().max(0.0) as usize;
-    let of_pencil = if is_first_of_pencil {
-        MENDINGS_PER_ROW * shares.len()
-    } else {
-        0
-    };
-    if effort.mendings >= MENDING_LIMIT + doublings + of_pencil {
+    if effort.mendings >= MENDING_LIMIT + doublings + effort.spare_mendings {
         return Step::AcceptInverse;
     }
     if effort.gain(basis) > ONE_WORD && theta <= SHARP_DEFECT {
@@ -258,7 +235,7 @@ fn groups(
         };
         Ok(Group { places, treatment })
     };
-    coupled(certificate, coupling)
+    coupled(certificate, coupling, history)
         .into_iter()
         .map(group)
         .collect()
@@ -286,27 +263,35 @@ fn is_worth_keeping(task: Task<'_>, certificate: &Certificate, disc: &Disc) -> R
 }
 
 /// The discs, joined across large pivots, as places among the measured columns.
-fn coupled(certificate: &Certificate, Coupling { columns, entries }: &Coupling) -> Vec<Vec<usize>> {
-    let (centres, pairing) = (
-        &certificate.envelope().centres,
-        certificate.basis().pairing(),
-    );
+fn coupled(
+    certificate: &Certificate,
+    Coupling { columns, entries }: &Coupling,
+    history: &History,
+) -> Vec<Vec<usize>> {
+    let (basis, centres) = (certificate.basis(), &certificate.envelope().centres);
     let mut partition = Partition::new(centres.len());
     for (c, &k) in columns.iter().enumerate() {
         let disc = certificate.disc_of(k);
-        partition.join(k, disc.members[0]);
-        // q bounds every pivot of this column, and is far below the limit once a basis is good.
-        if disc.coupling < LARGE_PIVOT * LARGE_PIVOT {
+        let is_fellow = |j: usize| {
+            certificate.place_of(j) == certificate.place_of(k)
+                && history.belong_together(basis, j, k)
+        };
+        partition.join(
+            k,
+            disc.members
+                .iter()
+                .copied()
+                .find(|&j| is_fellow(j))
+                .unwrap_or(k),
+        );
+        // q bounds every pivot that leaves the disc, and is far below the limit once a basis is good.
+        if disc.coupling < LARGE_PIVOT * LARGE_PIVOT && disc.members.iter().all(|&j| is_fellow(j)) {
             continue;
         }
-        for (d, &j) in columns
-            .iter()
-            .enumerate()
-            .filter(|&(_, &j)| certificate.place_of(j) != certificate.place_of(k))
-        {
+        for (d, &j) in columns.iter().enumerate().filter(|&(_, &j)| !is_fellow(j)) {
             let gap = LARGE_PIVOT * centres[k].minus(&centres[j]).size();
-            if entries.entry(j, c).size() * entries.entry(k, d).size() > gap * gap {
-                partition.join_mirrored(j, k, pairing);
+            if entries.entry(j, c).size() * entries.entry(k, d).size() >= gap * gap {
+                partition.join_mirrored(j, k, basis.pairing());
             }
         }
     }

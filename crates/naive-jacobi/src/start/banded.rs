@@ -41,6 +41,7 @@ pub fn in_many_words(block: &Scaled, rough: &Rough, budget: u64, exec: &Exec) ->
         residuals: bits.into_iter().map(|bits| Mag::exp2(-bits)).collect(),
         estimates: Estimates::default(),
         is_unitary: false,
+        spare_mendings: 0,
     })
 }
 

@@ -19,6 +19,10 @@ use std::rc::Rc;
 /// have columns up to this long; otherwise it is scaled, and refined as any other.
 const LONGEST_COLUMN: f64 = pow2(8);
 
+/// An inverse of the second matrix of a pencil may take so many mendings for each row, which span
+/// the range of doubles.
+const MENDINGS_PER_ROW: usize = 48;
+
 /// A basis to refine.
 pub struct Start {
     pub basis: Basis,
@@ -28,6 +32,8 @@ pub struct Start {
     pub estimates: Estimates,
     /// Whether the basis of a Hermitian problem is orthonormal, in B for a pencil.
     pub is_unitary: bool,
+    /// How many more mendings W may take than after a step.
+    pub spare_mendings: usize,
 }
 
 /// For the columns of blocks: the eigenvalues of a nearby matrix, and their conjugate pairs.
@@ -102,7 +108,10 @@ pub fn undivided(problem: &Problem, exec: &Exec) -> Start {
     let mut rough = clusters::as_one(&Mat::zeros(n, n, complex), None);
     rough.clusters.clear();
     rough.inverse = invert(near, exec).unwrap_or(rough.inverse);
-    Start::new(rough, 0)
+    Start {
+        spare_mendings: MENDINGS_PER_ROW * n,
+        ..Start::new(rough, 0)
+    }
 }
 
 /// (A + Aᴴ)/2, which is exactly Hermitian.
@@ -161,6 +170,7 @@ impl Start {
             residuals: Vec::new(),
             estimates,
             is_unitary: false,
+            spare_mendings: 0,
         }
     }
 }
