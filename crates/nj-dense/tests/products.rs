@@ -1,12 +1,14 @@
 //! The products, against plain loops in double-double and in integers.
 
 use nj_dense::float::{UNIT, pow2};
+use nj_dense::wide::Factor;
 use nj_dense::{
-    Exec, Long, Mat, Pairing, Tuning, TwoWord, Update, Wide, c64, gemm, invert, multiply,
+    Exec, Long, Mag, Mat, Pairing, Tuning, TwoWord, Update, Wide, c64, gemm, invert, multiply,
     product_error, simd, wide,
 };
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
+use std::borrow::Cow;
 use twofloat::TwoFloat;
 
 fn random(rows: usize, cols: usize, complex: bool, seed: u64) -> Mat {
@@ -103,7 +105,7 @@ fn the_split_product_agrees_with_twofloat_on_every_instruction_set() {
                         i,
                         j,
                     );
-                    assert!(error <= (c.errors[j] + pow2(-100)) * rows[i].max(1.0));
+                    assert!((c.errors[j] + pow2(-100)) * rows[i].max(1.0) >= error);
                     assert!(
                         c.errors[j] <= pow2(2 - bits as i32) * cols[j],
                         "{bits} bits"
@@ -133,7 +135,7 @@ fn deep_products_are_associative_to_their_precision() {
         .unwrap();
     assert!(difference.hi().norm() > 1e-4);
     (0..6).for_each(|j| difference.scale_column(j, -1.0));
-    difference.add(&from_left, 14, exec);
+    difference.add(&from_left, 700.0, exec);
     assert!(difference.hi().norm() < pow2(-490));
 }
 
@@ -155,7 +157,7 @@ fn the_residual_of_a_real_basis_is_that_of_its_complex_vectors() {
         &values.map(Long::from),
         &pairing,
         90.0,
-        2,
+        100.0,
         exec,
     );
     let z = pairing.complex_vectors(v);
@@ -165,7 +167,7 @@ fn the_residual_of_a_real_basis_is_that_of_its_complex_vectors() {
         &values.map(Long::from),
         &Pairing::none(3),
         90.0,
-        2,
+        100.0,
         exec,
     );
     for result in [
@@ -286,21 +288,19 @@ fn the_sparse_residual_is_within_its_bound_of_the_exact_one() {
                 v: &v,
                 less: Some((&v, &values)),
             };
-            let (found, errors) =
-                wide::Sparse::new(&a, keep, exec).combine(&of, words, words, exec);
+            let bits = wide::ONE_WORD * words as f64;
+            let (found, errors) = wide::Sparse::new(&a, keep, exec).combine(&of, bits, bits, exec);
             for (i, j) in entries(n, cols) {
                 let mut exact = entry(&v, i, j);
                 let factors = (0..n)
                     .filter(|&l| keep(i, l))
                     .map(|l| (entry(&a, i, l), l, 1.0));
                 for (factor, l, sign) in factors.chain([(values[j].clone(), i, -1.0)]) {
-                    for word in entry(&v, l, j).words() {
-                        exact = Long::sum(exact.words().chain(factor.product_terms(sign * word)));
-                    }
+                    exact = exact.plus(factor.times(&entry(&v, l, j)).times(&Long::from(sign)));
                 }
                 let bound = errors.get(i, j).re;
                 assert!(
-                    exact.minus(&entry(&found, i, j)).norm() <= bound
+                    exact.minus(&entry(&found, i, j)).abs() <= bound
                         && bound < pow2(-46 * words as i32)
                 );
             }
@@ -314,7 +314,9 @@ fn a_product_in_single_precision_is_within_its_bound() {
         random(20, 300, true, 14),
         random(300, 9, true, 15).cast(|j| pow2(-90 * j as i32)),
     );
-    let found = wide::single_product(&a.cast(|_| 1.0), &b, &Exec::default());
+    let exec = &Exec::new(1, Tuning::lowered());
+    let found =
+        Factor::new(Cow::Owned(a.clone().into())).times(&b.clone().into(), |_, _| 4.0, exec);
     for (i, j) in entries(20, 9) {
         let error = discrepancy(
             (0..300).map(|l| (a.get(i, l), b.get(l, j))),
@@ -322,7 +324,8 @@ fn a_product_in_single_precision_is_within_its_bound() {
             i,
             j,
         );
-        assert!(0.0 < error && error <= found.errors[j] * a.row_norms()[i]);
+        assert!(found.errors[j] * a.row_norms()[i] >= error);
+        assert!(error > pow2(-45) * b.column_norms()[j] || i > 0);
     }
 }
 
@@ -358,9 +361,87 @@ fn an_unsliced_product_of_any_words_and_scales_is_within_its_bound() {
             let mut found = wide::product(&a, &b, 80.0, &Exec::on(arch));
             found.value.add_exactly(exact.clone(), exec);
             for (i, j) in entries(m, n) {
-                assert!(found.value.hi().get(i, j).norm() <= found.errors[j] * rows[i].max(1.0));
+                assert!(found.value.entry(i, j).abs() <= found.errors[j] * rows[i].max(1.0));
                 assert!(found.errors[j] <= pow2(-80) * cols[j]);
             }
+        }
+    }
+}
+
+/// Numbers of about so many bits, with exponents up to ± the `span`.
+fn random_longs(
+    rows: usize,
+    cols: usize,
+    complex: bool,
+    [bits, span]: [i32; 2],
+    seed: u64,
+) -> Vec<Vec<Long>> {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let mut number = || {
+        let top = rng.random_range(-span..=span);
+        let word =
+            |w: i32| Long::from(random(1, 1, complex, rng.random()).get(0, 0)).scaled(top - 50 * w);
+        Long::sum((0..=bits / 50).map(word))
+    };
+    (0..rows)
+        .map(|_| (0..cols).map(|_| number()).collect())
+        .collect()
+}
+
+fn wide_of(entries: &[Vec<Long>], complex: bool) -> Wide {
+    Wide::from_longs(entries.len(), entries[0].len(), complex, |i, j| {
+        entries[i][j].clone()
+    })
+}
+
+#[test]
+fn a_product_of_any_length_and_range_is_within_its_bound_of_that_in_integers() {
+    let exec = &Exec::default();
+    let shapes = [[100, 0], [100, 3000], [1500, 30], [2500, 2000]];
+    for (seed, shape) in (0..16).zip(shapes.into_iter().cycle()) {
+        let complex = [seed & 4 == 4, seed & 8 == 8];
+        let (a, b) = (
+            random_longs(3, 5, complex[0], shape, seed),
+            random_longs(5, 4, complex[1], shape, 99 + seed),
+        );
+        let (x, y) = (wide_of(&a, complex[0]), wide_of(&b, complex[1]));
+        let (rows, cols) = (x.row_norms(), y.column_norms());
+        for bits in [60.0, 300.0, 930.0, 1100.0, 4000.0, f64::INFINITY] {
+            let found = wide::product(&x, &y, bits, exec);
+            for (i, j) in entries(3, 4) {
+                let exact = Long::sum((0..5).map(|l| a[i][l].times(&b[l][j])));
+                let error = exact.minus(&found.value.exact(i, j)).abs();
+                assert!(error <= found.errors[j] * rows[i].max(1.0), "{seed} {bits}");
+                let allowed = if bits.is_finite() {
+                    Mag::exp2(4.0 - bits)
+                } else {
+                    Mag::ZERO
+                };
+                assert!(found.errors[j] <= allowed * cols[j], "{seed} {bits}");
+            }
+        }
+    }
+}
+
+#[test]
+fn scaling_and_adding_lose_nothing_at_any_exponent() {
+    let exec = &Exec::default();
+    for seed in 0..8 {
+        let (a, b) = (
+            random_longs(4, 3, true, [200, 1100], seed),
+            random_longs(4, 3, true, [60, 40], 50 + seed),
+        );
+        let power = |i: usize, j: usize| 700 * i as i32 - 1000 * j as i32;
+        let mut sum = wide_of(&a, true);
+        sum.scale(power);
+        sum.add_exactly(wide_of(&b, true), exec);
+        let mut rounded = sum.clone();
+        let lost = rounded.round(120.0);
+        for (i, j) in entries(4, 3) {
+            let exact = a[i][j].scaled(power(i, j)).plus(b[i][j].clone());
+            assert!(exact.minus(&sum.exact(i, j)).abs().is_zero());
+            assert!(exact.minus(&rounded.exact(i, j)).abs() <= 1.001 * lost[j]);
+            assert!(exact.abs() <= 1.001 * sum.column_norms()[j]);
         }
     }
 }
