@@ -1,10 +1,15 @@
 //! Whatever the basis, the discs hold the planted eigenvalues, or there are none.
 
-use nj_certify::vectors::{Accuracy, Choices, Diagonal, Origin, Product, Side, System};
-use nj_certify::{Basis, Block, Certificate, Change, Defect, Problem, Residuals};
+use nj_certify::vectors::{Choices, Diagonal, Origin, Product, Side, System};
+use nj_certify::{Basis, Block, Certificate, Defect, Precision, Problem, Residuals};
 use nj_dense::float::{exponent, pow2};
-use nj_dense::{Exec, Long, Mat, Pairing, Tuning, c64, euclidean, invert, multiply};
+use nj_dense::{Columns, Exec, Long, Mag, Mat, Pairing, Tuning, c64, euclidean, invert, multiply};
 use nj_gallery::{Draw, Spectrum, known_complex};
+
+const COORDINATES: Precision = Precision {
+    bits: 60.0,
+    kept: 52.0,
+};
 
 /// A problem and its exact eigenvalues.
 struct Case {
@@ -19,10 +24,7 @@ impl Case {
         let mut a = a.clone();
         (0..a.cols()).for_each(|j| a.scale_column(j, factor));
         Self {
-            problem: Problem {
-                a: a.into(),
-                b: b.map(Into::into),
-            },
+            problem: Problem::new(a.into(), b.map(Into::into)),
             truth: truth.iter().map(|z| z * factor).collect(),
         }
     }
@@ -40,21 +42,15 @@ impl Case {
     #[track_caller]
     fn checked_radii(&self, v: &Mat, w: &Mat, values: &[c64]) -> Option<Vec<f64>> {
         let n = values.len();
-        let change = Change {
-            columns: Vec::new(),
-            vectors: v.clone().into(),
-            values: values.iter().map(|&z| z.into()).collect(),
-            pairing: Pairing::none(n),
-            blocks: Vec::new(),
-        };
-        let basis = Basis::new(change, w.clone().into());
-        let (problem, all) = (&self.problem, Vec::from_iter(0..n));
-        let mut radii = None;
-        for (tuning, measured) in [(Tuning::default(), &[][..]), (Tuning::lowered(), &all[..])] {
+        let basis = basis(v.clone(), w.clone(), values, Vec::new());
+        let (problem, mut radii) = (&self.problem, None);
+        for (tuning, is_measured) in [(Tuning::default(), false), (Tuning::lowered(), true)] {
+            let measured = &basis.pairing().those(|_| is_measured);
             let exec = &Exec::new(1, tuning);
             let defect = Defect::of(problem, &basis, |_| 60.0, None, exec).unwrap();
-            let residuals = Residuals::of(problem, &basis, |_| 100.0, 2, None, exec).unwrap();
-            let found = Certificate::new(&basis, &defect, &residuals, (measured, 60.0), exec);
+            let residuals = Residuals::of(problem, &basis, |_| 100.0, 104.0, None, exec).unwrap();
+            let found =
+                Certificate::new(&basis, &defect, &residuals, (measured, COORDINATES), exec);
             let Some((certificate, _)) = found.unwrap() else {
                 continue;
             };
@@ -63,11 +59,11 @@ impl Case {
             assert_eq!(members, n);
             for disc in discs {
                 let is_inside =
-                    |&&z: &&c64| disc.centre.minus(&Long::from(z)).norm() <= disc.radius;
+                    |&&z: &&c64| disc.centre().minus(&Long::from(z)).abs() <= disc.radius();
                 let inside = self.truth.iter().filter(is_inside).count();
                 assert_eq!(inside, disc.members.len(), "{:?}", self.truth);
             }
-            radii = Some(discs.iter().map(|disc| disc.radius).collect());
+            radii = Some(discs.iter().map(|disc| disc.radius().get()).collect());
         }
         radii
     }
@@ -210,29 +206,32 @@ fn numbers_that_are_not_finite_give_no_discs() {
     }
 }
 
-fn certified(case: &Case, change: Change, w: Mat) -> Option<Certificate> {
+fn certified(case: &Case, basis: Basis) -> Option<Certificate> {
     let (problem, exec) = (&case.problem, &Exec::default());
-    let basis = Basis::new(change, w.into());
     let defect = Defect::of(problem, &basis, |_| 60.0, None, exec).unwrap();
-    let residuals = Residuals::of(problem, &basis, |_| 100.0, 2, None, exec).unwrap();
-    let found = Certificate::new(&basis, &defect, &residuals, (&[], 60.0), exec);
+    let residuals = Residuals::of(problem, &basis, |_| 100.0, 104.0, None, exec).unwrap();
+    let found = Certificate::new(
+        &basis,
+        &defect,
+        &residuals,
+        (&Columns::default(), COORDINATES),
+        exec,
+    );
     found.unwrap().map(|(certificate, _)| certificate)
 }
 
-fn plain(v: Mat, values: &[c64]) -> Change {
-    Change {
-        columns: Vec::new(),
-        vectors: v.into(),
-        values: values.iter().map(|&z| z.into()).collect(),
-        pairing: Pairing::none(values.len()),
-        blocks: Vec::new(),
-    }
+fn basis(v: Mat, w: Mat, values: &[c64], blocks: Vec<std::rc::Rc<Block>>) -> Basis {
+    let (pairing, values) = (
+        Pairing::none(values.len()),
+        values.iter().map(|&z| z.into()),
+    );
+    Basis::new([v.into(), w.into()], values.collect(), pairing, blocks)
 }
 
 #[track_caller]
 fn assert_encloses(certificate: &Certificate, truth: &[c64]) {
     for disc in certificate.discs() {
-        let is_inside = |&&z: &&c64| disc.centre.minus(&z.into()).norm() <= disc.radius;
+        let is_inside = |&&z: &&c64| disc.centre().minus(&z.into()).abs() <= disc.radius();
         assert_eq!(truth.iter().filter(is_inside).count(), disc.members.len());
     }
 }
@@ -262,11 +261,7 @@ fn a_block_with_errors_of_any_size_holds_its_jordan_chain() {
             coupling: disturbed(&chain, in_chain, draw).into(),
             powers: size,
         };
-        let change = Change {
-            blocks: vec![block.into()],
-            ..plain(v, &case.truth)
-        };
-        let certificate = certified(&case, change, w).unwrap();
+        let certificate = certified(&case, basis(v, w, &case.truth, vec![block.into()])).unwrap();
         assert_encloses(&certificate, &case.truth);
         separated += usize::from(certificate.discs().len() == n - size + 1);
     }
@@ -282,13 +277,13 @@ fn a_poor_pass_keeps_the_radii_of_a_good_one() {
         let [good, mut poor] = [0.0, 1e-9].map(|size| {
             let v = disturbed(&v, size, draw);
             let w = case.inverse(&v).unwrap();
-            certified(&case, plain(v, &case.truth), w).unwrap()
+            certified(&case, basis(v, w, &case.truth, Vec::new())).unwrap()
         });
         let total = |certificate: &Certificate| {
             certificate
                 .discs()
                 .iter()
-                .map(|disc| disc.radius)
+                .map(|disc| disc.radius().get())
                 .sum::<f64>()
         };
         let before = total(&poor);
@@ -300,21 +295,31 @@ fn a_poor_pass_keeps_the_radii_of_a_good_one() {
     assert!(halved >= 20, "{halved}");
 }
 
-/// Lets each product add this error to a step.
-struct Allowing(f64);
+/// The bits of a step, and of both its products.
+struct Bits([f64; 2]);
 
-impl Choices for Allowing {
-    fn pass(&self, _: usize, _: &nj_dense::Long) -> usize {
+impl Choices for Bits {
+    fn precision(&self) -> Precision {
+        Precision {
+            bits: 100.0,
+            kept: self.0[0],
+        }
+    }
+
+    fn bits(&self) -> f64 {
+        self.0[0]
+    }
+
+    fn pass(&self, _: usize, _: &Long) -> usize {
         0
     }
 
-    fn for_coordinates(&self, _: &Product) -> Accuracy {
-        let (allowed, bits) = (self.0, 0.0);
-        Accuracy { allowed, bits }
+    fn for_coordinates(&self, _: &Product, _: Mag) -> f64 {
+        self.0[1]
     }
 
-    fn for_step(&self, product: &Product, _: f64, _: f64) -> Accuracy {
-        self.for_coordinates(product)
+    fn for_step(&self, _: &Product, _: Mag, _: Mag, _: Mag) -> f64 {
+        self.0[1]
     }
 }
 
@@ -327,7 +332,7 @@ fn the_bound_of_a_vector_holds_after_a_step_in_any_basis() {
         let (n, size) = (exact.rows(), [1e-7, 1e-6, 1e-5, 1e-4][draw.below(4)]);
         let v = disturbed(&exact, size, draw);
         let w = disturbed(&case.inverse(&v).unwrap(), 1e-3 * size, draw);
-        let Some(certificate) = certified(&case, plain(v, &case.truth), w) else {
+        let Some(certificate) = certified(&case, basis(v, w, &case.truth, Vec::new())) else {
             continue;
         };
         let diagonal = vec![Diagonal::Certified(0, vec![&certificate])];
@@ -340,14 +345,14 @@ fn the_bound_of_a_vector_holds_after_a_step_in_any_basis() {
             moves_value: true,
         }));
         let measured = system.measured_already(&origins, exact.is_complex());
-        let choices = Allowing([0.0, 0.1 * size, 1e3][draw.below(3)]);
-        let step = system.step(&origins, measured.unwrap(), 2, &choices, exec);
+        let choices = Bits([[52.0, 30.0], [90.0, 90.0], [52.0, 0.0]][draw.below(3)]);
+        let step = system.step(&origins, measured.unwrap(), &choices, exec);
         for k in 0..n {
             let (x, y) = (step.pairs().vectors.hi(), &exact);
             let overlap: c64 = (0..n).map(|i| y.get(i, k).conj() * x.get(i, k)).sum();
             let share = overlap / y.part_norm(0..n, k).powi(2);
             let distance = euclidean((0..n).map(|i| (x.get(i, k) - share * y.get(i, k)).norm()));
-            let bound = step.errors().column(0)[k];
+            let bound = step.errors()[(k, 0)].get();
             // The distance itself is computed in one word.
             assert!(
                 distance <= bound + 8.0 * f64::EPSILON * x.part_norm(0..n, k),

@@ -24,9 +24,11 @@ const GUARD_BITS: f64 = 32.0;
 pub const LONG_BITS: i32 = 110;
 /// Residuals in words of doubles end here. Beyond, they cost far more.
 const WORDS_RANGE: f64 = 900.0;
-/// Up to this order they are affordable all the same, and go on to so many bits.
-const SMALL_ORDER: usize = 64;
+/// Where they take so few terms, they are affordable all the same, and go on to so many bits.
+const FEW_TERMS: usize = 1 << 18;
 const SMALL_RANGE: f64 = 3000.0;
+/// A step that is stuck takes up to so many bits itself.
+const MOST_STUCK_BITS: f64 = 416.0;
 /// A gap this many bits below the norm is provided for at once, and not found word by word.
 const FINE_GAP: f64 = 400.0;
 /// A step takes a word more if noise would come this near to the error that it should leave, until
@@ -36,6 +38,8 @@ const SPARE_BITS: f64 = 150.0;
 /// A vector is left after so many steps that have not halved its bound: one of a cluster, and any
 /// other, whose errors can pass from block to block for a while before they fall.
 const PATIENCE: [usize; 2] = [1, 10];
+/// With steps of the most bits, it is left after so many.
+const DEEP_PATIENCE: usize = 5;
 /// What is spent on cheap products in one block passes on to the others, so each gets this share.
 const BLOCKS_MARGIN: f64 = pow2(-5);
 /// The shares of a step's allowed error that go to its first product and to its second.
@@ -94,6 +98,7 @@ impl<'a> History<'a> {
         !self.is_finished
             && self.column.need != Need::Residual
             && self.idle <= PATIENCE[usize::from(self.is_simple())]
+            && !(self.idle > DEEP_PATIENCE && last.bits >= MOST_STUCK_BITS)
             && (self.steps < STEP_LIMIT || last.is_long())
     }
 
@@ -108,7 +113,8 @@ impl<'a> History<'a> {
         let noise = sensitivity * Mag::exp2(-last.precision().bits - 12.0) * self.last;
         let is_noisy =
             noise > NOISE_MARGIN * floor.max(Mag::exp2(-last.bits().max(WORD_GAIN)) * self.last);
-        self.idle > 0 || (is_noisy && last.more_bits <= SPARE_BITS - self.last.log2())
+        self.idle > 0
+            || (is_noisy && last.more_bits <= SPARE_BITS - self.last.min(self.unscaled).log2())
     }
 
     /// If the error in each block falls by this factor, the vector is finished. Zero if there is no telling.
@@ -248,10 +254,17 @@ impl<'a> Step<'a> {
         let (fine, goal) = (self.fine_bits(), -self.tolerance.log2());
         let is_stuck = open
             .clone()
-            .any(|history| history.is_simple() && history.idle > 0);
+            .any(|history| history.is_simple() && history.idle > 1);
         let order = self.system.blocks().last().map_or(0, |rows| rows.end);
-        let may_go_deep = order <= SMALL_ORDER || fine > 0.0 || self.is_long();
-        self.least_bits = TWO_WORD_RESIDUAL + fine;
+        let may_go_deep =
+            order * order * self.origins.len() <= FEW_TERMS || fine > 0.0 || self.is_long();
+        // A residual in blocks is summed entry by entry, which may spare it those bits.
+        let fine_share = if is_stuck || self.system.blocks().len() == 1 {
+            fine
+        } else {
+            0.0
+        };
+        self.least_bits = self.least_bits.max(TWO_WORD_RESIDUAL + fine_share);
         if self.is_long() {
             let worst = Mag::largest(open.map(|history| history.last));
             let right = Some(-worst.log2())
@@ -262,8 +275,7 @@ impl<'a> Step<'a> {
         }
         if is_stuck && may_go_deep {
             // The rounding of the step itself may be in the way.
-            self.bits *= 1.5;
-            self.more_bits = self.more_bits.max(self.bits);
+            self.bits = self.bits.max((2.0 * self.bits).min(MOST_STUCK_BITS));
         }
         let range = if may_go_deep {
             SMALL_RANGE + fine
@@ -402,7 +414,8 @@ impl Choices for Step<'_> {
     fn for_step(&self, product: &Product, whole: Mag, error: Mag, growth: Mag) -> f64 {
         let (allowed, least_bits) = (self.allowed(product), self.careful_bits(product));
         // The noise of a cheap product would undo what a slow vector has gained.
-        let is_slow = self.is_repeated && error > (1.0 - PRODUCT_SHARES[1]) * allowed;
+        let is_slow =
+            self.is_repeated && (least_bits > 0.0 || error > (1.0 - PRODUCT_SHARES[1]) * allowed);
         let longest_column = match self.system.side() {
             Side::Left => product.condition,
             Side::Right => Mag::ONE,

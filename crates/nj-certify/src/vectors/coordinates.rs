@@ -32,6 +32,8 @@ struct Mixing {
 pub struct Restored {
     vectors: Wide,
     errors: Vec<Mag>,
+    /// The share of its length that a vector lost in being cut to the bits that were asked for.
+    lost: Vec<Mag>,
     are_proven: Vec<bool>,
     entry_errors: Option<Mat>,
 }
@@ -42,16 +44,16 @@ impl Restored {
         &self.vectors
     }
 
-    /// β: a vector is within this share of its length from a true eigenvector. If two words were
-    /// asked for, that leaves out 2⁻¹⁰⁴ of each entry. It is an estimate for a left vector, or one of a cluster.
+    /// β: a vector is within this share of its length from a true eigenvector, apart from its
+    /// rounding. It is an estimate for a left vector, or one of a cluster.
     pub fn error(&self, c: usize) -> Mag {
         self.errors[c]
     }
 
-    /// β where it is proven, and otherwise infinity.
+    /// β with that rounding, but for 2⁻¹⁰⁴ of each entry in two words; infinity unless it is proven.
     pub(super) fn bound(&self, c: usize) -> Mag {
         if self.are_proven[c] {
-            self.errors[c]
+            self.errors[c] + self.lost[c]
         } else {
             Mag::INFINITY
         }
@@ -117,26 +119,24 @@ impl Coordinates {
                 entries.add_scaled(1.0, &rounding);
             }
         }
+        let mut lost = vec![Mag::ZERO; errors.len()];
         if !is_short {
-            let lost = vectors.round(bits.max(TWO_WORDS) + ONE_WORD);
-            errors
-                .iter_mut()
-                .zip(lost)
-                .for_each(|(error, lost)| *error += lost);
+            lost = vectors.round(bits.max(TWO_WORDS) + ONE_WORD);
             // This moves what is left of a short vector's tail to its words.
             vectors.scale(|_, _| 0);
         }
-        for (error, length) in errors.iter_mut().zip(vectors.hi().column_norms()) {
+        for (c, length) in vectors.hi().column_norms().into_iter().enumerate() {
             let length = if SAFE_LENGTHS.contains(&length) {
                 length
             } else {
                 0.0
             };
-            *error = (SLACK * *error / length).max(0.0);
+            [errors[c], lost[c]] = [errors[c], lost[c]].map(|x| (SLACK * x / length).max(0.0));
         }
         Restored {
             vectors,
             errors,
+            lost,
             are_proven: corrected.are_proven.clone(),
             entry_errors,
         }
