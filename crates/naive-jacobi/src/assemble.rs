@@ -2,7 +2,7 @@
 
 use crate::c64;
 use crate::eigen::{Cluster, Eigen};
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::polish::Polished;
 use crate::refine::Eigenvalue;
 use crate::report::Report;
@@ -57,6 +57,16 @@ pub fn assemble(solve: Solve<'_>, spectrum: Spectrum, polished: Polished) -> Res
         right = right.rounded(wanted.format());
     }
     let rounded = Vec::from_iter(order.iter().map(|&k| rounded(&all[k], solve)));
+    if order
+        .iter()
+        .zip(&rounded)
+        .any(|(&k, value)| !all[k].is_infinite() && !value.0.hi.is_finite())
+    {
+        return Err(Error::new(
+            ErrorKind::Overflow,
+            "an eigenvalue overflows single precision",
+        ));
+    }
     let low_words = || rounded.iter().map(|value| value.0.lo).collect();
     Ok(Eigen {
         values: rounded.iter().map(|value| value.0.hi).collect(),

@@ -72,7 +72,8 @@ pub enum ErrorKind {
     },
     /// det(A − λB), or the polynomial, is zero for every λ.
     SingularPencil,
-    /// [`eigh`](crate::eigh) was given a matrix that is not exactly Hermitian.
+    /// [`eigh`](crate::eigh) or [`eigh_pencil`](crate::eigh_pencil) was given a matrix that is not
+    /// exactly Hermitian.
     NotHermitian {
         /// The row of an entry that is not the conjugate of its mirror image, from zero.
         row: usize,
@@ -83,6 +84,8 @@ pub enum ErrorKind {
     NotNormal,
     /// The processor's arithmetic is not what the bounds assume, and cannot be set so.
     UnsupportedArithmetic,
+    /// [`eigh_pencil`](crate::eigh_pencil) was given a B that is not positive definite.
+    NotDefinite,
 }
 
 #[doc(hidden)]

@@ -1,4 +1,4 @@
-//! The result for a Hermitian matrix.
+//! The result for a Hermitian matrix, or a definite pencil.
 
 use crate::input::{self, sealed::Sealed};
 use crate::{Cluster, Eigen, Element, Error, ErrorKind, Report};
@@ -37,7 +37,8 @@ impl<T: Element> HermitianEigen<T> {
         self.values.view()
     }
 
-    /// The eigenvectors as columns, normalised as [`Eigen::vectors`].
+    /// The eigenvectors as columns, normalised as [`Eigen::vectors`]; for a pencil, as its
+    /// [`DefiniteForm`](crate::DefiniteForm) says.
     pub fn vectors(&self) -> ArrayView2<'_, T> {
         self.vectors.view()
     }
@@ -47,7 +48,7 @@ impl<T: Element> HermitianEigen<T> {
         self.rest.error_bounds()
     }
 
-    /// As [`Eigen::vector_bounds`].
+    /// As [`Eigen::vector_bounds`]. For a pencil they are those of the vectors at unit length.
     pub fn vector_bounds(&self) -> ArrayView1<'_, f64> {
         self.rest.vector_bounds()
     }
@@ -73,9 +74,9 @@ impl<T: Element> HermitianEigen<T> {
     }
 }
 
-/// An error unless `a` is square, finite and exactly Hermitian.
-pub(crate) fn check<T: Element>(a: &ArrayRef2<T>) -> Result<(), Error> {
-    let is_complex = input::check(a, "the matrix")?;
+/// An error unless the matrix called `name` is square, finite and exactly Hermitian.
+pub(crate) fn check<T: Element>(a: &ArrayRef2<T>, name: &str) -> Result<(), Error> {
+    let is_complex = input::check(a, name)?;
     let Some((row, column)) = (!a.is_empty())
         .then(|| crate::reduce::asymmetry(&input::to_mat(a, is_complex)))
         .flatten()
@@ -83,7 +84,7 @@ pub(crate) fn check<T: Element>(a: &ArrayRef2<T>) -> Result<(), Error> {
         return Ok(());
     };
     let message = format!(
-        "the matrix is not Hermitian: the entry in row {row}, column {column} (counted from 0) is not the conjugate of its mirror image"
+        "{name} is not Hermitian: the entry in row {row}, column {column} (counted from 0) is not the conjugate of its mirror image"
     );
     Err(Error::new(ErrorKind::NotHermitian { row, column }, message))
 }

@@ -3,7 +3,7 @@
 use crate::{Error, ErrorKind, c64};
 use ndarray::ArrayRef2;
 use nj_certify::Problem;
-use nj_dense::Mat;
+use nj_dense::{Mat, Wide};
 
 /// The types of entries that the solver takes: `f64` and [`c64`].
 pub trait Element: Copy + Send + Sync + Into<c64> + sealed::Sealed + 'static {}
@@ -29,7 +29,7 @@ pub(crate) mod sealed {
 }
 
 /// Copies a matrix, or its principal part on some rows, as a real or a complex one.
-type Copier<'a> = &'a dyn Fn(Option<&[usize]>, bool) -> Mat;
+type Copier<'a> = &'a dyn Fn(Option<&[usize]>, bool) -> Wide;
 
 /// Square, finite matrices. They are copied whenever they are needed, rather than kept, to save memory.
 #[derive(Clone, Copy)]
@@ -42,11 +42,11 @@ pub struct Input<'a> {
 
 impl Input<'_> {
     pub fn a(&self) -> Mat {
-        (self.a)(None, self.is_complex)
+        (self.a)(None, self.is_complex).into_hi()
     }
 
     pub fn b(&self) -> Option<Mat> {
-        self.b.map(|b| b(None, self.is_complex))
+        self.b.map(|b| b(None, self.is_complex).into_hi())
     }
 
     pub fn is_pencil(&self) -> bool {
@@ -57,8 +57,8 @@ impl Input<'_> {
     pub fn on(&self, rows: &[usize]) -> Problem {
         let rows = (rows.len() < self.order || !rows.is_sorted()).then_some(rows);
         Problem::new(
-            (self.a)(rows, self.is_complex).into(),
-            self.b.map(|b| b(rows, self.is_complex).into()),
+            (self.a)(rows, self.is_complex),
+            self.b.map(|b| b(rows, self.is_complex)),
         )
     }
 }
@@ -90,6 +90,20 @@ pub fn checked_pencil<T: Element, U: Element, R>(
         is_complex: check(b, "B")? || is_complex,
         a: &|rows, complex| copy(a, rows, complex),
         b: Some(&|rows, complex| copy(b, rows, complex)),
+    })
+}
+
+/// Runs `solve` on a pencil whose entries have any length.
+pub fn of_pencil<R>([a, b]: [&Wide; 2], solve: impl FnOnce(&Input<'_>) -> R) -> R {
+    let part = |whole: &Wide, rows: Option<&[usize]>| match rows {
+        Some(rows) => whole.map(|word| word.select_columns(rows).select_rows(rows)),
+        None => whole.clone(),
+    };
+    solve(&Input {
+        order: a.hi().rows(),
+        is_complex: a.hi().is_complex(),
+        a: &|rows, _| part(a, rows),
+        b: Some(&|rows, _| part(b, rows)),
     })
 }
 
@@ -147,13 +161,13 @@ pub fn check<T: Element>(a: &ArrayRef2<T>, name: &str) -> Result<bool, Error> {
     Ok(is_complex)
 }
 
-fn copy<T: Element>(a: &ArrayRef2<T>, rows: Option<&[usize]>, complex: bool) -> Mat {
-    match rows {
+fn copy<T: Element>(a: &ArrayRef2<T>, rows: Option<&[usize]>, complex: bool) -> Wide {
+    Wide::from(match rows {
         Some(rows) => Mat::from_fn(rows.len(), rows.len(), complex, |i, j| {
             a[[rows[i], rows[j]]].into()
         }),
         None => to_mat(a, complex),
-    }
+    })
 }
 
 /// Reads the array along its shorter stride.

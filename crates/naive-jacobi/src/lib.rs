@@ -22,6 +22,7 @@
 
 mod assemble;
 mod control;
+mod definite;
 mod driver;
 mod eigen;
 mod error;
@@ -42,6 +43,7 @@ mod spectrum;
 mod start;
 
 pub use control::{Progress, Stage};
+pub use definite::DefiniteForm;
 pub use eigen::{Cluster, Eigen};
 pub use error::{Error, ErrorKind};
 pub use hermitian::HermitianEigen;
@@ -121,7 +123,7 @@ pub fn eigh<T: Element>(a: &ArrayRef2<T>) -> Result<HermitianEigen<T>, Error> {
 /// # Errors
 /// As [`eigh`] and [`eigvals`].
 pub fn eigvalsh<T: Element>(a: &ArrayRef2<T>) -> Result<Array1<f64>, Error> {
-    solver::guarded(|_| hermitian::check(a))?;
+    solver::guarded(|_| hermitian::check(a, "the matrix"))?;
     Ok(eigvals(a)?.mapv(|z| z.re))
 }
 
@@ -145,6 +147,31 @@ pub fn eig_pencil<T: Element, U: Element>(
     b: &ArrayRef2<U>,
 ) -> Result<Eigen, Error> {
     Solver::new().solve_pencil(a, b)
+}
+
+/// The real eigenvalues of Av = λBv, for a Hermitian A and a positive definite B, with VᴴBV = I.
+///
+/// That B is positive definite is proven, however ill conditioned it is.
+/// [`Solver::solve_definite`] also solves ABv = λv and BAv = λv.
+///
+/// ```
+/// use naive_jacobi::{ErrorKind, eigh_pencil, ndarray::array};
+///
+/// let (a, b) = (array![[1.0, 0.0], [0.0, 9.0]], array![[4.0, 0.0], [0.0, 1.0]]);
+/// let e = eigh_pencil(&a, &b)?;
+/// assert_eq!(e.values(), array![0.25, 9.0]);
+/// assert_eq!(e.vectors(), array![[0.5, 0.0], [0.0, 1.0]]);
+/// assert_eq!(*eigh_pencil(&a, &-b).unwrap_err().kind(), ErrorKind::NotDefinite);
+/// # Ok::<(), naive_jacobi::Error>(())
+/// ```
+///
+/// # Errors
+/// As [`eigh`], for both matrices; also if their shapes differ, or B is not positive definite.
+pub fn eigh_pencil<T: Element>(
+    a: &ArrayRef2<T>,
+    b: &ArrayRef2<T>,
+) -> Result<HermitianEigen<T>, Error> {
+    Solver::new().solve_definite(a, b, DefiniteForm::Pencil)
 }
 
 /// The roots of a polynomial, sorted as eigenvalues are. The coefficients come highest power first,

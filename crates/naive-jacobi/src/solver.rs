@@ -95,6 +95,24 @@ impl Solver {
         self
     }
 
+    /// Whether to round the values and vectors to single precision. The default is no.
+    ///
+    /// They are rounded once, and come as doubles that convert to `f32` exactly. The bounds cover the
+    /// rounding, and with [`entrywise`](Self::entrywise) each part is the nearest single.
+    ///
+    /// ```
+    /// use naive_jacobi::{Solver, ndarray::array};
+    ///
+    /// let e = Solver::new().single_precision(true).solve(&array![[0.0, 2.0], [1.0, 0.0]])?;
+    /// assert_eq!(e.values()[1].re, f64::from(2f32.sqrt()));
+    /// assert!((e.values()[1].re - 2f64.sqrt()).abs() <= e.error_bounds()[1]);
+    /// # Ok::<(), naive_jacobi::Error>(())
+    /// ```
+    pub fn single_precision(mut self, wanted: bool) -> Self {
+        self.wanted.single = wanted;
+        self
+    }
+
     /// Also finishes a value once its bound is at most `tolerance`·‖A‖_F. The default is zero.
     ///
     /// It spares the work of finding the last bit of eigenvalues that are only rounding noise. For a
@@ -116,7 +134,8 @@ impl Solver {
     /// Whether to round each real and imaginary part of each value correctly, and to make each entry
     /// of each vector of a simple value right to its own last bits. The default is no.
     ///
-    /// Entries below 2⁻⁶⁸⁰ of their vector are zero.
+    /// Entries below 2⁻⁶⁸⁰ of their vector are zero. With a [`tolerance`](Self::tolerance), a value
+    /// that meets it is finished all the same, and then has only its bound.
     ///
     /// ```
     /// use naive_jacobi::{Solver, c64, ndarray::array};
@@ -247,7 +266,7 @@ impl Solver {
         &self,
         a: &ArrayRef2<T>,
     ) -> Result<HermitianEigen<T>, Error> {
-        guarded(|_| hermitian::check(a))?;
+        guarded(|_| hermitian::check(a, "the matrix"))?;
         self.paper.method(
             self.preconditioner,
             Some("gives real values and orthonormal vectors"),
@@ -393,19 +412,32 @@ impl Solver {
         guess: Option<Mat>,
         mode: CallersMode,
     ) -> Result<Eigen, Error> {
-        let method = self.method(input, guess.is_some())?;
-        let control = &Control::new(input, self.work_budget, self.progress.clone(), mode);
-        let exec = &control.watch(Exec::new(self.thread_count(), self.tuning));
-        let solve = Solve {
-            input,
-            wanted: &self.wanted,
-            control,
-            exec,
-        };
-        match method {
+        self.with_solve(input, guess.is_some(), mode, |solve, method| match method {
             Preconditioner::Auto => solve.run(guess),
             method => paper_methods::solve(solve, method, &self.paper),
-        }
+        })
+    }
+
+    /// Checks the options, and sets up the budget, the callback and the threads for one problem.
+    pub(crate) fn with_solve(
+        &self,
+        input: &Input<'_>,
+        is_refining: bool,
+        mode: CallersMode,
+        run: impl FnOnce(Solve<'_>, Preconditioner) -> Result<Eigen, Error>,
+    ) -> Result<Eigen, Error> {
+        let method = self.method(input, is_refining)?;
+        let control = &Control::new(input, self.work_budget, self.progress.clone(), mode);
+        let exec = &control.watch(Exec::new(self.thread_count(), self.tuning));
+        run(
+            Solve {
+                input,
+                wanted: &self.wanted,
+                control,
+                exec,
+            },
+            method,
+        )
     }
 
     /// The method that the options amount to, if they suit each other and the problem.
@@ -424,6 +456,10 @@ impl Solver {
             (
                 orthonormal && input.is_pencil(),
                 "a unitary basis is for a single matrix; a Hermitian definite pencil gets B-orthogonal vectors in any case",
+            ),
+            (
+                self.wanted.extended && self.wanted.single,
+                "low words cannot be rounded to single precision",
             ),
             (
                 orthonormal && entrywise,

@@ -7,7 +7,8 @@ module naive_jacobi
   private
 
   public :: nj_eig_real, nj_eig_complex, nj_eigh_real, nj_eigh_complex
-  public :: nj_eig_pencil_real, nj_eig_pencil_complex, nj_status_message, nj_last_message
+  public :: nj_eig_pencil_real, nj_eig_pencil_complex, nj_eigh_pencil_real, nj_eigh_pencil_complex
+  public :: nj_status_message, nj_last_message
 
   integer(c_int), parameter, public :: NJ_OK = 0
   integer(c_int), parameter, public :: NJ_NOT_CONVERGED = 1
@@ -20,6 +21,7 @@ module naive_jacobi
   integer(c_int), parameter, public :: NJ_CANCELLED = -7
   integer(c_int), parameter, public :: NJ_UNSUPPORTED_ARITHMETIC = -8
   integer(c_int), parameter, public :: NJ_INTERNAL_ERROR = -9
+  integer(c_int), parameter, public :: NJ_NOT_DEFINITE = -10
 
   integer(c_size_t), parameter :: pointer_bytes = c_sizeof(c_null_ptr)
 
@@ -110,6 +112,32 @@ module naive_jacobi
       integer(c_int), value :: n, lda, ldb, ldv
       complex(c_double_complex), intent(in) :: a(lda, *), b(ldb, *)
       complex(c_double_complex), intent(inout) :: values(*)
+      complex(c_double_complex), intent(inout), optional :: vectors(ldv, *)
+      real(c_double), intent(inout), optional :: error_bounds(*)
+      type(nj_options), intent(in), optional :: options
+      type(nj_extras), intent(in), optional :: extras
+    end function
+
+    integer(c_int) function nj_eigh_pencil_real(itype, uplo, n, a, lda, b, ldb, values, &
+        vectors, ldv, error_bounds, options, extras) bind(c)
+      import
+      character(kind=c_char), value :: uplo
+      integer(c_int), value :: itype, n, lda, ldb, ldv
+      real(c_double), intent(in) :: a(lda, *), b(ldb, *)
+      real(c_double), intent(inout) :: values(*)
+      real(c_double), intent(inout), optional :: vectors(ldv, *)
+      real(c_double), intent(inout), optional :: error_bounds(*)
+      type(nj_options), intent(in), optional :: options
+      type(nj_extras), intent(in), optional :: extras
+    end function
+
+    integer(c_int) function nj_eigh_pencil_complex(itype, uplo, n, a, lda, b, ldb, values, &
+        vectors, ldv, error_bounds, options, extras) bind(c)
+      import
+      character(kind=c_char), value :: uplo
+      integer(c_int), value :: itype, n, lda, ldb, ldv
+      complex(c_double_complex), intent(in) :: a(lda, *), b(ldb, *)
+      real(c_double), intent(inout) :: values(*)
       complex(c_double_complex), intent(inout), optional :: vectors(ldv, *)
       real(c_double), intent(inout), optional :: error_bounds(*)
       type(nj_options), intent(in), optional :: options

@@ -47,6 +47,9 @@ typedef double _Complex nj_complex;
 // A fault of the library.
 #define NJ_INTERNAL_ERROR -9
 
+// B is not positive definite.
+#define NJ_NOT_DEFINITE -10
+
 // Options. Begin with `nj_options options = {.size = sizeof options};`: zero is each default.
 typedef struct nj_options {
   // `sizeof(nj_options)`, by which later versions know which fields you have.
@@ -185,6 +188,44 @@ int nj_eig_pencil_complex(int n,
                           double *error_bounds,
                           const struct nj_options *options,
                           const struct nj_extras *extras);
+
+// Ascending values for a symmetric A and a positive definite B, of which the triangle `uplo` is read.
+// As in LAPACK's `dsygv`, `itype` 1 solves Av = lambda Bv and 2 solves ABv = lambda v, both with
+// V'BV = I; 3 solves BAv = lambda v, with V'inv(B)V = I.
+//
+// # Safety
+// As `nj_eig_pencil_real`.
+int nj_eigh_pencil_real(int itype,
+                        char uplo,
+                        int n,
+                        const double *a,
+                        int lda,
+                        const double *b,
+                        int ldb,
+                        double *values,
+                        double *vectors,
+                        int ldv,
+                        double *error_bounds,
+                        const struct nj_options *options,
+                        const struct nj_extras *extras);
+
+// The same for Hermitian matrices. The imaginary parts of their diagonals are taken as zero.
+//
+// # Safety
+// As `nj_eig_pencil_real`.
+int nj_eigh_pencil_complex(int itype,
+                           char uplo,
+                           int n,
+                           const nj_complex *a,
+                           int lda,
+                           const nj_complex *b,
+                           int ldb,
+                           double *values,
+                           nj_complex *vectors,
+                           int ldv,
+                           double *error_bounds,
+                           const struct nj_options *options,
+                           const struct nj_extras *extras);
 
 // What a status means, as a constant string.
 const char *nj_status_message(int status);

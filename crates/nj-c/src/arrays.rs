@@ -109,9 +109,12 @@ pub fn mirrored<T: Entry>(a: ArrayView2<'_, T>, uplo: c_char) -> Result<Array2<T
         }
     };
     let (n, mut entries) = (a.nrows(), Vec::new());
-    entries
-        .try_reserve_exact(n * n)
-        .map_err(|_| Failure(NJ_OUT_OF_MEMORY, "out of memory for a copy of a".into()))?;
+    entries.try_reserve_exact(n * n).map_err(|_| {
+        Failure(
+            NJ_OUT_OF_MEMORY,
+            "out of memory for a copy of a matrix".into(),
+        )
+    })?;
     entries.extend((0..n).flat_map(|j| (0..n).map(move |i| entry(i, j))));
     Array2::from_shape_vec((n, n).f(), entries).map_err(|error| Failure::invalid(error.to_string()))
 }

@@ -3,7 +3,7 @@
 use crate::arrays::{Entry, Input, Output, mirrored, write};
 use crate::status::{Failure, NJ_NOT_CONVERGED, status_of};
 use crate::structs::{self, Extras, Options};
-use naive_jacobi::{Eigen, Solver};
+use naive_jacobi::{DefiniteForm, Eigen, Solver};
 use std::ffi::{c_char, c_int};
 
 /// The common arguments. Each method is safe if they, and its own, are as the header describes.
@@ -32,6 +32,31 @@ impl<W: Entry, V: Entry> Call<W, V> {
         // SAFETY: as in `general`.
         unsafe {
             self.run(|solver, n| Ok(solver.solve_pencil(&a.view(n, "a")?, &b.view(n, "b")?)?))
+        }
+    }
+
+    pub unsafe fn definite<T: Entry>(
+        &self,
+        itype: c_int,
+        uplo: c_char,
+        a: Input<T>,
+        b: Input<T>,
+    ) -> c_int {
+        // SAFETY: as in `general`.
+        unsafe {
+            self.run(|solver, n| {
+                let form = match itype {
+                    1 => DefiniteForm::Pencil,
+                    2 => DefiniteForm::ProductAB,
+                    3 => DefiniteForm::ProductBA,
+                    _ => return Err(Failure::invalid("itype must be 1, 2 or 3")),
+                };
+                let (a, b) = (
+                    mirrored(a.view(n, "a")?, uplo)?,
+                    mirrored(b.view(n, "b")?, uplo)?,
+                );
+                Ok(solver.solve_definite_in_full(&a, &b, form)?)
+            })
         }
     }
 

@@ -188,3 +188,69 @@ pub unsafe extern "C" fn nj_eig_pencil_complex(
     // SAFETY: the caller promises these sizes.
     unsafe { call.pencil(Input(a, lda), Input(b, ldb)) }
 }
+
+/// Ascending values for a symmetric A and a positive definite B, of which the triangle `uplo` is read.
+/// As in LAPACK's `dsygv`, `itype` 1 solves Av = lambda Bv and 2 solves ABv = lambda v, both with
+/// V'BV = I; 3 solves BAv = lambda v, with V'inv(B)V = I.
+///
+/// # Safety
+/// As `nj_eig_pencil_real`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nj_eigh_pencil_real(
+    itype: c_int,
+    uplo: c_char,
+    n: c_int,
+    a: *const f64,
+    lda: c_int,
+    b: *const f64,
+    ldb: c_int,
+    values: *mut f64,
+    vectors: *mut f64,
+    ldv: c_int,
+    error_bounds: *mut f64,
+    options: *const Options,
+    extras: *const Extras,
+) -> c_int {
+    let call = Call {
+        n,
+        values,
+        vectors: Output(vectors, ldv),
+        error_bounds,
+        options,
+        extras,
+    };
+    // SAFETY: the caller promises these sizes.
+    unsafe { call.definite(itype, uplo, Input(a, lda), Input(b, ldb)) }
+}
+
+/// The same for Hermitian matrices. The imaginary parts of their diagonals are taken as zero.
+///
+/// # Safety
+/// As `nj_eig_pencil_real`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nj_eigh_pencil_complex(
+    itype: c_int,
+    uplo: c_char,
+    n: c_int,
+    a: *const c64,
+    lda: c_int,
+    b: *const c64,
+    ldb: c_int,
+    values: *mut f64,
+    vectors: *mut c64,
+    ldv: c_int,
+    error_bounds: *mut f64,
+    options: *const Options,
+    extras: *const Extras,
+) -> c_int {
+    let call = Call {
+        n,
+        values,
+        vectors: Output(vectors, ldv),
+        error_bounds,
+        options,
+        extras,
+    };
+    // SAFETY: the caller promises these sizes.
+    unsafe { call.definite(itype, uplo, Input(a, lda), Input(b, ldb)) }
+}

@@ -27,6 +27,8 @@ pub const NJ_CANCELLED: c_int = -7;
 pub const NJ_UNSUPPORTED_ARITHMETIC: c_int = -8;
 /// A fault of the library.
 pub const NJ_INTERNAL_ERROR: c_int = -9;
+/// B is not positive definite.
+pub const NJ_NOT_DEFINITE: c_int = -10;
 
 const MESSAGE_BYTES: usize = 512;
 
@@ -50,6 +52,7 @@ pub extern "C" fn nj_status_message(status: c_int) -> *const c_char {
         NJ_CANCELLED => c"cancelled",
         NJ_UNSUPPORTED_ARITHMETIC => c"unsupported arithmetic",
         NJ_INTERNAL_ERROR => c"internal error",
+        NJ_NOT_DEFINITE => c"B is not positive definite",
         _ => c"unknown status",
     };
     message.as_ptr()
@@ -79,6 +82,7 @@ impl From<Error> for Failure {
             ErrorKind::Overflow => NJ_OVERFLOW,
             ErrorKind::SingularPencil => NJ_SINGULAR_PENCIL,
             ErrorKind::NotNormal => NJ_NOT_NORMAL,
+            ErrorKind::NotDefinite => NJ_NOT_DEFINITE,
             ErrorKind::OutOfMemory { .. } => NJ_OUT_OF_MEMORY,
             ErrorKind::Cancelled => NJ_CANCELLED,
             ErrorKind::UnsupportedArithmetic => NJ_UNSUPPORTED_ARITHMETIC,

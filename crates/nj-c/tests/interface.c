@@ -53,6 +53,23 @@ static void pencils(void) {
     CHECK(strstr(nj_last_message(), "singular") && strstr(nj_status_message(NJ_SINGULAR_PENCIL), "singular"));
 }
 
+// A and B have the vectors (1, -1) and (1, 1), with the values 1 and 3, and 8 and 2.
+static void definite_pencils(void) {
+    const double a[] = {2, 1, NAN, 2}, b[] = {5, -3, NAN, 5}, singular[] = {1, 3, NAN, 9};
+    const nj_complex three = 3, four = 4;
+    double w[2], v[4];
+    nj_complex z;
+    CHECK(nj_eigh_pencil_real(1, 'L', 2, a, 2, b, 2, w, v, 2, NULL, NULL, NULL) == NJ_OK);
+    CHECK(w[0] == 0.125 && w[1] == 1.5 && fabs(v[0]) == 0.25 && v[1] == -v[0] && v[2] == 0.5);
+    CHECK(nj_eigh_pencil_real(2, 'L', 2, a, 2, b, 2, w, v, 2, NULL, NULL, NULL) == NJ_OK);
+    CHECK(w[0] == 6 && w[1] == 8 && v[0] == 0.5 && fabs(v[2]) == 0.25);
+    CHECK(nj_eigh_pencil_complex(3, 'U', 1, &three, 1, &four, 1, w, &z, 1, NULL, NULL, NULL) == NJ_OK);
+    CHECK(w[0] == 12 && z == 2);
+    CHECK(nj_eigh_pencil_real(4, 'L', 2, a, 2, b, 2, w, v, 2, NULL, NULL, NULL) == NJ_INVALID_ARGUMENT);
+    CHECK(nj_eigh_pencil_real(1, 'L', 2, a, 2, singular, 2, w, v, 2, NULL, NULL, NULL) == NJ_NOT_DEFINITE);
+    CHECK(w[0] == 12 && strstr(nj_last_message(), "singular") && strstr(nj_status_message(NJ_NOT_DEFINITE), "definite"));
+}
+
 static void bad_arguments(void) {
     nj_complex w[2] = {7}, v[4];
     CHECK(nj_eig_real(0, NULL, 0, NULL, NULL, 0, NULL, NULL, NULL) == NJ_OK);
@@ -107,6 +124,7 @@ int main(void) {
     clusters_in_place();
     one_triangle();
     pencils();
+    definite_pencils();
     bad_arguments();
     options_of_every_version();
     bounds_hold_without_convergence();

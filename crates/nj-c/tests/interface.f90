@@ -21,6 +21,11 @@ program interface_test
   if (any(w /= 0.25)) error stop "pencil_real"
   call expect(NJ_OK, nj_eig_pencil_complex(2, b * i, 2, 2 * i * b, 2, w, ldv=0))
   if (any(w /= 0.5)) error stop "pencil_complex"
+  call expect(NJ_OK, nj_eigh_pencil_real(1, 'L', 2, a, 2, 4 * b, 2, x, q, 2))
+  if (any(x /= [0.25, 0.75]) .or. any(abs(8 * q**2 - 1) > 1e-15)) error stop "eigh_pencil_real"
+  call expect(NJ_OK, nj_eigh_pencil_complex(3, 'U', 2, a + i * b, 2, (4 + i) * b, 2, x, v, 2))
+  if (any(x /= [-20, 36]) .or. any(abs(v**2 - 2) > 1e-15)) error stop "eigh_pencil_complex"
+  call expect(NJ_NOT_DEFINITE, nj_eigh_pencil_real(1, 'U', 2, b, 2, a, 2, x, ldv=0))
 
   extras = nj_extras(clusters=c_loc(labels), left_vectors=c_loc(left), ldl=2)
   call expect(NJ_OK, nj_eig_complex(2, i * b, 2, w, v, 2, extras=extras))

@@ -12,6 +12,7 @@
 //! | Blocks | `resolvent` |
 //! | Counting eigenvalues, and narrowing a disc | `discs` |
 //! | The value returned | `enclosure` |
+//! | Definiteness | [`definite`] |
 //! | Vectors | [`vectors`] |
 //!
 //! This crate is internal, and may change in any release: depend on `naive-jacobi`.
@@ -20,6 +21,7 @@
 
 mod basis;
 mod certificate;
+pub mod definite;
 mod discs;
 mod enclosure;
 pub mod exact;

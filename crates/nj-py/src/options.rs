@@ -81,6 +81,7 @@ fn with_option(
     Ok(match name {
         "tolerance" => solver.tolerance(value.extract()?),
         "entrywise" => solver.entrywise(value.is_truthy()?),
+        "single_precision" => solver.single_precision(value.is_truthy()?),
         "orthonormal" => solver.orthonormal(value.is_truthy()?),
         "work_budget" => solver.work_budget(count()? as u64),
         "threads" => solver.threads(count()?),

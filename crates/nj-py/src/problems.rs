@@ -1,7 +1,7 @@
 //! A stack of problems of one kind, and the library's entry point for each kind.
 
 use naive_jacobi::ndarray::{ArrayView1, ArrayView3, Axis};
-use naive_jacobi::{Eigen, Element, Error, Solver};
+use naive_jacobi::{DefiniteForm, Eigen, Element, Error, Solver};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use std::str::FromStr;
@@ -16,6 +16,8 @@ pub enum Kind {
     Matrix,
     /// The same, and then approximate vectors.
     Guess,
+    /// A Hermitian A and a positive definite B.
+    Definite(DefiniteForm),
     /// The coefficients of a matrix polynomial, lowest power first.
     Polynomial,
     /// The coefficients of a polynomial, highest power first, and that one not zero.
@@ -29,6 +31,9 @@ impl FromStr for Kind {
         match name {
             "matrix" => Ok(Self::Matrix),
             "guess" => Ok(Self::Guess),
+            "definite 1" => Ok(Self::Definite(DefiniteForm::Pencil)),
+            "definite 2" => Ok(Self::Definite(DefiniteForm::ProductAB)),
+            "definite 3" => Ok(Self::Definite(DefiniteForm::ProductBA)),
             "polynomial" => Ok(Self::Polynomial),
             "roots" => Ok(Self::Roots),
             _ => Err(PyValueError::new_err(format!("no problem is a {name}"))),
@@ -55,6 +60,7 @@ impl<'a, T: Element> Problems<'a, T> {
             (Kind::Roots, [stack @ .., length @ (1..)], 1) => (stack, 1, *length),
             (Kind::Matrix, [stack @ .., rows, columns], 1..=2)
             | (Kind::Guess, [stack @ .., rows, columns], 2..=3)
+            | (Kind::Definite(_), [stack @ .., rows, columns], 2)
             | (Kind::Polynomial, [stack @ .., rows, columns], 2..) => (stack, *rows, *columns),
             _ => return Err(unsuited()),
         };
@@ -76,7 +82,7 @@ impl<'a, T: Element> Problems<'a, T> {
     pub fn order(&self) -> usize {
         let columns = self.operands[0].dim().2;
         match self.kind {
-            Kind::Matrix | Kind::Guess => columns,
+            Kind::Matrix | Kind::Guess | Kind::Definite(_) => columns,
             Kind::Polynomial => columns * (self.operands.len() - 1),
             Kind::Roots => columns - 1,
         }
@@ -93,6 +99,9 @@ impl<'a, T: Element> Problems<'a, T> {
             (Kind::Matrix, _) => solver.solve_pencil(&operand(0), &operand(1)),
             (Kind::Guess, 2) => solver.refine(&operand(0), &operand(1)),
             (Kind::Guess, _) => solver.refine_pencil(&operand(0), &operand(1), &operand(2)),
+            (Kind::Definite(form), _) => {
+                solver.solve_definite_in_full(&operand(0), &operand(1), form)
+            }
             (Kind::Polynomial, count) => {
                 solver.solve_polynomial(&Vec::from_iter((0..count).map(operand)))
             }

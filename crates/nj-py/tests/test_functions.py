@@ -52,6 +52,29 @@ def test_definite_pencils_and_subsets() -> None:
         nj.eigh(a, -b)
 
 
+@pytest.mark.parametrize(("form", "values"), [(1, [1 / 8, 3 / 2]), (2, [6, 8]), (3, [6, 8])])
+def test_the_three_definite_types(form: int, values: list[float]) -> None:
+    a, b = np.array([[2, 1j], [-1j, 2]]), np.array([[5, -3j], [3j, 5]])
+    w, v = nj.eigh([a, a], np.triu(b), type=form, lower=False)
+    assert w.tolist() == [values] * 2
+    residual = [a @ v - b @ v * w[0], a @ b @ v - v * w[0], b @ a @ v - v * w[0]][form - 1]
+    gram = v.conj().swapaxes(1, 2) @ (np.linalg.inv(b) if form == 3 else b) @ v
+    assert max(np.abs(residual).max(), np.abs(gram - np.eye(2)).max()) < 1e-14
+    with pytest.raises(ValueError, match="type"):
+        nj.eigh(a, b, type=4)
+
+
+def test_definiteness_is_decided_exactly() -> None:
+    # The nearest double to 1/3 is below it, and the next one is above.
+    with pytest.raises(np.linalg.LinAlgError, match="not positive definite"):
+        nj.eigh(np.eye(2), [[3, 1], [1, 1 / 3]])
+    b = np.array([[3, 1], [1, np.nextafter(1 / 3, 1)]])
+    result = nj.eigh(np.eye(2), b, extended=True)
+    exact = np.vectorize(Fraction)
+    v = exact(result.eigenvectors) + exact(result.eigenvectors_low)
+    assert np.abs(v.T @ exact(b) @ v - np.eye(2, dtype=int)).max() < 1e-22
+
+
 def test_roots() -> None:
     real = nj.roots([0, 3, -7, 2, 0])
     assert (real.tolist(), real.dtype) == ([0, 1 / 3, 2], np.float64)

@@ -111,6 +111,13 @@ def test_subclasses_come_back() -> None:
         assert (type(w), type(v)) == (np.ndarray, Tagged)
 
 
+def test_single_precision_is_rounded_once() -> None:
+    # The largest value is 1 + 2⁻²⁴ + 4e-25, whose nearest double is a tie of two singles.
+    a = np.float32([[1, 2.0**-24, 2.0**-40], [2.0**-24, 1, 0], [2.0**-40, 0, 0]])
+    for solve in (nj.eigvals, nj.eigvalsh, lambda a, **k: nj.eigvalsh(a, np.eye(3, dtype="f"), **k)):
+        assert solve(a, entrywise=True)[2] == np.float32(1 + 2.0**-23)
+
+
 def test_bounds_cover_the_rounding_to_single() -> None:
     a = np.float32([[1, 1], [1, -1]])
     assert nj.eig(a).eigenvectors.dtype == np.complex64

@@ -5,9 +5,11 @@
 
 use super::columns::{FEW, Group};
 use super::counts::{ELIMINATIONS, FREE_ORDER};
+use super::metric::InMetric;
 use super::orthonormal::{is_independent, orthonormalised, span};
 use super::residuals::{Matrices, near_unit_length};
 use super::store::Store;
+use crate::reduce::Metric;
 use crate::solve::Solve;
 use crate::spectrum::computed_for;
 use nj_certify::vectors::Side;
@@ -172,7 +174,12 @@ fn dual(u: Wide, rows: &Wide, exec: &Exec) -> Option<Wide> {
 /// Vectors of a Hermitian matrix are orthogonal by their accuracy, and those of a cluster are
 /// made so. If any others are in doubt, all of these go together.
 pub fn make_orthonormal(
-    Solve { input, exec, .. }: Solve<'_>,
+    Solve {
+        input,
+        wanted,
+        exec,
+        ..
+    }: Solve<'_>,
     groups: &[Group],
     doubtful: &[usize],
     store: &mut Store<'_>,
@@ -182,13 +189,23 @@ pub fn make_orthonormal(
     if in_clusters != doubtful.len() || groups.iter().any(|group| !group.may_be_one) {
         sets = vec![doubtful];
     }
-    let matrices = || Matrices::new(input.on(store.rows), Side::Right, store.eigenvalues);
-    let metric = (input.is_pencil() && !sets.is_empty())
-        .then(matrices)
-        .and_then(|both| both.b);
+    let b = (input.is_pencil() && !sets.is_empty())
+        .then(|| input.on(store.rows).b)
+        .flatten();
+    let metric = b
+        .map(|b| Metric::of(&b, exec))
+        .transpose()?
+        .and_then(Result::ok);
+    let bits = wanted
+        .format()
+        .bits()
+        .max(wanted.unrounded_bits.unwrap_or(0));
     for set in sets {
-        if let Some(vectors) = orthonormalised(store.read(set), metric.as_ref().map(|b| &b.0), exec)
-        {
+        let found = match &metric {
+            Some(metric) => InMetric::new(store.read(set), metric, bits, exec).orthogonalised(exec),
+            None => orthonormalised(store.read(set), exec),
+        };
+        if let Some(vectors) = found {
             store.set_unproven(set, &vectors);
         }
     }

@@ -7,12 +7,15 @@ mod clusters;
 mod columns;
 mod conditions;
 mod counts;
+mod metric;
 mod newton;
 pub mod orthonormal;
 mod plan;
 mod residuals;
 mod store;
 mod subspace;
+
+pub use metric::InMetric;
 
 use crate::error::Error;
 use crate::refine::Eigenvalue;

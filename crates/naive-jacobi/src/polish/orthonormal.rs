@@ -38,21 +38,16 @@ pub fn span(vectors: &Mat, count: usize) -> Option<Mat> {
 }
 
 /// The nearest orthonormal vectors to some unit ones (Löwdin), in as many words, by the iteration of
-/// Newton and Schulz. With a `metric` B they are orthogonal in it. `None` if they are dependent.
-pub fn orthonormalised(mut v: Wide, metric: Option<&Mat>, exec: &Exec) -> Option<Wide> {
+/// Newton and Schulz. `None` if they are dependent.
+pub fn orthonormalised(mut v: Wide, exec: &Exec) -> Option<Wide> {
     let (count, words) = (v.hi().cols(), v.words().len());
     let (bits, tolerance) = if words > 1 {
         (104.0, pow2(-52))
     } else {
         (0.0, pow2(-27))
     };
-    let metric = metric.map(|b| Wide::from(b.clone()));
     for step in (0..STEP_LIMIT).take_while(|_| !exec.is_halted()) {
-        let image = metric
-            .as_ref()
-            .map(|b| wide::product(b, &v, bits, exec).value);
-        let mut defect =
-            wide::product(&v.adjoint(), image.as_ref().unwrap_or(&v), bits, exec).value;
+        let mut defect = wide::product(&v.adjoint(), &v, bits, exec).value;
         // The iteration converges for singular values below √3.
         let largest = one_norms(defect.hi()).into_iter().fold(0.0, worst);
         if step == 0 && !(0.5..=2.0).contains(&largest) {
@@ -96,7 +91,7 @@ pub fn make_unitary(
             entries.sum::<f64>() <= (NORMAL_RESIDUAL + n as f64) * roundoff
         })
     };
-    let found = orthonormalised(before, None, exec).filter(has_small_residuals);
+    let found = orthonormalised(before, exec).filter(has_small_residuals);
     exec.check()?;
     let mut unitary = found.ok_or_else(|| not_normal(a.hi(), exec))?;
     for k in (0..n).filter(|&k| computed_for(all, k) == k) {

@@ -180,7 +180,7 @@ impl Component {
                 let own = &block.balancing[0];
                 d[rows.start..][..own.len()].copy_from_slice(own);
             }
-            let above = a.view().block(0..rows.start, rows.clone()).to_mat();
+            let above = a.view().block(0..rows.start, rows.clone()).to_mat().into();
             let size = top_exponent(&above, |i, j| d[rows.start + j] - d[i]);
             if let Some(size) = size.filter(|size| size - top > HARMLESS_EXCESS) {
                 d[rows.clone()].iter_mut().for_each(|d| *d -= size - top);

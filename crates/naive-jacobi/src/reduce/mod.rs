@@ -2,17 +2,21 @@
 
 mod balance;
 mod blocks;
+mod cholesky;
 mod component;
 mod deflate;
 mod equilibrate;
 mod laplacian;
+mod metric;
 mod pencil;
 mod powers;
 mod scaled;
 mod shift;
 mod structure;
 
+pub use cholesky::{Attempt, attempts};
 pub use component::{Component, Kind, Part};
+pub use metric::{Metric, Obstacle};
 pub use pencil::Operator;
 pub use powers::normalised;
 pub use scaled::Scaled;

@@ -1,6 +1,7 @@
 //! Scales a pencil, and turns it into one whose second matrix is well conditioned.
 
 use super::equilibrate::equilibrate;
+use super::metric::Metric;
 use super::powers::{normalised, top_exponent};
 use super::scaled::Scaled;
 use super::shift::{self, Shifted};
@@ -10,8 +11,6 @@ use nj_certify::Problem;
 use nj_dense::float::{exponent, pow2};
 use nj_dense::{Exec, Mat, Wide};
 
-/// B counts as positive definite down to this share of its largest eigenvalue.
-const DEFINITE: f64 = pow2(-40);
 /// An approximate inverse of the second matrix of the problem.
 pub enum Operator {
     Inverse(Mat),
@@ -22,21 +21,24 @@ pub enum Operator {
 /// The scaled pencil with its operator, or an error if it is singular.
 pub fn scaled(exact: &Problem, exec: &Exec) -> Result<(Scaled, Option<Operator>), Error> {
     let (a, b) = (&exact.a, exact.b.as_ref().unwrap_or(&exact.a));
-    if let Some(definite) = definite(a, b, exec) {
-        return Ok(definite);
+    if is_hermitian(a)
+        && is_hermitian(b)
+        && let Ok(metric) = Metric::of(b, exec)?
+    {
+        return Ok(definite(a, metric));
     }
     let balancing = equilibrate([a.hi(), b.hi()]);
-    let ([a, b], exponents) = in_scale([a, b], &balancing);
+    let [(a, of_a), (b, of_b)] = [a, b].map(|matrix| in_scale(matrix, &balancing));
     let Shifted {
         shift,
         second,
         inverse,
-    } = shift::choose([&a, &b], exact, exponents[0] - exponents[1], exec)?;
+    } = shift::choose([&a, &b], exact, of_a - of_b, exec)?;
     let (first, e) = normalised(if shift.is_some() { b } else { a });
     let block = Scaled {
         problem: Problem::new(first, Some(second)),
-        exponent: exponents[0] - exponents[1] + if shift.is_some() { -e } else { e },
-        second_exponent: -exponents[usize::from(shift.is_none())],
+        exponent: of_a - of_b + if shift.is_some() { -e } else { e },
+        second_exponent: if shift.is_some() { -of_a } else { -of_b },
         shift: shift.map(|sigma| sigma * pow2(e)),
         balancing,
         is_hermitian: false,
@@ -44,50 +46,39 @@ pub fn scaled(exact: &Problem, exec: &Exec) -> Result<(Scaled, Option<Operator>)
     Ok((block, inverse.map(Operator::Inverse)))
 }
 
-/// A Hermitian pencil with a positive definite B, scaled to a unit diagonal in B.
-fn definite(a: &Wide, b: &Wide, exec: &Exec) -> Option<(Scaled, Option<Operator>)> {
-    let diagonal = (0..b.hi().rows()).map(|k| b.hi().get(k, k).re);
-    (diagonal.clone().all(|x| x > 0.0) && is_hermitian(a) && is_hermitian(b)).then_some(())?;
-    let d: Vec<i32> = diagonal.map(|x| -exponent(x).div_euclid(2)).collect();
-    let balancing = [d.clone(), d];
-    let ([a, b], exponents) = in_scale([a, b], &balancing);
-    let (unit, e) = normalised(b.clone());
-    let nj_schur::Eigenpairs {
-        values,
-        mut vectors,
-        ..
-    } = nj_schur::hermitian(unit.hi(), exec)?;
-    (values[0].re > DEFINITE * values[values.len() - 1].re).then_some(())?;
-    for (k, value) in values.iter().enumerate() {
-        vectors.scale_column(k, (value.re * pow2(e)).sqrt().recip());
-    }
+/// The pencil of a Hermitian A and a positive definite B, whose values are real.
+fn definite(a: &Wide, metric: Metric) -> (Scaled, Option<Operator>) {
+    let balancing = [metric.balancing.clone(), metric.balancing];
+    let (a, of_a) = in_scale(a, &balancing);
     let (a, e) = normalised(a);
     let block = Scaled {
-        problem: Problem::new(a, Some(b)),
-        exponent: exponents[0] - exponents[1] + e,
+        problem: Problem::new(a, Some(metric.scaled)),
+        exponent: of_a + e,
         shift: None,
-        second_exponent: -exponents[1],
+        second_exponent: 0,
         balancing,
         is_hermitian: true,
     };
-    Some((block, Some(Operator::InverseRoot(vectors))))
+    (
+        block,
+        Some(Operator::InverseRoot(
+            metric.proof.inverse_root().hi().clone(),
+        )),
+    )
 }
 
-/// Each matrix with its columns and rows scaled, and then divided by the power of two, which is
+/// The matrix with its columns and rows scaled, and then divided by the power of two, which is
 /// given too, that brings its rows to a norm near one in the mean.
-fn in_scale(both: [&Wide; 2], [columns, rows]: &[Vec<i32>; 2]) -> ([Wide; 2], [i32; 2]) {
+fn in_scale(matrix: &Wide, [columns, rows]: &[Vec<i32>; 2]) -> (Wide, i32) {
     let power = |i: usize, j: usize| rows.get(i).unwrap_or(&0) + columns.get(j).unwrap_or(&0);
-    let [a, b] = both.map(|matrix| {
-        let (n, mut matrix) = (matrix.hi().rows(), matrix.clone());
-        let top = if rows.is_empty() {
-            exponent(matrix.hi().largest_entry())
-        } else {
-            top_exponent(matrix.hi(), power).unwrap_or(0)
-        };
-        matrix.scale(|i, j| power(i, j) - top);
-        let e = exponent((matrix.hi().norm() / (n as f64).sqrt()).max(pow2(-60)));
-        matrix.scale(|_, _| -e);
-        (matrix, top + e)
-    });
-    ([a.0, b.0], [a.1, b.1])
+    let (n, mut matrix) = (matrix.hi().rows(), matrix.clone());
+    let top = if rows.is_empty() && matrix.is_plain() {
+        exponent(matrix.hi().largest_entry())
+    } else {
+        top_exponent(&matrix, power).unwrap_or(0)
+    };
+    matrix.scale(|i, j| power(i, j) - top);
+    let e = exponent((matrix.hi().norm() / (n as f64).sqrt()).max(pow2(-60)));
+    matrix.scale(|_, _| -e);
+    (matrix, top + e)
 }

@@ -20,14 +20,16 @@ pub fn normalised(mut a: Wide) -> (Wide, i32) {
 
 /// The exponent of the largest part once entry (i, j) is times 2 to a power, unless all are zero.
 #[inline]
-pub fn top_exponent(a: &Mat, power: impl Fn(usize, usize) -> i32) -> Option<i32> {
-    let column = |j: usize| {
-        let (re, im) = a.planes(j);
+pub fn top_exponent(a: &Wide, power: impl Fn(usize, usize) -> i32) -> Option<i32> {
+    let of_column = |mat: &Mat, j: usize| {
+        let (re, im) = mat.planes(j);
         let parts = re.iter().enumerate().chain(im.iter().enumerate());
-        let sizes = parts
+        parts
             .filter(|(_, x)| **x != 0.0)
-            .map(|(i, &x)| exponent(x) + power(i, j));
-        sizes.max()
+            .map(|(i, &x)| exponent(x) + power(i, j))
+            .max()
     };
-    (0..a.cols()).filter_map(column).max()
+    let of_part =
+        |(mat, e): (&Mat, i32)| Some((0..mat.cols()).filter_map(|j| of_column(mat, j)).max()? + e);
+    a.parts().filter_map(of_part).max()
 }

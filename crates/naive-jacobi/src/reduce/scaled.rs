@@ -45,7 +45,7 @@ impl Scaled {
     fn similar(mut a: Wide, d: Vec<i32>, is_hermitian: bool) -> Self {
         let mut top = 0;
         if !d.is_empty() {
-            top = top_exponent(a.hi(), |i, j| d[j] - d[i]).unwrap_or(0);
+            top = top_exponent(&a, |i, j| d[j] - d[i]).unwrap_or(0);
             a.scale(|i, j| d[j] - d[i] - top);
         }
         let (a, e) = normalised(a);

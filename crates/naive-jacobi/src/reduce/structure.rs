@@ -15,9 +15,9 @@ pub fn asymmetry(a: &Mat) -> Option<(usize, usize)> {
         .map(|i| (i, j))
 }
 
-/// Whether each word is Hermitian.
+/// Whether each of its parts is Hermitian.
 pub fn is_hermitian(a: &Wide) -> bool {
-    a.words().iter().all(|word| asymmetry(word).is_none())
+    a.parts().all(|(part, _)| asymmetry(part).is_none())
 }
 
 /// Whether it is real, with no negative entry off the diagonal.

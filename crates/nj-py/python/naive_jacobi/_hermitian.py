@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
-from numpy.linalg import LinAlgError
 from numpy.typing import ArrayLike
 
 from ._convert import Array, as_matrices, doubles, is_complex, is_lazy
@@ -15,8 +14,6 @@ from ._options import Options
 from ._result import EigResult, wrap_vectors
 from ._solve import Fields, solve, solve_now
 
-# Scaling a vector rounds each entry once more, which turns it by half of this at most.
-SCALING_ROUNDING = 2.0**-51
 PAPER_OPTIONS = frozenset(
     ["low_precision", "similarity", "qr_iterations", "pivot_order", "stopping_rule", "max_cycles"]
 )
@@ -44,20 +41,26 @@ def eigh(
     The second argument is NumPy's `UPLO` if it is a string, and otherwise SciPy's `b`. Only one
     triangle is read, by default the lower. A subset is cut from the whole result.
 
-    Returns an `EigResult` that unpacks as (w, v), with w real and ascending, and vᴴBv = I.
+    With `b`, `type` 1 solves Av = λBv, 2 solves ABv = λv, and 3 solves BAv = λv.
+
+    Returns an `EigResult` that unpacks as (w, v), with w real and ascending. The vectors have
+    vᴴBv = I, or for type 3 vᴴB⁻¹v = I.
+
+    Raises `LinAlgError` as `eig` does, or if B is not positive definite, which is decided exactly.
     """
     if isinstance(b, str):
         if UPLO is not None:
             raise TypeError("UPLO is given twice")
         UPLO, b = b, None
-    if type != 1:
-        raise ValueError("only type=1 is supported: forming the product of A and B would round")
+    if type not in (1, 2, 3):
+        raise ValueError("type must be 1, 2 or 3")
     if options.get("preconditioner", "auto") != "auto" or not PAPER_OPTIONS.isdisjoint(options):
         raise ValueError("the paper's methods give no real values: use them with eig")
     if eigvals_only:
         options["vectors"] = False
     operands = as_matrices(a) if b is None else as_matrices(a, b)
-    fields = solve(partial(_solve_triangles, _is_lower(UPLO, lower)), operands, options)
+    kind = "matrix" if b is None else f"definite {int(type)}"
+    fields = solve(partial(_solve_triangles, kind, _is_lower(UPLO, lower)), operands, options)
     if subset_by_index is not None or subset_by_value is not None:
         kept = _subset(fields["values"], subset_by_index, subset_by_value)
         fields = {name: x if name == "report" else x[..., kept] for name, x in fields.items()}
@@ -116,31 +119,16 @@ def _mirrored(a: Array, is_lower: bool) -> Array:
     return a
 
 
-def _solve_triangles(is_lower: bool, operands: Sequence[Array], options: dict[str, Any]) -> Fields:
+def _solve_triangles(
+    kind: str, is_lower: bool, operands: Sequence[Array], options: dict[str, Any]
+) -> Fields:
     full = [_mirrored(a, is_lower) for a in operands]
-    factor = _cholesky(full[1]) if len(full) == 2 else None
-    if factor is not None and options.get("extended") and options.get("vectors", True):
-        raise ValueError("scaling to vᴴBv = 1 would lose the low words: use eig(a, b)")
-    fields = solve_now("matrix", full, options)
-    if factor is not None and (fields["values"].imag.any() or np.isinf(fields["values"]).any()):
-        raise LinAlgError("b is not positive definite")
+    fields = solve_now(kind, full, options)
     has_real_vectors = not any(map(is_complex, full))
     for name, x in fields.items():
         if name.startswith("values") or (has_real_vectors and "vectors" in name):
             fields[name] = x.real.copy()
-    if factor is not None:
-        for name in fields.keys() & {"vectors", "left_vectors"}:
-            images = np.abs(factor.conj().swapaxes(-1, -2) @ fields[name])
-            fields[name] /= np.hypot.reduce(images, axis=-2, keepdims=True, initial=0)
-        fields["measures"][..., 1, :] += SCALING_ROUNDING
     return fields
-
-
-def _cholesky(b: Array) -> Array:
-    try:
-        return np.linalg.cholesky(b)
-    except LinAlgError:
-        raise LinAlgError("b is not positive definite") from None
 
 
 def _subset(values: Any, indices: Sequence[int] | None, limits: Sequence[float] | None) -> slice:

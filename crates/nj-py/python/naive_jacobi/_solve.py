@@ -13,7 +13,6 @@ from . import _native
 from ._convert import Array, doubles, is_complex, is_lazy, is_single
 from ._lazy import solve_lazily
 from ._progress import Bar
-from ._rounding import to_single
 
 REAL, COMPLEX = np.dtype(np.float64), np.dtype(np.complex128)
 
@@ -67,8 +66,13 @@ def solve_if_plain(a: Any, options: Any) -> Fields | None:
 
 
 def _in_single(method: Method, operands: Sequence[Array], options: dict[str, Any]) -> Fields:
-    fields = method(operands, options)
-    return fields if options.get("extended") else to_single(fields)
+    """The solver rounds, so that narrowing the type is exact. The bounds stay doubles."""
+    if options.get("extended"):
+        return method(operands, options)
+    fields = method(operands, {**options, "single_precision": True})
+    for name in fields.keys() & {"values", "vectors", "left_vectors"}:
+        fields[name] = fields[name].astype("F" if fields[name].dtype.kind == "c" else "f")
+    return fields
 
 
 def _warn(count: int, total: int) -> None:
