@@ -39,3 +39,11 @@ pub fn largest(errors: impl IntoIterator<Item = f64>) -> f64 {
         .max_by(f64::total_cmp)
         .unwrap_or(0.0)
 }
+
+/// The seeds of so many generated cases. `NJ_CASES` sets another count, and `NJ_FIRST` the first.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    let number =
+        |name, default| std::env::var(name).map_or(default, |text| text.parse().expect("a count"));
+    let first = number("NJ_FIRST", 0);
+    first..first + number("NJ_CASES", count)
+}

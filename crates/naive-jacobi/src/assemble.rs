@@ -25,9 +25,7 @@ pub fn assemble(solve: Solve<'_>, spectrum: Spectrum, polished: Polished) -> Res
         report,
     } = spectrum;
     if !input.is_pencil() {
-        Enclosure::limit_by_norm(all.iter_mut().map(|e| &mut e.enclosure), || {
-            input.a().into()
-        });
+        Enclosure::limit_by_norm(all.iter_mut().map(|e| &mut e.enclosure), || input.a());
     }
     let (order, places) = sorted(&all);
     let clusters = clusters(&all, &places, &polished.is_independent);
@@ -127,8 +125,8 @@ fn size_of_zero(all: &[Eigenvalue], Solve { input, .. }: Solve<'_>) -> f64 {
     if zeros().any(|e| !e.is_resolved()) || zeros().all(|e| e.enclosure.radius() == 0.0) {
         return 0.0;
     }
-    let of_b = input.b().map_or(1.0, |b| b.largest_entry());
-    scale(input.a().largest_entry() / of_b, ZERO_EXPONENT)
+    let of_b = input.b().map_or(1.0, |b| b.hi().largest_entry());
+    scale(input.a().hi().largest_entry() / of_b, ZERO_EXPONENT)
 }
 
 fn clusters(all: &[Eigenvalue], places: &[usize], is_independent: &[bool]) -> Vec<Cluster> {

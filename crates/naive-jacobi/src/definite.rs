@@ -10,10 +10,10 @@ use crate::solve::Solve;
 use crate::solver::guarded;
 use crate::{Eigen, Element, Error, ErrorKind, HermitianEigen, Solver, Stage, hermitian};
 use ndarray::ArrayRef2;
-use nj_certify::Format;
 use nj_certify::vectors::Vectors;
+use nj_certify::{Entries, Format, Problem};
 use nj_dense::float::pow2;
-use nj_dense::{Exec, Mat, Wide, wide};
+use nj_dense::{Exec, Mat};
 use std::cmp::Ordering;
 
 /// A vector whose bound is 2 to minus this power is right to its last bits.
@@ -75,7 +75,7 @@ impl Solver {
     }
 }
 
-fn run(solve: Solve<'_>, form: DefiniteForm) -> Result<Eigen, Error> {
+pub fn run(solve: Solve<'_>, form: DefiniteForm) -> Result<Eigen, Error> {
     let Solve {
         input,
         wanted,
@@ -107,12 +107,16 @@ fn run(solve: Solve<'_>, form: DefiniteForm) -> Result<Eigen, Error> {
     let mut found = if form == DefiniteForm::Pencil {
         solve.run(None)?
     } else {
-        let first = sandwiched(&pencil.a, b, exec);
-        input::of_pencil([&first, b], |input| Solve { input, ..solve }.run(None))?
+        let message = "uncertain entries are for the pencil of A and B, and not for their products";
+        let first = sandwiched(&pencil.a, b, exec)
+            .ok_or_else(|| Error::new(ErrorKind::InvalidOption, message))?;
+        input::of_problem(&Problem::new(first, Some(b.clone())), |input| {
+            Solve { input, ..solve }.run(None)
+        })?
     };
     if own.vectors {
         scale(&mut found.right, &metric, wanted.format(), exec);
-        let images = needs_images.then(|| found.right.images(b, exec));
+        let images = needs_images.then(|| found.right.images(b, f64::from(vector_bits(&metric, true) + wanted.format().bits()), exec));
         exec.check()?;
         share_out(&mut found, images, form, wanted);
     }
@@ -173,9 +177,9 @@ fn share_out(found: &mut Eigen, images: Option<Vectors>, form: DefiniteForm, wan
     }
 }
 
-/// BAB, exactly.
-fn sandwiched(a: &Wide, b: &Wide, exec: &Exec) -> Wide {
-    let times = |x: &Wide, y: &Wide| wide::product(x, y, f64::INFINITY, exec).value;
+/// BAB, exactly, unless entries are uncertain.
+fn sandwiched(a: &Entries, b: &Entries, exec: &Exec) -> Option<Entries> {
+    let product = b.product(&a.product(b, exec)?, exec)?;
     // The sum of the parts is Hermitian already. This makes each of them so.
     let mirrored = |part: &Mat| {
         let entry = |i: usize, j: usize| match i.cmp(&j) {
@@ -185,7 +189,8 @@ fn sandwiched(a: &Wide, b: &Wide, exec: &Exec) -> Wide {
         };
         Mat::from_fn(part.rows(), part.cols(), part.is_complex(), entry)
     };
-    times(b, &times(a, b)).map(mirrored)
+    let in_words = product.as_certain_words().map(|words| words.map(mirrored));
+    Some(in_words.map_or(product, Entries::from))
 }
 
 fn refusal(obstacle: Obstacle) -> Error {

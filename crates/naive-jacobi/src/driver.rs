@@ -9,8 +9,9 @@ use crate::refine::{Goal, Refinement};
 use crate::separate::{Solved, side_by_side};
 use crate::solve::Solve;
 use crate::spectrum::Spectrum;
+use crate::uncertainty::Enclosures;
 use crate::{Eigen, Error, ErrorKind, Report, Route, Stage, start};
-use nj_dense::{Mag, Mat, Wide};
+use nj_dense::{Mag, Mat};
 
 /// The matrices of the input's size and field that a solve in one pass holds at its peak.
 const PEAK_MATRICES: usize = 7;
@@ -59,8 +60,13 @@ impl Solve<'_> {
         components
             .iter()
             .for_each(|solved| solved.add_to(&mut report));
-        let spectrum = Spectrum::new(side_by_side(&components), report)?;
-        let polished = polish(self, components, &spectrum.eigenvalues)?;
+        let mut spectrum = Spectrum::new(side_by_side(&components), report)?;
+        let over_the_box = self.input.is_uncertain.then(|| Enclosures::of(&components));
+        let mut polished = polish(self, components, &spectrum.eigenvalues)?;
+        if let Some(enclosures) = over_the_box {
+            enclosures.widen(&mut spectrum.eigenvalues)?;
+            polished.right.forget_bounds();
+        }
         assemble(self, spectrum, polished)
     }
 
@@ -144,8 +150,8 @@ impl Solve<'_> {
             return Mag::ZERO;
         }
         let longest_row = self.input.b().map_or(Mag::ONE, |b| {
-            Mag::largest(Wide::from(b).row_norms()).max(f64::MIN_POSITIVE)
+            Mag::largest(b.row_norms()).max(f64::MIN_POSITIVE)
         });
-        self.wanted.tolerance * Wide::from(self.input.a()).norm().min(f64::MAX) / longest_row
+        self.wanted.tolerance * self.input.a().norm().min(f64::MAX) / longest_row
     }
 }

@@ -126,3 +126,13 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl From<nj_exact::ExactError> for Error {
+    fn from(error: nj_exact::ExactError) -> Self {
+        let kind = match error.kind() {
+            nj_exact::ExactErrorKind::OutOfMemory => ErrorKind::OutOfMemory { bytes: 0 },
+            _ => ErrorKind::InvalidOption,
+        };
+        Self::new(kind, error.to_string())
+    }
+}

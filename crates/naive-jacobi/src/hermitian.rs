@@ -1,7 +1,7 @@
 //! The result for a Hermitian matrix, or a definite pencil.
 
 use crate::input::{self, sealed::Sealed};
-use crate::{Cluster, Eigen, Element, Error, ErrorKind, Report};
+use crate::{Cluster, Eigen, Element, Error, ErrorKind, ExactMatrix, Report};
 use ndarray::{Array1, Array2, ArrayRef2, ArrayView1, ArrayView2};
 
 /// Real eigenvalues, ascending, and orthonormal eigenvectors of the input's type.
@@ -77,12 +77,19 @@ impl<T: Element> HermitianEigen<T> {
 /// An error unless the matrix called `name` is square, finite and exactly Hermitian.
 pub(crate) fn check<T: Element>(a: &ArrayRef2<T>, name: &str) -> Result<(), Error> {
     let is_complex = input::check(a, name)?;
-    let Some((row, column)) = (!a.is_empty())
-        .then(|| crate::reduce::asymmetry(&input::to_mat(a, is_complex)))
-        .flatten()
-    else {
-        return Ok(());
-    };
+    let place = (!a.is_empty()).then(|| crate::reduce::asymmetry(&input::to_mat(a, is_complex)));
+    place.flatten().map_or(Ok(()), |place| refuse(place, name))
+}
+
+/// As [`check`], for a square exact matrix.
+pub(crate) fn check_exact(a: &ExactMatrix, name: &str) -> Result<(), Error> {
+    let mut places = (0..a.ncols()).flat_map(|j| (j..a.nrows()).map(move |i| (i, j)));
+    places
+        .find(|&(i, j)| a.get(i, j) != a.get(j, i).conj())
+        .map_or(Ok(()), |place| refuse(place, name))
+}
+
+fn refuse((row, column): (usize, usize), name: &str) -> Result<(), Error> {
     let message = format!(
         "{name} is not Hermitian: the entry in row {row}, column {column} (counted from 0) is not the conjugate of its mirror image"
     );

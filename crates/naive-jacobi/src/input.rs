@@ -1,9 +1,9 @@
 //! Checks the caller's matrices.
 
-use crate::{Error, ErrorKind, c64};
+use crate::{Error, ErrorKind, ExactMatrix, c64};
 use ndarray::ArrayRef2;
-use nj_certify::Problem;
-use nj_dense::{Mat, Wide};
+use nj_certify::{Entries, Problem};
+use nj_dense::Mat;
 
 /// The types of entries that the solver takes: `f64` and [`c64`].
 pub trait Element: Copy + Send + Sync + Into<c64> + sealed::Sealed + 'static {}
@@ -29,24 +29,28 @@ pub(crate) mod sealed {
 }
 
 /// Copies a matrix, or its principal part on some rows, as a real or a complex one.
-type Copier<'a> = &'a dyn Fn(Option<&[usize]>, bool) -> Wide;
+type Copier<'a> = &'a dyn Fn(Option<&[usize]>, bool) -> Entries;
 
 /// Square, finite matrices. They are copied whenever they are needed, rather than kept, to save memory.
 #[derive(Clone, Copy)]
 pub struct Input<'a> {
     pub order: usize,
     pub is_complex: bool,
+    /// Whether some entry is no sum of doubles.
+    pub is_rational: bool,
+    /// Whether some entry has a radius.
+    pub is_uncertain: bool,
     a: Copier<'a>,
     b: Option<Copier<'a>>,
 }
 
 impl Input<'_> {
-    pub fn a(&self) -> Mat {
-        (self.a)(None, self.is_complex).into_hi()
+    pub fn a(&self) -> Entries {
+        (self.a)(None, self.is_complex)
     }
 
-    pub fn b(&self) -> Option<Mat> {
-        self.b.map(|b| b(None, self.is_complex).into_hi())
+    pub fn b(&self) -> Option<Entries> {
+        self.b.map(|b| b(None, self.is_complex))
     }
 
     pub fn is_pencil(&self) -> bool {
@@ -72,6 +76,8 @@ pub fn checked<T: Element, R>(
     solve(&Input {
         order: a.nrows(),
         is_complex,
+        is_rational: false,
+        is_uncertain: false,
         a: &|rows, complex| copy(a, rows, complex),
         b: None,
     })
@@ -84,37 +90,61 @@ pub fn checked_pencil<T: Element, U: Element, R>(
     solve: impl FnOnce(&Input<'_>) -> Result<R, Error>,
 ) -> Result<R, Error> {
     let is_complex = check(a, "A")?;
-    same_shape(a.nrows(), b, "A", "B")?;
+    same_shape(a.nrows(), b.dim(), "A", "B")?;
     solve(&Input {
         order: a.nrows(),
         is_complex: check(b, "B")? || is_complex,
+        is_rational: false,
+        is_uncertain: false,
         a: &|rows, complex| copy(a, rows, complex),
         b: Some(&|rows, complex| copy(b, rows, complex)),
     })
 }
 
-/// Runs `solve` on a pencil whose entries have any length.
-pub fn of_pencil<R>([a, b]: [&Wide; 2], solve: impl FnOnce(&Input<'_>) -> R) -> R {
-    let part = |whole: &Wide, rows: Option<&[usize]>| match rows {
-        Some(rows) => whole.map(|word| word.select_columns(rows).select_rows(rows)),
-        None => whole.clone(),
+/// As [`checked`], for an exact matrix or pencil.
+pub fn exact<R>(
+    a: &ExactMatrix,
+    b: Option<&ExactMatrix>,
+    solve: impl FnOnce(&Input<'_>) -> Result<R, Error>,
+) -> Result<R, Error> {
+    square(
+        (a.nrows(), a.ncols()),
+        if b.is_some() { "A" } else { "the matrix" },
+    )?;
+    b.map_or(Ok(()), |b| {
+        same_shape(a.nrows(), (b.nrows(), b.ncols()), "A", "B")
+    })?;
+    let is_complex = !(a.is_real() && b.is_none_or(ExactMatrix::is_real));
+    let entries = |matrix| Entries::of_exact(matrix, is_complex);
+    of_problem(&Problem::new(entries(a), b.map(entries)), solve)
+}
+
+/// Runs `solve` on matrices that are at hand.
+pub fn of_problem<R>(problem: &Problem, solve: impl FnOnce(&Input<'_>) -> R) -> R {
+    let part = |whole: &Entries, rows: Option<&[usize]>| {
+        rows.map_or_else(|| whole.clone(), |rows| whole.on(rows))
     };
+    let of_b = problem
+        .b
+        .as_ref()
+        .map(|b| move |rows: Option<&[usize]>, _| part(b, rows));
     solve(&Input {
-        order: a.hi().rows(),
-        is_complex: a.hi().is_complex(),
-        a: &|rows, _| part(a, rows),
-        b: Some(&|rows, _| part(b, rows)),
+        order: problem.order(),
+        is_complex: !problem.is_real(),
+        is_rational: problem.matrices().any(Entries::is_rational),
+        is_uncertain: problem.is_uncertain(),
+        a: &|rows, _| part(&problem.a, rows),
+        b: of_b.as_ref().map(|b| b as Copier<'_>),
     })
 }
 
 /// An error unless the matrix called `name` has the order of the one called `first`.
-pub fn same_shape<T>(
+pub fn same_shape(
     order: usize,
-    other: &ArrayRef2<T>,
+    (rows, columns): (usize, usize),
     first: &str,
     name: &str,
 ) -> Result<(), Error> {
-    let (rows, columns) = other.dim();
     if (rows, columns) == (order, order) {
         return Ok(());
     }
@@ -125,13 +155,18 @@ pub fn same_shape<T>(
     ))
 }
 
+/// An error unless the matrix called `name` is square.
+pub fn square((rows, columns): (usize, usize), name: &str) -> Result<(), Error> {
+    if rows == columns {
+        return Ok(());
+    }
+    let message = format!("{name} is not square: it has {rows} rows and {columns} columns");
+    Err(Error::new(ErrorKind::NotSquare { rows, columns }, message))
+}
+
 /// Whether the matrix called `name` is complex, if it is square and finite.
 pub fn check<T: Element>(a: &ArrayRef2<T>, name: &str) -> Result<bool, Error> {
-    let (rows, columns) = a.dim();
-    if rows != columns {
-        let message = format!("{name} is not square: it has {rows} rows and {columns} columns");
-        return Err(Error::new(ErrorKind::NotSquare { rows, columns }, message));
-    }
+    square(a.dim(), name)?;
     let (is_finite, is_complex) = a.fold((true, false), |(finite, complex), &entry| {
         let z: c64 = entry.into();
         (
@@ -161,8 +196,8 @@ pub fn check<T: Element>(a: &ArrayRef2<T>, name: &str) -> Result<bool, Error> {
     Ok(is_complex)
 }
 
-fn copy<T: Element>(a: &ArrayRef2<T>, rows: Option<&[usize]>, complex: bool) -> Wide {
-    Wide::from(match rows {
+fn copy<T: Element>(a: &ArrayRef2<T>, rows: Option<&[usize]>, complex: bool) -> Entries {
+    Entries::from(match rows {
         Some(rows) => Mat::from_fn(rows.len(), rows.len(), complex, |i, j| {
             a[[rows[i], rows[j]]].into()
         }),

@@ -27,6 +27,7 @@ mod driver;
 mod eigen;
 mod error;
 mod evidence;
+mod exact;
 mod hermitian;
 mod input;
 mod options;
@@ -41,6 +42,7 @@ mod solve;
 mod solver;
 mod spectrum;
 mod start;
+mod uncertainty;
 
 pub use control::{Progress, Stage};
 pub use definite::DefiniteForm;
@@ -51,6 +53,9 @@ pub use input::Element;
 pub use nj_core::{
     CycleRecord, CyclicOrder, PivotOrder, PivotOrderError, StoppingRule,
     quadratic_convergence_guaranteed,
+};
+pub use nj_exact::{
+    BigInt, Decimal, ExactError, ExactErrorKind, ExactMatrix, ExactNumber, Rational,
 };
 pub use nj_precond::{LowPrecision, Similarity};
 pub use report::{PassRecord, Report, Route};

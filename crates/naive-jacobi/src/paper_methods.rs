@@ -84,7 +84,7 @@ pub fn solve(solve: Solve<'_>, method: Preconditioner, options: &Options) -> Res
         Err(_) => ControlFlow::Break(()),
     };
     let found = method.low_words(solve.wanted.extended).solve_in(
-        input.a().to_array().view(),
+        input.a().hi().to_array().view(),
         &mut observer,
         exec,
     );
@@ -102,7 +102,7 @@ fn bounded(
     found: &Decomposition,
     route: Route,
 ) -> Result<(Spectrum, Polished), Error> {
-    let mut block = Scaled::unbalanced(solve.input.a().into_complex().into());
+    let mut block = Scaled::unbalanced(solve.input.a().into_near().into_hi().into_complex().into());
     block.is_hermitian = false;
     let rough = rough_basis(found, block.exponent, route, solve.exec)?;
     let (vectors, rough_inverse) = (rough.pairs.vectors.clone(), rough.inverse.clone());

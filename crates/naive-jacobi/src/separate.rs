@@ -230,7 +230,7 @@ pub fn side_by_side(components: &[Solved<'_>]) -> Vec<Eigenvalue> {
 
 /// Joins the discs of finished eigenvalues that agree within their errors and `may_be_equal`.
 /// Each keeps its own value and bound.
-fn overlapping(
+pub fn overlapping(
     all: &[Eigenvalue],
     mut may_be_equal: impl FnMut(usize, usize) -> Result<bool, Halt>,
 ) -> Result<Partition, Halt> {

@@ -4,6 +4,7 @@ use crate::control::{Callback, Control};
 use crate::input::{self, Input};
 use crate::options::Wanted;
 use crate::solve::Solve;
+use crate::uncertainty::Uncertainty;
 use crate::{
     Eigen, Element, Error, ErrorKind, HermitianEigen, LowPrecision, PivotOrder, Progress,
     Similarity, StoppingRule, c64, hermitian, paper_methods,
@@ -56,6 +57,7 @@ pub struct Solver {
     preconditioner: Option<Preconditioner>,
     paper: paper_methods::Options,
     wanted: Wanted,
+    pub(crate) uncertainty: Uncertainty,
     work_budget: Option<u64>,
     threads: usize,
     tuning: Tuning,
@@ -397,7 +399,7 @@ impl Solver {
         }
     }
 
-    fn run_from<G: Element>(
+    pub(crate) fn run_from<G: Element>(
         &self,
         input: &Input<'_>,
         guess: &ArrayRef2<G>,
@@ -406,7 +408,7 @@ impl Solver {
         self.run(input, Some(checked_guess(guess, input.order)?), mode)
     }
 
-    fn run(
+    pub(crate) fn run(
         &self,
         input: &Input<'_>,
         guess: Option<Mat>,
@@ -426,18 +428,20 @@ impl Solver {
         mode: CallersMode,
         run: impl FnOnce(Solve<'_>, Preconditioner) -> Result<Eigen, Error>,
     ) -> Result<Eigen, Error> {
-        let method = self.method(input, is_refining)?;
-        let control = &Control::new(input, self.work_budget, self.progress.clone(), mode);
-        let exec = &control.watch(Exec::new(self.thread_count(), self.tuning));
-        run(
-            Solve {
-                input,
-                wanted: &self.wanted,
-                control,
-                exec,
-            },
-            method,
-        )
+        self.uncertainty.around(input, |input| {
+            let method = self.method(input, is_refining)?;
+            let control = &Control::new(input, self.work_budget, self.progress.clone(), mode);
+            let exec = &control.watch(Exec::new(self.thread_count(), self.tuning));
+            run(
+                Solve {
+                    input,
+                    wanted: &self.wanted,
+                    control,
+                    exec,
+                },
+                method,
+            )
+        })
     }
 
     /// The method that the options amount to, if they suit each other and the problem.
@@ -472,6 +476,8 @@ impl Solver {
         let demands = [
             (is_refining, "refines given vectors"),
             (input.is_pencil(), "solves pencils"),
+            (input.is_rational, "takes entries that are no doubles"),
+            (input.is_uncertain, "takes uncertain entries"),
             (tolerance > 0.0, "takes a tolerance"),
             (entrywise, "is right entry by entry"),
             (orthonormal, "gives a unitary basis"),
@@ -552,6 +558,7 @@ impl fmt::Debug for Solver {
             .field("preconditioner", &self.preconditioner)
             .field("paper", &self.paper)
             .field("wanted", &self.wanted)
+            .field("uncertainty", &self.uncertainty)
             .field("work_budget", &self.work_budget)
             .field("threads", &self.threads)
             .finish_non_exhaustive()

@@ -1,8 +1,7 @@
 //! Whether a Hermitian matrix is positive definite, by a congruence with any matrix X.
 
-use crate::SLACK;
-use crate::problem::in_norm;
-use nj_dense::wide::{self, Bounded, PLAIN};
+use crate::{Entries, SLACK};
+use nj_dense::wide::{self, Bounded};
 use nj_dense::{Exec, Mag, Mat, Wide};
 
 /// The proof that B is positive definite: a square X with ‖XᴴBX − I‖ < 1.
@@ -39,9 +38,9 @@ pub struct Congruence<'a> {
 
 impl<'a> Congruence<'a> {
     /// Both products are taken to about so many `bits`.
-    pub fn of(b: &Wide, x: &'a Wide, bits: f64, exec: &Exec) -> Self {
+    pub fn of(b: &Entries, x: &'a Wide, bits: f64, exec: &Exec) -> Self {
         let omega = Vec::from_iter(x.column_norms().into_iter().map(|norm| norm.max(1.0)));
-        let image = in_norm(b, x, |_, _| bits.max(PLAIN), exec);
+        let image = b.times(x, |_| bits, exec);
         let Bounded { value, errors } = wide::product(&x.adjoint(), &image.value, bits, exec);
         let error = |j: usize| errors[j] + image.errors[j];
         Self {

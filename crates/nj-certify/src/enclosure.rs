@@ -1,6 +1,6 @@
 //! A value with a proven bound, and the ways to move it that keep the bound.
 
-use crate::{SLACK, geometric};
+use crate::{Entries, SLACK, geometric};
 use nj_dense::float::pow2;
 use nj_dense::{Long, Mag, TwoWord, Wide};
 
@@ -79,9 +79,12 @@ impl Enclosure {
         }
     }
 
-    /// The eigenvalue of the block of order one at place k of a block triangular matrix.
-    pub fn of_entry(a: &Wide, k: usize) -> Self {
-        Self::new(a.exact(k, k), Mag::ZERO)
+    /// The eigenvalue of the block of order one at place k of a block triangular matrix, if its
+    /// entry is certain and a sum of doubles.
+    pub fn of_entry(a: &Entries, k: usize) -> Option<Self> {
+        let exact = |a: &Wide, k| Self::new(a.exact(k, k), Mag::ZERO);
+        (a.as_certain_words().map(|a| exact(a, k)))
+            .or_else(|| a.on(&[k]).as_certain_words().map(|a| exact(a, 0)))
     }
 
     /// A value of which nothing is known.
@@ -154,7 +157,7 @@ impl Enclosure {
     /// Takes the bound that the norm gives where it is better: no eigenvalue of `a` exceeds it.
     pub fn limit_by_norm<'a>(
         all: impl IntoIterator<Item = &'a mut Self>,
-        a: impl FnOnce() -> Wide,
+        a: impl FnOnce() -> Entries,
     ) {
         /// With a smaller share of its value, a bound is better than that.
         const WIDE: f64 = pow2(-20);
@@ -162,7 +165,8 @@ impl Enclosure {
             let a = a();
             // Scaled, the norm neither overflows nor loses bits to underflow.
             let e = nj_dense::float::exponent(a.hi().largest_entry());
-            a.in_units(&vec![e; a.hi().rows()], &[]).norm().scaled(e)
+            let norm = |a: &Wide| a.in_units(&vec![e; a.hi().rows()], &[]).norm().scaled(e);
+            norm(&a) + a.radii().map_or(Mag::ZERO, norm)
         });
         for own in all
             .into_iter()

@@ -13,6 +13,8 @@
 //! | Counting eigenvalues, and narrowing a disc | `discs` |
 //! | The value returned | `enclosure` |
 //! | Definiteness | [`definite`] |
+//! | Rational entries | `problem` |
+//! | Uncertain entries | `uncertain` |
 //! | Vectors | [`vectors`] |
 //!
 //! This crate is internal, and may change in any release: depend on `naive-jacobi`.
@@ -28,13 +30,14 @@ pub mod exact;
 mod problem;
 mod resolvent;
 mod similarity;
+mod uncertain;
 pub mod vectors;
 
 pub use basis::{Basis, Block, Change};
 pub use certificate::Certificate;
 pub use discs::{Disc, mirrored_mean};
 pub use enclosure::{Bound, Enclosure, Format};
-pub use problem::{Panel, Precision, Problem, Residual};
+pub use problem::{Entries, Panel, Precision, Problem, Residual};
 pub use similarity::{Coupling, Defect, Envelope, Residuals, diagonal_of_product};
 
 use nj_dense::Mag;

@@ -28,7 +28,7 @@ pub use exec::{CallersMode, Exec, Halt, Path, Paths, Tuning, in_standard_mode};
 pub use gemm::{Update, gemm, multiply, multiply_roughly, product_error};
 pub use inverse::invert;
 pub use mat::Mat;
-pub use memory::allocate;
+pub use memory::{allocate, reserved};
 pub use norm::{euclidean, sum};
 pub use number::{Approx, Dyadic, Gaps, Long, Mag, Points, TwoWord, distil};
 pub use pairing::{Columns, Pairing};

@@ -21,9 +21,17 @@ pub fn is_available(bytes: usize) -> bool {
 
 /// `len` zeros, which the system need not touch until they are used.
 pub fn allocate<T: bytemuck::Zeroable>(len: usize) -> Vec<T> {
+    granted(bytemuck::allocation::try_zeroed_vec(len).ok(), len)
+}
+
+/// An empty list with room for `len` items.
+pub fn reserved<T>(len: usize) -> Vec<T> {
+    let mut list = Vec::new();
+    granted(list.try_reserve_exact(len).ok().map(|()| list), len)
+}
+
+fn granted<T>(list: Option<Vec<T>>, len: usize) -> Vec<T> {
     let bytes = len.saturating_mul(size_of::<T>());
-    bytemuck::allocation::try_zeroed_vec(len)
-        .ok()
-        .filter(|_| bytes < LARGE || is_available(HEADROOM))
+    list.filter(|_| bytes < LARGE || is_available(HEADROOM))
         .unwrap_or_else(|| resume_unwind(Box::new(Refused(bytes.saturating_add(HEADROOM)))))
 }

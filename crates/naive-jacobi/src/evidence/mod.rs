@@ -11,9 +11,9 @@ mod vectors;
 pub use claims::{Claim, Witness};
 pub use vectors::MultipleRoot;
 
-use nj_certify::Problem;
 use nj_certify::exact::Zeros;
-use nj_dense::modular::{Echelon, Polynomial, Prime, draws, fingerprint};
+use nj_certify::{Entries, Problem};
+use nj_dense::modular::{Echelon, Polynomial, Prime, draws};
 use nj_dense::{Exec, Halt, Long, Mat};
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
@@ -120,7 +120,7 @@ impl<'a> Evidence<'a> {
         }
         let matrix = match root {
             Root::At(z) => shifted(problem, self.residue(z, prime), prime),
-            Root::Infinite => prime.residues(problem.b.as_ref().unwrap_or(&problem.a)),
+            Root::Infinite => problem.b.as_ref().unwrap_or(&problem.a).residues(prime),
         };
         let nullity = Echelon::of(matrix, prime, exec).nullity();
         exec.check()?;
@@ -262,11 +262,14 @@ impl<'a> Evidence<'a> {
 
 /// The hash of a problem's entries.
 pub fn seed_of(problem: &Problem) -> u64 {
-    fingerprint([&problem.a].into_iter().chain(&problem.b))
+    Entries::fingerprint(problem.matrices())
 }
 
 fn primes_for(problem: &Problem) -> impl Iterator<Item = Prime> {
-    Prime::drawn_from(seed_of(problem)).take(PRIMES)
+    let suits = move |&prime: &Prime| problem.matrices().all(|a| a.have_residues(prime));
+    Prime::drawn_from(seed_of(problem))
+        .filter(suits)
+        .take(PRIMES)
 }
 
 /// Residues that are unrelated to the eigenvalues, and to the points of any other prime.
@@ -278,9 +281,9 @@ fn points_for(problem: &Problem, prime: Prime) -> impl Iterator<Item = f64> {
 
 /// The residues of A − zB.
 fn shifted(problem: &Problem, z: f64, prime: Prime) -> Mat {
-    let mut a = prime.residues(&problem.a);
+    let mut a = problem.a.residues(prime);
     match &problem.b {
-        Some(b) => a.add_scaled(-z, &prime.residues(b)),
+        Some(b) => a.add_scaled(-z, &b.residues(prime)),
         None => (0..a.rows()).for_each(|k| a.add_to(k, k, (-z).into())),
     }
     prime.reduce_all(a.storage_mut());
@@ -291,9 +294,9 @@ fn shifted(problem: &Problem, z: f64, prime: Prime) -> Mat {
 /// modulo the prime.
 fn operator(problem: &Problem, prime: Prime, exec: &Exec) -> Option<(Option<f64>, Mat)> {
     let Some(b) = &problem.b else {
-        return Some((None, prime.residues(&problem.a)));
+        return Some((None, problem.a.residues(prime)));
     };
-    let at = |s| Echelon::solve(&shifted(problem, s, prime), &prime.residues(b), prime, exec);
+    let at = |s| Echelon::solve(&shifted(problem, s, prime), &b.residues(prime), prime, exec);
     points_for(problem, prime).find_map(|s| Some((Some(s), at(s)?)))
 }
 

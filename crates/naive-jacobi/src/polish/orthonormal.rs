@@ -79,7 +79,7 @@ pub fn make_unitary(
     let (n, is_real) = (input.order, |k: usize| {
         !input.is_complex && mirror_of(all, k) == k
     });
-    let (each, (a, e)) = (Vec::from_iter(0..n), normalised(input.a().into()));
+    let (each, (a, e)) = (Vec::from_iter(0..n), normalised(input.a()));
     let before = vectors.read(&each, &each, !(0..n).all(is_real));
     let norm = one_norms(a.hi()).into_iter().fold(0.0, worst);
     let has_small_residuals = |v: &Wide| {

@@ -23,7 +23,7 @@ pub struct Matrices<'a> {
 
 impl<'a> Matrices<'a> {
     pub fn new(problem: Problem, side: Side, eigenvalues: &'a [Eigenvalue]) -> Self {
-        let scaled = |matrix: Wide| {
+        let scaled = |matrix: nj_certify::Entries| {
             let (matrix, e) = normalised(if side == Side::Left {
                 matrix.adjoint()
             } else {
@@ -32,7 +32,7 @@ impl<'a> Matrices<'a> {
             let norm = one_norms(matrix.hi())
                 .into_iter()
                 .fold(f64::MIN_POSITIVE, worst);
-            ((matrix.into_hi(), norm), e)
+            ((matrix.into_near().into_hi(), norm), e)
         };
         let ((a, e), b) = (scaled(problem.a), problem.b.map(scaled));
         Self {

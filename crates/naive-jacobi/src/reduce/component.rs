@@ -7,7 +7,7 @@ use super::scaled::{Scaled, both_sides};
 use super::structure::{is_hermitian, is_metzler};
 use crate::input::Input;
 use nj_certify::vectors::{Coordinates, Side};
-use nj_certify::{Enclosure, Problem};
+use nj_certify::{Enclosure, Entries, Problem};
 use nj_dense::float::exponent;
 use nj_dense::{Exec, Mat, Wide};
 use std::borrow::Cow;
@@ -36,20 +36,19 @@ pub struct Part {
 }
 
 pub enum Kind {
-    /// Its one entry.
+    /// Its one entry, which is certain and a sum of doubles.
     Scalar(Enclosure),
     Block(Box<Scaled>),
 }
 
 impl Kind {
     /// The block of `a` on these rows.
-    fn of(a: &Wide, rows: &[usize]) -> Self {
+    fn of(a: &Entries, rows: &[usize]) -> Self {
         match *rows {
-            [k] => Self::Scalar(Enclosure::of_entry(a, k)),
-            _ => Self::Block(Box::new(Scaled::balanced(
-                a.map(|word| extract(word, rows)),
-            ))),
+            [k] => Enclosure::of_entry(a, k).map(Self::Scalar),
+            _ => None,
         }
+        .unwrap_or_else(|| Self::Block(Box::new(Scaled::balanced(a.on(rows)))))
     }
 
     /// About log₂ of its norm, unless it is zero.
@@ -79,21 +78,23 @@ impl Component {
 
     /// `a` is the matrix on `rows`, and `blocks` are places among them.
     pub(super) fn new(
-        a: Mat,
+        a: Entries,
         rows: Vec<usize>,
         blocks: Vec<Vec<usize>>,
         may_deflate: bool,
         exec: &Exec,
     ) -> Self {
-        let (is_metzler, a) = (is_metzler(&a), Wide::from(a));
-        let is_hermitian = is_hermitian(&a);
-        let deflated = (may_deflate && !is_hermitian).then(|| deflate(a.hi(), &blocks, exec));
+        let (is_metzler, is_hermitian) = (is_metzler(&a.guide()), is_hermitian(&a));
+        let doubles = a
+            .as_certain_words()
+            .filter(|a| may_deflate && !is_hermitian && a.is_double());
+        let deflated = doubles.map(|a| deflate(a.hi(), &blocks, exec));
         let (a, blocks, mixing) = match deflated.flatten() {
             Some(Deflated {
                 matrix,
                 blocks,
                 mixing,
-            }) => (matrix, blocks, Some(mixing)),
+            }) => (matrix.into(), blocks, Some(mixing)),
             None if blocks.len() == 1 && rows.len() > 1 => {
                 return Self {
                     is_metzler,
@@ -137,7 +138,7 @@ impl Component {
     /// These rows and columns of it, exactly and unscaled.
     pub fn exact(&self, rows: Range<usize>, input: &Input<'_>) -> Problem {
         match &self.sheared {
-            Some((a, _)) => Problem::new(a.block(rows.clone(), rows), None),
+            Some((a, _)) => Problem::new(a.block(rows.clone(), rows).into(), None),
             None => input.on(&self.rows[rows]),
         }
     }

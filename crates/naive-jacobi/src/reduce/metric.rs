@@ -6,8 +6,8 @@
 use super::cholesky::{Attempt, attempts};
 use super::powers::top_exponent;
 use crate::evidence::{Evidence, Root};
-use nj_certify::Problem;
 use nj_certify::definite::{Congruence, Definite, NotDefinite};
+use nj_certify::{Entries, Problem};
 use nj_dense::float::pow2;
 use nj_dense::wide::{self};
 use nj_dense::{Exec, Halt, Long, Mat, Wide};
@@ -21,7 +21,7 @@ const FACTORING_BITS: f64 = 56.0;
 /// A positive definite B.
 pub struct Metric {
     /// DBD, with a diagonal of like entries and rows of norm near one.
-    pub scaled: Wide,
+    pub scaled: Entries,
     /// log₂ D.
     pub balancing: Vec<i32>,
     pub proof: Definite,
@@ -36,7 +36,7 @@ pub enum Obstacle {
 
 impl Metric {
     /// Decides a Hermitian B.
-    pub fn of(b: &Wide, exec: &Exec) -> Result<Result<Self, Obstacle>, Halt> {
+    pub fn of(b: &Entries, exec: &Exec) -> Result<Result<Self, Obstacle>, Halt> {
         if let Some(proof) = NotDefinite::by_diagonal(b) {
             return Ok(Err(Obstacle::Proven(proof)));
         }
@@ -58,11 +58,11 @@ impl Metric {
 }
 
 /// The exponents that give B a diagonal of like entries, and rows of norm near one in the mean.
-fn balancing(b: &Wide) -> Vec<i32> {
+fn balancing(b: &Entries) -> Vec<i32> {
     let (n, half) = (b.hi().rows(), |e: i32| e.div_euclid(2));
     let mut d = Vec::from_iter((0..n).map(|k| -half(b.entry(k, k).exponent())));
     let top = half(top_exponent(b, |i, j| d[i] + d[j]).unwrap_or(0));
-    let mut unit = b.clone();
+    let mut unit = Wide::clone(b);
     unit.scale(|i, j| d[i] + d[j] - 2 * top);
     let mean_row = unit.norm() / (n as f64).sqrt();
     d.iter_mut()
@@ -70,7 +70,7 @@ fn balancing(b: &Wide) -> Vec<i32> {
     d
 }
 
-fn search(b: &Wide, exec: &Exec) -> Result<Result<Definite, Obstacle>, Halt> {
+fn search(b: &Entries, exec: &Exec) -> Result<Result<Definite, Obstacle>, Halt> {
     let (mut x, mut gram) = (None, b.hi().clone());
     loop {
         let next = match improved(b, x.as_ref(), &gram, exec) {
@@ -95,7 +95,7 @@ fn search(b: &Wide, exec: &Exec) -> Result<Result<Definite, Obstacle>, Halt> {
 }
 
 /// X times the inverse root of its `gram` matrix XᴴBX. No X stands for the identity.
-fn improved(b: &Wide, x: Option<&Wide>, gram: &Mat, exec: &Exec) -> Result<Wide, NotDefinite> {
+fn improved(b: &Entries, x: Option<&Wide>, gram: &Mat, exec: &Exec) -> Result<Wide, NotDefinite> {
     let times_x = |y: Mat| match x {
         Some(x) => times(x, &y.into(), exec),
         None => y.into(),
@@ -116,7 +116,7 @@ fn improved(b: &Wide, x: Option<&Wide>, gram: &Mat, exec: &Exec) -> Result<Wide,
         }
     }
     // Only a halt ends the attempts.
-    Ok(b.clone())
+    Ok(Wide::clone(b))
 }
 
 /// XY, with errors far below one.
@@ -132,7 +132,7 @@ fn lost_bits(x: &Wide) -> f64 {
     2.0 * x.norm().max(1.0).log2() + 0.5 * (x.hi().rows() as f64).log2() + 1.0
 }
 
-fn is_singular(b: &Wide, exec: &Exec) -> Result<bool, Halt> {
+fn is_singular(b: &Entries, exec: &Exec) -> Result<bool, Halt> {
     let evidence = Evidence::new(|| Problem::new(b.clone(), None), 0);
     Ok(evidence.nullity(&Root::At(Long::default()), exec)? > 0)
 }

@@ -56,17 +56,17 @@ impl Reduction {
 /// The components of a single matrix.
 fn components(input: &Input<'_>, all: Vec<usize>, as_a_whole: bool, exec: &Exec) -> Vec<Component> {
     let a = input.a();
-    let blocks = blocks::irreducible_blocks(&a);
+    let blocks = blocks::irreducible_blocks(&a.guide());
     if blocks.len() == 1 {
         return vec![Component::new(a, all, blocks, !as_a_whole, exec)];
     }
     if as_a_whole && blocks.len() < input.order {
-        return vec![Component::of_one_block(all, Scaled::unbalanced(a.into()))];
+        return vec![Component::of_one_block(all, Scaled::unbalanced(a))];
     }
     let component = |(rows, blocks): (Vec<usize>, _)| {
-        Component::new(blocks::extract(&a, &rows), rows, blocks, !as_a_whole, exec)
+        Component::new(a.on(&rows), rows, blocks, !as_a_whole, exec)
     };
-    blocks::components(&a, blocks)
+    blocks::components(&a.guide(), blocks)
         .into_iter()
         .map(component)
         .collect()

@@ -7,9 +7,9 @@ use super::scaled::Scaled;
 use super::shift::{self, Shifted};
 use super::structure::is_hermitian;
 use crate::error::Error;
-use nj_certify::Problem;
+use nj_certify::{Entries, Problem};
 use nj_dense::float::{exponent, pow2};
-use nj_dense::{Exec, Mat, Wide};
+use nj_dense::{Exec, Mat};
 
 /// An approximate inverse of the second matrix of the problem.
 pub enum Operator {
@@ -27,7 +27,7 @@ pub fn scaled(exact: &Problem, exec: &Exec) -> Result<(Scaled, Option<Operator>)
     {
         return Ok(definite(a, metric));
     }
-    let balancing = equilibrate([a.hi(), b.hi()]);
+    let balancing = equilibrate([&a.guide(), &b.guide()]);
     let [(a, of_a), (b, of_b)] = [a, b].map(|matrix| in_scale(matrix, &balancing));
     let Shifted {
         shift,
@@ -47,7 +47,7 @@ pub fn scaled(exact: &Problem, exec: &Exec) -> Result<(Scaled, Option<Operator>)
 }
 
 /// The pencil of a Hermitian A and a positive definite B, whose values are real.
-fn definite(a: &Wide, metric: Metric) -> (Scaled, Option<Operator>) {
+fn definite(a: &Entries, metric: Metric) -> (Scaled, Option<Operator>) {
     let balancing = [metric.balancing.clone(), metric.balancing];
     let (a, of_a) = in_scale(a, &balancing);
     let (a, e) = normalised(a);
@@ -69,7 +69,7 @@ fn definite(a: &Wide, metric: Metric) -> (Scaled, Option<Operator>) {
 
 /// The matrix with its columns and rows scaled, and then divided by the power of two, which is
 /// given too, that brings its rows to a norm near one in the mean.
-fn in_scale(matrix: &Wide, [columns, rows]: &[Vec<i32>; 2]) -> (Wide, i32) {
+fn in_scale(matrix: &Entries, [columns, rows]: &[Vec<i32>; 2]) -> (Entries, i32) {
     let power = |i: usize, j: usize| rows.get(i).unwrap_or(&0) + columns.get(j).unwrap_or(&0);
     let (n, mut matrix) = (matrix.hi().rows(), matrix.clone());
     let top = if rows.is_empty() && matrix.is_plain() {

@@ -1,10 +1,11 @@
 //! Scaling by powers of two, which is exact.
 
+use nj_certify::Entries;
 use nj_dense::float::exponent;
 use nj_dense::{Mat, Wide};
 
 /// 2⁻ᵉA, of Frobenius norm in [1, 2) unless it is zero, and e.
-pub fn normalised(mut a: Wide) -> (Wide, i32) {
+pub fn normalised(mut a: Entries) -> (Entries, i32) {
     let (mut norm, mut total) = (a.norm(), 0);
     if !norm.is_finite() {
         total = exponent(a.hi().largest_entry());

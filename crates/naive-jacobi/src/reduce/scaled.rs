@@ -3,9 +3,12 @@
 use super::balance;
 use super::powers::{normalised, top_exponent};
 use super::structure::is_hermitian;
-use nj_certify::Problem;
+use nj_certify::{Entries, Problem};
 use nj_dense::float::{modulus, scale_complex};
 use nj_dense::{Wide, c64};
+
+/// Each round of balancing spans the range of doubles, and these span that of exact entries.
+const ROUNDS: usize = 400;
 
 /// A block, balanced and scaled.
 pub struct Scaled {
@@ -25,24 +28,24 @@ pub struct Scaled {
 
 impl Scaled {
     /// An irreducible matrix, with the least norm that a diagonal similarity gives it.
-    pub fn balanced(a: Wide) -> Self {
+    pub fn balanced(a: Entries) -> Self {
         let is_hermitian = is_hermitian(&a);
         let d = if is_hermitian {
             Vec::new()
         } else {
-            balance::exponents(a.hi())
+            balancing(&a)
         };
         Self::similar(a, d, is_hermitian)
     }
 
     /// Any matrix, only scaled.
-    pub fn unbalanced(a: Wide) -> Self {
+    pub fn unbalanced(a: Entries) -> Self {
         let is_hermitian = is_hermitian(&a);
         Self::similar(a, Vec::new(), is_hermitian)
     }
 
     /// 2⁻ᵉD⁻¹AD for D = 2ᵈ, of Frobenius norm in [1, 2) unless it is zero.
-    fn similar(mut a: Wide, d: Vec<i32>, is_hermitian: bool) -> Self {
+    fn similar(mut a: Entries, d: Vec<i32>, is_hermitian: bool) -> Self {
         let mut top = 0;
         if !d.is_empty() {
             top = top_exponent(&a, |i, j| d[j] - d[i]).unwrap_or(0);
@@ -72,6 +75,25 @@ impl Scaled {
                 .filter(|_| value.is_finite())
                 .map_or(0.0, log_gap)
     }
+}
+
+/// Entries beyond the range of doubles are balanced in rounds.
+fn balancing(a: &Entries) -> Vec<i32> {
+    let mut d = balance::exponents(&a.guide());
+    for _ in (0..ROUNDS).take_while(|_| !a.is_plain()) {
+        let Some(mut scaled) = (!d.is_empty()).then(|| Entries::from(Wide::clone(a))) else {
+            break;
+        };
+        scaled.scale(|i, j| d[j] - d[i]);
+        let more = a
+            .radii()
+            .map_or_else(|| balance::exponents(&scaled.guide()), |_| Vec::new());
+        if more.is_empty() {
+            break;
+        }
+        d.iter_mut().zip(more).for_each(|(d, more)| *d += more);
+    }
+    d
 }
 
 /// The exponents of a similarity's D, for right vectors, and of D⁻¹, for left ones.

@@ -6,14 +6,16 @@
 
 use crate::error::{Error, ErrorKind};
 use crate::evidence::{Evidence, Root, is_singular, seed_of};
-use nj_certify::Problem;
+use nj_certify::{Entries, Problem};
 use nj_dense::float::{pow2, scale};
 use nj_dense::modular::draws;
-use nj_dense::{Exec, Mat, Wide, c64, invert};
+use nj_dense::{Exec, Mat, c64, invert};
 use std::iter::once;
 
 /// A second matrix whose inverse has no larger norm than this is taken at once.
 const GOOD_INVERSE: f64 = pow2(22);
+/// So is one whose radii are this share of its distance from a singular matrix.
+const GOOD_RADII: f64 = pow2(-10);
 /// With a larger one, the pencil may be singular.
 const POOR_INVERSE: f64 = pow2(36);
 /// The signs and sizes of the shifts, for A and B of like size. Spectra are more often positive.
@@ -26,7 +28,7 @@ const RANDOM_BITS: i32 = 20;
 pub struct Shifted {
     /// σ, unless the second matrix is B.
     pub shift: Option<f64>,
-    pub second: Wide,
+    pub second: Entries,
     /// Its approximate inverse, unless it is singular once rounded.
     pub inverse: Option<Mat>,
 }
@@ -34,7 +36,7 @@ pub struct Shifted {
 /// The best conditioned second matrix for the `scaled` pencil, or an error if it is singular. Its
 /// eigenvalues are those of the `exact` one over 2 to the `exponent`.
 pub fn choose(
-    scaled: [&Wide; 2],
+    scaled: [&Entries; 2],
     exact: &Problem,
     exponent: i32,
     exec: &Exec,
@@ -90,8 +92,8 @@ fn first_regular(
 }
 
 impl Shifted {
-    fn new([a, b]: [&Wide; 2], shift: Option<f64>, exec: &Exec) -> Self {
-        let second = shift.map_or_else(|| b.clone(), |sigma| minus_multiple(a, sigma, b, exec));
+    fn new([a, b]: [&Entries; 2], shift: Option<f64>, exec: &Exec) -> Self {
+        let second = shift.map_or_else(|| b.clone(), |sigma| a.minus_multiple(sigma, b, exec));
         Self {
             shift,
             inverse: invert(second.hi().clone(), exec),
@@ -99,19 +101,13 @@ impl Shifted {
         }
     }
 
-    /// The norm of the inverse, for a second matrix scaled to a norm near one.
+    /// The norm of the inverse, for a second matrix scaled to a norm near one. Radii count against it.
     fn inverse_size(&self) -> f64 {
         let norm = self.inverse.as_ref().map_or(f64::INFINITY, Mat::norm);
-        norm * self.shift.map_or(1.0, |sigma| sigma.abs().max(1.0))
+        let radii = self.second.radii().map_or(0.0, |radii| radii.norm().up());
+        norm * self
+            .shift
+            .map_or(1.0, |sigma| sigma.abs().max(1.0))
+            .max(radii * GOOD_INVERSE / GOOD_RADII)
     }
-}
-
-/// A − σB, exactly.
-fn minus_multiple(a: &Wide, sigma: f64, b: &Wide, exec: &Exec) -> Wide {
-    let mut difference = a.clone();
-    if sigma != 0.0 {
-        difference.add_exactly(b.multiple(-sigma, exec), exec);
-        difference.trim();
-    }
-    difference
 }

@@ -1,6 +1,7 @@
 //! Properties of a matrix that its entries show at once.
 
-use nj_dense::{Mat, Wide};
+use nj_certify::Entries;
+use nj_dense::Mat;
 
 /// The first entry below the diagonal, or on it, that is not the conjugate of its mirror image.
 pub fn asymmetry(a: &Mat) -> Option<(usize, usize)> {
@@ -16,8 +17,8 @@ pub fn asymmetry(a: &Mat) -> Option<(usize, usize)> {
 }
 
 /// Whether each of its parts is Hermitian.
-pub fn is_hermitian(a: &Wide) -> bool {
-    a.parts().all(|(part, _)| asymmetry(part).is_none())
+pub fn is_hermitian(a: &Entries) -> bool {
+    a.parts().all(|(part, _)| asymmetry(part).is_none()) && a.may_be_hermitian()
 }
 
 /// Whether it is real, with no negative entry off the diagonal.

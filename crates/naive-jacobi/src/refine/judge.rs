@@ -22,6 +22,11 @@ const PARALLEL_BITS: i32 = 6;
 /// A mean may be a double if it is within this many times its estimated error of one.
 const NEAR_A_DOUBLE: f64 = 16.0;
 
+/// The trace of rational entries is taken to this many bits beyond the goal.
+const TRACE_BITS: i32 = 24;
+/// With uncertain entries, a disc is finished at this share of the radius that they give it.
+const SHARE_OF_BOX: f64 = pow2(-6);
+
 /// What stays the same over all passes of a block.
 #[derive(Clone, Copy)]
 pub struct Task<'a> {
@@ -45,16 +50,28 @@ pub fn judge(task: Task<'_>, certificate: Certificate) -> Result<Pass, Halt> {
         certificate: &certificate,
         is_last: false,
     };
-    let verdicts = certificate
-        .discs()
-        .iter()
-        .map(|disc| judge.verdict(disc))
-        .collect::<Result<_, _>>()?;
-    let in_the_way = judge.witness.in_the_way;
+    let verdicts = certificate.discs().iter().map(|disc| judge.verdict(disc));
+    let mut verdicts = verdicts.collect::<Result<Vec<_>, _>>()?;
+    let (in_the_way, problem) = (judge.witness.in_the_way, &task.block.problem);
+    let of_box = problem
+        .is_uncertain()
+        .then(|| certificate.discs_of_box(problem, task.exec))
+        .flatten();
+    for wide in of_box.iter().flatten() {
+        for &k in &wide.members {
+            let verdict = &mut verdicts[certificate.place_of(k)];
+            if !verdict.is_finished()
+                && certificate.disc_of(k).radius() <= SHARE_OF_BOX * wide.radius()
+            {
+                *verdict = Verdict::Tolerated;
+            }
+        }
+    }
     Ok(Pass {
         certificate,
         verdicts,
         in_the_way,
+        of_box,
     })
 }
 
@@ -278,7 +295,10 @@ impl Judge<'_> {
         if error <= goal.radius(&mean) {
             return Some((mean, error));
         }
-        let (trace, trace_error) = block.problem.trace()?;
+        let (trace, trace_error) = block.problem.trace(
+            -(size + disc.radius()).log2().min(0.0) + f64::from(goal.bits + TRACE_BITS),
+            self.task.exec,
+        )?;
         let others = self
             .certificate
             .discs()

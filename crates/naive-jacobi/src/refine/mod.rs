@@ -29,7 +29,7 @@ use crate::reduce::Scaled;
 use crate::start::{Estimates, Start};
 use effort::Effort;
 use judge::Task;
-use nj_certify::{Basis, Certificate, Defect, Residuals};
+use nj_certify::{Basis, Certificate, Defect, Enclosure, Residuals};
 use nj_dense::{Exec, Halt, Long};
 use plan::{Finding, Plan, Step};
 
@@ -187,6 +187,17 @@ impl<'a> Refinement<'a> {
     pub fn eigenvalues(&self) -> Vec<Eigenvalue> {
         let of_best = |best| outcome::eigenvalues(best, self.block, &self.goal, &self.estimates);
         self.history.best.as_ref().map_or_else(Vec::new, of_best)
+    }
+
+    /// With uncertain entries: for each column, its enclosure over all their problems, and the first
+    /// column of its disc.
+    pub fn enclosures_of_box(&self) -> Option<Vec<(Enclosure, usize)>> {
+        let best = self
+            .history
+            .best
+            .as_ref()
+            .filter(|_| self.block.problem.is_uncertain())?;
+        Some(outcome::enclosures_of_box(best, self.block))
     }
 
     /// Whether no pass bounds the resolvent well at a point that is no eigenvalue.

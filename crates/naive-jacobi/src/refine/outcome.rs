@@ -142,6 +142,21 @@ pub fn eigenvalues(
     all
 }
 
+/// For each column, its enclosure among the discs of the box, and the first column of that disc.
+pub fn enclosures_of_box(pass: &Pass, block: &Scaled) -> Vec<(Enclosure, usize)> {
+    let unbounded = || Enclosure::unbounded(Long::ZERO);
+    let mut all = vec![(unbounded(), 0); block.problem.order()];
+    for disc in pass.of_box.iter().flatten() {
+        let image = disc
+            .image(block.shift)
+            .map_or_else(unbounded, |image| image.scaled(block.exponent));
+        disc.members
+            .iter()
+            .for_each(|&k| all[k] = (image.clone(), disc.members[0]));
+    }
+    all
+}
+
 /// The value that stands for a member of a disc. Those of an unresolved one keep their `own` θ.
 fn settled(disc: &Disc, verdict: &Verdict, own: &Long, block: &Scaled, goal: &Goal) -> Eigenvalue {
     let at = |image: Option<&Enclosure>, value: Long| {

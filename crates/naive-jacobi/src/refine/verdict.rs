@@ -8,7 +8,7 @@ use nj_dense::{Long, Mag};
 pub enum Verdict {
     /// More work can improve the disc.
     Open,
-    /// It is within the caller's tolerance.
+    /// It is within the caller's tolerance, or far within what uncertain entries leave open.
     Tolerated,
     /// Its eigenvalues lie in this enclosure of λ, which is as narrow as wanted. A claim is that they differ.
     Certified(Enclosure, Option<Claim>),
@@ -30,6 +30,8 @@ pub struct Pass {
     pub verdicts: Vec<Verdict>,
     /// The places of finished discs that must shrink all the same, before the evidence can speak of another.
     pub in_the_way: Vec<usize>,
+    /// With uncertain entries, the discs that hold for all their problems, if there are any.
+    pub of_box: Option<Vec<Disc>>,
 }
 
 impl Pass {

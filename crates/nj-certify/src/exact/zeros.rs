@@ -1,6 +1,7 @@
 //! Three ways to prove that a matrix has zero as an eigenvalue so many times.
 
 use super::{dependences, pattern};
+use crate::Entries;
 use crate::discs::Disc;
 use crate::enclosure::Enclosure;
 use nj_dense::float::exponent;
@@ -21,7 +22,8 @@ pub struct Zeros(usize);
 
 impl Zeros {
     /// The proof for so many, if one of the ways finds it.
-    pub fn of(a: &Wide, count: usize, exec: &Exec) -> Option<Self> {
+    pub fn of(a: &Entries, count: usize, exec: &Exec) -> Option<Self> {
+        let a = a.as_certain_words()?;
         (a.is_plain() && proven_zeros(a, count, exec) >= count).then_some(Self(count))
     }
 

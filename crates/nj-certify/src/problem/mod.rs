@@ -1,33 +1,37 @@
 //! The matrices whose eigenvalues are bounded, and the one way to their residual.
 
+mod entries;
 mod form;
+mod rationals;
 mod residual;
 
+pub use entries::Entries;
 pub use residual::{Panel, Precision, Residual};
 
 use form::Form;
-use nj_dense::wide::{Bounded, Factor, PLAIN};
+use nj_dense::wide::{Bounded, Factor};
 use nj_dense::{Exec, Long, Mag, Wide};
 use std::borrow::Cow;
-use std::cell::OnceCell;
+use std::cell::RefCell;
 use std::ops::Range;
+use std::rc::Rc;
 
 /// Av = λBv, with B = I if there is none. Both are real or both complex.
 #[derive(Clone)]
 pub struct Problem {
     /// A. A residual is cheapest if its Frobenius norm is near one.
-    pub a: Wide,
+    pub a: Entries,
     /// B, likewise with rows of norm near one.
-    pub b: Option<Wide>,
+    pub b: Option<Entries>,
     /// The rows of each diagonal block, if there are several.
     blocks: Vec<Range<usize>>,
-    /// A as the residual takes it: with its couplings entry by entry, and by slices.
-    forms: [OnceCell<Box<Form>>; 2],
+    /// A as the residual takes it, by the bits of its entries and by whether couplings are sliced.
+    forms: RefCell<Vec<((f64, bool), Rc<Form>)>>,
 }
 
 impl Problem {
     /// The problem of these matrices.
-    pub fn new(a: Wide, b: Option<Wide>) -> Self {
+    pub fn new(a: Entries, b: Option<Entries>) -> Self {
         Self {
             a,
             b,
@@ -37,7 +41,7 @@ impl Problem {
     }
 
     /// A single matrix whose residuals get a bound in each of these diagonal blocks.
-    pub fn in_blocks(a: Wide, blocks: Vec<Range<usize>>) -> Self {
+    pub fn in_blocks(a: Entries, blocks: Vec<Range<usize>>) -> Self {
         Self {
             blocks,
             ..Self::new(a, None)
@@ -49,7 +53,7 @@ impl Problem {
     pub fn adjoint(&self) -> Self {
         Self {
             blocks: self.blocks.clone(),
-            ..Self::new(self.a.adjoint(), self.b.as_ref().map(Wide::adjoint))
+            ..Self::new(self.a.adjoint(), self.b.as_ref().map(Entries::adjoint))
         }
     }
 
@@ -63,12 +67,23 @@ impl Problem {
         !self.a.hi().is_complex()
     }
 
-    /// The sum of the eigenvalues of a single matrix, and its error.
-    pub fn trace(&self) -> Option<(Long, Mag)> {
+    /// A, and B if there is one.
+    pub fn matrices(&self) -> impl Iterator<Item = &Entries> + Clone {
+        std::iter::once(&self.a).chain(&self.b)
+    }
+
+    /// Whether some entry has a radius.
+    pub fn is_uncertain(&self) -> bool {
+        self.matrices().any(|entries| entries.radii().is_some())
+    }
+
+    /// The sum of the eigenvalues of a single matrix, and its error of about 2 to minus `bits` or less.
+    pub fn trace(&self, bits: f64, exec: &Exec) -> Option<(Long, Mag)> {
         self.b.is_none().then(|| {
+            let (a, n) = (self.a.rounded(bits, exec), self.order());
             (
-                Long::sum((0..self.order()).map(|k| self.a.exact(k, k))),
-                Mag::ZERO,
+                Long::sum((0..n).map(|k| a.matrix().exact(k, k))),
+                a.error * n as f64,
             )
         })
     }
@@ -84,7 +99,7 @@ impl Problem {
         let Some(b) = &self.b else {
             return (Cow::Borrowed(v), Vec::new());
         };
-        let Bounded { value, errors } = in_norm(b, v, |j, _| bits(j).max(PLAIN), exec);
+        let Bounded { value, errors } = b.times(v, bits, exec);
         (Cow::Owned(value), errors)
     }
 }

@@ -1,10 +1,12 @@
 //! The residual, R = AV − BVΛ, on a panel of columns and at a stated precision.
 
+use super::entries::Rounded;
 use super::form::Form;
 use super::{Problem, in_norm};
 use crate::UNDERFLOW;
 use nj_dense::wide::{self, Bounded, MOST_BITS, PLAIN};
 use nj_dense::{Exec, Long, Mag, Mat, Pairing, Wide};
+use std::rc::Rc;
 
 /// Where many bits are kept, dense couplings of blocks are multiplied by slices. Those are accurate
 /// only in norm, so beyond this precision a vector is graded enough to go entry by entry again.
@@ -81,7 +83,8 @@ impl Problem {
         let is_in_doubles =
             self.a.words().len() == 1 && v.is_double() && values.iter().all(Long::is_double);
         if is_simple && is_in_doubles && precision.bits <= Precision::LEAST_BITS {
-            return self.with_tail(self.compensated(panel, exec).into(), v);
+            let a = self.a.rounded(f64::NEG_INFINITY, exec);
+            return with_rest(self.compensated(panel, exec).into(), &a, v);
         }
         let of_coupling = coupling.map_or(Mag::ZERO, Wide::norm);
         let largest = (2.0 * Mag::largest(values.iter().map(Long::abs))).max(1.0) + of_coupling;
@@ -129,32 +132,34 @@ impl Problem {
             },
             Precision { bits, kept },
         ) = (*panel, precision);
-        let is_tail_felt = self.a.norm_beyond(usize::MAX) > Mag::exp2(-bits);
+        let a = self.a.rounded(bits, exec);
+        let is_tail_felt = a.matrix().norm_beyond(usize::MAX) > Mag::exp2(-bits);
         if bits > MOST_BITS || is_tail_felt || !v.is_plain() || !u.is_plain() {
             return self.by_products(panel, u, precision, exec).into();
         }
         let by_slices = kept > wide::ONE_WORD && bits <= SLICED_COUPLING_BITS;
-        let form = self.forms[usize::from(by_slices && !self.blocks.is_empty())]
-            .get_or_init(|| Box::new(Form::new(&self.a, &self.blocks, by_slices, exec)));
-        let r = match &**form {
+        let r = match &*self.form(&a, by_slices && !self.blocks.is_empty(), exec) {
             Form::Dense => {
-                wide::residual(&self.a, [v, u], values, pairing, bits, kept, exec).into()
+                wide::residual(a.matrix(), [v, u], values, pairing, bits, kept, exec).into()
             }
             Form::Patched(patched) => patched.residual(panel, u, precision, exec),
         };
-        self.with_tail(r, v)
+        with_rest(r, &a, v)
     }
 
-    /// Counts the tails of A and of the values, which the algorithms on words leave out.
-    fn with_tail(&self, mut r: Residual, v: &Wide) -> Residual {
-        let tail = self.a.norm_beyond(usize::MAX) + UNDERFLOW;
-        let longest = if self.a.is_plain() {
-            Mag::ZERO
-        } else {
-            Mag::largest(v.column_norms())
-        };
-        (0..r.errors.len()).for_each(|c| r.widen(c, tail * (1.0 + longest)));
-        r
+    fn form(&self, a: &Rounded<'_>, by_slices: bool, exec: &Exec) -> Rc<Form> {
+        let (mut forms, key) = (self.forms.borrow_mut(), (a.bits, by_slices));
+        let place = forms
+            .iter()
+            .position(|form| form.0 == key)
+            .unwrap_or_else(|| {
+                forms.push((
+                    key,
+                    Rc::new(Form::new(a.matrix(), &self.blocks, by_slices, exec)),
+                ));
+                forms.len() - 1
+            });
+        Rc::clone(&forms[place].1)
     }
 
     /// One pass over single words. A real matrix takes complex vectors as pairs of real ones.
@@ -204,7 +209,7 @@ impl Problem {
             _ if i == pairing.partner(j) => values[j].imaginary(),
             _ => Long::ZERO,
         });
-        let mut r = in_norm(&self.a, v, |_, _| bits.max(PLAIN), exec);
+        let mut r = self.a.times(v, |_| bits, exec);
         let multiples = in_norm(u, &minus_values, |_, _| bits.max(PLAIN), exec);
         r.value.add_exactly(multiples.value, exec);
         for ((error, more), lost) in r
@@ -217,4 +222,16 @@ impl Problem {
         }
         r
     }
+}
+
+/// Counts what the algorithms on words leave out: the rest of A, and the tails of the values.
+fn with_rest(mut r: Residual, a: &Rounded<'_>, v: &Wide) -> Residual {
+    let rest = a.matrix().norm_beyond(usize::MAX) + a.error;
+    let longest = if rest.is_zero() {
+        Mag::ZERO
+    } else {
+        Mag::largest(v.column_norms())
+    };
+    (0..r.errors.len()).for_each(|c| r.widen(c, rest * longest + UNDERFLOW));
+    r
 }

@@ -177,12 +177,21 @@ impl<'s> Substitution<'s> {
                     .times(couplings, rows.clone(), exec)
                     .select_columns(vectors)
                     .into(),
-                None => couplings.times(
-                    &self.blocks.problem.a,
-                    rows.clone(),
-                    &self.step.vectors.columns(vectors),
-                    exec,
-                ),
+                None => {
+                    let matrix = self
+                        .blocks
+                        .problem
+                        .a
+                        .rounded(self.choices.precision().bits, exec);
+                    let step = self.step.vectors.columns(vectors);
+                    if !matrix.error.is_zero() {
+                        errors
+                            .iter_mut()
+                            .zip(step.column_norms())
+                            .for_each(|(error, size)| *error += matrix.error * size);
+                    }
+                    couplings.times(matrix.matrix(), rows.clone(), &step, exec)
+                }
             });
         let nothing = || Wide::from(Mat::zeros(0, 0, false));
         let Some(residual) = &mut self.residual else {

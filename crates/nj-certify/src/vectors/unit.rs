@@ -222,20 +222,27 @@ impl Vectors {
     }
 
     /// The vectors times a square matrix B, as they come, for a problem whose vectors are those of
-    /// this one times B.
+    /// this one times B. Rational entries are taken to so many `bits` of their norm.
     #[must_use]
-    pub fn images(&self, b: &Wide, exec: &nj_dense::Exec) -> Self {
+    pub fn images(&self, b: &crate::Entries, bits: f64, exec: &nj_dense::Exec) -> Self {
         let all = Vec::from_iter(0..self.length);
         let vectors = self.read(&all, &all, b.hi().is_complex());
-        let product = nj_dense::wide::product(b, &vectors, f64::INFINITY, exec).value;
+        let rounded = b.rounded(bits - b.norm().log2(), exec);
+        let product =
+            nj_dense::wide::product(rounded.matrix(), &vectors, f64::INFINITY, exec).value;
         let (mut images, norm) = (self.clone(), b.norm());
         for (k, length) in vectors.column_norms().into_iter().enumerate() {
-            let error =
-                SLACK * self.bounds[k] * norm * length / product.hi().part_norm(0..self.length, k);
+            let error = SLACK * (self.bounds[k] * norm + rounded.error) * length
+                / product.hi().part_norm(0..self.length, k);
             images.replace(k, &product, k);
             images.bounds[k] = self.unit_bound(error.up(), 0);
         }
         images
+    }
+
+    /// Withdraws all bounds.
+    pub fn forget_bounds(&mut self) {
+        self.bounds.fill(f64::INFINITY);
     }
 
     /// The one final rounding. What it takes from a vector goes into its bound.

@@ -1,7 +1,7 @@
 //! Primes so small that doubles add up products of residues exactly.
 
 use crate::float::split;
-use crate::{Dyadic, Long, Mat, Wide, with_simd};
+use crate::{Dyadic, Long, Mat, Wide, c64, with_simd};
 
 /// The primes are 1 modulo 4, and between 2 to this power and twice that. There are about 70,000.
 const BITS: u32 = 21;
@@ -137,7 +137,17 @@ impl Prime {
             let rest = i64::try_from(integer % self.p as i64).unwrap_or(0);
             self.times(self.reduce(rest as f64), self.power_of_two(exponent))
         });
-        self.reduce(re + self.unit * im)
+        self.join(c64::new(re, im))
+    }
+
+    /// The residue of a number whose parts have these residues.
+    pub fn join(self, parts: c64) -> f64 {
+        self.reduce(parts.re + self.unit * parts.im)
+    }
+
+    /// p.
+    pub fn modulus(self) -> u32 {
+        self.p as u32
     }
 
     /// The residues of a matrix.
@@ -173,7 +183,6 @@ impl Prime {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::c64;
 
     #[test]
     fn residues_respect_sums_and_products_over_the_whole_range() {

@@ -29,6 +29,12 @@ impl Rational {
         self.clone().raised(exponent, 0)
     }
 
+    /// `integer`·2^`exponent`, whatever the limits.
+    #[doc(hidden)]
+    pub fn from_dyadic(integer: num_bigint::BigInt, exponent: i32) -> Self {
+        Self::of_integer(integer).raised(exponent, 0)
+    }
+
     pub(crate) fn raised(mut self, twos: i32, fives: i32) -> Self {
         if !self.is_zero() {
             self.twos = self

@@ -1,0 +1,330 @@
+//! One matrix of a problem: its entries, which need not be doubles, and how far each may be off.
+
+use super::in_norm;
+use super::rationals::{FIRST_BITS, Rationals};
+use crate::SLACK;
+use nj_dense::float::pow2;
+use nj_dense::modular::{Prime, fingerprint};
+use nj_dense::wide::{self, Bounded, PLAIN};
+use nj_dense::{Approx, Exec, Mag, Mat, Wide};
+use nj_exact::ExactMatrix;
+use std::borrow::Cow;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// Each rounding of rational entries has this many times the bits of the last.
+const GROWTH: f64 = 1.25;
+/// A [guide](Entries::guide) has its entries between these.
+const GUIDE_RANGE: [f64; 2] = [pow2(-1000), pow2(900)];
+
+/// A square matrix. Every operation on it is exact, and takes the radii along.
+///
+/// It reads as the [`Wide`] of its entries. For rational ones, that has each part to 2⁻¹⁵⁰ of itself.
+#[derive(Clone)]
+pub struct Entries {
+    near: Wide,
+    exact: Option<Rc<Exact>>,
+    radii: Option<Wide>,
+}
+
+/// Rational entries, and the roundings that were asked for, by their bits.
+struct Exact(Rationals, RefCell<Vec<(f64, Rc<Wide>)>>);
+
+/// The entries to some precision.
+pub struct Rounded<'a> {
+    first: &'a Wide,
+    finer: Option<Rc<Wide>>,
+    /// The bits of each entry, which tell one rounding from another.
+    pub bits: f64,
+    /// A bound on the Frobenius norm of the error.
+    pub error: Mag,
+}
+
+impl Rounded<'_> {
+    /// The entries.
+    pub fn matrix(&self) -> &Wide {
+        self.finer.as_deref().unwrap_or(self.first)
+    }
+}
+
+impl std::ops::Deref for Entries {
+    type Target = Wide;
+
+    fn deref(&self) -> &Wide {
+        &self.near
+    }
+}
+
+impl<T: Into<Wide>> From<T> for Entries {
+    fn from(near: T) -> Self {
+        Self {
+            near: near.into(),
+            exact: None,
+            radii: None,
+        }
+    }
+}
+
+impl Entries {
+    /// A square matrix, as a real or a `complex` one.
+    pub fn of_exact(matrix: &ExactMatrix, complex: bool) -> Self {
+        Self::of_rationals(Rationals::of(matrix, complex))
+    }
+
+    fn of_rationals(rationals: Rationals) -> Self {
+        match rationals.as_doubles() {
+            Some(doubles) => doubles.into(),
+            None => Self::with_exact(rationals.rounded(FIRST_BITS), Some(rationals), None),
+        }
+    }
+
+    fn with_exact(near: Wide, rationals: Option<Rationals>, radii: Option<Wide>) -> Self {
+        let exact = rationals.map(|rationals| Rc::new(Exact(rationals, RefCell::default())));
+        Self { near, exact, radii }
+    }
+
+    fn rationals(&self) -> Option<&Rationals> {
+        self.exact.as_ref().map(|exact| &exact.0)
+    }
+
+    /// Both matrices in rationals, unless neither needs them.
+    fn in_rationals(
+        &self,
+        other: &Self,
+        combine: impl FnOnce(&Rationals, &Rationals) -> Rationals,
+    ) -> Option<Self> {
+        self.exact.as_ref().or(other.exact.as_ref())?;
+        let [a, b] = [self, other].map(|x| x.exact.is_none().then(|| Rationals::of_words(&x.near)));
+        Some(Self::of_rationals(combine(
+            self.rationals().or(a.as_ref())?,
+            other.rationals().or(b.as_ref())?,
+        )))
+    }
+
+    /// Lets each entry be off by a share of its modulus, and by a radius more.
+    #[must_use]
+    pub fn uncertain(mut self, share_and_radius: impl Fn(usize, usize) -> [f64; 2]) -> Self {
+        self.radii = radii_of(self.hi().rows(), |i, j| {
+            let [share, radius] = share_and_radius(i, j);
+            share * self.entry(i, j).abs() + radius
+        });
+        self
+    }
+
+    /// How far each entry may be off, unless none may.
+    pub fn radii(&self) -> Option<&Wide> {
+        self.radii.as_ref()
+    }
+
+    fn radius(&self, i: usize, j: usize) -> Mag {
+        self.radii()
+            .map_or(Mag::ZERO, |radii| radii.entry(i, j).abs())
+    }
+
+    /// Whether it has entries that its [`Wide`] does not hold exactly.
+    pub fn is_rational(&self) -> bool {
+        self.exact.is_some()
+    }
+
+    /// The entries, if a [`Wide`] holds them exactly and they are certain.
+    pub fn as_certain_words(&self) -> Option<&Wide> {
+        (self.exact.is_none() && self.radii.is_none()).then_some(&self.near)
+    }
+
+    /// The entries as they are read.
+    pub fn into_near(self) -> Wide {
+        self.near
+    }
+
+    /// A multiple of the matrix in doubles, for choosing permutations and scalings. Entries out of
+    /// range are moved into it, and one is zero only where it is certainly so.
+    pub fn guide(&self) -> Cow<'_, Mat> {
+        if self.is_plain() && self.radii.is_none() {
+            return Cow::Borrowed(self.hi());
+        }
+        let (n, [least, most]) = (self.hi().rows(), GUIDE_RANGE);
+        let entry = |i, j| match self.entry(i, j) {
+            z if z.abs() < self.radius(i, j) => self.radius(i, j).into(),
+            z => z,
+        };
+        let top = Mag::largest((0..n * n).map(|at| entry(at % n, at / n).abs()));
+        let unit = if top.is_zero() {
+            0
+        } else {
+            (top / most).exponent() + 1
+        };
+        Cow::Owned(Mat::from_fn(
+            n,
+            n,
+            self.hi().is_complex(),
+            |i, j| match entry(i, j).scaled(-unit) {
+                z if z.is_zero() || z.abs() >= least => z.get(),
+                z => z.in_unit(z.exponent()) * least,
+            },
+        ))
+    }
+
+    /// The principal part on these rows.
+    #[must_use]
+    pub fn on(&self, rows: &[usize]) -> Self {
+        let extract = |a: &Wide| {
+            a.map(|part| {
+                Mat::from_fn(rows.len(), rows.len(), part.is_complex(), |i, j| {
+                    part.get(rows[i], rows[j])
+                })
+            })
+        };
+        let radii = self
+            .radii()
+            .map(extract)
+            .filter(|radii| !radii.norm().is_zero());
+        let own = self.rationals().map_or_else(
+            || extract(&self.near).into(),
+            |all| Self::of_rationals(all.on(rows)),
+        );
+        Self { radii, ..own }
+    }
+
+    /// Multiplies entry (i, j) by 2 to a power.
+    #[inline]
+    pub fn scale(&mut self, power: impl Fn(usize, usize) -> i32) {
+        self.near.scale(&power);
+        self.radii.iter_mut().for_each(|radii| radii.scale(&power));
+        self.exact = self
+            .rationals()
+            .map(|all| Rc::new(Exact(all.scaled(&power), RefCell::default())));
+    }
+
+    /// The conjugate transpose.
+    #[must_use]
+    pub fn adjoint(&self) -> Self {
+        Self::with_exact(
+            self.near.adjoint(),
+            self.rationals().map(Rationals::adjoint),
+            self.radii().map(Wide::adjoint),
+        )
+    }
+
+    /// A − σB.
+    #[must_use]
+    pub fn minus_multiple(&self, sigma: f64, b: &Self, exec: &Exec) -> Self {
+        if sigma == 0.0 {
+            return self.clone();
+        }
+        let in_words = || {
+            let mut difference = self.near.clone();
+            difference.add_exactly(b.multiple(-sigma, exec), exec);
+            difference.trim();
+            difference.into()
+        };
+        let radius = |i, j| self.radius(i, j) + sigma.abs() * b.radius(i, j);
+        Self {
+            radii: self
+                .radii()
+                .or(b.radii())
+                .and_then(|radii| radii_of(radii.hi().rows(), radius)),
+            ..self
+                .in_rationals(b, |a, b| a.minus_multiple(sigma, b, exec))
+                .unwrap_or_else(in_words)
+        }
+    }
+
+    /// AB; `None` if either has radii.
+    pub fn product(&self, b: &Self, exec: &Exec) -> Option<Self> {
+        let in_words = || wide::product(self, b, f64::INFINITY, exec).value.into();
+        (self.radii.is_none() && b.radii.is_none()).then(|| {
+            self.in_rationals(b, |a, b| a.times(b, exec))
+                .unwrap_or_else(in_words)
+        })
+    }
+
+    /// Whether rational entries, if it has them, are those of the conjugate transpose.
+    pub fn may_be_hermitian(&self) -> bool {
+        self.rationals().is_none_or(Rationals::is_hermitian)
+    }
+
+    /// The entries, with an error of about 2 to minus `bits` in norm, or less.
+    pub fn rounded(&self, bits: f64, exec: &Exec) -> Rounded<'_> {
+        let mut found = Rounded {
+            first: &self.near,
+            finer: None,
+            bits: FIRST_BITS,
+            error: Mag::ZERO,
+        };
+        let Some(Exact(rationals, known)) = self.exact.as_deref() else {
+            return found;
+        };
+        let norm = SLACK * self.near.norm();
+        let steps = ((bits + norm.log2()) / FIRST_BITS).log(GROWTH).ceil();
+        if steps > 0.0 {
+            found.bits = (FIRST_BITS * GROWTH.powf(steps)).ceil();
+            let mut known = known.borrow_mut();
+            if !known.iter().any(|known| known.0 == found.bits) {
+                exec.charge(self.hi().storage().len() * wide::long_work(found.bits) / 16);
+                known.push((found.bits, Rc::new(rationals.rounded(found.bits))));
+            }
+            found.finer = known
+                .iter()
+                .find(|known| known.0 == found.bits)
+                .map(|known| Rc::clone(&known.1));
+        }
+        found.error = norm.scaled(-found.bits as i32);
+        found
+    }
+
+    /// The product with V, with about `bits(j)` bits in column j, and a bound on the norm of each
+    /// column's error.
+    pub fn times(&self, v: &Wide, bits: impl Fn(usize) -> f64, exec: &Exec) -> Bounded {
+        let finest = self
+            .exact
+            .as_ref()
+            .map_or(0.0, |_| (0..v.hi().cols()).map(&bits).fold(0.0, f64::max));
+        let rounded = self.rounded(finest, exec);
+        let mut product = in_norm(rounded.matrix(), v, |j, _| bits(j).max(PLAIN), exec);
+        if !rounded.error.is_zero() {
+            product
+                .errors
+                .iter_mut()
+                .zip(v.column_norms())
+                .for_each(|(error, length)| *error += rounded.error * length);
+        }
+        product
+    }
+
+    /// Whether the prime divides no denominator.
+    pub fn have_residues(&self, prime: Prime) -> bool {
+        self.rationals().is_none_or(|all| all.have_residues(prime))
+    }
+
+    /// The residues, for a prime that divides no denominator.
+    pub fn residues(&self, prime: Prime) -> Mat {
+        self.rationals()
+            .map_or_else(|| prime.residues(&self.near), |all| all.residues(prime))
+    }
+
+    /// A hash of the entries of some matrices.
+    pub fn fingerprint<'a>(all: impl Iterator<Item = &'a Self> + Clone) -> u64 {
+        let of_words = fingerprint(all.clone().map(|entries| &entries.near));
+        all.filter_map(Self::rationals)
+            .fold(of_words, |hash, rationals| rationals.fingerprint(hash))
+    }
+}
+
+/// A real matrix of these sizes or slightly larger ones, unless all are zero.
+fn radii_of(order: usize, size: impl Fn(usize, usize) -> Mag) -> Option<Wide> {
+    let is_in_range = std::cell::Cell::new(true);
+    let doubles = Mat::from_fn(order, order, false, |i, j| {
+        let size = SLACK * size(i, j);
+        is_in_range.set(
+            is_in_range.get()
+                && (size.is_zero() || (size >= GUIDE_RANGE[0] && size <= GUIDE_RANGE[1])),
+        );
+        size.get().into()
+    });
+    let radii = if is_in_range.get() {
+        doubles.into()
+    } else {
+        Wide::from_fn(order, order, false, |i, j| Approx::from(SLACK * size(i, j)))
+    };
+    Some(radii).filter(|radii| !radii.norm().is_zero())
+}
