@@ -44,12 +44,9 @@ fn for_each_case(
     options: impl Fn(Solver, u64) -> Solver,
     check: impl Fn(Family, &Planted, &Eigen, &Matched<'_>) -> Result<(), Fault>,
 ) -> Paths {
-    let number = |name, default| {
-        std::env::var(name).map_or(default, |count: String| count.parse().expect("a count"))
-    };
-    let (first, mut faults, mut paths) = (number("NJ_FIRST", 0), Vec::new(), Paths::default());
-    let count = number("NJ_CASES", count);
-    for seed in first..first + count {
+    let (mut faults, mut paths, seeds) = (Vec::new(), Paths::default(), nj_tests::seeds(count));
+    let count = seeds.end - seeds.start;
+    for seed in seeds {
         let family = families[seed as usize % families.len()];
         let truth = planted(family, seed);
         if truth.values.len() > largest_order {

@@ -116,7 +116,13 @@ pub fn run(solve: Solve<'_>, form: DefiniteForm) -> Result<Eigen, Error> {
     };
     if own.vectors {
         scale(&mut found.right, &metric, wanted.format(), exec);
-        let images = needs_images.then(|| found.right.images(b, f64::from(vector_bits(&metric, true) + wanted.format().bits()), exec));
+        let images = needs_images.then(|| {
+            found.right.images(
+                b,
+                f64::from(vector_bits(&metric, true) + wanted.format().bits()),
+                exec,
+            )
+        });
         exec.check()?;
         share_out(&mut found, images, form, wanted);
     }

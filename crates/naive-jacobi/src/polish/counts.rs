@@ -135,6 +135,35 @@ impl<'a> Census<'a> {
         open.iter().map(defect).collect()
     }
 
+    /// Whether each group with a rank can be one of the roots, and the other roots fit in the groups
+    /// that hold several.
+    fn is_explained_by(&self, groups: &[&Group], ranks: &[Option<usize>]) -> bool {
+        let (mut roots, mut mixed) = (self.roots.clone(), Vec::new());
+        for (group, rank) in groups
+            .iter()
+            .zip(ranks)
+            .flat_map(|both| std::iter::repeat_n(both, both.0.copies))
+        {
+            let multiplicity = group.members.len();
+            let Some(rank) = rank else {
+                mixed.push(multiplicity);
+                continue;
+            };
+            let own = MultipleRoot {
+                multiplicity,
+                vectors: multiplicity - rank,
+            };
+            match roots.iter().position(|&root| root == own) {
+                Some(place) => _ = roots.remove(place),
+                None => return false,
+            }
+        }
+        let fits = |root: &MultipleRoot| {
+            root.vectors == root.multiplicity || mixed.iter().any(|&size| size > root.multiplicity)
+        };
+        roots.iter().all(fits)
+    }
+
     /// The defects of the `open` groups, as ranks of their couplings. Those show one by one with the
     /// depth, until they are all that the evidence has. What stays hidden goes to the groups
     /// that hold several roots.
@@ -165,23 +194,26 @@ impl<'a> Census<'a> {
             .iter()
             .map(|root| root.multiplicity - root.vectors)
             .sum();
-        let (mut ranks, mut shown) = (Vec::new(), 0);
+        let mut ranks = vec![Some(0); groups.len()];
         for depth in DEPTHS {
-            subspaces
+            for (subspace, rank) in subspaces
                 .iter_mut()
-                .for_each(|subspace| subspace.deepen(depth, exec));
-            ranks = Vec::from_iter(subspaces.iter().map(|subspace| subspace.rank(exec)));
-            shown = groups
-                .iter()
-                .zip(&ranks)
-                .map(|(group, rank)| group.copies * rank.unwrap_or(0))
-                .sum();
+                .zip(&mut ranks)
+                .filter(|both| both.1.is_some())
+            {
+                subspace.deepen(depth, exec);
+                *rank = subspace.rank(exec);
+            }
             exec.check()?;
-            if self.are_single && shown == total {
+            if self.is_explained_by(&groups, &ranks) {
                 break;
             }
         }
-        let mut hidden = total.saturating_sub(shown);
+        let shown = groups
+            .iter()
+            .zip(&ranks)
+            .map(|(group, rank)| group.copies * rank.unwrap_or(0));
+        let mut hidden = total.saturating_sub(shown.sum());
         let defect = |(group, rank): (&&Group, Option<usize>)| {
             rank.unwrap_or_else(|| {
                 let defect = (hidden / group.copies).min(group.members.len() - 1);

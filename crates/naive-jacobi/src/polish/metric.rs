@@ -30,7 +30,10 @@ impl<'a> InMetric<'a> {
         let bits = f64::from(bits) + SPARE_BITS;
         v.scale(|i, _| -metric.balancing[i]);
         let sizes = shorten(&mut v);
-        let images = wide::product(&metric.scaled, &v, bits + metric.condition_bits(), exec).value;
+        let images = metric
+            .scaled
+            .times(&v, |_| bits + metric.condition_bits(), exec)
+            .value;
         Self {
             metric,
             both: [v, images],
