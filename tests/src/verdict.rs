@@ -64,7 +64,8 @@ impl<'a> Matched<'a> {
         }
     }
 
-    fn true_value(&self, k: usize) -> c64 {
+    /// The true eigenvalue that value k stands for.
+    pub fn true_value(&self, k: usize) -> c64 {
         self.truth.values[self.partners[k]]
     }
 

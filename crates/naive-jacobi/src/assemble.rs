@@ -2,120 +2,161 @@
 
 use crate::c64;
 use crate::eigen::{Cluster, Eigen};
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 use crate::polish::Polished;
+use crate::precise::Precise;
 use crate::refine::Eigenvalue;
 use crate::report::Report;
 use crate::solve::Solve;
 use crate::spectrum::{Spectrum, cluster_columns};
 use ndarray::Array1;
 use nj_certify::vectors::Vectors;
-use nj_certify::{Bound, Enclosure};
-use nj_dense::TwoWord;
+use nj_certify::{Decimals, Enclosure, Format};
 use nj_dense::float::{scale, worst};
+use nj_dense::{Mag, TwoWord};
+use nj_exact::{BigInt, Decimal};
+use num_complex::Complex;
+use std::cmp::Ordering;
 
 /// Zero has no digits of its own. It is measured against 2 to this power times the largest entry.
 const ZERO_EXPONENT: i32 = -27;
 
 pub fn assemble(solve: Solve<'_>, spectrum: Spectrum, polished: Polished) -> Result<Eigen, Error> {
-    let Solve { input, wanted, .. } = solve;
+    let (Solve { input, wanted, .. }, format) = (solve, solve.wanted.format());
     solve.exec.check()?;
     let Spectrum {
         eigenvalues: mut all,
         report,
+        multiples,
     } = spectrum;
     if !input.is_pencil() {
         Enclosure::limit_by_norm(all.iter_mut().map(|e| &mut e.enclosure), || input.a());
     }
-    let (order, places) = sorted(&all);
-    let clusters = clusters(&all, &places, &polished.is_independent);
-    let least_condition = if input.is_pencil() { 0.0 } else { 1.0 };
-    let conditions = order
-        .iter()
-        .map(|&k| worst(polished.conditions[k], least_condition));
-    let mut condition_numbers = Array1::from_iter(conditions);
-    for cluster in clusters.iter().filter(|c| !c.has_independent_vectors()) {
-        cluster
-            .members
-            .iter()
-            .for_each(|&place| condition_numbers[place] = f64::INFINITY);
-    }
-    let report = completed(report, &all, &polished, solve);
-    let Polished {
-        mut right,
-        mut left,
-        ..
-    } = polished;
-    if !wanted.vectors {
-        right = Vectors::new(input.order, input.order, 0);
-    }
-    right.permute(&places);
-    left.permute(&places);
-    if wanted.unrounded_bits.is_none() {
-        right = right.rounded(wanted.format());
-    }
-    let rounded = Vec::from_iter(order.iter().map(|&k| rounded(&all[k], solve)));
-    if order
-        .iter()
-        .zip(&rounded)
-        .any(|(&k, value)| !all[k].is_infinite() && !value.0.hi.is_finite())
-    {
-        return Err(Error::new(
-            ErrorKind::Overflow,
-            "an eigenvalue overflows single precision",
-        ));
-    }
-    let low_words = || rounded.iter().map(|value| value.0.lo).collect();
-    Ok(Eigen {
-        values: rounded.iter().map(|value| value.0.hi).collect(),
-        values_low: wanted.extended.then(low_words),
-        error_bounds: rounded.iter().map(|value| value.1.get()).collect(),
-        parts_below_bound: rounded.iter().map(|value| value.2).collect(),
-        right,
-        left: left.rounded(wanted.format()),
-        condition_numbers,
-        clusters,
-        size_of_zero: size_of_zero(&all, solve),
-        report,
-    })
-}
-
-/// The columns by real part, then imaginary part, of the values as they are returned; and the
-/// place of each column in that order.
-fn sorted(all: &[Eigenvalue]) -> (Vec<usize>, Vec<usize>) {
-    let key = |k: usize| {
-        let TwoWord { hi, lo } = all[k].value().head();
-        [hi.re, hi.im, lo.re, lo.im]
+    let size_of_zero = size_of_zero(&all, solve);
+    let (order, precise) = match format {
+        Format::Decimal(digits) => in_decimals(&all, digits, size_of_zero),
+        _ => (sorted(&all), None),
     };
-    let (mut order, mut places) = (Vec::from_iter(0..all.len()), vec![0; all.len()]);
-    order.sort_by(|&j, &k| {
-        key(j)
-            .partial_cmp(&key(k))
-            .unwrap_or(std::cmp::Ordering::Equal)
-    });
+    let mut places = vec![0; all.len()];
     order
         .iter()
         .enumerate()
         .for_each(|(place, &k)| places[k] = place);
-    (order, places)
+    let clusters = clusters(&all, &places, [&polished.is_independent, &multiples]);
+    let rounded = Vec::from_iter(order.iter().map(|&k| all[k].enclosure.rounded(format)));
+    // Adding zero clears the sign of a negative zero.
+    let word = |word: fn(TwoWord) -> c64| {
+        rounded
+            .iter()
+            .map(|value| word(value.0) + c64::ZERO)
+            .collect()
+    };
+    let mut eigen = Eigen {
+        format,
+        values: word(|z| z.hi),
+        values_low: wanted.extended.then(|| word(|z| z.lo)),
+        error_bounds: rounded.iter().map(|value| value.1).collect(),
+        parts_below_bound: order
+            .iter()
+            .map(|&k| parts_below_bound(&all[k], solve))
+            .collect(),
+        condition_numbers: conditions(
+            order.iter().map(|&k| polished.conditions[k]),
+            &clusters,
+            solve,
+        ),
+        report: completed(report, &all, &polished, solve),
+        right: if wanted.vectors {
+            polished.right
+        } else {
+            Vectors::new(input.order, input.order, 0)
+        },
+        left: polished.left,
+        clusters,
+        size_of_zero,
+        precise,
+    };
+    eigen.right.permute(&places);
+    eigen.left.permute(&places);
+    if wanted.unrounded_bits.is_none() {
+        eigen.round_vectors();
+    }
+    Ok(eigen)
 }
 
-/// A value as it is returned, its bound, and whether each of its parts is below that.
-fn rounded(e: &Eigenvalue, Solve { wanted, .. }: Solve<'_>) -> (TwoWord, Bound, [bool; 2]) {
-    let (TwoWord { hi, lo }, bound) = e.enclosure.rounded(wanted.format());
-    let is_settled = e.is_resolved() && (wanted.entrywise || hi == c64::ZERO || !hi.is_finite());
-    let radius = e.enclosure.radius();
-    let is_noise = |part: f64| !is_settled && radius > 0.0 && radius >= part.abs();
-    // Adding zero clears the sign of a negative zero.
-    let value = TwoWord {
-        hi: hi + c64::ZERO,
-        lo: lo + c64::ZERO,
+/// The columns by real part, then imaginary part, of the values as they are returned.
+fn sorted(all: &[Eigenvalue]) -> Vec<usize> {
+    let key = |k: usize| {
+        let TwoWord { hi, lo } = all[k].value().head();
+        [hi.re, hi.im, lo.re, lo.im]
     };
-    (
-        value,
-        bound,
-        [is_noise(hi.re), is_noise(hi.im) && !e.is_real],
-    )
+    let mut order = Vec::from_iter(0..all.len());
+    order.sort_by(|&j, &k| key(j).partial_cmp(&key(k)).unwrap_or(Ordering::Equal));
+    order
+}
+
+/// The same by their decimals, and those in that order.
+fn in_decimals(
+    all: &[Eigenvalue],
+    digits: u32,
+    size_of_zero: f64,
+) -> (Vec<usize>, Option<Box<Precise>>) {
+    let mut decimals = Decimals::new(digits);
+    let mut rounded = Vec::from_iter(
+        all.iter()
+            .map(|e| e.enclosure.in_decimals(&mut decimals))
+            .enumerate(),
+    );
+    // All have as many digits, so the exponent decides before the significand.
+    let key = |x: &Decimal| {
+        let sign = x.significand().cmp(&BigInt::ZERO) as i32;
+        (sign, sign * x.exponent(), x.significand().clone())
+    };
+    rounded.sort_by_cached_key(|(k, value)| {
+        (
+            all[*k].is_infinite(),
+            value.parts.each_ref().map(key),
+            all[*k].leader,
+        )
+    });
+    let (mut order, mut precise) = (
+        Vec::new(),
+        Precise {
+            digits,
+            ..Precise::default()
+        },
+    );
+    for (k, value) in rounded {
+        let (e, [re, im]) = (&all[k], value.parts);
+        let size = if e.value().is_zero() {
+            Mag::from(size_of_zero)
+        } else {
+            e.value().abs()
+        };
+        let correct = match value.radius {
+            radius if radius.is_zero() || e.is_infinite() => f64::INFINITY,
+            radius => ((size / radius).log2() * std::f64::consts::LOG10_2).max(0.0),
+        };
+        order.push(k);
+        precise.values.push(Complex::new(re, im));
+        precise.error_bounds.push(value.bound);
+        precise.correct_digits.push(correct);
+        precise.are_infinite.push(e.is_infinite());
+    }
+    (order, Some(precise.into()))
+}
+
+/// Whether each part of a value is known only to be below its bound.
+fn parts_below_bound(e: &Eigenvalue, Solve { wanted, .. }: Solve<'_>) -> [bool; 2] {
+    let is_settled =
+        e.is_resolved() && (wanted.entrywise || e.value().is_zero() || e.is_infinite());
+    let radius = e.enclosure.radius();
+    let [re, im] = e
+        .value()
+        .approx()
+        .parts()
+        .map(|part| !is_settled && radius > 0.0 && radius >= part.abs());
+    [re, im && !e.is_real]
 }
 
 /// What the bound of a zero is compared with. A value that is not resolved can be zero where no
@@ -129,18 +170,40 @@ fn size_of_zero(all: &[Eigenvalue], Solve { input, .. }: Solve<'_>) -> f64 {
     scale(input.a().hi().largest_entry() / of_b, ZERO_EXPONENT)
 }
 
-fn clusters(all: &[Eigenvalue], places: &[usize], is_independent: &[bool]) -> Vec<Cluster> {
+fn clusters(
+    all: &[Eigenvalue],
+    places: &[usize],
+    [is_independent, is_multiple]: [&[bool]; 2],
+) -> Vec<Cluster> {
     let cluster = |columns: Vec<usize>| {
         let mut members: Vec<usize> = columns.iter().map(|&k| places[k]).collect();
         members.sort_unstable();
         Cluster {
             members,
             independent_vectors: columns.iter().filter(|&&k| is_independent[k]).count(),
+            is_multiple: is_multiple.get(columns[0]) == Some(&true),
         }
     };
     let mut clusters = Vec::from_iter(cluster_columns(all).into_iter().map(cluster));
     clusters.sort_by_key(|cluster| cluster.members[0]);
     clusters
+}
+
+/// The condition numbers, from their estimates in the final order.
+fn conditions(
+    estimates: impl Iterator<Item = f64>,
+    clusters: &[Cluster],
+    solve: Solve<'_>,
+) -> Array1<f64> {
+    let least = if solve.input.is_pencil() { 0.0 } else { 1.0 };
+    let mut conditions = Array1::from_iter(estimates.map(|estimate| worst(estimate, least)));
+    let dependent = clusters
+        .iter()
+        .filter(|cluster| !cluster.has_independent_vectors());
+    dependent
+        .flat_map(Cluster::members)
+        .for_each(|&place| conditions[place] = f64::INFINITY);
+    conditions
 }
 
 fn completed(report: Report, all: &[Eigenvalue], polished: &Polished, solve: Solve<'_>) -> Report {
@@ -149,7 +212,8 @@ fn completed(report: Report, all: &[Eigenvalue], polished: &Polished, solve: Sol
         converged,
         vectors_converged: polished.has_converged,
         budget_exhausted: !converged && solve.exec.work() >= solve.control.budget(),
-        rests_on_evidence: polished.rests_on_evidence
+        rests_on_evidence: report.rests_on_evidence
+            || polished.rests_on_evidence
             || all.iter().any(Eigenvalue::rests_on_evidence),
         work: solve.control.products(solve.exec),
         paths: solve.exec.paths(),

@@ -1,6 +1,7 @@
 //! Progress, cancellation and the work budget of one solve.
 
 use crate::input::Input;
+use nj_certify::Format;
 use nj_dense::{CallersMode, Exec, Halt};
 use std::cell::Cell;
 use std::fmt;
@@ -13,6 +14,11 @@ use std::sync::Arc;
 const DEFAULT_PRODUCTS: u64 = 3000;
 /// Small matrices get the budget of this order: they can need many words, and are cheap anyway.
 const BUDGET_ORDER: u64 = 500;
+/// A product of long numbers costs about one of doubles for each pair of planes of so many bits,
+/// and this much more for each entry. The default budget has room for so many.
+const PLANE_BITS: f64 = 20.0;
+const ENTRY_WORK: f64 = 100.0;
+const LONG_PRODUCTS: f64 = 400.0;
 /// About the products of the start and one pass, for a real matrix.
 const PASS_PRODUCTS: f64 = 12.0;
 
@@ -121,17 +127,19 @@ impl Watch {
 }
 
 impl Control {
-    /// `products` is the caller's budget. The callback is run in the caller's `mode`.
+    /// `products` is the caller's budget, for a result of so many `bits`. The callback is run in the caller's `mode`.
     pub fn new(
         input: &Input<'_>,
-        products: Option<u64>,
+        (products, bits): (Option<u64>, i32),
         callback: Option<Arc<Callback>>,
         mode: CallersMode,
     ) -> Self {
         let order = input.order;
         let budget = match products {
             Some(products) => products.saturating_mul(cube(order as u64)),
-            None => DEFAULT_PRODUCTS.saturating_mul(cube(BUDGET_ORDER.max(order as u64))),
+            None => DEFAULT_PRODUCTS
+                .saturating_mul(cube(BUDGET_ORDER.max(order as u64)))
+                .saturating_add(long_work(order, bits)),
         };
         let watch = callback.map(|callback| {
             Rc::new(Watch {
@@ -201,6 +209,15 @@ impl Control {
     pub fn products(&self, exec: &Exec) -> u64 {
         exec.work().div_ceil(cube(self.order.max(1) as u64))
     }
+}
+
+/// What the default budget adds for a result of so many bits.
+fn long_work(order: usize, bits: i32) -> u64 {
+    let (n, planes) = (
+        order as f64,
+        f64::from((bits - Format::DoubleDouble.bits()).max(0)) / PLANE_BITS,
+    );
+    (LONG_PRODUCTS * planes * planes * n * n * (n + ENTRY_WORK)) as u64
 }
 
 fn cube(n: u64) -> u64 {

@@ -126,6 +126,7 @@ pub fn run(solve: Solve<'_>, form: DefiniteForm) -> Result<Eigen, Error> {
         exec.check()?;
         share_out(&mut found, images, form, wanted);
     }
+    found.round_vectors();
     found.report.work = control.products(exec);
     Ok(found)
 }
@@ -152,23 +153,19 @@ fn scale(vectors: &mut Vectors, metric: &Metric, format: Format, exec: &Exec) {
         .into_iter()
         .enumerate()
     {
-        vectors.scale(k, factor.head());
+        vectors.scale(k, &factor);
     }
 }
 
-/// Makes the pencil's vectors, or their `images` under B, the right and the left ones, and rounds them.
+/// Makes the pencil's vectors, or their `images` under B, the right and the left ones.
 fn share_out(found: &mut Eigen, images: Option<Vectors>, form: DefiniteForm, wanted: &Wanted) {
-    let (n, format) = (found.values.len(), wanted.format());
+    let n = found.values.len();
     if wanted.left_vectors {
         let left = images
             .as_ref()
             .filter(|_| form == DefiniteForm::ProductAB)
             .unwrap_or(&found.right);
-        found.left = left.clone().rounded(if wanted.extended {
-            Format::Double
-        } else {
-            format
-        });
+        found.left = left.clone();
     }
     let right = std::mem::replace(&mut found.right, Vectors::new(n, n, 0));
     if wanted.vectors {
@@ -179,7 +176,7 @@ fn share_out(found: &mut Eigen, images: Option<Vectors>, form: DefiniteForm, wan
             })
         };
         found.report.vectors_converged &= !(0..n).any(is_lost);
-        found.right = images.unwrap_or(right).rounded(format);
+        found.right = images.unwrap_or(right);
     }
 }
 

@@ -55,12 +55,14 @@ impl Solve<'_> {
     fn finish(self, mut components: Vec<Solved<'_>>) -> Result<Eigen, Error> {
         self.control.begin_block(0, self.exec);
         self.control.enter(Stage::Finishing, self.exec)?;
-        components.iter_mut().for_each(Solved::drop_underflow);
+        if self.wanted.digits.is_none() {
+            components.iter_mut().for_each(Solved::drop_underflow);
+        }
         let mut report = Report::new(Route::Triangular);
         components
             .iter()
             .for_each(|solved| solved.add_to(&mut report));
-        let mut spectrum = Spectrum::new(side_by_side(&components), report)?;
+        let mut spectrum = Spectrum::new(self, side_by_side(&components), report)?;
         let over_the_box = self.input.is_uncertain.then(|| Enclosures::of(&components));
         let mut polished = polish(self, components, &spectrum.eigenvalues)?;
         if let Some(enclosures) = over_the_box {

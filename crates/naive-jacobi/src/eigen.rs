@@ -1,8 +1,11 @@
 //! The result.
 
-use crate::{Report, c64};
+use crate::c64;
+use crate::precise::Precise;
+use crate::report::Report;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ShapeBuilder};
 use nj_certify::vectors::Vectors;
+use nj_certify::{Bounds, Format};
 use nj_dense::float::{largest_part, modulus, scale};
 use nj_dense::in_standard_mode;
 
@@ -25,17 +28,19 @@ const LEAST_BOUND: f64 = 4.0 * 5e-324;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Eigen {
+    pub(crate) format: Format,
     pub(crate) values: Array1<c64>,
     pub(crate) values_low: Option<Array1<c64>>,
     pub(crate) right: Vectors,
     pub(crate) left: Vectors,
-    pub(crate) error_bounds: Array1<f64>,
+    pub(crate) error_bounds: Bounds,
     pub(crate) parts_below_bound: Vec<[bool; 2]>,
     pub(crate) condition_numbers: Array1<f64>,
     pub(crate) clusters: Vec<Cluster>,
     /// What the bound of a value that is exactly zero is compared with.
     pub(crate) size_of_zero: f64,
     pub(crate) report: Report,
+    pub(crate) precise: Option<Box<Precise>>,
 }
 
 /// Eigenvalues that are equal, or could not be told apart. Those that are not resolved, or only
@@ -54,12 +59,21 @@ pub struct Eigen {
 pub struct Cluster {
     pub(crate) members: Vec<usize>,
     pub(crate) independent_vectors: usize,
+    pub(crate) is_multiple: bool,
 }
 
 impl Cluster {
     /// The indices of its eigenvalues, ascending.
     pub fn members(&self) -> &[usize] {
         &self.members
+    }
+
+    /// Whether its members are known to be one multiple eigenvalue, and so have the same value.
+    ///
+    /// With exact input or [`digits`](crate::Solver::digits), the evidence is asked of each cluster.
+    /// Otherwise this is false for one that could be finished without asking.
+    pub fn is_multiple(&self) -> bool {
+        self.is_multiple
     }
 
     /// Whether its vectors are linearly independent eigenvectors. They are not if the eigenvalue
@@ -104,10 +118,16 @@ impl Eigen {
         word_of(&self.right, 1)
     }
 
+    /// With [`Solver::digits`](crate::Solver::digits), the result in decimals. The doubles are then
+    /// rounded from the same numbers, and are zero or infinite beyond their range.
+    pub fn precise(&self) -> Option<&Precise> {
+        self.precise.as_deref()
+    }
+
     /// Absolute bounds: the true eigenvalues pair off with the values so that each is within its
     /// bound. With low words, the bound is on the sum of both words. Infinity means no bound.
     pub fn error_bounds(&self) -> ArrayView1<'_, f64> {
-        self.error_bounds.view()
+        self.error_bounds[..].into()
     }
 
     /// For each right vector, a proven bound on its distance from a true eigenvector of unit length,
@@ -132,7 +152,10 @@ impl Eigen {
 
     /// Whether eigenvalue `index` of a pencil is infinite. Its value is then +∞, with no bound.
     pub fn is_infinite(&self, index: usize) -> bool {
-        self.values[index].re.is_infinite()
+        match &self.precise {
+            Some(precise) => precise.are_infinite[index],
+            None => self.values[index].re.is_infinite(),
+        }
     }
 
     /// ‖u‖‖v‖/|uᴴv| for each eigenvalue: how far a change in the matrix can move it, to first
@@ -145,7 +168,11 @@ impl Eigen {
     /// The decimal digits of each value that its bound proves, log₁₀(|λ| / bound): at least zero,
     /// and infinite for an exact value. Values of zero count as 2⁻²⁷ times the largest entry if
     /// the automatic method has shown them all to be zero. Otherwise an inexact zero has no digits.
+    /// If there are [decimals](Self::precise), it speaks of those.
     pub fn correct_digits(&self) -> Array1<f64> {
+        if let Some(precise) = &self.precise {
+            return precise.correct_digits.clone().into();
+        }
         let digits = |(size, bound): (f64, f64)| {
             if bound == 0.0 {
                 f64::INFINITY
@@ -176,7 +203,7 @@ impl Eigen {
         // An infinite value is exactly what it is marked as.
         let pair =
             move |(z, &bound): (&c64, &f64)| (size(z), if z.is_finite() { bound } else { 0.0 });
-        self.values.iter().zip(&self.error_bounds).map(pair)
+        self.values.iter().zip(self.error_bounds.iter()).map(pair)
     }
 
     /// The groups of eigenvalues that are equal or unresolved. A chosen method reports none.
@@ -206,6 +233,21 @@ impl Eigen {
     pub fn into_values_and_vectors(mut self) -> (Array1<c64>, Array2<c64>) {
         let vectors = self.take_vectors();
         (self.values, vectors)
+    }
+
+    /// Rounds the vectors to the format of the result. Left ones have no low words.
+    pub(crate) fn round_vectors(&mut self) {
+        let of_left = if self.format == Format::DoubleDouble {
+            Format::Double
+        } else {
+            self.format
+        };
+        for (vectors, format) in [(&mut self.right, self.format), (&mut self.left, of_left)] {
+            *vectors = std::mem::replace(vectors, Vectors::new(0, 0, 0)).rounded(format);
+        }
+        if let Some(precise) = &mut self.precise {
+            precise.set_vectors([&self.right, &self.left]);
+        }
     }
 
     /// Takes the right vectors out, and leaves their bounds.

@@ -22,7 +22,11 @@ impl Solver {
     /// # Errors
     /// As `solve`.
     pub fn solve_exact(&self, a: &ExactMatrix) -> Result<Eigen, Error> {
-        guarded(|mode| input::exact(a, None, |input| self.run(input, None, mode)))
+        guarded(|mode| {
+            input::exact(a, None, |input| {
+                self.with_multiples().run(input, None, mode)
+            })
+        })
     }
 
     /// As [`solve_pencil`](Self::solve_pencil), for exact matrices.
@@ -30,7 +34,11 @@ impl Solver {
     /// # Errors
     /// As `solve_pencil`.
     pub fn solve_exact_pencil(&self, a: &ExactMatrix, b: &ExactMatrix) -> Result<Eigen, Error> {
-        guarded(|mode| input::exact(a, Some(b), |input| self.run(input, None, mode)))
+        guarded(|mode| {
+            input::exact(a, Some(b), |input| {
+                self.with_multiples().run(input, None, mode)
+            })
+        })
     }
 
     /// As [`solve_definite`](Self::solve_definite), for exact matrices. The values are real.
@@ -47,9 +55,10 @@ impl Solver {
             input::exact(a, Some(b), |pencil| {
                 crate::hermitian::check_exact(a, "A")?;
                 crate::hermitian::check_exact(b, "B")?;
-                self.with_solve(pencil, false, mode, |solve, _| {
-                    crate::definite::run(solve, form)
-                })
+                self.with_multiples()
+                    .with_solve(pencil, false, mode, |solve, _| {
+                        crate::definite::run(solve, form)
+                    })
             })
         })
     }
@@ -59,7 +68,7 @@ impl Solver {
     /// # Errors
     /// As `solve_polynomial`.
     pub fn solve_exact_polynomial(&self, coefficients: &[ExactMatrix]) -> Result<Eigen, Error> {
-        self.polynomial(coefficients)
+        self.with_multiples().polynomial(coefficients)
     }
 
     /// As [`solve_roots`](Self::solve_roots), for exact coefficients.
@@ -68,7 +77,7 @@ impl Solver {
     /// As `solve_roots`, or if a coefficient is beyond the limits of an [`ExactMatrix`].
     pub fn solve_exact_roots(&self, coefficients: &[ExactNumber]) -> Result<Eigen, Error> {
         let scalar = |c: &ExactNumber| ExactMatrix::try_from_fn(1, 1, |_, _| Ok(c.clone()));
-        self.roots(
+        self.with_multiples().roots(
             &coefficients
                 .iter()
                 .map(scalar)
@@ -86,6 +95,10 @@ impl Solver {
         b: Option<&ExactMatrix>,
         guess: &ArrayRef2<G>,
     ) -> Result<Eigen, Error> {
-        guarded(|mode| input::exact(a, b, |input| self.run_from(input, guess, mode)))
+        guarded(|mode| {
+            input::exact(a, b, |input| {
+                self.with_multiples().run_from(input, guess, mode)
+            })
+        })
     }
 }

@@ -53,6 +53,11 @@ impl<T: Element> HermitianEigen<T> {
         self.rest.vector_bounds()
     }
 
+    /// As [`Eigen::precise`].
+    pub fn precise(&self) -> Option<&crate::Precise> {
+        self.rest.precise()
+    }
+
     /// As [`Eigen::is_last_bit`].
     pub fn is_last_bit(&self) -> bool {
         self.rest.is_last_bit()

@@ -34,6 +34,7 @@ mod options;
 mod paper_methods;
 mod polish;
 mod polynomial;
+mod precise;
 mod reduce;
 mod refine;
 mod report;
@@ -58,6 +59,7 @@ pub use nj_exact::{
     BigInt, Decimal, ExactError, ExactErrorKind, ExactMatrix, ExactNumber, Rational,
 };
 pub use nj_precond::{LowPrecision, Similarity};
+pub use precise::{MAX_DIGITS, Precise};
 pub use report::{PassRecord, Report, Route};
 pub use solver::{Preconditioner, Solver};
 pub use {ndarray, num_complex};

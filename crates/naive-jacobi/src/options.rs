@@ -1,6 +1,12 @@
 //! What the caller wants of a result.
 
 use nj_certify::Format;
+use nj_certify::vectors::Side;
+
+/// Two words hold no more bits of a vector than these.
+const TWO_WORD_BITS: i32 = 103;
+/// Longer vectors have so many more, for the roundings on their way.
+const GUARD_BITS: i32 = 8;
 
 /// The parts of a result, and their accuracy.
 #[derive(Clone, Copy, Debug)]
@@ -10,8 +16,13 @@ pub struct Wanted {
     pub extended: bool,
     /// Whether the result is rounded to single precision.
     pub single: bool,
-    /// If set, the right vectors have so many bits at least, and come in two words that are not rounded.
+    /// The digits of a result in decimals.
+    pub digits: Option<usize>,
+    /// If set, the right vectors have so many bits at least, and two words or more, and no vectors
+    /// are rounded yet.
     pub unrounded_bits: Option<i32>,
+    /// Whether the evidence is asked of each cluster if it is one eigenvalue.
+    pub multiples: bool,
     pub entrywise: bool,
     pub orthonormal: bool,
     /// A bound of this share of ‖A‖_F finishes a value too.
@@ -26,6 +37,8 @@ impl Wanted {
         left_vectors: false,
         extended: false,
         single: false,
+        digits: None,
+        multiples: false,
         unrounded_bits: None,
         entrywise: false,
         orthonormal: false,
@@ -35,11 +48,39 @@ impl Wanted {
 
     /// The numbers to which the result is rounded.
     pub fn format(&self) -> Format {
-        match (self.extended, self.single) {
-            (true, _) => Format::DoubleDouble,
-            (false, true) => Format::Single,
-            (false, false) => Format::Double,
+        match self.digits {
+            Some(digits) => Format::Decimal(digits as u32),
+            None if self.extended => Format::DoubleDouble,
+            None if self.single => Format::Single,
+            None => Format::Double,
         }
+    }
+
+    /// The bits of its length to which a vector is to be right, beyond the usual for doubles, and
+    /// those in which it is held until it is rounded.
+    pub fn vector_bits(&self, side: Side) -> [i32; 2] {
+        let unrounded = self.unrounded_bits.filter(|_| side == Side::Right);
+        let right = match self.format() {
+            // What is lost beyond the last bit of a double is lost in any format.
+            format @ Format::Decimal(_) => {
+                format.bits() + unrounded.map_or(0, |bits| (bits - 48).max(0))
+            }
+            Format::DoubleDouble if side == Side::Right => {
+                unrounded.unwrap_or(0).max(TWO_WORD_BITS)
+            }
+            _ if unrounded.is_none() => return [0, Format::Double.bits()],
+            _ => unrounded.unwrap_or(0),
+        };
+        let two_words = Format::DoubleDouble.bits();
+        let is_long = self.digits.is_some() || right > TWO_WORD_BITS;
+        [
+            right,
+            if is_long {
+                right.max(two_words) + GUARD_BITS
+            } else {
+                two_words
+            },
+        ]
     }
 }
 

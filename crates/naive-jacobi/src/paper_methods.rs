@@ -143,7 +143,7 @@ fn bounded(
         .into_iter()
         .zip(found.low_words())
         .enumerate();
-    let spectrum = Spectrum::new(values.map(eigenvalue).collect(), report)?;
+    let spectrum = Spectrum::new(solve, values.map(eigenvalue).collect(), report)?;
     let inverse = certificate.map_or(&rough_inverse, |pass| pass.basis().w().hi());
     Ok((spectrum, as_they_are(solve, &vectors.into(), inverse)))
 }

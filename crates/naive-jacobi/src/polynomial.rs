@@ -256,5 +256,6 @@ fn with_own_vectors(mut found: Eigen, n: usize) -> Eigen {
     let parts = found.values.len() / n.max(1);
     found.right = found.right.longest_parts(n, parts);
     found.left = found.left.longest_parts(n, 1);
+    found.round_vectors();
     found
 }

@@ -115,6 +115,15 @@ impl Solver {
         self
     }
 
+    /// Gives values, vectors and bounds to `count` significant digits too, in [`Eigen::precise`].
+    ///
+    /// The count goes from 1 to [`MAX_DIGITS`](crate::MAX_DIGITS). A converged value is then within
+    /// 10^(1 − `count`) of itself, and may lie beyond the range of doubles.
+    pub fn digits(mut self, count: usize) -> Self {
+        (self.wanted.digits, self.wanted.multiples) = (Some(count), true);
+        self
+    }
+
     /// Also finishes a value once its bound is at most `tolerance`·‖A‖_F. The default is zero.
     ///
     /// It spares the work of finding the last bit of eigenvalues that are only rounding noise. For a
@@ -164,7 +173,7 @@ impl Solver {
     /// The count is deterministic, and is checked inside every pass but the first, which always runs.
     /// Once it is spent, the result has [`Report::converged`](crate::Report::converged) false and
     /// bounds that still hold. The default is 3000 products of order 500, or of the input's order
-    /// if that is larger.
+    /// if that is larger. It grows with the square of the [`digits`](Self::digits).
     pub fn work_budget(mut self, products: u64) -> Self {
         self.work_budget = Some(products);
         self
@@ -391,6 +400,13 @@ impl Solver {
         results.into_iter().flatten().collect()
     }
 
+    /// The same solver for exact entries, which asks of each cluster if it is one eigenvalue.
+    pub(crate) fn with_multiples(&self) -> Self {
+        let mut solver = self.clone();
+        solver.wanted.multiples = true;
+        solver
+    }
+
     /// The solver for values alone.
     pub(crate) fn bare() -> Self {
         Self {
@@ -430,7 +446,12 @@ impl Solver {
     ) -> Result<Eigen, Error> {
         self.uncertainty.around(input, |input| {
             let method = self.method(input, is_refining)?;
-            let control = &Control::new(input, self.work_budget, self.progress.clone(), mode);
+            let control = &Control::new(
+                input,
+                (self.work_budget, self.wanted.format().bits()),
+                self.progress.clone(),
+                mode,
+            );
             let exec = &control.watch(Exec::new(self.thread_count(), self.tuning));
             run(
                 Solve {
@@ -452,7 +473,16 @@ impl Solver {
             orthonormal,
             ..
         } = self.wanted;
+        let digits = self.wanted.digits;
         let conflicts = [
+            (
+                digits.is_some_and(|count| !(1..=crate::MAX_DIGITS).contains(&count)),
+                "the number of digits must be from 1 to 100000",
+            ),
+            (
+                digits.is_some() && (self.wanted.extended || self.wanted.single || entrywise),
+                "a number of digits does not go with low words, single precision or entrywise rounding",
+            ),
             (
                 !(0.0..f64::INFINITY).contains(&tolerance),
                 "the tolerance must be a finite number, and not negative",
@@ -476,6 +506,7 @@ impl Solver {
         let demands = [
             (is_refining, "refines given vectors"),
             (input.is_pencil(), "solves pencils"),
+            (digits.is_some(), "gives any number of digits"),
             (input.is_rational, "takes entries that are no doubles"),
             (input.is_uncertain, "takes uncertain entries"),
             (tolerance > 0.0, "takes a tolerance"),

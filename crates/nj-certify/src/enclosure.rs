@@ -1,8 +1,10 @@
 //! A value with a proven bound, and the ways to move it that keep the bound.
 
+use crate::decimal::Decimals;
 use crate::{Entries, SLACK, geometric};
 use nj_dense::float::pow2;
 use nj_dense::{Long, Mag, TwoWord, Wide};
+use nj_exact::Decimal;
 
 /// The reciprocal of a centre has this many bits beyond those that its radius leaves right.
 const GUARD_BITS: f64 = 60.0;
@@ -19,6 +21,8 @@ pub enum Format {
     Double,
     /// The sum of two.
     DoubleDouble,
+    /// So many significant digits, beside a double.
+    Decimal(u32),
 }
 
 impl Format {
@@ -28,22 +32,40 @@ impl Format {
             Self::Single => 24,
             Self::Double => 53,
             Self::DoubleDouble => 106,
+            // Two more leave nearly all of the last digit to its rounding.
+            Self::Decimal(digits) => {
+                (f64::from(digits) * std::f64::consts::LOG2_10).ceil() as i32 + 2
+            }
         }
     }
 
     /// The nearest number, part by part, rounded once. It is infinite beyond the range.
     pub fn round(self, z: &Long) -> TwoWord {
         match self {
-            Self::Single if z.is_finite() => {
-                let [re, im] = z
-                    .parts()
-                    .map(|part| f64::from(part.nearest(self.bits(), -149).get() as f32));
-                nj_dense::c64::new(re, im).into()
+            Self::Single => {
+                let TwoWord { hi, lo } = z.head();
+                // A rest below the range of doubles breaks a tie as well.
+                let rest = |part: Long| part.minus(&part.hi().into()).parts()[0];
+                let [re, im] = match lo.re == 0.0 || lo.im == 0.0 {
+                    true if !z.is_double() => [rest(z.real()), rest(z.imaginary())],
+                    _ => [lo.re.into(), lo.im.into()],
+                };
+                nj_dense::c64::new(single(hi.re, re), single(hi.im, im)).into()
             }
-            Self::Single | Self::Double => z.hi().into(),
+            Self::Double | Self::Decimal(_) => z.hi().into(),
             Self::DoubleDouble => z.head(),
         }
     }
+}
+
+/// The single nearest to hi + lo. An even `hi` may be a tie, which `lo` breaks by a step its way.
+fn single(hi: f64, lo: Mag) -> f64 {
+    let odd = match hi.to_bits() & 1 {
+        0 if lo > 0.0 => hi.next_up(),
+        0 if lo < 0.0 => hi.next_down(),
+        _ => hi,
+    };
+    f64::from(odd as f32)
 }
 
 /// A proven bound as it is returned. Only this crate makes one that is finite.
@@ -62,6 +84,34 @@ impl Bound {
     pub fn get(self) -> f64 {
         self.0
     }
+}
+
+/// A list of them.
+#[derive(Clone, Debug)]
+pub struct Bounds(Vec<f64>);
+
+impl FromIterator<Bound> for Bounds {
+    fn from_iter<I: IntoIterator<Item = Bound>>(bounds: I) -> Self {
+        Self(bounds.into_iter().map(Bound::get).collect())
+    }
+}
+
+impl std::ops::Deref for Bounds {
+    type Target = [f64];
+
+    fn deref(&self) -> &[f64] {
+        &self.0
+    }
+}
+
+/// A value that is rounded to decimal. Zero stands for one that is no number.
+pub struct InDecimals {
+    /// Its real and its imaginary part.
+    pub parts: [Decimal; 2],
+    /// Its bound.
+    pub radius: Mag,
+    /// That rounded up, if it is finite.
+    pub bound: Option<Decimal>,
 }
 
 /// An eigenvalue lies within the radius of the value.
@@ -175,6 +225,22 @@ impl Enclosure {
             own.radius = own
                 .radius
                 .min((*norm + own.value.abs()) * (1.0 + pow2(-22)));
+        }
+    }
+
+    /// The one final rounding, where it is to decimal.
+    pub fn in_decimals(&self, decimals: &mut Decimals) -> InDecimals {
+        let parts = if self.value.is_finite() {
+            self.value.parts()
+        } else {
+            Default::default()
+        };
+        let [re, im] = parts.map(|part| decimals.round(&part));
+        let radius = SLACK * (self.radius + Mag::euclidean([re.1, im.1]));
+        InDecimals {
+            parts: [re.0, im.0],
+            radius,
+            bound: Decimals::for_bounds().bound(radius),
         }
     }
 

@@ -11,7 +11,7 @@
 //! | The similarity | `similarity` |
 //! | Blocks | `resolvent` |
 //! | Counting eigenvalues, and narrowing a disc | `discs` |
-//! | The value returned | `enclosure` |
+//! | The value returned | `enclosure`, `decimal` |
 //! | Definiteness | [`definite`] |
 //! | Rational entries | `problem` |
 //! | Uncertain entries | `uncertain` |
@@ -23,6 +23,7 @@
 
 mod basis;
 mod certificate;
+mod decimal;
 pub mod definite;
 mod discs;
 mod enclosure;
@@ -35,8 +36,9 @@ pub mod vectors;
 
 pub use basis::{Basis, Block, Change};
 pub use certificate::Certificate;
+pub use decimal::Decimals;
 pub use discs::{Disc, mirrored_mean};
-pub use enclosure::{Bound, Enclosure, Format};
+pub use enclosure::{Bound, Bounds, Enclosure, Format, InDecimals};
 pub use problem::{Entries, Panel, Precision, Problem, Residual};
 pub use similarity::{Coupling, Defect, Envelope, Residuals, diagonal_of_product};
 

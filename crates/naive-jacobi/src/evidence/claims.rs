@@ -30,6 +30,11 @@ impl Claim {
         self.0 == Fact::Infinite
     }
 
+    /// Whether they are all one eigenvalue.
+    pub fn is_one(self) -> bool {
+        self.0 != Fact::Distinct
+    }
+
     pub fn is_distinct(self) -> bool {
         self.0 == Fact::Distinct
     }

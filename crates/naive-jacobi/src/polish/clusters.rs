@@ -10,11 +10,11 @@ use super::orthonormal::{is_independent, orthonormalised, span};
 use super::residuals::{Matrices, near_unit_length};
 use super::store::Store;
 use crate::reduce::Metric;
+use crate::reduce::normalised;
 use crate::solve::Solve;
 use crate::spectrum::computed_for;
 use nj_certify::vectors::Side;
-use nj_dense::float::modulus;
-use nj_dense::{Exec, Halt, Mat, Wide, invert, wide};
+use nj_dense::{Exec, Halt, Mag, Mat, Wide, invert, wide};
 use std::cell::LazyCell;
 
 /// The largest ‖Av − λBv‖₁/((‖A‖₁ + |λ|‖B‖₁)‖v‖₁) that is left as it is. LAPACK's tests accept 20·2⁻⁵².
@@ -43,7 +43,11 @@ pub fn mend(
     let cost = store.rows.len().pow(3);
     let mut factorisations = ELIMINATIONS * FEW * cost.max(FREE_ORDER.pow(3)) / cost;
     let mut repeated = Vec::new();
-    for (Group { members, .. }, count) in groups.iter().zip(counts).filter(|g| g.0.may_be_one) {
+    for (Group { members, .. }, count) in groups
+        .iter()
+        .zip(counts)
+        .filter(|g| g.0.may_be_one && !g.0.is_by_subspace)
+    {
         poor.retain(|k| members.binary_search(k).is_err());
         let good = Vec::from_iter(members.iter().copied().filter(|&k| ratio(k) <= ACCEPTABLE));
         let (found, size) = (store.read(&good).into_hi(), members.len());
@@ -126,22 +130,25 @@ pub fn make_dual(
     right: &Store<'_>,
     left: &mut Store<'_>,
 ) -> Result<(), Halt> {
-    let matrices =
-        |side| LazyCell::new(move || Matrices::new(input.on(right.rows), side, right.eigenvalues));
-    let (of_right, of_left) = (matrices(Side::Right), matrices(Side::Left));
+    let of_left =
+        LazyCell::new(|| Matrices::new(input.on(right.rows), Side::Left, right.eigenvalues));
+    let metrics = LazyCell::new(|| {
+        let pencil = input.on(right.rows);
+        [pencil.b.as_ref().unwrap_or(&pencil.a), &pencil.a].map(|x| normalised(x.clone()).0)
+    });
     let is_full = |(group, count): &(&Group, &Option<usize>)| {
         group.may_be_one && **count == Some(group.members.len())
     };
     for (Group { members, .. }, _) in groups.iter().zip(counts).filter(is_full) {
-        let mut v = Wide::from(right.read(members).into_hi());
-        if input.is_pencil()
-            && let Some((b, _)) = &of_right.b
-        {
+        let (mut v, bits) = (right.read(members), left.bits().max(TWO_WORDS));
+        v.truncate(left.bits());
+        if input.is_pencil() {
             let is_infinite = right.eigenvalues[members[0]].is_infinite();
-            let metric = if is_infinite { &of_right.a.0 } else { b };
-            v = wide::product(&metric.clone().into(), &v, TWO_WORDS, exec).value;
+            v = metrics[usize::from(is_infinite)]
+                .times(&v, |_| bits, exec)
+                .value;
         }
-        if let Some(u) = dual(left.read(members), &v.adjoint(), exec)
+        if let Some(u) = dual(left.read(members), &v.adjoint(), left.bits(), exec)
             && is_independent(u.hi(), exec)
             && of_left
                 .ratios(u.hi(), members, exec)
@@ -154,21 +161,38 @@ pub fn make_dual(
     exec.check()
 }
 
-/// The combinations of the columns of `u` that `rows` take to a diagonal matrix; `None` if they do
-/// so already, or cannot.
-fn dual(u: Wide, rows: &Wide, exec: &Exec) -> Option<Wide> {
-    let round = |u: &Wide| {
-        let overlaps = wide::product(rows, u, TWO_WORDS, exec).value.into_hi();
+/// The combinations of the columns of `u` that `rows` take to a diagonal matrix, to so many `bits`;
+/// `None` if they do so already, or cannot.
+fn dual(mut u: Wide, rows: &Wide, bits: f64, exec: &Exec) -> Option<Wide> {
+    let (precision, size, mut has_changed) = (bits + wide::ONE_WORD, u.hi().cols(), false);
+    // The second round removes what an ill-conditioned inverse left of the first. Each further one
+    // squares the rest.
+    for _ in 0..2 + (bits / wide::ONE_WORD).log2().round() as usize {
+        let mut overlaps = wide::product(rows, &u, precision, exec).value;
         let is_clean =
-            |j| (0..overlaps.rows()).all(|i| i == j || modulus(overlaps.get(i, j)) <= ACCEPTABLE);
-        (!(0..overlaps.cols()).all(is_clean)).then_some(())?;
-        let inverse = invert(overlaps, exec)?.into();
-        Some(near_unit_length(
-            wide::product(u, &inverse, TWO_WORDS, exec).value,
-        ))
-    };
-    // The second round removes what an ill-conditioned inverse left of the first.
-    round(&u).map(|first| round(&first).unwrap_or(first))
+            |j| (0..size).all(|i| i == j || overlaps.entry(i, j).abs() <= Mag::exp2(3.0 - bits));
+        let Some(inverse) =
+            invert(overlaps.hi().clone(), exec).filter(|_| !(0..size).all(is_clean))
+        else {
+            break;
+        };
+        let inverse = Wide::from(inverse);
+        u = wide::product(&u, &inverse, precision, exec).value;
+        if bits > TWO_WORDS {
+            overlaps = wide::product(&overlaps, &inverse, precision, exec).value;
+            overlaps.add_exactly(
+                -Wide::from(Mat::identity(size, overlaps.hi().is_complex())),
+                exec,
+            );
+            u.add(
+                &-wide::product(&u, &overlaps, precision, exec).value,
+                precision,
+                exec,
+            );
+        }
+        (u, has_changed) = (near_unit_length(u), true);
+    }
+    has_changed.then_some(u)
 }
 
 /// Vectors of a Hermitian matrix are orthogonal by their accuracy, and those of a cluster are
@@ -203,7 +227,7 @@ pub fn make_orthonormal(
     for set in sets {
         let found = match &metric {
             Some(metric) => InMetric::new(store.read(set), metric, bits, exec).orthogonalised(exec),
-            None => orthonormalised(store.read(set), exec),
+            None => orthonormalised(store.read(set), store.bits(), exec),
         };
         if let Some(vectors) = found {
             store.set_unproven(set, &vectors);

@@ -26,8 +26,10 @@ pub enum Need {
     Entries,
     /// As one step leaves it, since its value only meets the tolerance.
     Residual,
-    /// It is found in another way.
+    /// It is found in another way, if it is poor.
     Nothing,
+    /// It comes from the subspace of its cluster.
+    Subspace,
 }
 
 /// A vector that is computed. That of the conjugate value follows from it.
@@ -52,11 +54,13 @@ pub struct Group {
     pub is_distinct: bool,
     /// Whether they are one eigenvalue, or agree to the last bit and may be so.
     pub may_be_one: bool,
+    /// Whether its vectors come from its subspace, as they must to have many digits.
+    pub is_by_subspace: bool,
 }
 
 impl Group {
     /// The clusters of a component, but for the mirror images of others.
-    pub fn all_of(solved: &Solved<'_>) -> Vec<Self> {
+    pub fn all_of(Solve { wanted, .. }: Solve<'_>, solved: &Solved<'_>) -> Vec<Self> {
         let all = &solved.eigenvalues;
         let in_block = |run: &[usize]| {
             let block = solved.part_of(run[0]);
@@ -67,8 +71,11 @@ impl Group {
             let runs = members.chunk_by(|&j, &k| solved.part_of(j) == solved.part_of(k));
             let by_block = Vec::from_iter(runs.map(in_block));
             let is_distinct = by_block.len() == 1 && members.iter().all(|&k| all[k].is_distinct());
+            let are_resolved = members.iter().all(|&k| all[k].is_resolved());
+            let has_own_way = solved.component.is_hermitian || wanted.orthonormal;
             Self {
-                may_be_one: !is_distinct && members.iter().all(|&k| all[k].is_resolved()),
+                may_be_one: are_resolved && !is_distinct,
+                is_by_subspace: are_resolved && wanted.digits.is_some() && !has_own_way,
                 copies: 1 + usize::from(members.binary_search(&all[members[0]].partner).is_err()),
                 members,
                 by_block,
@@ -100,7 +107,9 @@ pub fn of<'g>(
     };
     let column = |k: usize| {
         let (e, group) = (&all[k], group_of.get(k).copied().flatten());
-        let need = if !(e.is_resolved() || e.has_vector) || group.is_some_and(is_spared) {
+        let need = if group.is_some_and(|g| groups[g].is_by_subspace) {
+            Need::Subspace
+        } else if !(e.is_resolved() || e.has_vector) || group.is_some_and(is_spared) {
             Need::Nothing
         } else if perron.contains(&k) {
             Need::Entries
@@ -113,7 +122,12 @@ pub fn of<'g>(
         };
         Column {
             index: k,
-            origin: origin(solved, k, group.map(|g| &groups[g])),
+            origin: origin(
+                solved,
+                k,
+                group.map(|g| &groups[g]),
+                wanted.digits.is_some(),
+            ),
             need,
             is_complex: input.is_complex || !e.value().is_real(),
         }
@@ -122,16 +136,23 @@ pub fn of<'g>(
     computed.map(column).collect()
 }
 
-/// A vector starts from the cheapest pass that serves it.
-pub fn origin<'g>(solved: &Solved<'_>, k: usize, group: Option<&'g Group>) -> Origin<'g> {
+/// A vector starts from the cheapest pass that serves it, unless it `is_long`.
+pub fn origin<'g>(
+    solved: &Solved<'_>,
+    k: usize,
+    group: Option<&'g Group>,
+    is_long: bool,
+) -> Origin<'g> {
     let block = solved.part_of(k);
     let column = k - solved.component.parts[block].rows.start;
     let passes = || solved.certificates(block);
     let (last, finest) = (passes().last(), passes().count().saturating_sub(1));
-    let early = last.filter(|_| group.is_none()).and_then(|last| {
-        let mut earlier = passes().take(finest);
-        earlier.position(|earlier| serves(earlier, last, column))
-    });
+    let early = last
+        .filter(|_| group.is_none() && !is_long)
+        .and_then(|last| {
+            let mut earlier = passes().take(finest);
+            earlier.position(|earlier| serves(earlier, last, column))
+        });
     let is_plain = |last: &Certificate| {
         !last.disc_of(column).has_blocks() && last.basis().condition() <= WELL_CONDITIONED
     };

@@ -1,6 +1,6 @@
 //! How many independent vectors each cluster has, where the evidence can tell.
 
-use super::columns::{Group, origin};
+use super::columns::Group;
 use super::subspace::Subspace;
 use crate::evidence::{Evidence, MultipleRoot, Root};
 use crate::refine::Eigenvalue;
@@ -177,17 +177,8 @@ impl<'a> Census<'a> {
             Vec::from_iter(open.iter().map(|&g| &self.groups[g])),
             solve.exec,
         );
-        let subspace = |group: &&'a Group| {
-            let origins = group
-                .members
-                .iter()
-                .map(|&k| origin(self.solved, k, Some(*group)));
-            Subspace::new(
-                system,
-                origins.collect(),
-                solve.input.is_complex || group.copies > 1,
-            )
-        };
+        let subspace =
+            |group: &&'a Group| Subspace::new(system, self.solved, group, solve.input.is_complex);
         let mut subspaces = Vec::from_iter(groups.iter().map(subspace));
         let total: usize = self
             .roots

@@ -43,10 +43,18 @@ impl Polished {
     /// Room for the vectors that are wanted.
     pub fn new(Solve { input, wanted, .. }: Solve<'_>) -> Self {
         let n = input.order;
-        let has_low_words = wanted.extended || wanted.unrounded_bits.is_some();
+        let bits = |side: Side| wanted.vector_bits(side)[1];
         Self {
-            right: Vectors::new(n, n, 1 + usize::from(has_low_words)),
-            left: Vectors::new(n, n, usize::from(wanted.left_vectors)),
+            right: Vectors::new(n, n, bits(Side::Right)),
+            left: Vectors::new(
+                n,
+                n,
+                if wanted.left_vectors {
+                    bits(Side::Left)
+                } else {
+                    0
+                },
+            ),
             conditions: vec![1.0; n],
             is_independent: vec![true; n],
             has_converged: true,
@@ -96,7 +104,7 @@ impl Polished {
     fn add(&mut self, solve: Solve<'_>, solved: &Solved<'_>, first: usize) -> Result<(), Halt> {
         let (component, own) = (solved.component, first..first + solved.eigenvalues.len());
         let (whole, exponent, [right_powers, left_powers]) = component.whole(solve.input);
-        let groups = Group::all_of(solved);
+        let groups = Group::all_of(solve, solved);
         let corrector =
             |side, powers| Corrector::new(solve, solved, (&whole, exponent), side, powers);
         let right = LazyCell::new(|| corrector(Side::Right, right_powers));
@@ -127,6 +135,8 @@ impl Polished {
             if component.is_hermitian {
                 clusters::make_orthonormal(solve, &groups, &doubtful, &mut right_store)?;
             } else if !solve.wanted.orthonormal {
+                self.has_converged &=
+                    right.find_by_subspaces(solved, (&groups, &mut counts), &mut right_store)?;
                 let groups_and_counts = (&groups[..], &mut counts[..]);
                 clusters::mend(
                     solve,
@@ -145,6 +155,8 @@ impl Polished {
             let mut store = Store::new(solve, solved, first, Side::Left, &mut self.left);
             let (doubtful, has_converged) = left.correct(columns, &mut store)?;
             self.has_converged &= has_converged;
+            self.has_converged &=
+                left.find_by_subspaces(solved, (&groups, &mut counts), &mut store)?;
             clusters::mend(solve, (&groups, &mut counts), &doubtful, true, &mut store)?;
             clusters::make_dual(solve, (&groups, &counts), &right_store, &mut store)?;
         }

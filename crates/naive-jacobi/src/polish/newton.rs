@@ -1,8 +1,9 @@
 //! Takes Newton steps on vectors until their bounds, in the caller's coordinates, are small enough.
 
-use super::columns::{Column, Need, panels};
+use super::columns::{Column, Group, Need, panels};
 use super::plan::{History, Step};
 use super::store::Store;
+use super::subspace::Subspace;
 use crate::control::Stage;
 use crate::reduce::Kind;
 use crate::separate::Solved;
@@ -18,8 +19,6 @@ use nj_dense::{Halt, Mag};
 /// over all eigenvalues, and so exceeds the error by more the larger the matrix is.
 const TOLERANCES: [f64; 2] = [f64::EPSILON, 8.0 * f64::EPSILON];
 const ORDER_PER_TOLERANCE: f64 = 32.0;
-/// Two words hold no more bits of a vector than these.
-const EXTENDED_BITS: i32 = 103;
 /// An entry below this share of its vector counts as zero.
 const ENTRY_FLOOR: f64 = pow2(-680);
 /// Where the steps end before that, an entry of unknown sign below this share is cleared.
@@ -51,11 +50,7 @@ impl<'a> Corrector<'a> {
             }
         });
         let usual = f64::EPSILON * whole.order() as f64 / ORDER_PER_TOLERANCE;
-        let bits = match side {
-            Side::Right if solve.wanted.extended => EXTENDED_BITS,
-            Side::Right => solve.wanted.unrounded_bits.unwrap_or(0).min(EXTENDED_BITS),
-            Side::Left => 0,
-        };
+        let [bits, _] = solve.wanted.vector_bits(side);
         Self {
             solve,
             system: System::new(whole, diagonal.collect(), side, solve.exec),
@@ -74,8 +69,13 @@ impl<'a> Corrector<'a> {
         let (exec, mut doubtful, mut has_converged) = (self.solve.exec, Vec::new(), true);
         self.solve.control.enter(Stage::Finishing, exec)?;
         for panel in panels(&mut columns, exec) {
-            if panel[0].need == Need::Nothing {
-                doubtful.extend(panel.iter().map(|column| column.index));
+            if panel[0].need >= Need::Nothing {
+                doubtful.extend(
+                    panel
+                        .iter()
+                        .filter(|c| c.need == Need::Nothing)
+                        .map(|c| c.index),
+                );
                 continue;
             }
             for history in self.iterate(panel, store)? {
@@ -90,13 +90,38 @@ impl<'a> Corrector<'a> {
                     doubtful.push(index);
                 }
                 let is_strict = need == Need::Entries || self.tolerance < TOLERANCES[0];
-                let is_promised =
-                    origin.cluster.is_none() && store.eigenvalues[index].is_resolved();
+                let is_promised = (origin.cluster.is_none() || self.solve.wanted.digits.is_some())
+                    && store.eigenvalues[index].is_resolved();
                 has_converged &= history.is_finished || !is_promised || !(is_poor || is_strict);
             }
         }
         doubtful.sort_unstable();
         Ok((doubtful, has_converged))
+    }
+
+    /// Stores the vectors of the groups that come from their subspaces, and fills in their counts.
+    /// False if one falls short.
+    pub fn find_by_subspaces(
+        &self,
+        solved: &Solved<'_>,
+        (groups, counts): (&[Group], &mut [Option<usize>]),
+        store: &mut Store<'_>,
+    ) -> Result<bool, Halt> {
+        let (exec, mut has_converged) = (self.solve.exec, true);
+        let bits = self.coordinates.lost_bits() - self.tolerance.log2();
+        for (group, count) in groups.iter().zip(counts).filter(|g| g.0.is_by_subspace) {
+            let mut subspace =
+                Subspace::new(&self.system, solved, group, self.solve.input.is_complex);
+            let deepen = || Ok(subspace.deepen(bits, exec));
+            has_converged &= exec.within(self.solve.control.budget(), deepen)? == Some(true);
+            let vectors = subspace.vectors(count.filter(|_| !group.is_distinct), exec);
+            count.get_or_insert(vectors.hi().cols());
+            store.set_unproven(
+                &group.members,
+                &self.coordinates.restore_unproven(vectors, exec),
+            );
+        }
+        exec.check().map(|()| has_converged)
     }
 
     /// The loop, on one panel. The first step is taken whatever the budget.
@@ -177,7 +202,8 @@ impl<'a> Corrector<'a> {
         let errors = corrected.errors();
         for (c, history) in open.iter_mut().enumerate() {
             let error = restored.error(c);
-            history.is_finished = error <= self.tolerance && settle_entries(&mut restored, c);
+            history.is_finished = error <= self.tolerance
+                && settle_entries(&mut restored, c, self.solve.wanted.digits.is_none());
             if error <= history.least {
                 store.set(history.column.index, &restored, c);
             }
@@ -187,8 +213,8 @@ impl<'a> Corrector<'a> {
 }
 
 /// Whether each entry of a vector is right to its own last bit, or below the floor, if that was
-/// asked. Those below it are cleared, and so is negligible noise.
-fn settle_entries(restored: &mut Restored, c: usize) -> bool {
+/// asked. Those below it are cleared if they `may_clear`, and so is negligible noise.
+fn settle_entries(restored: &mut Restored, c: usize, may_clear: bool) -> bool {
     let Some(errors) = restored.entry_errors(c) else {
         return true;
     };
@@ -199,6 +225,8 @@ fn settle_entries(restored: &mut Restored, c: usize) -> bool {
     let is_noise = |i: usize| size(i) <= errors[i] && errors[i] <= NEGLIGIBLE * length;
     let is_settled = (0..n).all(|i| errors[i] <= f64::EPSILON * size(i) || is_zero(i));
     let cleared = Vec::from_iter((0..n).filter(|&i| is_zero(i) || is_noise(i)));
-    restored.clear(c, &cleared);
+    if may_clear {
+        restored.clear(c, &cleared);
+    }
     is_settled
 }

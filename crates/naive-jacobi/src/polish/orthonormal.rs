@@ -8,7 +8,7 @@ use crate::solve::Solve;
 use crate::spectrum::{computed_for, mirror_of};
 use nj_certify::vectors::Vectors;
 use nj_dense::float::{modulus, pow2, scale_complex, worst};
-use nj_dense::{Exec, Mat, Wide, invert, multiply, wide};
+use nj_dense::{Exec, Mag, Mat, Wide, invert, multiply, wide};
 
 /// Unit vectors are independent if their least singular value is about this or more.
 const INDEPENDENT: f64 = pow2(-20);
@@ -37,15 +37,12 @@ pub fn span(vectors: &Mat, count: usize) -> Option<Mat> {
     None
 }
 
-/// The nearest orthonormal vectors to some unit ones (Löwdin), in as many words, by the iteration of
+/// The nearest orthonormal vectors to some unit ones (Löwdin), to so many `bits`, by the iteration of
 /// Newton and Schulz. `None` if they are dependent.
-pub fn orthonormalised(mut v: Wide, exec: &Exec) -> Option<Wide> {
-    let (count, words) = (v.hi().cols(), v.words().len());
-    let (bits, tolerance) = if words > 1 {
-        (104.0, pow2(-52))
-    } else {
-        (0.0, pow2(-27))
-    };
+pub fn orthonormalised(mut v: Wide, bits: f64, exec: &Exec) -> Option<Wide> {
+    // One word is as good as a plain product, and two have two bits fewer than they hold.
+    let (count, tolerance) = (v.hi().cols(), Mag::exp2(-0.5 * (bits + 1.0)));
+    let (kept, bits) = (bits - 2.0, if bits > 53.0 { bits - 2.0 } else { 0.0 });
     for step in (0..STEP_LIMIT).take_while(|_| !exec.is_halted()) {
         let mut defect = wide::product(&v.adjoint(), &v, bits, exec).value;
         // The iteration converges for singular values below √3.
@@ -55,13 +52,17 @@ pub fn orthonormalised(mut v: Wide, exec: &Exec) -> Option<Wide> {
             (0..count).for_each(|c| v.scale_column(c, power));
             (0..count).for_each(|c| defect.scale_column(c, power * power));
         }
-        defect.subtract_ones((0..count).map(|k| (k, k)));
-        defect.normalise(exec);
-        let size = one_norms(defect.hi()).into_iter().fold(0.0, worst);
+        defect.add_exactly(
+            -Wide::from(Mat::identity(count, defect.hi().is_complex())),
+            exec,
+        );
+        defect.trim();
+        let size =
+            defect.norm_beyond(usize::MAX) + one_norms(defect.hi()).into_iter().fold(0.0, worst);
         size.is_finite().then_some(())?;
         (0..count).for_each(|c| defect.scale_column(c, -0.5));
         let change = wide::product(&v, &defect, bits + size.log2(), exec).value;
-        v.add(&change, wide::ONE_WORD * words as f64, exec);
+        v.add(&change, kept, exec);
         if size <= tolerance {
             return Some(v);
         }
@@ -91,12 +92,12 @@ pub fn make_unitary(
             entries.sum::<f64>() <= (NORMAL_RESIDUAL + n as f64) * roundoff
         })
     };
-    let found = orthonormalised(before, exec).filter(has_small_residuals);
+    let found = orthonormalised(before, vectors.bits().into(), exec).filter(has_small_residuals);
     exec.check()?;
     let mut unitary = found.ok_or_else(|| not_normal(a.hi(), exec))?;
     for k in (0..n).filter(|&k| computed_for(all, k) == k) {
-        for word in unitary.words_mut().iter_mut().filter(|_| is_real(k)) {
-            word.planes_mut(k).1.fill(0.0);
+        if is_real(k) {
+            unitary.edit(|part| part.planes_mut(k).1.fill(0.0));
         }
         vectors.move_to(k, &unitary, k);
         vectors.mirror(k, mirror_of(all, k));

@@ -13,8 +13,8 @@ const NEGLIGIBLE: f64 = 2.0 * f64::EPSILON;
 
 /// A and B of one side, each scaled to a norm near one, with their 1-norms.
 pub struct Matrices<'a> {
-    pub a: (Mat, f64),
-    pub b: Option<(Mat, f64)>,
+    a: (Mat, f64),
+    b: Option<(Mat, f64)>,
     /// The eigenvalues are scaled down by 2 to this power.
     exponent: i32,
     side: Side,

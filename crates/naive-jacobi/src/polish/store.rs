@@ -37,6 +37,11 @@ impl<'a> Store<'a> {
         }
     }
 
+    /// The bits of an entry.
+    pub fn bits(&self) -> f64 {
+        self.vectors.bits().into()
+    }
+
     pub fn read(&self, columns: &[usize]) -> Wide {
         let is_off_axis = |&k: &usize| !self.eigenvalues[k].value().is_real();
         let is_complex = self.is_complex || columns.iter().any(is_off_axis);

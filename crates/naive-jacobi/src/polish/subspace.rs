@@ -3,7 +3,9 @@
 //! If the cluster is one eigenvalue, N becomes nilpotent, and its null space gives the vectors.
 //! That shows couplings far below the last bit. No bound rests on it.
 
+use super::columns::{Group, origin};
 use super::plan::Step;
+use crate::separate::Solved;
 use nj_certify::vectors::{Choices, Origin, Pairs, System};
 use nj_dense::float::pow2;
 use nj_dense::{Exec, Long, Mag, Mat, Wide, wide};
@@ -23,8 +25,20 @@ pub struct Subspace<'a> {
 }
 
 impl<'a> Subspace<'a> {
-    /// From the `origins` of all members, in ascending order.
-    pub fn new(system: &'a System<'a>, origins: Vec<Origin<'a>>, complex: bool) -> Self {
+    /// That of a group, in a problem that `is_complex` or not.
+    pub fn new(
+        system: &'a System<'a>,
+        solved: &Solved<'_>,
+        group: &'a Group,
+        is_complex: bool,
+    ) -> Self {
+        let origins = Vec::from_iter(
+            group
+                .members
+                .iter()
+                .map(|&k| origin(solved, k, Some(group), true)),
+        );
+        let complex = is_complex || group.copies > 1;
         let mut pairs = system.own_columns(&origins, complex);
         let value = pairs.values[0].clone();
         pairs.values.fill(value);
@@ -39,7 +53,9 @@ impl<'a> Subspace<'a> {
 
     /// Takes Newton steps until N is right to so many `bits` below the norm, or they stop gaining.
     /// The coupling delays the gain of a step by at most as many steps as there are members.
-    pub fn deepen(&mut self, bits: f64, exec: &Exec) {
+    /// False if they stop first.
+    pub fn deepen(&mut self, bits: f64, exec: &Exec) -> bool {
+        let bits = bits + MARGIN.log2();
         let (step, goal) = (
             Step::on_subspace(self.system, self.origins.clone(), bits),
             Mag::exp2(-bits),
@@ -51,6 +67,7 @@ impl<'a> Subspace<'a> {
             idle = if change < 0.5 * least { 0 } else { idle + 1 };
             least = least.min(change);
         }
+        self.error() <= goal
     }
 
     fn error(&self) -> Mag {
@@ -102,6 +119,23 @@ impl<'a> Subspace<'a> {
                 .take_while(|_| eliminate(&mut rest, noise, self.bits(), exec).is_some())
                 .count(),
         )
+    }
+
+    /// V times the null space of N: `count` vectors, or as many as its rank leaves.
+    pub fn vectors(&self, count: Option<usize>, exec: &Exec) -> Wide {
+        let (v, size) = (&self.pairs.vectors, self.origins.len());
+        let rows = size + v.hi().rows();
+        let mut both = Wide::from(Mat::zeros(rows, size, v.hi().is_complex()));
+        both.assign_block(0..size, 0, &self.coupling);
+        both.assign_block(size..rows, 0, v);
+        let mut columns = Vec::from_iter(0..size);
+        while columns.len() > count.unwrap_or(1)
+            && let Some(cleared) = eliminate(&mut both, MARGIN * self.error(), self.bits(), exec)
+        {
+            columns.retain(|&j| j != cleared);
+        }
+        columns.truncate(count.unwrap_or(size));
+        both.block(size..rows, 0..size).select_columns(&columns)
     }
 }
 

@@ -24,6 +24,8 @@ pub struct Eigenvalue {
     pub error: Mag,
     /// The first column of its disc.
     pub leader: usize,
+    /// The number of eigenvalues in that disc.
+    pub disc_size: usize,
     /// The column with the conjugate value and vector, or its own.
     pub partner: usize,
     /// Whether its column of the basis is an approximate eigenvector, and no part of a block.
@@ -52,6 +54,7 @@ impl Eigenvalue {
             claim: None,
             error,
             leader: 0,
+            disc_size: 1,
             partner: 0,
             has_vector: true,
             is_real: false,
@@ -133,6 +136,7 @@ pub fn eigenvalues(
         let is_real = block.is_hermitian || (is_one && certificate.is_mirrored(disc));
         all.push(Eigenvalue {
             leader: disc.members[0],
+            disc_size: disc.members.len(),
             partner,
             has_vector: !in_blocks[k],
             is_real,

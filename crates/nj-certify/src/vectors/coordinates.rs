@@ -91,6 +91,14 @@ impl Coordinates {
         self.mixing.is_none().then_some(&self.exponents)
     }
 
+    /// About the most bits by which the way back enlarges a relative error.
+    pub fn lost_bits(&self) -> f64 {
+        let powers = || self.exponents.iter().copied();
+        let of_mixing = |mixing: &Mixing| 2.0 * spectral_bound(&mixing.magnitudes).log2();
+        f64::from(powers().max().unwrap_or(0) - powers().min().unwrap_or(0))
+            + self.mixing.as_ref().map_or(0.0, of_mixing)
+    }
+
     /// Takes back the result of a step on a system with these `blocks`, in so many `bits`.
     pub fn restore(
         &self,
@@ -139,6 +147,15 @@ impl Coordinates {
             lost,
             are_proven: corrected.are_proven.clone(),
             entry_errors,
+        }
+    }
+
+    /// Takes back any vectors exactly, with a length near one.
+    pub fn restore_unproven(&self, mut vectors: Wide, exec: &Exec) -> Wide {
+        self.unbalance_exactly(&mut vectors);
+        match &self.mixing {
+            Some(mixing) => mixing.times(&vectors, false, exec).0,
+            None => vectors,
         }
     }
 

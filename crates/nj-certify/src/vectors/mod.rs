@@ -5,7 +5,7 @@
 //! | One block | `block`, `sums`, `series` | |
 //! | Several blocks | `substitution`, `couplings`, `system` | [`Corrected`] |
 //! | The caller's coordinates | `coordinates` | [`Restored`] |
-//! | Normalising, moving and rounding | `unit` | [`Vectors`] |
+//! | Normalising, moving and rounding | `normalise`, `unit` | [`Vectors`] |
 //!
 //! Each of those types is made only from the one before. How a step is taken is left to the
 //! caller's [`Choices`]. Left vectors take the same steps, but their errors are only estimates.
@@ -13,6 +13,7 @@
 mod block;
 mod coordinates;
 mod couplings;
+mod normalise;
 mod series;
 mod step;
 mod substitution;

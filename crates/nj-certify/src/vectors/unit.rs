@@ -1,17 +1,14 @@
 //! The vectors that are returned, and all that can be done to them without losing their bounds.
 
-use super::coordinates::Restored;
-use crate::{Format, SLACK, geometric};
-use nj_dense::float::{UNIT, exponent, modulus, pow2};
-use nj_dense::{Mat, TwoWord, Wide, allocate, c64, euclidean};
+use super::coordinates::{Restored, TWO_WORDS};
+use super::normalise::{self, Entry, LONG_ROUNDING, ROUNDING, TWO_WORD_ROUNDING};
+use crate::decimal::Decimals;
+use crate::{Entries, Format, SLACK, UNDERFLOW, geometric};
+use nj_dense::float::{modulus, pow2};
+use nj_dense::{Dyadic, Exec, Long, Mag, Mat, TwoWord, Wide, allocate, c64, euclidean, wide};
+use nj_exact::Decimal;
 use std::ops::Range;
 
-/// The distance of a normalised vector from the exact unit vector of its two words, at the best
-/// phase: the low word (1), the modulus of the factor (5), the products (2.3), and the largest
-/// component, which is set to a rounded modulus (2.3 + 2 more).
-const ROUNDING: f64 = 13.0 * UNIT;
-/// The same in two words, and what each entry adds to it.
-const TWO_WORD_ROUNDING: [f64; 2] = [pow2(-100), pow2(-105)];
 /// Scaling keeps a bound for vectors of such lengths, whose low words lose nothing that counts.
 const SAFE_LENGTHS: Range<f64> = pow2(-900)..pow2(900);
 
@@ -25,15 +22,37 @@ pub struct Vectors {
     /// Column by column. They are empty until a vector is set, which spares memory until then.
     words: Vec<Vec<c64>>,
     bounds: Vec<f64>,
+    /// Vectors of more bits than two words hold. The words are then only what these were last rounded to.
+    long: Option<Box<LongVectors>>,
+}
+
+#[derive(Clone, Debug)]
+struct LongVectors {
+    bits: i32,
+    /// A vector that is not set has no entries.
+    columns: Vec<Vec<Entry>>,
+    bounds: Vec<Mag>,
 }
 
 impl Vectors {
-    /// So many vectors with `length` entries, in no word, one or two. None has a bound.
-    pub fn new(length: usize, count: usize, words: usize) -> Self {
+    /// So many vectors with `length` entries of so many `bits`, none of which has a bound. With no
+    /// bits there is no room for them.
+    pub fn new(length: usize, count: usize, bits: i32) -> Self {
+        let words = match bits {
+            0 => 0,
+            ..=53 => 1,
+            _ => 2,
+        };
+        let long = || LongVectors {
+            bits,
+            columns: vec![Vec::new(); count],
+            bounds: vec![Mag::INFINITY; count],
+        };
         Self {
             length,
             words: vec![Vec::new(); words],
             bounds: vec![f64::INFINITY; count],
+            long: (f64::from(bits) > TWO_WORDS).then(|| long().into()),
         }
     }
 
@@ -42,23 +61,50 @@ impl Vectors {
         self.length
     }
 
+    /// The bits of an entry.
+    pub fn bits(&self) -> i32 {
+        self.long
+            .as_ref()
+            .map_or(53 * self.words.len() as i32, |long| long.bits)
+    }
+
     /// The bounds. Infinity means none.
     pub fn bounds(&self) -> &[f64] {
         &self.bounds
     }
 
-    /// One word of all vectors, column by column.
+    fn bound(&self, k: usize) -> Mag {
+        self.long
+            .as_ref()
+            .map_or(self.bounds[k].into(), |long| long.bounds[k])
+    }
+
+    /// A bound of one or more says next to nothing, since no unit vector is beyond √2.
+    fn set_bound(&mut self, k: usize, bound: Mag) {
+        let bound = if bound < 1.0 { bound } else { Mag::INFINITY };
+        self.bounds[k] = bound.up();
+        self.long.iter_mut().for_each(|long| long.bounds[k] = bound);
+    }
+
+    /// Sets the bound after normalising a vector of so many `entries`, which was within this share of
+    /// its length from a true eigenvector. The angle ψ has sin ψ ≤ `error`, and the chord is at most tan ψ.
+    fn set_error(&mut self, k: usize, error: Mag, entries: usize) {
+        let rounding = match (&self.long, self.words.len()) {
+            (Some(long), _) => Mag::new(LONG_ROUNDING, -long.bits),
+            (None, 1) => ROUNDING.into(),
+            (None, _) => (TWO_WORD_ROUNDING[0] + entries as f64 * TWO_WORD_ROUNDING[1]).into(),
+        };
+        self.set_bound(k, SLACK * (geometric(error, error) + rounding));
+    }
+
+    /// One word of all vectors, column by column, once they are [rounded](Self::rounded).
     pub fn word(&self, word: usize) -> Option<&[c64]> {
         self.words.get(word).map(Vec::as_slice)
     }
 
-    /// Takes the leading word away, and leaves only the bounds.
+    /// Takes the leading word away, and leaves the bounds.
     pub fn take_leading_word(&mut self) -> Option<Vec<c64>> {
         std::mem::take(&mut self.words).into_iter().next()
-    }
-
-    fn place(&self, k: usize) -> Range<usize> {
-        k * self.length..(k + 1) * self.length
     }
 
     fn word_mut(&mut self, word: usize) -> &mut [c64] {
@@ -69,8 +115,8 @@ impl Vectors {
     }
 
     fn column_mut(&mut self, word: usize, k: usize) -> &mut [c64] {
-        let place = self.place(k);
-        &mut self.word_mut(word)[place]
+        let n = self.length;
+        &mut self.word_mut(word)[k * n..][..n]
     }
 
     /// A word of entry i of vector k, which is zero until it is set.
@@ -82,14 +128,38 @@ impl Vectors {
         entry.copied().unwrap_or_default()
     }
 
-    fn entries(&self, k: usize) -> impl Iterator<Item = TwoWord> + Clone {
-        (0..self.length).map(move |i| TwoWord {
-            hi: self.get(0, i, k),
-            lo: self.get(1, i, k),
-        })
+    fn entry(&self, i: usize, k: usize) -> Long {
+        match &self.long {
+            Some(long) => long.columns[k]
+                .get(i)
+                .cloned()
+                .map_or(Long::ZERO, Long::from),
+            None => TwoWord {
+                hi: self.get(0, i, k),
+                lo: self.get(1, i, k),
+            }
+            .into(),
+        }
     }
 
-    fn store(&mut self, k: usize, entries: &[TwoWord]) {
+    /// Sets vector k to these entries, as far as there is room for them, with no bound.
+    fn store(&mut self, k: usize, entries: &[Long]) {
+        self.set_bound(k, Mag::INFINITY);
+        if let Some(long) = &mut self.long {
+            let parts = |z: &Long| {
+                if z.is_finite() {
+                    z.parts()
+                } else {
+                    Entry::default()
+                }
+            };
+            long.columns[k] = entries.iter().map(parts).collect();
+            return;
+        }
+        self.store_words(k, &Vec::from_iter(entries.iter().map(Long::head)));
+    }
+
+    fn store_words(&mut self, k: usize, entries: &[TwoWord]) {
         for word in 0..self.words.len() {
             let column = self.column_mut(word, k).iter_mut().zip(entries);
             // Adding zero clears the sign of a negative zero.
@@ -99,6 +169,11 @@ impl Vectors {
 
     /// These rows of these vectors.
     pub fn read(&self, columns: &[usize], rows: &[usize], complex: bool) -> Wide {
+        if self.long.is_some() {
+            return Wide::from_longs(rows.len(), columns.len(), complex, |i, c| {
+                self.entry(rows[i], columns[c])
+            });
+        }
         let word = |word: usize| {
             let entry = |i: usize, c: usize| self.get(word, rows[i], columns[c]);
             Mat::from_fn(rows.len(), columns.len(), complex, entry)
@@ -109,93 +184,131 @@ impl Vectors {
     /// Sets vector k to column c of `restored`, whose entries belong to these `rows`.
     pub fn set(&mut self, k: usize, rows: &[usize], restored: &Restored, c: usize) {
         self.set_unproven(k, rows, restored.vectors(), c);
-        self.bounds[k] = self.unit_bound(restored.bound(c).up(), rows.len());
+        self.set_error(k, restored.bound(c), rows.len());
     }
 
     /// Sets vector k to that of a row which no entry links to any other.
     pub fn set_isolated(&mut self, k: usize, row: usize) {
         self.set_unproven(k, &[row], &Mat::identity(1, false).into(), 0);
-        self.bounds[k] = 0.0;
+        self.set_bound(k, Mag::ZERO);
     }
 
     /// As [`set`](Self::set), for any vector whose length is far from overflow and underflow.
     pub fn set_unproven(&mut self, k: usize, rows: &[usize], vectors: &Wide, c: usize) {
-        self.bounds[k] = f64::INFINITY;
-        if self.words.len() > 1 {
-            let mut vector = vec![TwoWord::default(); self.length];
-            let entries = rows.iter().zip(two_words(vectors, c));
-            entries.for_each(|(&row, z)| vector[row] = z);
-            normalise_in_two_words(&mut vector);
-            return self.store(k, &vector);
+        self.set_bound(k, Mag::INFINITY);
+        let (n, hi) = (self.length, vectors.hi());
+        if let Some(long) = &mut self.long {
+            let (mut vector, mut rough) = (vec![Entry::default(); n], vec![c64::ZERO; n]);
+            for (i, &row) in rows.iter().enumerate() {
+                (vector[row], rough[row]) = (long_entry(vectors, i, c), hi.get(i, c));
+            }
+            normalise::normalise_long(&mut vector, rough.into_iter(), long.bits);
+            long.columns[k] = vector;
+        } else if self.words.len() > 1 {
+            let mut vector = vec![TwoWord::default(); n];
+            let lo = |i: usize| {
+                vectors
+                    .words()
+                    .get(1)
+                    .map_or(c64::ZERO, |low| low.get(i, c))
+            };
+            (0..rows.len()).for_each(|i| {
+                vector[rows[i]] = TwoWord {
+                    hi: hi.get(i, c),
+                    lo: lo(i),
+                }
+            });
+            normalise::normalise_in_two_words(&mut vector);
+            self.store_words(k, &vector);
+        } else {
+            let (vector, (re, im)) = (self.column_mut(0, k), hi.planes(c));
+            vector.fill(c64::ZERO);
+            rows.iter()
+                .zip(re)
+                .for_each(|(&row, &x)| vector[row].re = x);
+            rows.iter()
+                .zip(im)
+                .for_each(|(&row, &y)| vector[row].im = y);
+            normalise::normalise(vector);
         }
-        let (vector, (re, im)) = (self.column_mut(0, k), vectors.hi().planes(c));
-        vector.fill(c64::ZERO);
-        rows.iter()
-            .zip(re)
-            .for_each(|(&row, &x)| vector[row].re = x);
-        rows.iter()
-            .zip(im)
-            .for_each(|(&row, &y)| vector[row].im = y);
-        normalise(vector);
     }
 
     /// Puts column c of `vectors` in the place of vector k as it is, with no bound.
     pub fn replace(&mut self, k: usize, vectors: &Wide, c: usize) {
-        self.store(k, &Vec::from_iter(two_words(vectors, c)));
-        self.bounds[k] = f64::INFINITY;
+        self.store(
+            k,
+            &Vec::from_iter((0..self.length).map(|i| vectors.exact(i, c))),
+        );
+    }
+
+    /// Sets vector k to that of `other`, with no bound.
+    pub fn copy_from(&mut self, k: usize, other: &Self) {
+        self.store(
+            k,
+            &Vec::from_iter((0..self.length).map(|i| other.entry(i, k))),
+        );
     }
 
     /// Sets vector `to` to the conjugate of vector `from`: those of conjugate values of a real problem.
     pub fn mirror(&mut self, from: usize, to: usize) {
-        let (source, target) = (self.place(from), self.place(to));
-        for word in self.words.iter_mut().filter(|_| from != to) {
-            word.copy_within(source.clone(), target.start);
-            word[target.clone()]
+        if from == to {
+            return;
+        }
+        let n = self.length;
+        if let Some(long) = &mut self.long {
+            let conjugate = |[re, im]: &Entry| [re.clone(), -im.clone()];
+            long.columns[to] = long.columns[from].iter().map(conjugate).collect();
+        }
+        for word in self.words.iter_mut().filter(|word| !word.is_empty()) {
+            word.copy_within(from * n..(from + 1) * n, to * n);
+            word[to * n..][..n]
                 .iter_mut()
                 .for_each(|z| z.im = 0.0 - z.im);
         }
-        self.bounds[to] = self.bounds[from];
-    }
-
-    /// Sets vector k to the leading word of that of `other`, with no bound.
-    pub fn copy_from(&mut self, k: usize, other: &Self) {
-        self.store(k, &Vec::from_iter(other.entries(k).map(|z| z.hi.into())));
-        self.bounds[k] = f64::INFINITY;
+        self.set_bound(to, self.bound(from));
     }
 
     /// Sets vector k to column c of `vectors`, which is near it. The distance goes into the bound.
     pub fn move_to(&mut self, k: usize, vectors: &Wide, c: usize) {
-        let moves = self.entries(k).zip(two_words(vectors, c));
-        let moved = euclidean(moves.map(|(old, new)| modulus(old.hi - new.hi)));
-        // Both low words are left out of that.
-        let error = self.bounds[k] + moved + 2.0 * UNIT;
+        let moves = (0..self.length).map(|i| self.entry(i, k).minus(&vectors.exact(i, c)).abs());
+        let error = self.bound(k) + Mag::euclidean(moves);
         self.set_unproven(k, &Vec::from_iter(0..self.length), vectors, c);
-        self.bounds[k] = self.unit_bound(error, self.length);
+        self.set_error(k, SLACK * error, self.length);
     }
 
-    /// Multiplies vector k by a number.
-    pub fn scale(&mut self, k: usize, factor: TwoWord) {
-        let vector = Vec::from_iter(self.entries(k).map(|z| z.times(factor)));
-        self.store(k, &vector);
-        let is_safe = SAFE_LENGTHS.contains(&euclidean(vector.iter().map(|z| modulus(z.hi))));
-        let error = if is_safe {
-            self.bounds[k]
+    /// Multiplies vector k by a finite number.
+    pub fn scale(&mut self, k: usize, factor: &Long) {
+        let mut error = self.bound(k);
+        if let Some(long) = &mut self.long {
+            let (factor, bits) = (factor.parts(), long.bits);
+            long.columns[k]
+                .iter_mut()
+                .for_each(|z| *z = normalise::times(z, &factor, bits));
         } else {
-            f64::INFINITY
-        };
-        self.bounds[k] = self.unit_bound(error, 0);
+            let vector = Vec::from_iter(
+                (0..self.length).map(|i| self.entry(i, k).head().times(factor.head())),
+            );
+            self.store_words(k, &vector);
+            if !SAFE_LENGTHS.contains(&euclidean(vector.iter().map(|z| modulus(z.hi)))) {
+                error = Mag::INFINITY;
+            }
+        }
+        self.set_error(k, error, 0);
     }
 
-    /// Moves each vector k to `places[k]`. After this, each word holds all vectors.
+    /// Moves each vector k to `places[k]`.
     pub fn permute(&mut self, places: &[usize]) {
-        (0..self.words.len()).for_each(|word| _ = self.word_mut(word));
         let mut places = places.to_vec();
         for k in 0..places.len() {
             while places[k] != k {
                 let (to, n) = (places[k], self.length);
-                for word in &mut self.words {
+                for word in self.words.iter_mut().filter(|word| !word.is_empty()) {
                     let (before, after) = word.split_at_mut(to * n);
                     before[k * n..][..n].swap_with_slice(&mut after[..n]);
+                }
+                if let Some(long) = &mut self.long {
+                    long.columns.swap(k, to);
+                    long.bounds.swap(k, to);
                 }
                 self.bounds.swap(k, to);
                 places.swap(k, to);
@@ -207,15 +320,15 @@ impl Vectors {
     /// entries. Each part of a companion pencil's vector is a multiple of the polynomial's.
     #[must_use]
     pub fn longest_parts(&self, length: usize, parts: usize) -> Self {
-        let mut cut = Self::new(length, self.bounds.len(), self.words.len());
+        let mut cut = Self::new(length, self.bounds.len(), self.bits());
         let rows = Vec::from_iter(0..length * parts);
-        for k in (0..self.bounds.len()).filter(|_| !self.words.is_empty()) {
+        for k in (0..self.bounds.len()).filter(|_| self.bits() > 0) {
             let parts = rows.chunks(length).map(|rows| self.read(&[k], rows, true));
-            let sized = parts.map(|part| (part.hi().norm(), part));
-            if let Some((size, mut part)) = sized.max_by(|x, y| x.0.total_cmp(&y.0)) {
-                part.scale_column(0, pow2(-exponent(size)));
+            if let Some(mut part) = parts.max_by(|x, y| x.norm().total_cmp(y.norm())) {
+                let e = part.norm().exponent().max(-(1 << 24));
+                part.scale(|_, _| -e);
                 cut.set_unproven(k, &rows[..length], &part, 0);
-                cut.bounds[k] = cut.unit_bound(self.bounds[k] / size, length);
+                cut.set_error(k, self.bound(k) / Mag::new(part.hi().norm(), e), length);
             }
         }
         cut
@@ -224,127 +337,124 @@ impl Vectors {
     /// The vectors times a square matrix B, as they come, for a problem whose vectors are those of
     /// this one times B. Rational entries are taken to so many `bits` of their norm.
     #[must_use]
-    pub fn images(&self, b: &crate::Entries, bits: f64, exec: &nj_dense::Exec) -> Self {
+    pub fn images(&self, b: &Entries, bits: f64, exec: &Exec) -> Self {
         let all = Vec::from_iter(0..self.length);
         let vectors = self.read(&all, &all, b.hi().is_complex());
         let rounded = b.rounded(bits - b.norm().log2(), exec);
-        let product =
-            nj_dense::wide::product(rounded.matrix(), &vectors, f64::INFINITY, exec).value;
+        let product = wide::product(rounded.matrix(), &vectors, f64::INFINITY, exec).value;
         let (mut images, norm) = (self.clone(), b.norm());
         for (k, length) in vectors.column_norms().into_iter().enumerate() {
-            let error = SLACK * (self.bounds[k] * norm + rounded.error) * length
-                / product.hi().part_norm(0..self.length, k);
+            let after = Some(product.hi().part_norm(0..self.length, k))
+                .filter(|x| SAFE_LENGTHS.contains(x));
             images.replace(k, &product, k);
-            images.bounds[k] = self.unit_bound(error.up(), 0);
+            images.set_error(
+                k,
+                SLACK * (self.bound(k) * norm + rounded.error) * length / after.unwrap_or(0.0),
+                0,
+            );
         }
         images
     }
 
     /// Withdraws all bounds.
     pub fn forget_bounds(&mut self) {
-        self.bounds.fill(f64::INFINITY);
+        (0..self.bounds.len()).for_each(|k| self.set_bound(k, Mag::INFINITY));
     }
 
-    /// The one final rounding. What it takes from a vector goes into its bound.
+    /// The one final rounding, after which each word holds all vectors. What it takes from a vector
+    /// goes into its bound. For a decimal format the words are doubles, and the long entries stay.
     #[must_use]
     pub fn rounded(mut self, format: Format) -> Self {
-        let round: fn(TwoWord) -> c64 = match (format, self.words.len()) {
-            (Format::DoubleDouble, _) | (Format::Double, 1) | (_, 0) => return self,
-            (Format::Double, _) => |z| z.hi,
-            (Format::Single, _) => |z| c64::new(single(z.hi.re, z.lo.re), single(z.hi.im, z.lo.im)),
-        };
-        for k in 0..self.bounds.len() {
-            let vector = Vec::from_iter(self.entries(k).map(|z| (round(z) + c64::ZERO, z)));
-            let lost = euclidean(vector.iter().map(|&(to, z)| modulus(z.minus(to.into()))));
-            let share = SLACK * lost / euclidean(vector.iter().map(|z| modulus(z.1.hi)));
-            if lost != 0.0 {
-                self.bounds[k] = below_one(
-                    SLACK * (self.bounds[k] + geometric(share.into(), share.into()).up()),
-                );
-            }
-            let column = self.column_mut(0, k).iter_mut().zip(vector);
-            column.for_each(|(to, z)| *to = z.0);
+        let words = self
+            .words
+            .len()
+            .min(if format == Format::DoubleDouble { 2 } else { 1 });
+        (0..words).for_each(|word| _ = self.word_mut(word));
+        let is_done = self.long.is_none() && words == self.words.len() && format != Format::Single;
+        for k in (0..self.bounds.len()).filter(|_| !is_done && words > 0) {
+            let (vector, share) = self.round(k, format);
+            self.store_words(k, &vector);
+            let bound = self.bound(k);
+            let widened = SLACK * (bound + geometric(share, share));
+            self.bounds[k] = if share.is_zero() { bound } else { widened }.up();
+            self.bounds[k] = if self.bounds[k] < 1.0 {
+                self.bounds[k]
+            } else {
+                f64::INFINITY
+            };
         }
-        self.words.truncate(1);
+        self.words.truncate(words);
+        self.long.take_if(|_| !matches!(format, Format::Decimal(_)));
         self
     }
 
-    /// The bound after normalising a vector of so many `entries`, which was within this share of its
-    /// length from a true eigenvector. The angle ψ has sin ψ ≤ `error`, and the chord is at most tan ψ.
-    fn unit_bound(&self, error: f64, entries: usize) -> f64 {
-        let rounding = match self.words.len() {
-            1 => ROUNDING,
-            _ => TWO_WORD_ROUNDING[0] + entries as f64 * TWO_WORD_ROUNDING[1],
-        };
-        below_one(SLACK * (geometric(error.into(), error.into()).up() + rounding))
-    }
-}
-
-/// A bound of one or more says next to nothing, since no unit vector is beyond √2.
-fn below_one(bound: f64) -> f64 {
-    if bound < 1.0 { bound } else { f64::INFINITY }
-}
-
-/// The two leading words of each entry of column c.
-fn two_words(vectors: &Wide, c: usize) -> impl Iterator<Item = TwoWord> + Clone {
-    (0..vectors.hi().rows()).map(move |i| TwoWord {
-        hi: vectors.hi().get(i, c),
-        lo: vectors
-            .words()
-            .get(1)
-            .map_or(c64::ZERO, |low| low.get(i, c)),
-    })
-}
-
-/// The single nearest to hi + lo. An even `hi` may be a tie, which `lo` breaks by a step its way.
-fn single(hi: f64, lo: f64) -> f64 {
-    let odd = match hi.to_bits() & 1 {
-        0 if lo > 0.0 => hi.next_up(),
-        0 if lo < 0.0 => hi.next_down(),
-        _ => hi,
-    };
-    f64::from(odd as f32)
-}
-
-/// The sum of the squared moduli, and the place and square of the first largest.
-fn survey(vector: impl Iterator<Item = c64>) -> (f64, usize, f64) {
-    // Compensated, so that the length is right to a roundoff at any order.
-    let (mut sum, mut lost, mut place, mut largest) = (0.0, 0.0, 0, 0.0);
-    for (i, square) in vector.map(|z| z.norm_sqr()).enumerate() {
-        let next = sum + square;
-        let part = next - sum;
-        lost += (sum - (next - part)) + (square - part);
-        sum = next;
-        if square > largest {
-            (place, largest) = (i, square);
+    /// Vector k in a format, and the share of its length that this takes.
+    fn round(&self, k: usize, format: Format) -> (Vec<TwoWord>, Mag) {
+        if let (Some(long), Format::Decimal(_)) = (&self.long, format) {
+            let double = |i: usize| {
+                long.columns[k]
+                    .get(i)
+                    .map_or(c64::ZERO, |[re, im]| c64::new(re.to_f64(), im.to_f64()))
+            };
+            let vector = Vec::from_iter((0..self.length).map(|i| TwoWord::from(double(i))));
+            let length = euclidean(vector.iter().map(|z| modulus(z.hi)));
+            return (vector, Mag::from(SLACK * pow2(-53) + UNDERFLOW / length));
         }
+        let exact = Vec::from_iter((0..self.length).map(|i| self.entry(i, k)));
+        let vector = Vec::from_iter(exact.iter().map(|z| format.round(z)));
+        let lost = exact
+            .iter()
+            .zip(&vector)
+            .map(|(z, &to)| z.minus(&to.into()).abs());
+        let share = SLACK * Mag::euclidean(lost) / Mag::euclidean(exact.iter().map(Long::abs));
+        (vector, share)
     }
-    (sum + lost, place, largest)
-}
 
-/// Normalises a vector whose length is far from overflow and underflow.
-fn normalise(vector: &mut [c64]) {
-    let (squares, place, largest) = survey(vector.iter().copied());
-    let factor = vector[place].conj() / (largest * squares).sqrt();
-    let mut most = 0.0f64;
-    for z in vector.iter_mut() {
-        // Adding zero clears the sign of a negative zero.
-        *z = *z * factor + c64::ZERO;
-        most = if z.norm_sqr() > most {
-            z.norm_sqr()
-        } else {
-            most
+    /// The long entries in so many `digits`, column by column, and the bound of each vector so rounded.
+    pub fn decimals(&self, digits: u32) -> Option<(Vec<[Decimal; 2]>, Vec<Option<Decimal>>)> {
+        let (long, mut entries) = (self.long.as_ref()?, Vec::new());
+        let (mut decimals, mut of_bounds) = (Decimals::new(digits), Decimals::for_bounds());
+        let bound = |(column, &bound): (&Vec<Entry>, &Mag)| {
+            let (end, mut is_exact) = (entries.len() + self.length, true);
+            entries.extend(column.iter().map(|parts| {
+                parts.each_ref().map(|part| {
+                    let (decimal, moved) = decimals.round(part);
+                    is_exact &= moved.is_zero();
+                    decimal
+                })
+            }));
+            entries.resize(end, Default::default());
+            // No part moves by more than half a unit of its last digit.
+            let share = 5.0 * Mag::exp2(-f64::from(digits) * std::f64::consts::LOG2_10);
+            of_bounds.bound(if is_exact {
+                bound
+            } else {
+                SLACK * (bound + geometric(share, share))
+            })
         };
+        let bounds = long.columns.iter().zip(&long.bounds).map(bound).collect();
+        Some((entries, bounds))
     }
-    // Rounding must not let a component of the same modulus overtake the real one.
-    vector[place] = most.sqrt().into();
 }
 
-/// As [`normalise`].
-fn normalise_in_two_words(vector: &mut [TwoWord]) {
-    let (_, place, largest) = survey(vector.iter().map(|z| z.hi));
-    vector
-        .iter_mut()
-        .for_each(|z| *z = z.scaled(-exponent(largest) / 2));
-    TwoWord::normalise(vector, place);
+/// An entry exactly; or zero if it is not finite, in which case its vector has no bound.
+fn long_entry(x: &Wide, i: usize, j: usize) -> Entry {
+    let plane = |part: fn(c64) -> f64| {
+        let terms = Vec::from_iter(
+            x.parts()
+                .map(|(mat, e)| (part(mat.get(i, j)), e))
+                .filter(|term| term.0 != 0.0 && term.0.is_finite()),
+        );
+        sum(&terms)
+    };
+    [plane(|z| z.re), plane(|z| z.im)]
+}
+
+/// Σ x·2ᵉ, by halves, so that most sums are short.
+fn sum(terms: &[(f64, i32)]) -> Dyadic {
+    match *terms {
+        [] => Dyadic::default(),
+        [(x, e)] => Dyadic::from(x).scaled(e),
+        _ => sum(&terms[..terms.len() / 2]).plus(sum(&terms[terms.len() / 2..])),
+    }
 }
