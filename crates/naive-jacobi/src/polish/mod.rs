@@ -69,6 +69,8 @@ pub fn polish(
     components: Vec<Solved<'_>>,
     eigenvalues: &[Eigenvalue],
 ) -> Result<Polished, Error> {
+    let wanted = &metric::with_spare_bits(solve, &components);
+    let solve = Solve { wanted, ..solve };
     let (mut polished, mut first) = (Polished::new(solve), 0);
     for solved in components.into_iter().filter(|_| solve.wanted.conditions) {
         match solved.component.rows[..] {
