@@ -1,9 +1,10 @@
 //! Takes Newton steps on vectors until their bounds, in the caller's coordinates, are small enough.
 
 use super::columns::{Column, Group, Need, panels};
+use super::orthonormal::is_independent;
 use super::plan::{History, Step};
 use super::store::Store;
-use super::subspace::Subspace;
+use super::subspace::{Subspace, spread_out};
 use crate::control::Stage;
 use crate::reduce::Kind;
 use crate::separate::Solved;
@@ -116,10 +117,11 @@ impl<'a> Corrector<'a> {
             has_converged &= exec.within(self.solve.control.budget(), deepen)? == Some(true);
             let vectors = subspace.vectors(count.filter(|_| !group.is_distinct), exec);
             count.get_or_insert(vectors.hi().cols());
-            store.set_unproven(
-                &group.members,
-                &self.coordinates.restore_unproven(vectors, exec),
-            );
+            let mut vectors = self.coordinates.restore_unproven(vectors, exec);
+            if !is_independent(vectors.hi(), exec) {
+                vectors = spread_out(vectors, bits, exec);
+            }
+            store.set_unproven(&group.members, &vectors);
         }
         exec.check().map(|()| has_converged)
     }

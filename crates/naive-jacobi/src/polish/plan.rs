@@ -177,6 +177,13 @@ impl<'a> Step<'a> {
         step
     }
 
+    /// Makes up for a `shortfall` in bits, at which steps like this have stopped gaining.
+    pub fn take_more_bits(&mut self, shortfall: f64) {
+        let most = 4.0 * (self.least_bits + self.lost_bits);
+        self.more_bits = (self.more_bits + shortfall + WORD_GAIN).min(most);
+        self.bits = self.bits.max((2.0 * self.bits).min(MOST_STUCK_BITS));
+    }
+
     /// The first step towards a `tolerance` in the caller's `coordinates`.
     pub fn first(
         system: &'a System<'a>,

@@ -56,7 +56,7 @@ impl<'a> Subspace<'a> {
     /// False if they stop first.
     pub fn deepen(&mut self, bits: f64, exec: &Exec) -> bool {
         let bits = bits + MARGIN.log2();
-        let (step, goal) = (
+        let (mut step, goal) = (
             Step::on_subspace(self.system, self.origins.clone(), bits),
             Mag::exp2(-bits),
         );
@@ -66,6 +66,9 @@ impl<'a> Subspace<'a> {
             self.changes = [self.changes[1], change];
             idle = if change < 0.5 * least { 0 } else { idle + 1 };
             least = least.min(change);
+            if idle > 0 && change > goal {
+                step.take_more_bits((change / goal).log2());
+            }
         }
         self.error() <= goal
     }
@@ -114,11 +117,11 @@ impl<'a> Subspace<'a> {
             power.truncate(self.bits());
         }
         (noise.is_finite() && power.norm() <= bound).then_some(())?;
-        Some(
-            (1..size)
-                .take_while(|_| eliminate(&mut rest, noise, self.bits(), exec).is_some())
-                .count(),
-        )
+        let mut columns = Vec::from_iter(0..size);
+        while columns.len() > 1
+            && eliminate(&mut rest, size, &mut columns, (noise, self.bits()), exec)
+        {}
+        Some(size - columns.len())
     }
 
     /// V times the null space of N: `count` vectors, or as many as its rank leaves.
@@ -129,30 +132,64 @@ impl<'a> Subspace<'a> {
         both.assign_block(0..size, 0, &self.coupling);
         both.assign_block(size..rows, 0, v);
         let mut columns = Vec::from_iter(0..size);
-        while columns.len() > count.unwrap_or(1)
-            && let Some(cleared) = eliminate(&mut both, MARGIN * self.error(), self.bits(), exec)
-        {
-            columns.retain(|&j| j != cleared);
-        }
+        let (least, noise) = (count.unwrap_or(1), (MARGIN * self.error(), self.bits()));
+        while columns.len() > least && eliminate(&mut both, size, &mut columns, noise, exec) {}
         columns.truncate(count.unwrap_or(size));
         both.block(size..rows, 0..size).select_columns(&columns)
     }
 }
 
-/// Clears a column by its largest entry in the leading square, and that entry's row. Gives the
-/// column; `None` if no entry is above the `noise`.
-fn eliminate(n: &mut Wide, noise: Mag, bits: f64, exec: &Exec) -> Option<usize> {
-    let (rows, size) = (n.hi().rows(), n.hi().cols());
-    let places = (0..size).flat_map(|j| (0..size).map(move |i| (i, j)));
-    let entries = places.map(|(i, j)| (n.entry(i, j).size(), i, j));
-    let (_, i, j) = entries
-        .max_by(|x, y| x.0.total_cmp(y.0))
-        .filter(|x| x.0 > noise)?;
-    let pivot = -n.exact(i, j);
-    let factors = Wide::from_longs(1, size, n.hi().is_complex(), |_, c| {
-        n.exact(i, c).over(&pivot, bits)
+/// Combinations of some vectors in echelon form, which keeps them apart also once they are rounded.
+pub fn spread_out(mut vectors: Wide, bits: f64, exec: &Exec) -> Wide {
+    let (rows, mut columns) = (vectors.hi().rows(), Vec::from_iter(0..vectors.hi().cols()));
+    while columns.len() > 1
+        && eliminate(
+            &mut vectors,
+            rows,
+            &mut columns,
+            (Mag::ZERO, bits + GUARD_BITS),
+            exec,
+        )
+    {}
+    let sizes = vectors.column_norms();
+    vectors.scale(|_, j| {
+        if sizes[j].is_zero() {
+            0
+        } else {
+            -sizes[j].exponent()
+        }
     });
-    let change = wide::product(&n.block(0..rows, j..j + 1), &factors, bits, exec).value;
-    n.add(&change, bits, exec);
-    Some(j)
+    vectors
+}
+
+/// Finds the largest entry of these `columns` in so many first `rows`, clears its row in the other
+/// columns, and strikes its own off the list. False if it is not above the `noise`.
+fn eliminate(
+    x: &mut Wide,
+    rows: usize,
+    columns: &mut Vec<usize>,
+    (noise, bits): (Mag, f64),
+    exec: &Exec,
+) -> bool {
+    let places = columns.iter().flat_map(|&j| (0..rows).map(move |i| (i, j)));
+    let entries = places.map(|(i, j)| (x.entry(i, j).size(), i, j));
+    let Some((_, i, j)) = entries
+        .max_by(|a, b| a.0.total_cmp(b.0))
+        .filter(|a| a.0 > noise)
+    else {
+        return false;
+    };
+    columns.retain(|&other| other != j);
+    let (pivot, hi) = (-x.exact(i, j), x.hi());
+    let factor = |_, c| {
+        if columns.contains(&c) {
+            x.exact(i, c).over(&pivot, bits)
+        } else {
+            Long::ZERO
+        }
+    };
+    let factors = Wide::from_longs(1, hi.cols(), hi.is_complex(), factor);
+    let change = wide::product(&x.block(0..hi.rows(), j..j + 1), &factors, bits, exec).value;
+    x.add(&change, bits, exec);
+    true
 }
