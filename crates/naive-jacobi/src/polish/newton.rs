@@ -113,6 +113,7 @@ impl<'a> Corrector<'a> {
         for (group, count) in groups.iter().zip(counts).filter(|g| g.0.is_by_subspace) {
             let mut subspace =
                 Subspace::new(&self.system, solved, group, self.solve.input.is_complex);
+            let bits = bits + subspace.lost_bits();
             let deepen = || Ok(subspace.deepen(bits, exec));
             has_converged &= exec.within(self.solve.control.budget(), deepen)? == Some(true);
             let vectors = subspace.vectors(count.filter(|_| !group.is_distinct), exec);
