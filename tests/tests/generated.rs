@@ -36,6 +36,15 @@ const UNFINISHED_SHARE: f64 = 0.02;
 const ANY: usize = usize::MAX;
 const UNFINISHED: &str = "unfinished";
 
+/// Across the range of doubles, a large case can take a minute. Those are left to a larger sample.
+fn wide_order() -> usize {
+    if std::env::var("NJ_CASES").is_ok() {
+        ANY
+    } else {
+        11
+    }
+}
+
 /// Runs `check` on a sample, and gives the paths that it reached. Most cases have their thresholds
 /// lowered, so that they take the routes of large matrices.
 fn for_each_case(
@@ -202,7 +211,7 @@ fn pencils_are_solved_rightly() {
 fn pencils_converge_across_the_range_of_doubles() {
     for_each_case(
         &[Family::WidePencil],
-        (100, ANY),
+        (100, wide_order()),
         |solver, seed| solver.left_vectors(true).extended(seed % 7 == 0),
         |_, truth, found, matched| {
             has_converged(found).and_then(|()| is_right_in_range(truth, found, matched))
@@ -223,7 +232,7 @@ fn is_right_in_range(truth: &Planted, found: &Eigen, matched: &Matched<'_>) -> R
 fn across_the_range_of_doubles_a_result_is_right_or_says_that_it_is_not() {
     for_each_case(
         &[Family::WideRange],
-        (150, ANY),
+        (150, wide_order()),
         |solver, _| solver.left_vectors(true),
         |_, truth, found, matched| {
             if !found.report().converged() {
@@ -247,8 +256,11 @@ fn any_budget_gives_true_bounds_and_a_backward_stable_result() {
         }
         matched.residuals_are_small(50.0)
     });
-    for (families, count) in [(PENCILS, 400), (&[Family::WidePencil], 100)] {
-        for_each_case(families, (count, ANY), budget, |_, _, found, matched| {
+    for (families, sample) in [
+        (PENCILS, (400, ANY)),
+        (&[Family::WidePencil], (100, wide_order())),
+    ] {
+        for_each_case(families, sample, budget, |_, _, found, matched| {
             if found.report().converged() {
                 matched.values_are_right()
             } else {
