@@ -10,6 +10,9 @@ use std::borrow::Cow;
 /// More than underflow can take from a θⱼ, whose weights are within 2⁵⁰⁰ of each other.
 const UNDERFLOW: f64 = nj_dense::float::pow2(-540);
 
+/// With more bits than these, G may be too small for doubles, and is lifted.
+const DEEP_BITS: f64 = 400.0;
+
 /// |Gⱼₗ| ≤ `magnitudes`ⱼₗ + ωⱼ·`errors[l]`, and what follows from that.
 pub struct Defect {
     /// Entry (j, l) is in the [unit](Mag::unit) of ωⱼ, over that of ωₗ, and over 2 to the `lift`.
@@ -34,14 +37,6 @@ impl Defect {
         exec: &Exec,
     ) -> Result<Self, Halt> {
         let (n, omega) = (basis.order(), basis.omega());
-        // G is rarely far below the error that is allowed in it.
-        let lift = Mag::exp2(
-            (0..n)
-                .map(|l| f64::from(omega[l].exponent()) - bits(l))
-                .fold(f64::MIN, f64::max),
-        )
-        .unit()
-        .min(0);
         // Rows are mended one by one only where that is clearly less work.
         let is_reusable = |earlier: &Self| {
             let has_same_units = earlier
@@ -49,13 +44,14 @@ impl Defect {
                 .iter()
                 .zip(omega)
                 .all(|(old, new)| old.unit() == new.unit());
+            let is_same = earlier.is_of(basis);
             has_same_units
-                && earlier.lift == lift
+                && (is_same || earlier.lift == 0)
                 && 3 * stale(&basis.row_stamps, &earlier.row_stamps).len() <= n
         };
         let mut defect = earlier.filter(is_reusable).unwrap_or_else(|| Self {
             magnitudes: Mat::zeros(n, 0, false),
-            lift,
+            lift: 0,
             errors: vec![Mag::ZERO; n],
             theta: Vec::new(),
             shares: Vec::new(),
@@ -98,6 +94,23 @@ impl Defect {
             .iter()
             .zip(errors)
             .for_each(|(&l, error)| self.errors[l] = error);
+        if columns.len() == basis.order() && columns.iter().any(|&l| bits(l) > DEEP_BITS) {
+            let of_errors = self
+                .errors
+                .iter()
+                .zip(&self.omega)
+                .map(|(&error, &omega)| error * omega);
+            let lengths = value
+                .weighted_norms(&self.omega)
+                .into_iter()
+                .zip(&self.omega);
+            let size = Mag::largest(
+                lengths
+                    .map(|(length, &omega)| length * omega)
+                    .chain(of_errors),
+            );
+            self.lift = size.exponent().min(0);
+        }
         let part = self.in_units(value, |j| j, |c| columns[c]);
         if columns.len() == basis.order() {
             self.magnitudes = part;
