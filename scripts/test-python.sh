@@ -8,6 +8,6 @@ cd "$(dirname "$0")/.."
 # shellcheck source=scripts/python.sh
 . scripts/python.sh
 
-use_python_with numpy scipy pytest matplotlib 'dask[array,distributed]'
+use_python_with numpy scipy pytest matplotlib mpmath sympy python-flint 'dask[array,distributed]'
 use_package_from "$built"
 python -m pytest --quiet "$@"

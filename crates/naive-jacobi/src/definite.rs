@@ -12,12 +12,12 @@ use crate::{Eigen, Element, Error, ErrorKind, HermitianEigen, Solver, Stage, her
 use ndarray::ArrayRef2;
 use nj_certify::vectors::Vectors;
 use nj_certify::{Entries, Format, Problem};
-use nj_dense::float::pow2;
+use nj_dense::float::{UNIT, pow2};
 use nj_dense::{Exec, Mat};
 use std::cmp::Ordering;
 
-/// A vector whose bound is 2 to minus this power is right to its last bits.
-const LAST_BITS: i32 = 48;
+/// A vector is right to its last bits with a bound of 2 to this power times its rounding.
+const ROUNDING_BITS: i32 = 5;
 
 /// Which eigenproblem a Hermitian A and a positive definite B stand for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -94,10 +94,12 @@ pub fn run(solve: Solve<'_>, form: DefiniteForm) -> Result<Eigen, Error> {
         (wanted.left_vectors, DefiniteForm::ProductAB),
     ];
     let needs_images = sides.contains(&(true, form));
+    let bits =
+        wanted.format().bits().max(f64::MANTISSA_DIGITS as i32) + lost_bits(&metric, needs_images);
     let own = Wanted {
         vectors: wanted.vectors || wanted.left_vectors,
         left_vectors: false,
-        unrounded_bits: Some(vector_bits(&metric, needs_images)),
+        unrounded_bits: Some(bits - ROUNDING_BITS),
         ..*wanted
     };
     let solve = Solve {
@@ -116,13 +118,8 @@ pub fn run(solve: Solve<'_>, form: DefiniteForm) -> Result<Eigen, Error> {
     };
     if own.vectors {
         scale(&mut found.right, &metric, wanted.format(), exec);
-        let images = needs_images.then(|| {
-            found.right.images(
-                b,
-                f64::from(vector_bits(&metric, true) + wanted.format().bits()),
-                exec,
-            )
-        });
+        let images =
+            needs_images.then(|| found.right.images(b, f64::from(bits + ROUNDING_BITS), exec));
         exec.check()?;
         share_out(&mut found, images, form, wanted);
     }
@@ -131,17 +128,15 @@ pub fn run(solve: Solve<'_>, form: DefiniteForm) -> Result<Eigen, Error> {
     Ok(found)
 }
 
-/// The bits of a vector's length that leave it right to the last bit in the scale of B, or after
-/// multiplying it by B.
-fn vector_bits(metric: &Metric, needs_images: bool) -> i32 {
+/// The bits that a vector loses in the scale of B, or by a product with B.
+fn lost_bits(metric: &Metric, needs_images: bool) -> i32 {
     let d = || metric.balancing.iter().copied();
     let span = d().max().unwrap_or(0) - d().min().unwrap_or(0);
-    let lost = if needs_images {
+    if needs_images {
         2 * span + metric.condition_bits() as i32 + 2
     } else {
         span
-    };
-    LAST_BITS + lost
+    }
 }
 
 /// Scales each vector to vᴴBv = 1. They are orthogonal in B already.
@@ -172,7 +167,7 @@ fn share_out(found: &mut Eigen, images: Option<Vectors>, form: DefiniteForm, wan
         let images = images.filter(|_| form == DefiniteForm::ProductBA);
         let is_lost = |k: usize| {
             images.as_ref().is_some_and(|images| {
-                right.bounds()[k].is_finite() && images.bounds()[k] > pow2(-LAST_BITS)
+                right.bounds()[k].is_finite() && images.bounds()[k] > pow2(ROUNDING_BITS) * UNIT
             })
         };
         found.report.vectors_converged &= !(0..n).any(is_lost);

@@ -8,6 +8,7 @@ module naive_jacobi
 
   public :: nj_eig_real, nj_eig_complex, nj_eigh_real, nj_eigh_complex
   public :: nj_eig_pencil_real, nj_eig_pencil_complex, nj_eigh_pencil_real, nj_eigh_pencil_complex
+  public :: nj_eig_text, nj_eig_words_real, nj_eig_words_complex
   public :: nj_status_message, nj_last_message
 
   integer(c_int), parameter, public :: NJ_OK = 0
@@ -22,25 +23,33 @@ module naive_jacobi
   integer(c_int), parameter, public :: NJ_UNSUPPORTED_ARITHMETIC = -8
   integer(c_int), parameter, public :: NJ_INTERNAL_ERROR = -9
   integer(c_int), parameter, public :: NJ_NOT_DEFINITE = -10
+  integer(c_int), parameter, public :: NJ_TEXT_MARGIN = 24
 
   integer(c_size_t), parameter :: pointer_bytes = c_sizeof(c_null_ptr)
 
   type, bind(c), public :: nj_options
-    integer(c_size_t) :: size = 32 + 3 * pointer_bytes
+    integer(c_size_t) :: size = 48 + 5 * pointer_bytes
     real(c_double) :: tolerance = 0
     integer(c_int64_t) :: work_budget = 0
     integer(c_int) :: threads = 0, entrywise = 0, orthonormal = 0, reserved = 0
     type(c_funptr) :: progress = c_null_funptr
     type(c_ptr) :: context = c_null_ptr
+    integer(c_int) :: ldr = 0, digits = 0
+    real(c_double) :: uncertainty = 0
+    type(c_ptr) :: radii = c_null_ptr, radii_b = c_null_ptr
   end type
 
   ! Set a component to `c_loc` of an array that is a target.
   type, bind(c), public :: nj_extras
-    integer(c_size_t) :: size = 8 + 6 * pointer_bytes
+    integer(c_size_t) :: size = 8 + 13 * pointer_bytes
     type(c_ptr) :: vector_bounds = c_null_ptr, condition_numbers = c_null_ptr
     type(c_ptr) :: clusters = c_null_ptr, independent_vectors = c_null_ptr
     type(c_ptr) :: left_vectors = c_null_ptr
     integer(c_int) :: ldl = 0, reserved = 0
+    type(c_ptr) :: values_low = c_null_ptr, vectors_low = c_null_ptr
+    integer(c_size_t) :: text_width = 0
+    type(c_ptr) :: values_text = c_null_ptr, bounds_text = c_null_ptr, vectors_text = c_null_ptr
+    type(c_ptr) :: multiplicities = c_null_ptr
   end type
 
   interface
@@ -138,6 +147,46 @@ module naive_jacobi
       integer(c_int), value :: itype, n, lda, ldb, ldv
       complex(c_double_complex), intent(in) :: a(lda, *), b(ldb, *)
       real(c_double), intent(inout) :: values(*)
+      complex(c_double_complex), intent(inout), optional :: vectors(ldv, *)
+      real(c_double), intent(inout), optional :: error_bounds(*)
+      type(nj_options), intent(in), optional :: options
+      type(nj_extras), intent(in), optional :: extras
+    end function
+
+    ! End each string with c_null_char.
+    integer(c_int) function nj_eig_text(n, a, b, values, vectors, &
+        ldv, error_bounds, options, extras) bind(c)
+      import
+      integer(c_int), value :: n, ldv
+      character(kind=c_char), intent(in) :: a(*)
+      character(kind=c_char), intent(in), optional :: b(*)
+      complex(c_double_complex), intent(inout) :: values(*)
+      complex(c_double_complex), intent(inout), optional :: vectors(ldv, *)
+      real(c_double), intent(inout), optional :: error_bounds(*)
+      type(nj_options), intent(in), optional :: options
+      type(nj_extras), intent(in), optional :: extras
+    end function
+
+    integer(c_int) function nj_eig_words_real(words, n, a, lda, b, ldb, values, vectors, &
+        ldv, error_bounds, options, extras) bind(c)
+      import
+      integer(c_int), value :: words, n, lda, ldb, ldv
+      real(c_double), intent(in) :: a(lda, n, *)
+      real(c_double), intent(in), optional :: b(ldb, n, *)
+      complex(c_double_complex), intent(inout) :: values(*)
+      complex(c_double_complex), intent(inout), optional :: vectors(ldv, *)
+      real(c_double), intent(inout), optional :: error_bounds(*)
+      type(nj_options), intent(in), optional :: options
+      type(nj_extras), intent(in), optional :: extras
+    end function
+
+    integer(c_int) function nj_eig_words_complex(words, n, a, lda, b, ldb, values, vectors, &
+        ldv, error_bounds, options, extras) bind(c)
+      import
+      integer(c_int), value :: words, n, lda, ldb, ldv
+      complex(c_double_complex), intent(in) :: a(lda, n, *)
+      complex(c_double_complex), intent(in), optional :: b(ldb, n, *)
+      complex(c_double_complex), intent(inout) :: values(*)
       complex(c_double_complex), intent(inout), optional :: vectors(ldv, *)
       real(c_double), intent(inout), optional :: error_bounds(*)
       type(nj_options), intent(in), optional :: options

@@ -14,6 +14,9 @@ typedef std::complex<double> nj_complex;
 typedef double _Complex nj_complex;
 #endif
 
+// The bytes that a number as text needs beyond its digits: signs, point, exponent and a NUL byte.
+#define NJ_TEXT_MARGIN 24
+
 // Every value has reached its goal.
 #define NJ_OK 0
 
@@ -71,6 +74,16 @@ typedef struct nj_options {
   int (*progress)(int finished, int total, void *context);
   // Handed to `progress`.
   void *context;
+  // The leading dimension of `radii` and `radii_b`.
+  int ldr;
+  // The significant digits of the results as text, which `nj_extras` receives.
+  int digits;
+  // Each entry may be off by this times its modulus. The bounds hold for every such problem.
+  double uncertainty;
+  // The same, with an absolute radius for each entry of A: n by n, column-major.
+  const double *radii;
+  // The radii of the entries of B.
+  const double *radii_b;
 } nj_options;
 
 // Where to put further results. Begin as for `nj_options`; a null pointer declines its result.
@@ -91,6 +104,20 @@ typedef struct nj_extras {
   int ldl;
   // Must be zero.
   int reserved;
+  // n low words to add to the values, for about 30 digits. The bounds are then those of the sums.
+  nj_complex *values_low;
+  // The same for the right vectors: n by n, with leading dimension n. It needs `values_low`.
+  nj_complex *vectors_low;
+  // The bytes of each field of text: `digits` + `NJ_TEXT_MARGIN` at least. NUL bytes pad a field.
+  size_t text_width;
+  // 2n fields: the real and the imaginary part of each value, in scientific notation, or "inf".
+  char *values_text;
+  // n fields: the bound of each of those values, or "inf".
+  char *bounds_text;
+  // 2n * n fields: the right vectors, one after another. It needs `vectors`.
+  char *vectors_text;
+  // n counts: how often each value is known to occur. In an unresolved cluster it is 1.
+  int *multiplicities;
 } nj_extras;
 
 #ifdef __cplusplus
@@ -226,6 +253,58 @@ int nj_eigh_pencil_complex(int itype,
                            double *error_bounds,
                            const struct nj_options *options,
                            const struct nj_extras *extras);
+
+// Solves the matrix that is written in `a`, or the pencil if `b` is not null. Each string has n * n
+// entries, row by row, between white space, commas or semicolons. An entry is exactly the integer,
+// decimal or fraction that is written, such as `0.1`, `-1/3`, `1e-400` or `1+2i`.
+//
+// # Safety
+// `a` and `b` end in a NUL byte. The rest is as for `nj_eig_real`.
+int nj_eig_text(int n,
+                const char *a,
+                const char *b,
+                nj_complex *values,
+                nj_complex *vectors,
+                int ldv,
+                double *error_bounds,
+                const struct nj_options *options,
+                const struct nj_extras *extras);
+
+// Solves the real matrix that is the exact sum of several words, as in double-double, or the pencil
+// if `b` is not null.
+//
+// # Safety
+// `a` and `b` hold so many matrices of order n, one after another: in Fortran, `a(lda, n, words)`.
+// The rest is as for `nj_eig_real`.
+int nj_eig_words_real(int words,
+                      int n,
+                      const double *a,
+                      int lda,
+                      const double *b,
+                      int ldb,
+                      nj_complex *values,
+                      nj_complex *vectors,
+                      int ldv,
+                      double *error_bounds,
+                      const struct nj_options *options,
+                      const struct nj_extras *extras);
+
+// The same for complex matrices.
+//
+// # Safety
+// As `nj_eig_words_real`.
+int nj_eig_words_complex(int words,
+                         int n,
+                         const nj_complex *a,
+                         int lda,
+                         const nj_complex *b,
+                         int ldb,
+                         nj_complex *values,
+                         nj_complex *vectors,
+                         int ldv,
+                         double *error_bounds,
+                         const struct nj_options *options,
+                         const struct nj_extras *extras);
 
 // What a status means, as a constant string.
 const char *nj_status_message(int status);

@@ -92,21 +92,18 @@ pub unsafe fn write<T>(target: *mut T, entries: impl IntoIterator<Item = T>) {
     }
 }
 
-/// The Hermitian matrix that has this triangle of `a`. The other is not read.
-pub fn mirrored<T: Entry>(a: ArrayView2<'_, T>, uplo: c_char) -> Result<Array2<T>, Failure> {
-    let is_lower = match uplo.to_ne_bytes() {
-        [b'L' | b'l'] => true,
-        [b'U' | b'u'] => false,
+/// A copy of `a`; or with `uplo` the Hermitian matrix that has this triangle. The other is not read.
+pub fn copied<T: Entry>(a: ArrayView2<'_, T>, uplo: Option<c_char>) -> Result<Array2<T>, Failure> {
+    let is_lower = match uplo.map(c_char::to_ne_bytes) {
+        None => None,
+        Some([b'L' | b'l']) => Some(true),
+        Some([b'U' | b'u']) => Some(false),
         _ => return Err(Failure::invalid("uplo must be 'L' or 'U'")),
     };
-    let entry = |i: usize, j: usize| {
-        if i == j {
-            T::narrowed(a[[i, i]].into().re.into())
-        } else if (i > j) == is_lower {
-            a[[i, j]]
-        } else {
-            T::narrowed(a[[j, i]].into().conj())
-        }
+    let entry = |i: usize, j: usize| match is_lower {
+        Some(_) if i == j => T::narrowed(a[[i, i]].into().re.into()),
+        Some(is_lower) if (i > j) != is_lower => T::narrowed(a[[j, i]].into().conj()),
+        _ => a[[i, j]],
     };
     let (n, mut entries) = (a.nrows(), Vec::new());
     entries.try_reserve_exact(n * n).map_err(|_| {

@@ -1,9 +1,10 @@
 //! What all entry points do: check the arguments, solve, and only then write.
 
-use crate::arrays::{Entry, Input, Output, mirrored, write};
+use crate::arrays::{Entry, Input, Output, copied, write};
+use crate::exact::Source;
 use crate::status::{Failure, NJ_NOT_CONVERGED, status_of};
 use crate::structs::{self, Extras, Options};
-use naive_jacobi::{DefiniteForm, Eigen, Solver};
+use naive_jacobi::{DefiniteForm, Eigen, Report, Solver};
 use std::ffi::{c_char, c_int};
 
 /// The common arguments. Each method is safe if they, and its own, are as the header describes.
@@ -19,19 +20,25 @@ pub struct Call<W, V> {
 impl<W: Entry, V: Entry> Call<W, V> {
     pub unsafe fn general<T: Entry>(&self, a: Input<T>) -> c_int {
         // SAFETY: the arguments are as described, and the view ends before anything is written.
-        unsafe { self.run(|solver, n| Ok(solver.solve(&a.view(n, "a")?)?)) }
+        unsafe { self.run(None, |solver, n| Ok(solver.solve(&a.view(n, "a")?)?)) }
     }
 
     /// The library sees that the matrix is Hermitian, so what is narrowed is exactly real.
     pub unsafe fn hermitian<T: Entry>(&self, uplo: c_char, a: Input<T>) -> c_int {
         // SAFETY: as in `general`.
-        unsafe { self.run(|solver, n| Ok(solver.solve(&mirrored(a.view(n, "a")?, uplo)?)?)) }
+        unsafe {
+            self.run(Some(uplo), |solver, n| {
+                Ok(solver.solve(&copied(a.view(n, "a")?, Some(uplo))?)?)
+            })
+        }
     }
 
     pub unsafe fn pencil<T: Entry>(&self, a: Input<T>, b: Input<T>) -> c_int {
         // SAFETY: as in `general`.
         unsafe {
-            self.run(|solver, n| Ok(solver.solve_pencil(&a.view(n, "a")?, &b.view(n, "b")?)?))
+            self.run(None, |solver, n| {
+                Ok(solver.solve_pencil(&a.view(n, "a")?, &b.view(n, "b")?)?)
+            })
         }
     }
 
@@ -44,7 +51,7 @@ impl<W: Entry, V: Entry> Call<W, V> {
     ) -> c_int {
         // SAFETY: as in `general`.
         unsafe {
-            self.run(|solver, n| {
+            self.run(Some(uplo), |solver, n| {
                 let form = match itype {
                     1 => DefiniteForm::Pencil,
                     2 => DefiniteForm::ProductAB,
@@ -52,15 +59,34 @@ impl<W: Entry, V: Entry> Call<W, V> {
                     _ => return Err(Failure::invalid("itype must be 1, 2 or 3")),
                 };
                 let (a, b) = (
-                    mirrored(a.view(n, "a")?, uplo)?,
-                    mirrored(b.view(n, "b")?, uplo)?,
+                    copied(a.view(n, "a")?, Some(uplo))?,
+                    copied(b.view(n, "b")?, Some(uplo))?,
                 );
                 Ok(solver.solve_definite_in_full(&a, &b, form)?)
             })
         }
     }
 
-    unsafe fn run(&self, solve: impl FnOnce(&Solver, usize) -> Result<Eigen, Failure>) -> c_int {
+    /// A single matrix if `b` is null.
+    pub unsafe fn exact<S: Source>(&self, a: S, b: S) -> c_int {
+        // SAFETY: the arguments are as described, and are copied before anything is written.
+        unsafe {
+            self.run(None, |solver, n| {
+                let a = a.read(n, "a")?;
+                Ok(if b.is_null() {
+                    solver.solve_exact(&a)?
+                } else {
+                    solver.solve_exact_pencil(&a, &b.read(n, "b")?)?
+                })
+            })
+        }
+    }
+
+    unsafe fn run(
+        &self,
+        uplo: Option<c_char>,
+        solve: impl FnOnce(&Solver, usize) -> Result<Eigen, Failure>,
+    ) -> c_int {
         status_of(|| {
             let n = usize::try_from(self.n).map_err(|_| Failure::invalid("n is negative"))?;
             if n > 0 && self.values.is_null() {
@@ -73,59 +99,32 @@ impl<W: Entry, V: Entry> Call<W, V> {
                     structs::read(self.extras, "extras")?,
                 )
             };
-            if extras.reserved != 0 {
-                return Err(Failure::invalid("extras.reserved must be zero"));
-            }
-            let left = Output(extras.left_vectors, extras.ldl);
-            let solver = (options.solver()?)
-                .vectors(self.vectors.is_wanted(n, "vectors")?)
-                .left_vectors(left.is_wanted(n, "left_vectors")?);
-            let eigen = solve(&solver, n)?;
-            let (labels, independent) = cluster_lists(&eigen);
+            // SAFETY: the radii are null, or have order n.
+            let solver = unsafe { options.solver(n, uplo) }?;
+            let has_vectors = self.vectors.is_wanted(n, "vectors")?;
+            let eigen = solve(&extras.solver(solver, n, options.digits, has_vectors)?, n)?;
             // SAFETY: every result has order n, and the leading dimensions are checked.
             unsafe {
                 write(self.values, eigen.values().iter().map(|&z| W::narrowed(z)));
                 self.vectors.write(eigen.vectors());
-                if let Some(vectors) = eigen.left_vectors() {
-                    left.write(vectors);
-                }
                 write(self.error_bounds, eigen.error_bounds().iter().copied());
-                write(extras.vector_bounds, eigen.vector_bounds().iter().copied());
-                write(
-                    extras.condition_numbers,
-                    eigen.condition_numbers().iter().copied(),
-                );
-                write(extras.clusters, labels);
-                write(extras.independent_vectors, independent);
+                extras.write(&eigen);
             }
-            if eigen.report().vectors_converged() {
-                return Ok(());
-            }
-            if eigen.report().converged() {
-                let message = "the values converged, but not every vector; the bounds hold";
-                return Err(Failure(NJ_NOT_CONVERGED, message.into()));
-            }
-            let limit = if eigen.report().budget_exhausted() {
-                "work budget"
-            } else {
-                "range of precision"
-            };
-            Err(Failure(
-                NJ_NOT_CONVERGED,
-                format!("not converged within the {limit}; the bounds hold"),
-            ))
+            shortfall(eigen.report()).map_or(Ok(()), |message| {
+                Err(Failure(NJ_NOT_CONVERGED, message.into()))
+            })
         })
     }
 }
 
-fn cluster_lists(eigen: &Eigen) -> (Vec<c_int>, Vec<c_int>) {
-    let n = eigen.values().len();
-    let (mut labels, mut independent) = (vec![0; n], vec![1; n]);
-    for (cluster, label) in eigen.clusters().iter().zip(1..) {
-        for &member in cluster.members() {
-            labels[member] = label;
-            independent[member] = cluster.independent_vectors() as c_int;
-        }
+/// What has not converged, and why.
+fn shortfall(report: &Report) -> Option<&'static str> {
+    if report.converged() {
+        (!report.vectors_converged())
+            .then_some("the values converged, but not every vector; the bounds hold")
+    } else if report.budget_exhausted() {
+        Some("not converged within the work budget; the bounds hold")
+    } else {
+        Some("not converged within the range of precision; the bounds hold")
     }
-    (labels, independent)
 }

@@ -2,6 +2,8 @@
 
 mod arrays;
 mod call;
+mod exact;
+mod extras;
 mod status;
 mod structs;
 
@@ -9,6 +11,8 @@ use std::ffi::{c_char, c_int};
 
 use arrays::{Input, Output};
 use call::Call;
+use exact::{Text, Words};
+pub use extras::NJ_TEXT_MARGIN;
 use naive_jacobi::c64;
 pub use status::*;
 pub use structs::{Extras, Options};
@@ -253,4 +257,98 @@ pub unsafe extern "C" fn nj_eigh_pencil_complex(
     };
     // SAFETY: the caller promises these sizes.
     unsafe { call.definite(itype, uplo, Input(a, lda), Input(b, ldb)) }
+}
+
+/// Solves the matrix that is written in `a`, or the pencil if `b` is not null. Each string has n * n
+/// entries, row by row, between white space, commas or semicolons. An entry is exactly the integer,
+/// decimal or fraction that is written, such as `0.1`, `-1/3`, `1e-400` or `1+2i`.
+///
+/// # Safety
+/// `a` and `b` end in a NUL byte. The rest is as for `nj_eig_real`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nj_eig_text(
+    n: c_int,
+    a: *const c_char,
+    b: *const c_char,
+    values: *mut c64,
+    vectors: *mut c64,
+    ldv: c_int,
+    error_bounds: *mut f64,
+    options: *const Options,
+    extras: *const Extras,
+) -> c_int {
+    let call = Call {
+        n,
+        values,
+        vectors: Output(vectors, ldv),
+        error_bounds,
+        options,
+        extras,
+    };
+    // SAFETY: the caller promises these sizes.
+    unsafe { call.exact(Text(a), Text(b)) }
+}
+
+/// Solves the real matrix that is the exact sum of several words, as in double-double, or the pencil
+/// if `b` is not null.
+///
+/// # Safety
+/// `a` and `b` hold so many matrices of order n, one after another: in Fortran, `a(lda, n, words)`.
+/// The rest is as for `nj_eig_real`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nj_eig_words_real(
+    words: c_int,
+    n: c_int,
+    a: *const f64,
+    lda: c_int,
+    b: *const f64,
+    ldb: c_int,
+    values: *mut c64,
+    vectors: *mut c64,
+    ldv: c_int,
+    error_bounds: *mut f64,
+    options: *const Options,
+    extras: *const Extras,
+) -> c_int {
+    let call = Call {
+        n,
+        values,
+        vectors: Output(vectors, ldv),
+        error_bounds,
+        options,
+        extras,
+    };
+    // SAFETY: the caller promises these sizes.
+    unsafe { call.exact(Words(Input(a, lda), words), Words(Input(b, ldb), words)) }
+}
+
+/// The same for complex matrices.
+///
+/// # Safety
+/// As `nj_eig_words_real`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nj_eig_words_complex(
+    words: c_int,
+    n: c_int,
+    a: *const c64,
+    lda: c_int,
+    b: *const c64,
+    ldb: c_int,
+    values: *mut c64,
+    vectors: *mut c64,
+    ldv: c_int,
+    error_bounds: *mut f64,
+    options: *const Options,
+    extras: *const Extras,
+) -> c_int {
+    let call = Call {
+        n,
+        values,
+        vectors: Output(vectors, ldv),
+        error_bounds,
+        options,
+        extras,
+    };
+    // SAFETY: the caller promises these sizes.
+    unsafe { call.exact(Words(Input(a, lda), words), Words(Input(b, ldb), words)) }
 }

@@ -1,8 +1,9 @@
 //! The structs that can grow. Each begins with its size, and zero is the default of every field.
 
+use crate::arrays::{Input, copied};
 use crate::status::Failure;
 use naive_jacobi::{Solver, c64};
-use std::ffi::{c_int, c_void};
+use std::ffi::{c_char, c_int, c_void};
 use std::mem::MaybeUninit;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicPtr, Ordering};
@@ -33,6 +34,16 @@ pub struct Options {
         Option<unsafe extern "C" fn(finished: c_int, total: c_int, context: *mut c_void) -> c_int>,
     /// Handed to `progress`.
     pub context: *mut c_void,
+    /// The leading dimension of `radii` and `radii_b`.
+    pub ldr: c_int,
+    /// The significant digits of the results as text, which `nj_extras` receives.
+    pub digits: c_int,
+    /// Each entry may be off by this times its modulus. The bounds hold for every such problem.
+    pub uncertainty: f64,
+    /// The same, with an absolute radius for each entry of A: n by n, column-major.
+    pub radii: *const f64,
+    /// The radii of the entries of B.
+    pub radii_b: *const f64,
 }
 
 /// Where to put further results. Begin as for `nj_options`; a null pointer declines its result.
@@ -54,6 +65,20 @@ pub struct Extras {
     pub ldl: c_int,
     /// Must be zero.
     pub reserved: c_int,
+    /// n low words to add to the values, for about 30 digits. The bounds are then those of the sums.
+    pub values_low: *mut c64,
+    /// The same for the right vectors: n by n, with leading dimension n. It needs `values_low`.
+    pub vectors_low: *mut c64,
+    /// The bytes of each field of text: `digits` + `NJ_TEXT_MARGIN` at least. NUL bytes pad a field.
+    pub text_width: usize,
+    /// 2n fields: the real and the imaginary part of each value, in scientific notation, or "inf".
+    pub values_text: *mut c_char,
+    /// n fields: the bound of each of those values, or "inf".
+    pub bounds_text: *mut c_char,
+    /// 2n * n fields: the right vectors, one after another. It needs `vectors`.
+    pub vectors_text: *mut c_char,
+    /// n counts: how often each value is known to occur. In an unresolved cluster it is 1.
+    pub multiplicities: *mut c_int,
 }
 
 /// Reads the caller's struct, of whatever version.
@@ -90,7 +115,30 @@ pub(crate) unsafe fn read<T>(given: *const T, name: &str) -> Result<T, Failure> 
 }
 
 impl Options {
-    pub(crate) fn solver(&self) -> Result<Solver, Failure> {
+    /// The solver for matrices of order n, of which only the triangle `uplo` may be read.
+    ///
+    /// # Safety
+    /// The radii are null, or have that order.
+    pub(crate) unsafe fn solver(&self, n: usize, uplo: Option<c_char>) -> Result<Solver, Failure> {
+        let mut solver = self.plain_solver()?.uncertainty(self.uncertainty);
+        for (given, name, with_radii) in [
+            (self.radii, "radii", Solver::radii as fn(_, _) -> _),
+            (self.radii_b, "radii_b", Solver::radii_b),
+        ] {
+            if !given.is_null() {
+                // SAFETY: they have order n, and are copied at once.
+                let radii = unsafe { Input(given, self.ldr).view(n, name) }?;
+                solver = with_radii(solver, copied(radii, uplo)?);
+            }
+        }
+        Ok(match usize::try_from(self.digits) {
+            Ok(0) => solver,
+            Ok(digits) => solver.digits(digits),
+            Err(_) => return Err(Failure::invalid("digits must not be negative")),
+        })
+    }
+
+    fn plain_solver(&self) -> Result<Solver, Failure> {
         let (Ok(threads), Ok(budget), 0) = (
             self.threads.try_into(),
             self.work_budget.try_into(),

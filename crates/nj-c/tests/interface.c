@@ -3,6 +3,7 @@
 #include <complex.h>
 #include <math.h>
 #include <naive_jacobi.h>
+#include <stdlib.h>
 #include <string.h>
 
 static const double ROTATION[] = {0, 1, -4, 0};
@@ -70,6 +71,65 @@ static void definite_pencils(void) {
     CHECK(w[0] == 12 && strstr(nj_last_message(), "singular") && strstr(nj_status_message(NJ_NOT_DEFINITE), "definite"));
 }
 
+static void entries_as_text(void) {
+    nj_complex w[2], v[4];
+    int counts[2];
+    nj_extras extras = {.size = sizeof extras, .multiplicities = counts};
+    CHECK(nj_eig_text(2, "0.3, 0.1; -0.1, 1/10", NULL, w, v, 2, NULL, NULL, &extras) == NJ_OK);
+    CHECK(w[0] == 0.2 && w[1] == 0.2 && counts[0] == 2);
+    CHECK(nj_eig_text(2, "1 1\n0 2", NULL, w, v, 2, NULL, NULL, NULL) == NJ_OK && v[0] == 1 && v[1] == 0);
+    CHECK(nj_eig_text(1, "1e400i", "4e400", w, NULL, 0, NULL, NULL, NULL) == NJ_OK && w[0] == 0.25 * I);
+    const char *bad[] = {NULL, "", "1 2", "sqrt(2)", "1/0", "1e999999999"};
+    for (int k = 0; k < 6; k++)
+        CHECK(nj_eig_text(1, bad[k], NULL, w, NULL, 0, NULL, NULL, NULL) == NJ_INVALID_ARGUMENT);
+}
+
+// The matrix is [1 + t, 1; 1, 1 + t] for t = 2^-80, with the values t and 2 + t.
+static void entries_and_results_in_two_words(void) {
+    const double a[] = {1, 1, NAN, 1, 1, NAN, 0x1p-80, 0, NAN, 0, 0x1p-80, NAN};
+    nj_complex w[2], low[2], v[4], v_low[4];
+    nj_extras extras = {.size = sizeof extras, .values_low = low, .vectors_low = v_low};
+    CHECK(nj_eig_words_real(2, 2, a, 3, NULL, 0, w, v, 2, NULL, NULL, &extras) == NJ_OK);
+    CHECK(w[0] == 0x1p-80 && w[1] == 2 && cabs(low[1] - 0x1p-80) < 0x1p-97);
+    CHECK(fabs(fma(creal(v[2]), creal(v[2]), -0.5) + 2 * creal(v[2]) * creal(v_low[2])) < 1e-29);
+    CHECK(nj_eig_words_real(0, 2, a, 3, NULL, 0, w, v, 2, NULL, NULL, NULL) == NJ_INVALID_ARGUMENT);
+    CHECK(nj_eig_words_real(2, 2, a, 2, NULL, 0, w, v, 2, NULL, NULL, NULL) == NJ_NOT_FINITE);
+}
+
+static void results_as_text(void) {
+    enum { DIGITS = 30, WIDTH = DIGITS + NJ_TEXT_MARGIN };
+    char values[2][2][WIDTH], bounds[2][WIDTH], vectors[4][2][WIDTH];
+    nj_complex w[2], v[4];
+    nj_options options = {.size = sizeof options, .digits = DIGITS};
+    nj_extras extras = {.size = sizeof extras, .text_width = WIDTH, .values_text = **values,
+                        .bounds_text = *bounds, .vectors_text = **vectors};
+    CHECK(nj_eig_real(2, (double[]){0, 1, -2, 0}, 2, w, v, 2, NULL, &options, &extras) == NJ_OK);
+    CHECK(!strcmp(values[1][0], "0") && !strcmp(values[1][1], "1.41421356237309504880168872421e0"));
+    CHECK(!strcmp(vectors[2][0], "8.16496580927726032732428024902e-1") && atof(bounds[1]) < 1e-29);
+    CHECK(nj_eig_text(1, "1", "0", w, v, 1, NULL, &options, &extras) == NJ_OK);
+    CHECK(!strcmp(values[0][0], "inf") && !strcmp(bounds[0], "inf"));
+    CHECK(nj_eig_real(2, ROTATION, 2, w, NULL, 0, NULL, &options, &extras) == NJ_INVALID_ARGUMENT);
+    CHECK(nj_eig_real(2, ROTATION, 2, w, v, 2, NULL, NULL, &extras) == NJ_INVALID_ARGUMENT);
+    options.digits++;
+    CHECK(nj_eig_real(2, ROTATION, 2, w, v, 2, NULL, &options, &extras) == NJ_INVALID_ARGUMENT);
+}
+
+// The value 3 of [2 1; 1 2] moves by 2r if every entry does by r, and by 3r if by r times itself.
+static void uncertain_entries(void) {
+    const double r = 0x1p-20, a[] = {2, 1, NAN, 2}, radii[] = {r, r, NAN, r};
+    double w[2], bounds[2];
+    nj_options options = {.size = sizeof options, .radii = radii, .ldr = 2};
+    CHECK(nj_eigh_real('L', 2, a, 2, w, NULL, 0, bounds, &options, NULL) == NJ_OK);
+    CHECK(2 * r <= bounds[1] && bounds[1] <= 8 * r);
+    options.ldr = 1;
+    CHECK(nj_eigh_real('L', 2, a, 2, w, NULL, 0, bounds, &options, NULL) == NJ_INVALID_ARGUMENT);
+    options = (nj_options){.size = sizeof options, .uncertainty = r};
+    CHECK(nj_eigh_real('L', 2, a, 2, w, NULL, 0, bounds, &options, NULL) == NJ_OK);
+    CHECK(3 * r <= bounds[1] && bounds[1] <= 12 * r);
+    options.uncertainty = -r;
+    CHECK(nj_eigh_real('L', 2, a, 2, w, NULL, 0, bounds, &options, NULL) == NJ_INVALID_ARGUMENT);
+}
+
 static void bad_arguments(void) {
     nj_complex w[2] = {7}, v[4];
     CHECK(nj_eig_real(0, NULL, 0, NULL, NULL, 0, NULL, NULL, NULL) == NJ_OK);
@@ -125,6 +185,10 @@ int main(void) {
     one_triangle();
     pencils();
     definite_pencils();
+    entries_as_text();
+    entries_and_results_in_two_words();
+    results_as_text();
+    uncertain_entries();
     bad_arguments();
     options_of_every_version();
     bounds_hold_without_convergence();

@@ -9,6 +9,8 @@ program interface_test
   complex(c_double) :: w(2), v(2, 2)
   complex(c_double), target :: left(2, 2)
   integer(c_int), target :: labels(2)
+  character(kind=c_char, len=20 + NJ_TEXT_MARGIN), target :: text(2, 2)
+  real(c_double) :: words(1, 1, 2) = reshape([1d0, 2d0**(-70)], [1, 1, 2])
   type(nj_options) :: options
   type(nj_extras) :: extras
 
@@ -31,6 +33,16 @@ program interface_test
   call expect(NJ_OK, nj_eig_complex(2, i * b, 2, w, v, 2, extras=extras))
   if (any(w /= i) .or. any(labels /= 1) .or. any(left /= v)) error stop "extras"
   if (nj_last_message() /= "") error stop "a message without an error"
+
+  extras = nj_extras(text_width=len(text), values_text=c_loc(text))
+  call expect(NJ_OK, nj_eig_text(2, "0 2; 1 0" // c_null_char, values=w, ldv=0, &
+    options=nj_options(digits=20), extras=extras))
+  if (index(text(1, 2), "1.4142135623730950488e0" // c_null_char) /= 1) error stop "text"
+  extras = nj_extras(values_low=c_loc(left))
+  call expect(NJ_OK, nj_eig_words_real(2, 1, words, 1, ldb=0, values=w, ldv=0, extras=extras))
+  if (w(1) /= 1 .or. left(1, 1) /= words(1, 1, 2)) error stop "words_real"
+  call expect(NJ_OK, nj_eig_words_complex(2, 1, i * words, 1, 2 * i * words, 1, w, ldv=0))
+  if (w(1) /= 0.5) error stop "words_complex"
 
   call expect(NJ_NOT_NORMAL, nj_eig_real(2, a, 2, w, v, 2, options=nj_options(orthonormal=1)))
   if (index(nj_last_message(), "normal") == 0) error stop "message"

@@ -6,17 +6,22 @@ use pyo3::prelude::*;
 
 pyo3::import_exception!(numpy.linalg, LinAlgError);
 
-/// The exception for problem `index` of a stack of this shape, counted in C order.
-pub fn exception(error: &Error, mut index: usize, stack: &[usize]) -> PyErr {
+/// How a message about problem `index` of a stack of this shape begins. They are counted in C order.
+pub fn in_stack(mut index: usize, stack: &[usize]) -> String {
     let mut place = stack.to_vec();
     for length in place.iter_mut().rev() {
         (index, *length) = (index / *length, index % *length);
     }
-    let message = if stack.is_empty() {
-        error.to_string()
+    if stack.is_empty() {
+        String::new()
     } else {
-        format!("at {place:?} of the stack: {error}")
-    };
+        format!("at {place:?} of the stack: ")
+    }
+}
+
+/// The exception for that problem.
+pub fn exception(error: &Error, index: usize, stack: &[usize]) -> PyErr {
+    let message = format!("{}{error}", in_stack(index, stack));
     match error.kind() {
         ErrorKind::InvalidOption => PyValueError::new_err(error.to_string()),
         ErrorKind::OutOfMemory { .. } => PyMemoryError::new_err(message),

@@ -1,6 +1,7 @@
 //! The results of a stack, gathered into one array for each field.
 
 use crate::options::Options;
+use crate::precise::Digits;
 use crate::problems::Problems;
 use naive_jacobi::ndarray::{ArrayD, ArrayView, Dimension, IxDyn};
 use naive_jacobi::{Eigen, Element, Route, c64};
@@ -22,8 +23,8 @@ const ROUTES: [Route; 9] = [
     Route::Schur,
     Route::Qr,
 ];
-/// The number of fields of `Report` in _result.py.
-const REPORT_LENGTH: usize = 8;
+/// The fields of `Report` in _result.py, and whether the entries are uncertain.
+const REPORT_LENGTH: usize = 9;
 
 /// An array in C order that is filled one problem after another.
 struct Field<T> {
@@ -65,16 +66,19 @@ pub struct Fields {
     left_vectors: Option<Field<c64>>,
     /// For each problem three rows: error bounds, vector bounds and condition numbers.
     measures: Field<f64>,
-    /// For each problem two rows: each value's cluster or -1, and its count of independent vectors.
+    /// For each problem three rows: each value's cluster or -1, the count of independent vectors in
+    /// that, and how often the value is known to occur.
     clusters: Field<i64>,
     report: Field<i64>,
+    digits: Option<Digits>,
+    is_uncertain: bool,
     unconverged: usize,
 }
 
 impl Fields {
     pub fn new<T: Element>(problems: &Problems<'_, T>, options: &Options) -> PyResult<Self> {
-        let (stack, order) = (problems.stack, problems.order());
-        let matrix = &[problems.vector_length(), order];
+        let (stack, order) = (problems.shape.stack, problems.order());
+        let matrix = &[problems.shape.each.0, order];
         let if_wanted =
             |wanted: bool, each: &[usize]| wanted.then(|| Field::new(stack, each)).transpose();
         Ok(Self {
@@ -84,8 +88,12 @@ impl Fields {
             vectors_low: if_wanted(options.vectors && options.extended, matrix)?,
             left_vectors: if_wanted(options.left_vectors, matrix)?,
             measures: Field::new(stack, &[3, order])?,
-            clusters: Field::new(stack, &[2, order])?,
+            clusters: Field::new(stack, &[3, order])?,
             report: Field::new(stack, &[REPORT_LENGTH])?,
+            digits: options
+                .digits
+                .map(|_| Digits::new(stack, *matrix, [options.vectors, options.left_vectors])),
+            is_uncertain: options.is_uncertain(),
             unconverged: 0,
         })
     }
@@ -103,14 +111,9 @@ impl Fields {
         ] {
             self.measures.entries.extend(row);
         }
-        let (first, order) = (self.clusters.entries.len(), eigen.values().len());
-        self.clusters.entries.resize(first + 2 * order, -1);
-        let (labels, independent) = self.clusters.entries[first..].split_at_mut(order);
-        for (label, cluster) in eigen.clusters().iter().enumerate() {
-            for &member in cluster.members() {
-                labels[member] = label as i64;
-                independent[member] = cluster.independent_vectors() as i64;
-            }
+        self.push_clusters(eigen);
+        if let Some(digits) = &mut self.digits {
+            digits.push(eigen);
         }
         let report = eigen.report();
         let route = ROUTES.iter().position(|&route| route == report.route());
@@ -123,9 +126,33 @@ impl Fields {
             report.precision_bits().into(),
             report.work().try_into().unwrap_or(i64::MAX),
             report.vectors_converged().into(),
+            self.is_uncertain.into(),
         ];
         self.report.entries.extend(row);
         self.unconverged += usize::from(!report.vectors_converged());
+    }
+
+    fn push_clusters(&mut self, eigen: &Eigen) {
+        let (first, order) = (self.clusters.entries.len(), eigen.values().len());
+        self.clusters.entries.resize(first + 2 * order, -1);
+        self.clusters.entries.resize(first + 3 * order, 1);
+        for (label, cluster) in eigen.clusters().iter().enumerate() {
+            let count = if cluster.is_multiple() {
+                cluster.members().len()
+            } else {
+                1
+            };
+            for (row, entry) in [label, cluster.independent_vectors(), count]
+                .into_iter()
+                .enumerate()
+            {
+                let row = &mut self.clusters.entries[first + row * order..];
+                cluster
+                    .members()
+                    .iter()
+                    .for_each(|&member| row[member] = entry as i64);
+            }
+        }
     }
 
     pub fn into_dictionary(self, py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
@@ -142,6 +169,8 @@ impl Fields {
         self.measures.put(&dictionary, intern!(py, "measures"))?;
         self.clusters.put(&dictionary, intern!(py, "clusters"))?;
         self.report.put(&dictionary, intern!(py, "report"))?;
+        self.digits
+            .map_or(Ok(()), |digits| digits.put(&dictionary))?;
         if self.unconverged > 0 {
             dictionary.set_item("unconverged", self.unconverged)?;
         }

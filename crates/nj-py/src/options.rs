@@ -1,6 +1,9 @@
 //! Python's keywords as a `Solver`.
 
+use crate::exact::Triangle;
+use naive_jacobi::ndarray::{Array3, Axis};
 use naive_jacobi::{LowPrecision, PivotOrder, Preconditioner, Similarity, Solver, StoppingRule};
+use numpy::PyReadonlyArray3;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
@@ -31,12 +34,43 @@ const STOPPING_RULES: &[(&str, StoppingRule)] = &[
     ("absolute", StoppingRule::Absolute),
     ("scaled-off-norm", StoppingRule::ScaledOffNorm),
 ];
+const TRIANGLES: &[(&str, Triangle)] = &[("lower", Triangle::Lower), ("upper", Triangle::Upper)];
+
+/// The radii of the entries of A and of B, for each problem of a stack.
+#[derive(Default)]
+pub struct Radii([Option<Array3<f64>>; 2]);
+
+impl Radii {
+    /// Whether any of the first so many rows of A has a radius.
+    pub fn reach_rows(&self, count: usize) -> bool {
+        self.0[0]
+            .iter()
+            .flat_map(|all| all.axis_iter(Axis(1)).take(count))
+            .flatten()
+            .any(|&radius| radius != 0.0)
+    }
+
+    /// The solver for one problem, unless all have the same.
+    pub fn solver_for(&self, solver: &Solver, index: usize) -> Option<Solver> {
+        let given = self.0.iter().zip([Solver::radii, Solver::radii_b]);
+        given.fold(None, |own, (all, with_radii)| match all {
+            Some(all) => Some(with_radii(
+                own.unwrap_or_else(|| solver.clone()),
+                all.index_axis(Axis(0), index).to_owned(),
+            )),
+            None => own,
+        })
+    }
+}
 
 pub struct Options {
     pub solver: Solver,
     pub vectors: bool,
     pub left_vectors: bool,
     pub extended: bool,
+    pub digits: Option<usize>,
+    uncertainty: f64,
+    pub radii: Radii,
     /// Called with the stage, the count that is finished, and the total.
     pub progress: Option<Py<PyAny>>,
 }
@@ -48,6 +82,9 @@ impl Options {
             vectors: true,
             left_vectors: false,
             extended: false,
+            digits: None,
+            uncertainty: 0.0,
+            radii: Radii::default(),
             progress: None,
         };
         for (name, value) in keywords {
@@ -55,15 +92,52 @@ impl Options {
                 "vectors" => options.vectors = value.is_truthy()?,
                 "left_vectors" => options.left_vectors = value.is_truthy()?,
                 "extended" => options.extended = value.is_truthy()?,
+                "digits" | "uncertainty" | "radii" | "radii_b" if value.is_none() => {}
+                "digits" => options.digits = Some(count("digits", &value)?),
+                "uncertainty" => options.uncertainty = value.extract()?,
+                "radii" => options.radii.0[0] = Some(stack(&value)?),
+                "radii_b" => options.radii.0[1] = Some(stack(&value)?),
+                // These steer the conversion.
+                "exact" | "triangle" => {}
                 "progress" => options.progress = value.is_callable().then(|| value.unbind()),
                 name => options.solver = with_option(options.solver, name, &value, order)?,
             }
         }
         options.solver = (options.solver.vectors(options.vectors))
             .left_vectors(options.left_vectors)
-            .extended(options.extended);
+            .extended(options.extended)
+            .uncertainty(options.uncertainty);
+        if let Some(digits) = options.digits {
+            options.solver = options.solver.digits(digits);
+        }
         Ok(options)
     }
+
+    pub fn is_uncertain(&self) -> bool {
+        self.uncertainty > 0.0 || self.radii.0.iter().any(Option::is_some)
+    }
+}
+
+/// The triangle to which an exact operand's entries belong, if it is Hermitian.
+pub fn triangle(keywords: &Bound<'_, PyDict>) -> PyResult<Option<Triangle>> {
+    keywords
+        .get_item("triangle")?
+        .map(|value| choice("triangle", &value, TRIANGLES))
+        .transpose()
+}
+
+fn stack(value: &Bound<'_, PyAny>) -> PyResult<Array3<f64>> {
+    Ok(value
+        .extract::<PyReadonlyArray3<'_, f64>>()?
+        .as_array()
+        .to_owned())
+}
+
+fn count(name: &str, value: &Bound<'_, PyAny>) -> PyResult<usize> {
+    let message = || format!("{name} must be a whole number, and not negative: {value:?}");
+    value
+        .extract()
+        .map_err(|_| PyValueError::new_err(message()))
 }
 
 fn with_option(
@@ -72,12 +146,7 @@ fn with_option(
     value: &Bound<'_, PyAny>,
     order: usize,
 ) -> PyResult<Solver> {
-    let count = || {
-        let message = || format!("{name} must be a whole number, and not negative: {value:?}");
-        value
-            .extract::<usize>()
-            .map_err(|_| PyValueError::new_err(message()))
-    };
+    let count = || count(name, value);
     Ok(match name {
         "tolerance" => solver.tolerance(value.extract()?),
         "entrywise" => solver.entrywise(value.is_truthy()?),

@@ -1,7 +1,7 @@
 //! A stack of problems of one kind, and the library's entry point for each kind.
 
-use naive_jacobi::ndarray::{ArrayView1, ArrayView3, Axis};
-use naive_jacobi::{DefiniteForm, Eigen, Element, Error, Solver};
+use naive_jacobi::ndarray::{ArrayView3, Axis};
+use naive_jacobi::{DefiniteForm, Eigen, Element, Error, ExactMatrix, Solver, c64};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use std::str::FromStr;
@@ -20,7 +20,7 @@ pub enum Kind {
     Definite(DefiniteForm),
     /// The coefficients of a matrix polynomial, lowest power first.
     Polynomial,
-    /// The coefficients of a polynomial, highest power first, and that one not zero.
+    /// The coefficients of a polynomial, highest power first.
     Roots,
 }
 
@@ -41,74 +41,142 @@ impl FromStr for Kind {
     }
 }
 
-pub struct Problems<'a, T> {
+/// The kind of the problems, and the shape of each operand.
+#[derive(Clone, Copy)]
+pub struct Shape<'a> {
     kind: Kind,
     /// The leading dimensions: none for a single problem.
     pub stack: &'a [usize],
-    operands: Vec<ArrayView3<'a, T>>,
+    /// The rows and columns of one problem.
+    pub each: (usize, usize),
+    operands: usize,
 }
 
-impl<'a, T: Element> Problems<'a, T> {
-    pub fn new(kind: Kind, shape: &'a [usize], entries: Vec<&'a [T]>) -> PyResult<Self> {
+pub fn unsuited() -> PyErr {
+    PyValueError::new_err("the operands do not suit the problem")
+}
+
+impl<'a> Shape<'a> {
+    pub fn new(kind: Kind, shape: &'a [usize], operands: usize) -> PyResult<Self> {
         if shape.len() > MOST_DIMENSIONS {
             let message =
                 format!("arrays of more than {MOST_DIMENSIONS} dimensions are not supported");
             return Err(PyValueError::new_err(message));
         }
-        let unsuited = || PyValueError::new_err("the operands do not suit the problem");
-        let (stack, rows, columns) = match (kind, shape, entries.len()) {
-            (Kind::Roots, [stack @ .., length @ (1..)], 1) => (stack, 1, *length),
+        let (stack, each) = match (kind, shape, operands) {
+            (Kind::Roots, [length @ (1..)], 1) => (&[][..], (*length, 1)),
             (Kind::Matrix, [stack @ .., rows, columns], 1..=2)
             | (Kind::Guess, [stack @ .., rows, columns], 2..=3)
             | (Kind::Definite(_), [stack @ .., rows, columns], 2)
-            | (Kind::Polynomial, [stack @ .., rows, columns], 2..) => (stack, *rows, *columns),
+            | (Kind::Polynomial, [stack @ .., rows, columns], 2..) => (stack, (*rows, *columns)),
             _ => return Err(unsuited()),
         };
-        let shape = (stack.iter().product(), rows, columns);
-        let view = |entries| ArrayView3::from_shape(shape, entries).map_err(|_| unsuited());
-        let operands = entries.into_iter().map(view).collect::<PyResult<_>>()?;
         Ok(Self {
             kind,
             stack,
+            each,
             operands,
         })
     }
 
     pub fn count(&self) -> usize {
-        self.operands[0].dim().0
+        self.stack.iter().product()
     }
 
+    pub fn view<'e, T>(&self, entries: &'e [T]) -> PyResult<ArrayView3<'e, T>> {
+        ArrayView3::from_shape((self.count(), self.each.0, self.each.1), entries)
+            .map_err(|_| unsuited())
+    }
+}
+
+/// For each operand, its matrix in each problem.
+pub enum Operands<'a, T> {
+    Doubles(Vec<ArrayView3<'a, T>>),
+    Exact(Vec<Vec<ExactMatrix>>),
+}
+
+pub struct Problems<'a, T> {
+    pub shape: Shape<'a>,
+    pub operands: Operands<'a, T>,
+}
+
+impl<T: Element> Problems<'_, T> {
     /// The number of eigenvalues of each problem.
     pub fn order(&self) -> usize {
-        let columns = self.operands[0].dim().2;
-        match self.kind {
+        let Shape {
+            kind,
+            each: (rows, columns),
+            operands,
+            ..
+        } = self.shape;
+        match kind {
             Kind::Matrix | Kind::Guess | Kind::Definite(_) => columns,
-            Kind::Polynomial => columns * (self.operands.len() - 1),
-            Kind::Roots => columns - 1,
+            Kind::Polynomial => columns * (operands - 1),
+            Kind::Roots => rows - 1 - self.leading_zeros(),
         }
     }
 
-    pub fn vector_length(&self) -> usize {
-        self.operands[0].dim().1
+    /// The coefficients of a polynomial that do not count for its degree.
+    pub fn leading_zeros(&self) -> usize {
+        let is_zero = |&k: &usize| match &self.operands {
+            Operands::Doubles(all) => all[0][[0, k, 0]].into() == c64::ZERO,
+            Operands::Exact(all) => all[0][0].get(k, 0).is_zero(),
+        };
+        match self.shape.kind {
+            Kind::Roots => (0..self.shape.each.0 - 1).take_while(is_zero).count(),
+            _ => 0,
+        }
     }
 
     pub fn solve_one(&self, solver: &Solver, index: usize) -> Result<Eigen, Error> {
-        let operand = |k: usize| self.operands[k].index_axis(Axis(0), index);
-        match (self.kind, self.operands.len()) {
-            (Kind::Matrix, 1) => solver.solve(&operand(0)),
-            (Kind::Matrix, _) => solver.solve_pencil(&operand(0), &operand(1)),
-            (Kind::Guess, 2) => solver.refine(&operand(0), &operand(1)),
-            (Kind::Guess, _) => solver.refine_pencil(&operand(0), &operand(1), &operand(2)),
-            (Kind::Definite(form), _) => {
-                solver.solve_definite_in_full(&operand(0), &operand(1), form)
-            }
-            (Kind::Polynomial, count) => {
-                solver.solve_polynomial(&Vec::from_iter((0..count).map(operand)))
-            }
-            (Kind::Roots, _) => {
-                let coefficients: ArrayView1<'_, T> = operand(0).index_axis_move(Axis(0), 0);
-                solver.solve_roots(&coefficients)
-            }
+        match &self.operands {
+            Operands::Doubles(all) => solve_doubles(solver, self.shape.kind, all, index),
+            Operands::Exact(all) => solve_exact(solver, self.shape.kind, all, index),
+        }
+    }
+}
+
+fn solve_doubles<T: Element>(
+    solver: &Solver,
+    kind: Kind,
+    all: &[ArrayView3<'_, T>],
+    index: usize,
+) -> Result<Eigen, Error> {
+    let operand = |k: usize| all[k].index_axis(Axis(0), index);
+    match (kind, all.len()) {
+        (Kind::Matrix, 1) => solver.solve(&operand(0)),
+        (Kind::Matrix, _) => solver.solve_pencil(&operand(0), &operand(1)),
+        (Kind::Guess, 2) => solver.refine(&operand(0), &operand(1)),
+        (Kind::Guess, _) => solver.refine_pencil(&operand(0), &operand(1), &operand(2)),
+        (Kind::Definite(form), _) => solver.solve_definite_in_full(&operand(0), &operand(1), form),
+        (Kind::Polynomial, count) => {
+            solver.solve_polynomial(&Vec::from_iter((0..count).map(operand)))
+        }
+        (Kind::Roots, _) => solver.solve_roots(&operand(0).column(0)),
+    }
+}
+
+fn solve_exact(
+    solver: &Solver,
+    kind: Kind,
+    all: &[Vec<ExactMatrix>],
+    index: usize,
+) -> Result<Eigen, Error> {
+    let (operand, a) = (|k: usize| &all[k][index], &all[0][index]);
+    match (kind, all.len()) {
+        (Kind::Matrix, 1) => solver.solve_exact(a),
+        (Kind::Matrix, _) => solver.solve_exact_pencil(a, operand(1)),
+        (Kind::Guess, count) => solver.refine_exact(
+            a,
+            (count > 2).then(|| operand(1)),
+            &operand(count - 1).to_c64(),
+        ),
+        (Kind::Definite(form), _) => solver.solve_exact_definite(a, operand(1), form),
+        (Kind::Polynomial, count) => {
+            solver.solve_exact_polynomial(&Vec::from_iter((0..count).map(operand).cloned()))
+        }
+        (Kind::Roots, _) => {
+            solver.solve_exact_roots(&Vec::from_iter((0..a.nrows()).map(|k| a.get(k, 0))))
         }
     }
 }

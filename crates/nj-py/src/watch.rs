@@ -2,7 +2,7 @@
 
 use crate::errors::exception;
 use crate::fields::Fields;
-use crate::options::Options;
+use crate::options::{Options, Radii};
 use crate::problems::Problems;
 use naive_jacobi::{Element, Solver};
 use pyo3::prelude::*;
@@ -65,15 +65,15 @@ pub fn solve<T: Element>(
         callback: options.progress,
         raised: OnceLock::new(),
     });
-    let (outcome, total) = if problems.count() == 1 {
+    let (outcome, total) = if problems.shape.count() == 1 {
         (
-            solve_one(problems, options.solver, &watch, fields),
+            solve_one(problems, options.solver, &options.radii, &watch, fields),
             problems.order(),
         )
     } else {
         (
-            solve_stack(problems, options.solver, &watch, fields),
-            problems.count(),
+            solve_stack(problems, options.solver, &options.radii, &watch, fields),
+            problems.shape.count(),
         )
     };
     if outcome.is_ok() && watch.callback.is_some() {
@@ -89,6 +89,7 @@ pub fn solve<T: Element>(
 fn solve_one<T: Element>(
     problems: &Problems<'_, T>,
     solver: Solver,
+    radii: &Radii,
     watch: &Arc<Watch>,
     fields: &mut Fields,
 ) -> PyResult<()> {
@@ -100,8 +101,8 @@ fn solve_one<T: Element>(
         }
         watch.verdict()
     });
-    let result = problems.solve_one(&solver, 0);
-    fields.push(&result.map_err(|error| exception(&error, 0, problems.stack))?);
+    let result = problems.solve_one(&radii.solver_for(&solver, 0).unwrap_or(solver), 0);
+    fields.push(&result.map_err(|error| exception(&error, 0, problems.shape.stack))?);
     Ok(())
 }
 
@@ -109,10 +110,11 @@ fn solve_one<T: Element>(
 fn solve_stack<T: Element>(
     problems: &Problems<'_, T>,
     solver: Solver,
+    radii: &Radii,
     watch: &Arc<Watch>,
     fields: &mut Fields,
 ) -> PyResult<()> {
-    let (count, finished) = (problems.count(), &AtomicUsize::new(0));
+    let (count, finished) = (problems.shape.count(), &AtomicUsize::new(0));
     let part = part_length(count, problems.order(), watch.callback.is_some());
     let shared = Arc::clone(watch);
     let solver = solver.progress(move |_| shared.verdict());
@@ -120,10 +122,14 @@ fn solve_stack<T: Element>(
     let work = move || {
         let _alive = alive;
         for first in (0..count).step_by(part) {
-            let solve = |solver: &Solver, k| problems.solve_one(solver, first + k);
+            let solve = |solver: &Solver, k| {
+                let own = radii.solver_for(solver, first + k);
+                problems.solve_one(own.as_ref().unwrap_or(solver), first + k)
+            };
             for (index, result) in (first..).zip(solver.solve_each(part.min(count - first), solve))
             {
-                fields.push(&result.map_err(|error| exception(&error, index, problems.stack))?);
+                fields
+                    .push(&result.map_err(|error| exception(&error, index, problems.shape.stack))?);
                 finished.store(index + 1, Relaxed);
             }
         }

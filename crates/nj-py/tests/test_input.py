@@ -1,7 +1,6 @@
 """What is accepted as a matrix, and what is refused."""
 
 from collections.abc import Callable
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -36,25 +35,6 @@ def test_layouts_and_types(layout: Callable[[np.ndarray], Any]) -> None:
     assert w.tolist() == [1, 2, 3]
     assert w.dtype == v.dtype == np.complex128
     assert np.abs(a @ v - v * w).max() < 1e-12
-
-
-@pytest.mark.parametrize("entry", [2**53 + 1, 2**70 + 1, 10**400, Fraction(1, 3), Decimal("0.1")])
-@pytest.mark.parametrize("other", [1, 0.5, 1j])
-def test_nothing_is_rounded_in_silence(entry: Any, other: complex) -> None:
-    for solve in (nj.eig, nj.eigh, lambda a: nj.eig(np.eye(2), a), lambda a: nj.roots(a[0])):
-        with pytest.raises(ValueError, match="cannot hold"):
-            solve([[entry, other], [other, 0]])
-
-
-def test_wide_types_are_checked_entry_by_entry() -> None:
-    assert nj.eigvals([[2**70]]) == 2.0**70
-    assert nj.eigvals([[Fraction(1, 4)]]) == 0.25
-    inexact = [np.uint64(2**64 - 1), np.int64(2**63 - 1)]
-    if np.finfo(np.longdouble).nmant > 52:
-        inexact += [np.longdouble(1) / 3, np.longdouble("1e-400"), np.longdouble("1e400")]
-    for entry in inexact:
-        with pytest.raises(ValueError, match="cannot hold"):
-            nj.eigvals(np.array([[entry]]))
 
 
 @pytest.mark.parametrize(
@@ -114,7 +94,11 @@ def test_subclasses_come_back() -> None:
 def test_single_precision_is_rounded_once() -> None:
     # The largest value is 1 + 2⁻²⁴ + 4e-25, whose nearest double is a tie of two singles.
     a = np.float32([[1, 2.0**-24, 2.0**-40], [2.0**-24, 1, 0], [2.0**-40, 0, 0]])
-    for solve in (nj.eigvals, nj.eigvalsh, lambda a, **k: nj.eigvalsh(a, np.eye(3, dtype="f"), **k)):
+    for solve in (
+        nj.eigvals,
+        nj.eigvalsh,
+        lambda a, **k: nj.eigvalsh(a, np.eye(3, dtype="f"), **k),
+    ):
         assert solve(a, entrywise=True)[2] == np.float32(1 + 2.0**-23)
 
 

@@ -15,15 +15,18 @@ from ._hermitian import eigh, eigvalsh
 from ._native import __version__
 from ._options import Options
 from ._polynomial import polyeig, roots
+from ._precise import ComplexDecimal, Precise
 from ._result import Cluster, EigResult, Report
 from ._solve import ConvergenceWarning
 
 __all__ = [
     "Cluster",
+    "ComplexDecimal",
     "ConvergenceWarning",
     "EigResult",
     "LinAlgError",
     "Options",
+    "Precise",
     "Report",
     "__version__",
     "eig",

@@ -8,11 +8,11 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._convert import Array, as_matrices, doubles, is_complex, is_lazy
+from ._convert import Array, as_array, as_matrices, is_complex, is_lazy
 from ._mode import in_standard_mode
 from ._options import Options
 from ._result import EigResult, wrap_vectors
-from ._solve import Fields, solve, solve_now
+from ._solve import RADII, Fields, solve, solve_now
 
 PAPER_OPTIONS = frozenset(
     ["low_precision", "similarity", "qr_iterations", "pivot_order", "stopping_rule", "max_cycles"]
@@ -109,24 +109,27 @@ def _is_lower(uplo: str | None, lower: bool | None) -> bool:
     return uplo in "Ll"
 
 
-def _mirrored(a: Array, is_lower: bool) -> Array:
+def _symmetric(a: Array, is_lower: bool) -> Array:
     below = np.tri(a.shape[-1], dtype=bool)
-    a = doubles(np.where(below if is_lower else below.T, a, a.swapaxes(-1, -2)), is_complex(a))
-    if a.dtype.kind == "c":
-        np.conjugate(a, out=a, where=~below if is_lower else ~below.T)
-        diagonal = np.arange(a.shape[-1])
-        a.imag[..., diagonal, diagonal] = 0
-    return a
+    return np.where(below if is_lower else below.T, a, a.swapaxes(-1, -2))
+
+
+def _is_square(a: Array) -> bool:
+    return a.ndim > 1 and a.shape[-1] == a.shape[-2]
 
 
 def _solve_triangles(
     kind: str, is_lower: bool, operands: Sequence[Array], options: dict[str, Any]
 ) -> Fields:
-    full = [_mirrored(a, is_lower) for a in operands]
-    fields = solve_now(kind, full, options)
+    full = [_symmetric(a, is_lower) for a in operands]
+    radii = {name: as_array(x) for name in RADII if (x := options.get(name)) is not None}
+    mirrored = {name: _symmetric(x, is_lower) for name, x in radii.items() if _is_square(x)}
+    fields = solve_now(kind, full, {**options, **mirrored}, "lower" if is_lower else "upper")
     has_real_vectors = not any(map(is_complex, full))
     for name, x in fields.items():
-        if name.startswith("values") or (has_real_vectors and "vectors" in name):
+        if name.startswith("values") or (
+            has_real_vectors and "vectors" in name and not x.imag.any()
+        ):
             fields[name] = x.real.copy()
     return fields
 

@@ -17,6 +17,9 @@ def solve_lazily(
 
     if options.get("progress"):
         raise ValueError("Dask shows the progress of its arrays itself: leave out `progress`")
+    for name in ("radii", "radii_b"):
+        if np.ndim(options.get(name, 0)) > 2:
+            raise ValueError(f"with Dask arrays, {name} must be one matrix for the whole stack")
     # Dask's workers are the one level of threads.
     options = {"threads": 1, **options}
     *stack, order, _ = operands[0].shape

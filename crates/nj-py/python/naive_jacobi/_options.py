@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Literal, TypedDict
 
+from numpy.typing import ArrayLike
+
 
 class Options(TypedDict, total=False):
     """The options of Rust's `Solver`, under the same names."""
@@ -13,6 +15,16 @@ class Options(TypedDict, total=False):
     """Whether to compute `left_eigenvectors`."""
     extended: bool
     """Whether to give low words too, for about 30 digits."""
+    exact: bool
+    """Whether entries may be text, each the decimal or fraction that is written."""
+    digits: int | None
+    """The significant digits of `precise`. It allows text, as `exact` does."""
+    uncertainty: float | None
+    """Each entry may be off by this times its modulus. The bounds hold for every such problem."""
+    radii: ArrayLike | None
+    """The same, with an absolute radius for each entry of the first operand, or one for all."""
+    radii_b: ArrayLike | None
+    """The radii of the entries of B."""
     tolerance: float
     """Also finishes a value once its bound is at most this times the Frobenius norm."""
     entrywise: bool

@@ -23,9 +23,9 @@ def roots(p: ArrayLike, *, full_output: bool = False, **options: Unpack[Options]
     coefficients = np.atleast_1d(np.asarray(as_array(p)))
     if coefficients.ndim != 1:
         raise ValueError("the coefficients must be a one-dimensional array")
-    nonzero = np.flatnonzero(coefficients)
-    # As in NumPy, the zero polynomial has no roots, like any other constant.
-    coefficients = coefficients[nonzero[0] :] if nonzero.size else np.ones(1, coefficients.dtype)
+    if not any(x != 0 for x in coefficients):
+        # As in NumPy, the zero polynomial has no roots, like any other constant.
+        coefficients = np.ones(1, coefficients.dtype)
     no_vectors = {**options, "vectors": False, "left_vectors": False}
     fields = solve(partial(solve_now, "roots"), [coefficients], no_vectors)
     parts = fields.keys() & {"values", "values_low"}

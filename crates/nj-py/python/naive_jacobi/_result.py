@@ -8,6 +8,7 @@ import numpy as np
 from . import _plot, _table
 from ._convert import is_lazy
 from ._mode import in_standard_mode
+from ._precise import Precise
 
 # In the order of `ROUTES` in fields.rs. The last is for a route that it does not list.
 ROUTES = np.array(
@@ -88,6 +89,11 @@ class EigResult(tuple[Any, ...]):
         return self._fields_by_name.get("vectors_low")
 
     @property
+    def precise(self) -> Precise | None:
+        """With `digits`, the values, vectors and bounds as decimals."""
+        return Precise(self._fields_by_name) if "precise_values" in self._fields_by_name else None
+
+    @property
     def error_bounds(self) -> Any:
         """Proven absolute bounds on the errors of the values. Infinity means none."""
         return self._fields_by_name["measures"][..., 0, :]
@@ -106,6 +112,11 @@ class EigResult(tuple[Any, ...]):
     def cluster_labels(self) -> Any:
         """For each value the number of its cluster, or -1."""
         return self._fields_by_name["clusters"][..., 0, :]
+
+    @property
+    def multiplicities(self) -> Any:
+        """For each value, how often it is known to occur. In an unresolved cluster that is 1."""
+        return self._fields_by_name["clusters"][..., 2, :]
 
     @property
     def clusters(self) -> list[Any]:
@@ -153,7 +164,14 @@ class EigResult(tuple[Any, ...]):
         if is_lazy(values):
             return f"EigResult: lazy eigenvalues of shape {values.shape}", []
         state = "converged" if np.all(self.converged) else "NOT converged"
-        rows = _table.rows(values, self.error_bounds, self.condition_numbers, self.cluster_labels)
+        shown = self.precise or self
+        rows = _table.rows(
+            values if shown is self else shown.eigenvalues,
+            shown.error_bounds,
+            self.condition_numbers,
+            (self.cluster_labels, self.multiplicities),
+            self._fields_by_name["report"][..., 8].any(),
+        )
         return f"EigResult: eigenvalues of shape {values.shape}, {state}", rows
 
 
@@ -168,6 +186,6 @@ def wrap_vectors(fields: dict[str, Any], like: Any) -> None:
 def _clusters(table: Any) -> list[Any]:
     if table.ndim > 2:
         return [_clusters(part) for part in table]
-    labels, independent = table
+    labels, independent, _ = table
     groups = (np.flatnonzero(labels == label) for label in np.unique(labels[labels >= 0]))
     return [Cluster(tuple(group.tolist()), int(independent[group[0]])) for group in groups]

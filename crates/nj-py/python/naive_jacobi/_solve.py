@@ -10,11 +10,14 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._convert import Array, doubles, is_complex, is_lazy, is_single
+from ._convert import Array, is_lazy, is_single, make_hermitian, native_operands, stacked_radii
 from ._lazy import solve_lazily
+from ._options import Options
 from ._progress import Bar
 
 REAL, COMPLEX = np.dtype(np.float64), np.dtype(np.complex128)
+RADII = ("radii", "radii_b")
+PLAIN_OPTIONS = frozenset(Options.__annotations__) - {"progress", *RADII}
 
 Fields = dict[str, Any]
 """An array for each part of a result. The stack's dimensions come first in each."""
@@ -38,10 +41,19 @@ def solve(method: Method, operands: Sequence[Any], options: Any, guess: bool = F
     return method(operands, options)
 
 
-def solve_now(kind: str, operands: Sequence[Array], options: dict[str, Any]) -> Fields:
-    """Converts the operands, solves, and warns of what has not converged."""
-    as_complex = any(map(is_complex, operands))
-    copies = [doubles(a, as_complex) for a in operands]
+def solve_now(
+    kind: str, operands: Sequence[Array], options: dict[str, Any], triangle: str | None = None
+) -> Fields:
+    """Converts the operands, solves, and warns of what has not converged.
+
+    With a `triangle` they are symmetric copies of it, and stand for Hermitian matrices.
+    """
+    copies = native_operands(operands, bool(options.get("exact") or options.get("digits")))
+    options = {**options, **_radii(kind, options, operands)}
+    if triangle is not None:
+        options["triangle"] = triangle
+        for copy in copies:
+            make_hermitian(copy, triangle == "lower")
     progress = options.get("progress")
     if progress and not callable(progress):
         with Bar() as bar:
@@ -55,7 +67,11 @@ def solve_now(kind: str, operands: Sequence[Array], options: dict[str, Any]) -> 
 
 def solve_if_plain(a: Any, options: Any) -> Fields | None:
     """A short cut for one matrix of doubles, where converting would cost a third of the solve."""
-    if type(a) is not np.ndarray or a.ndim != 2 or "progress" in options:
+    if (
+        type(a) is not np.ndarray
+        or a.ndim != 2
+        or (options and not PLAIN_OPTIONS.issuperset(options))
+    ):
         return None
     if a.dtype is not REAL and a.dtype is not COMPLEX:
         return None
@@ -65,9 +81,24 @@ def solve_if_plain(a: Any, options: Any) -> Fields | None:
     return fields
 
 
+def _radii(kind: str, options: dict[str, Any], operands: Sequence[Array]) -> dict[str, Array]:
+    """The radii that are given. Those of a polynomial's matrices stand side by side."""
+    shape, found = operands[0].shape, {}
+    for name in RADII:
+        if (given := options.get(name)) is None:
+            continue
+        if kind != "polynomial":
+            found[name] = stacked_radii(name, given, shape)
+        elif np.iterable(given) and len(each := list(given)) == len(operands):
+            found[name] = np.concatenate([stacked_radii(name, x, shape) for x in each], axis=-1)
+        else:
+            raise ValueError(f"{name} must have an item for each of the {len(operands)} matrices")
+    return found
+
+
 def _in_single(method: Method, operands: Sequence[Array], options: dict[str, Any]) -> Fields:
     """The solver rounds, so that narrowing the type is exact. The bounds stay doubles."""
-    if options.get("extended"):
+    if options.get("extended") or options.get("digits") is not None:
         return method(operands, options)
     fields = method(operands, {**options, "single_precision": True})
     for name in fields.keys() & {"values", "vectors", "left_vectors"}:
