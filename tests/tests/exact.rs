@@ -219,6 +219,15 @@ fn definiteness_is_that_of_the_exact_matrix() {
         .solve_exact_definite(&hilbert(3), &hilbert(1), DefiniteForm::Pencil)
         .unwrap();
     assert_eq!(real_values(&found), [3.0; 20]);
+    let identity = ExactMatrix::from_fn(20, 20, |i, j| u8::from(i == j)).unwrap();
+    let inverse = real_values(
+        &Solver::new()
+            .digits(40)
+            .solve_exact_pencil(&identity, &hilbert(1))
+            .unwrap(),
+    );
+    let own = real_values(&Solver::new().solve_exact(&hilbert(1)).unwrap());
+    assert!((0..20).all(|k| (inverse[k] * own[19 - k] - 1.0).abs() < 1e-15));
     let (a, singular) = (
         typed([["0.2", "0.1"], ["0.1", "0.2"]]),
         typed([["0.1", "0.3"], ["0.3", "0.9"]]),

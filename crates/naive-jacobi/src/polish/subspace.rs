@@ -75,7 +75,9 @@ impl<'a> Subspace<'a> {
 
     /// The bits that can cancel where the columns of V are combined.
     pub fn lost_bits(&self) -> f64 {
-        Step::on_subspace(self.system, self.origins.clone(), 0.0).condition().log2()
+        Step::on_subspace(self.system, self.origins.clone(), 0.0)
+            .condition()
+            .log2()
     }
 
     fn error(&self) -> Mag {

@@ -151,7 +151,8 @@ impl Jacobi {
         step
     }
 
-    /// A vector must be finer than its next residual, which is pₖ/ωₖ less the gain.
+    /// A vector must be finer than its next residual, which is pₖ/ωₖ less the gain. A large value
+    /// multiplies its errors.
     fn vector_bits(&self) -> Vec<f64> {
         let (basis, radii) = (self.certificate.basis(), &self.certificate.envelope().radii);
         let will_split = self
@@ -161,7 +162,10 @@ impl Jacobi {
         let is_growing = will_split && (is_ill_conditioned(basis) || !basis.blocks().is_empty());
         let least =
             (if is_growing { CONDITION_STEP } else { 1.0 } / effort::harmless_noise(basis)).log2();
-        let fineness = |&k: &usize| least.max(self.gain - (radii[k] / basis.omega()[k]).log2());
+        let fineness = |&k: &usize| {
+            let growth = basis.omega()[k] * basis.values()[k].abs().max(1.0);
+            least.max(self.gain - (radii[k] / growth).log2())
+        };
         self.aim.moved.iter().map(fineness).collect()
     }
 

@@ -136,6 +136,22 @@ impl Wide {
                 (word.rows(), word.height(), word.stride() / word.height());
             for (p, plane) in word.storage_mut().chunks_exact_mut(height).enumerate() {
                 let j = p / planes;
+                let factor = |i: usize| pow2(power(i, j).clamp(-1000, 1000));
+                let stays = |(i, &x): (usize, &f64)| {
+                    (power(i, j).abs() <= 1000)
+                        & (WORD_RANGE.contains(&(x * factor(i)).abs()) | (x == 0.0))
+                };
+                if plane[..rows]
+                    .iter()
+                    .enumerate()
+                    .fold(true, |all, entry| all & stays(entry))
+                {
+                    plane[..rows]
+                        .iter_mut()
+                        .enumerate()
+                        .for_each(|(i, x)| *x *= factor(i));
+                    continue;
+                }
                 for (i, x) in plane[..rows].iter_mut().enumerate() {
                     let scaled = scale(*x, power(i, j).clamp(-3000, 3000));
                     if WORD_RANGE.contains(&scaled.abs()) | (*x == 0.0) {
