@@ -67,7 +67,12 @@ impl Precise {
     /// Rounds the right and the left vectors.
     pub(crate) fn set_vectors(&mut self, both: [&Vectors; 2]) {
         let shape = (both[0].length(), self.values.len()).f();
-        let [right, left] = both.map(|vectors| vectors.decimals(self.digits).unzip());
+        let [right, left] = both.map(|vectors| {
+            vectors
+                .decimals(self.digits)
+                .map(|found| (found.entries, found.bounds))
+                .unzip()
+        });
         self.vector_bounds = right.1.unwrap_or_else(|| vec![None; self.values.len()]);
         self.vectors = [right.0, left.0].map(|entries| {
             let entries = entries?.into_iter().map(|[re, im]| Complex::new(re, im));

@@ -124,46 +124,68 @@ impl Polished {
             &mut self.conditions[own.clone()],
         )?;
 
-        // Without right vectors, those of the clusters still tell whether they are independent.
-        let are_kept = needs_right_vectors(solve, component.is_hermitian);
-        let is_needed = |column: &&Column<'_>| {
-            are_kept || (column.origin.cluster.is_some() && !component.is_hermitian)
+        let mut take = |side: &Corrector<'_>, columns, are_kept, store: &mut Store<'_>| {
+            let has_converged = find(
+                solve,
+                solved,
+                side,
+                columns,
+                (&groups, &mut counts),
+                are_kept,
+                store,
+            )?;
+            self.has_converged &= has_converged;
+            Ok::<_, Halt>(())
         };
+        // Without right vectors, those of the clusters still tell whether they are independent.
+        let (is_general, are_kept) = (
+            !component.is_hermitian,
+            needs_right_vectors(solve, component.is_hermitian),
+        );
+        let is_needed =
+            |column: &&Column<'_>| are_kept || (column.origin.cluster.is_some() && is_general);
         let needed = Vec::from_iter(columns.iter().filter(is_needed).copied());
         let mut right_store = Store::new(solve, solved, first, Side::Right, &mut self.right);
         if !needed.is_empty() {
-            let (doubtful, has_converged) = right.correct(needed, &mut right_store)?;
-            self.has_converged &= has_converged;
-            if component.is_hermitian {
-                clusters::make_orthonormal(solve, &groups, &doubtful, &mut right_store)?;
-            } else if !solve.wanted.orthonormal {
-                self.has_converged &=
-                    right.find_by_subspaces(solved, (&groups, &mut counts), &mut right_store)?;
-                let groups_and_counts = (&groups[..], &mut counts[..]);
-                clusters::mend(
-                    solve,
-                    groups_and_counts,
-                    &doubtful,
-                    are_kept,
-                    &mut right_store,
-                )?;
-                let is_independent = &mut self.is_independent[own.clone()];
-                clusters::mark_dependent(solve, (&groups, &counts), &right_store, is_independent);
-            }
+            take(&right, needed, are_kept, &mut right_store)?;
         }
-        if component.is_hermitian {
-            own.for_each(|k| self.copy_to_left(solve, k));
-        } else if solve.wanted.left_vectors && !solve.wanted.orthonormal {
+        if is_general && solve.wanted.left_vectors && !solve.wanted.orthonormal {
             let mut store = Store::new(solve, solved, first, Side::Left, &mut self.left);
-            let (doubtful, has_converged) = left.correct(columns, &mut store)?;
-            self.has_converged &= has_converged;
-            self.has_converged &=
-                left.find_by_subspaces(solved, (&groups, &mut counts), &mut store)?;
-            clusters::mend(solve, (&groups, &mut counts), &doubtful, true, &mut store)?;
+            take(&left, columns, true, &mut store)?;
             clusters::make_dual(solve, (&groups, &counts), &right_store, &mut store)?;
         }
+        clusters::mark_dependent(
+            solve,
+            (&groups, &counts),
+            &right_store,
+            &mut self.is_independent[own.clone()],
+        );
+        own.filter(|_| !is_general)
+            .for_each(|k| self.copy_to_left(solve, k));
         Ok(())
     }
+}
+
+/// Stores the vectors of some columns of one side, and gives false if some fall short. Unless they
+/// `are_kept`, only the counts of the groups matter.
+fn find(
+    solve: Solve<'_>,
+    solved: &Solved<'_>,
+    side: &Corrector<'_>,
+    columns: Vec<Column<'_>>,
+    (groups, counts): (&[Group], &mut [Option<usize>]),
+    are_kept: bool,
+    store: &mut Store<'_>,
+) -> Result<bool, Halt> {
+    let (doubtful, mut has_converged) = side.correct(columns, store)?;
+    if solved.component.is_hermitian {
+        clusters::make_orthonormal(solve, groups, &doubtful, store)?;
+    } else if !solve.wanted.orthonormal {
+        let are_wanted = are_kept || solve.wanted.left_vectors;
+        has_converged &= side.find_by_subspaces(solved, (groups, counts), are_wanted, store)?;
+        clusters::mend(solve, (groups, counts), &doubtful, are_kept, store)?;
+    }
+    Ok(has_converged)
 }
 
 /// Whether all right vectors of a component are needed. Those of a Hermitian one are its left ones too.

@@ -101,16 +101,21 @@ impl<'a> Corrector<'a> {
     }
 
     /// Stores the vectors of the groups that come from their subspaces, and fills in their counts.
-    /// False if one falls short.
+    /// Unless they `are_wanted`, only those without a count are found. False if one falls short.
     pub fn find_by_subspaces(
         &self,
         solved: &Solved<'_>,
         (groups, counts): (&[Group], &mut [Option<usize>]),
+        are_wanted: bool,
         store: &mut Store<'_>,
     ) -> Result<bool, Halt> {
         let (exec, mut has_converged) = (self.solve.exec, true);
         let bits = self.coordinates.lost_bits() - self.tolerance.log2();
-        for (group, count) in groups.iter().zip(counts).filter(|g| g.0.is_by_subspace) {
+        for (group, count) in groups
+            .iter()
+            .zip(counts)
+            .filter(|g| g.0.is_by_subspace && (are_wanted || g.1.is_none()))
+        {
             let mut subspace =
                 Subspace::new(&self.system, solved, group, self.solve.input.is_complex);
             let bits = bits + subspace.lost_bits();

@@ -24,4 +24,4 @@ mod unit;
 pub use coordinates::{Coordinates, Restored};
 pub use step::{ByBlock, Choices, Corrected, Origin, Pairs, Product, Side};
 pub use system::{Diagonal, Measured, System};
-pub use unit::Vectors;
+pub use unit::{DecimalVectors, Vectors};

@@ -6,7 +6,7 @@
 use super::block::{BlockSolver, Equation, Solution};
 use super::couplings::{Carried, Couplings};
 use super::step::{ByBlock, Choices, Origin, Pairs, Side, rounding};
-use crate::{Problem, Residual, SLACK, geometric};
+use crate::{Problem, Residual, SLACK, UNDERFLOW, geometric};
 use nj_dense::float::scale;
 use nj_dense::wide::ONE_WORD;
 use nj_dense::{Approx, Exec, Long, Mag, Mat, Wide};
@@ -293,11 +293,12 @@ impl<'s> Substitution<'s> {
                 }
             };
             Wide::from_longs(1, vectors.len(), complex, quotient)
-        } else if quotients.iter().all(|x| x.unit().abs() < 3 * LARGE) {
+        } else if quotients.iter().all(|x| x.unit() < 3 * LARGE) {
             Mat::from_fn(1, vectors.len(), complex, |_, place| quotients[place].get()).into()
         } else {
             Wide::from_fn(1, vectors.len(), complex, |_, place| quotients[place])
         };
+        let underflow = if bits > ONE_WORD { 0.0 } else { UNDERFLOW };
         let solution = |place: usize| {
             let (size, mut solution) = (gaps[place].abs(), Solution::default());
             if is_held(place) {
@@ -309,7 +310,8 @@ impl<'s> Substitution<'s> {
             } else {
                 solution.amplification = SLACK / size;
                 solution.error = errors[place] * solution.amplification
-                    + rounding(bits) * quotients[place].abs();
+                    + rounding(bits) * quotients[place].abs()
+                    + underflow;
             }
             solution
         };
@@ -365,6 +367,13 @@ impl<'s> Substitution<'s> {
                 |size: Mag| Some(size.exponent()).filter(|&e| e > LARGE && size.is_finite());
             if sizes.iter().any(|&size| excess(size).is_some()) {
                 step.scale(|_, place| -excess(sizes[place]).unwrap_or(0));
+            }
+            if !step.is_plain() {
+                // A tail would make every later residual a long one.
+                step = Wide::from_words(step.words().to_vec());
+                for (&c, &size) in vectors.iter().zip(sizes) {
+                    self.step.errors[(c, a)] += rounding(ONE_WORD) * size + UNDERFLOW;
+                }
             }
             for (place, &c) in vectors.iter().enumerate() {
                 if let Some(e) = excess(sizes[place]) {

@@ -26,6 +26,14 @@ pub struct Vectors {
     long: Option<Box<LongVectors>>,
 }
 
+/// Vectors that are rounded to decimal.
+pub struct DecimalVectors {
+    /// The real and imaginary part of each entry, column by column.
+    pub entries: Vec<[Decimal; 2]>,
+    /// The bound of each vector, if it has one.
+    pub bounds: Vec<Option<Decimal>>,
+}
+
 #[derive(Clone, Debug)]
 struct LongVectors {
     bits: i32,
@@ -410,8 +418,8 @@ impl Vectors {
         (vector, share)
     }
 
-    /// The long entries in so many `digits`, column by column, and the bound of each vector so rounded.
-    pub fn decimals(&self, digits: u32) -> Option<(Vec<[Decimal; 2]>, Vec<Option<Decimal>>)> {
+    /// The one final rounding of long entries to so many `digits`.
+    pub fn decimals(&self, digits: u32) -> Option<DecimalVectors> {
         let (long, mut entries) = (self.long.as_ref()?, Vec::new());
         let (mut decimals, mut of_bounds) = (Decimals::new(digits), Decimals::for_bounds());
         let bound = |(column, &bound): (&Vec<Entry>, &Mag)| {
@@ -433,7 +441,7 @@ impl Vectors {
             })
         };
         let bounds = long.columns.iter().zip(&long.bounds).map(bound).collect();
-        Some((entries, bounds))
+        Some(DecimalVectors { entries, bounds })
     }
 }
 
