@@ -40,6 +40,8 @@ pub struct Column<'a> {
     pub origin: Origin<'a>,
     pub need: Need,
     pub is_complex: bool,
+    /// Whether the steps can be expected to converge. In a cluster they do only if it is not defective.
+    pub can_converge: bool,
 }
 
 /// The columns of a cluster.
@@ -129,6 +131,7 @@ pub fn of<'g>(
                 wanted.digits.is_some(),
             ),
             need,
+            can_converge: group.is_none() || (wanted.digits.is_some() && e.is_resolved()),
             is_complex: input.is_complex || !e.value().is_real(),
         }
     };

@@ -91,8 +91,8 @@ impl<'a> Corrector<'a> {
                     doubtful.push(index);
                 }
                 let is_strict = need == Need::Entries || self.tolerance < TOLERANCES[0];
-                let is_promised = (origin.cluster.is_none() || self.solve.wanted.digits.is_some())
-                    && store.eigenvalues[index].is_resolved();
+                let is_promised =
+                    history.column.can_converge && store.eigenvalues[index].is_resolved();
                 has_converged &= history.is_finished || !is_promised || !(is_poor || is_strict);
             }
         }

@@ -35,8 +35,8 @@ const FINE_GAP: f64 = 400.0;
 /// the words hold this many bits beyond those that are right.
 const NOISE_MARGIN: f64 = pow2(-4);
 const SPARE_BITS: f64 = 150.0;
-/// A vector is left after so many steps that have not halved its bound: one of a cluster, and any
-/// other, whose errors can pass from block to block for a while before they fall.
+/// A vector is left after so many steps that have not halved its bound: one that may not converge,
+/// and any other, whose errors can pass from block to block for a while before they fall.
 const PATIENCE: [usize; 2] = [1, 10];
 /// With steps of the most bits, it is left after so many.
 const DEEP_PATIENCE: usize = 5;
@@ -90,14 +90,10 @@ impl<'a> History<'a> {
         self.steps += 1;
     }
 
-    fn is_simple(&self) -> bool {
-        self.column.origin.cluster.is_none()
-    }
-
     fn is_worth_a_step(&self, last: &Step<'_>) -> bool {
         !self.is_finished
             && self.column.need != Need::Residual
-            && self.idle <= PATIENCE[usize::from(self.is_simple())]
+            && self.idle <= PATIENCE[usize::from(self.column.can_converge)]
             && !(self.idle > DEEP_PATIENCE && last.bits >= MOST_STUCK_BITS)
             && (self.steps < STEP_LIMIT || last.is_long())
     }
@@ -261,7 +257,7 @@ impl<'a> Step<'a> {
         let (fine, goal) = (self.fine_bits(), -self.tolerance.log2());
         let is_stuck = open
             .clone()
-            .any(|history| history.is_simple() && history.idle > 1);
+            .any(|history| history.column.can_converge && history.idle > 1);
         let order = self.system.blocks().last().map_or(0, |rows| rows.end);
         let may_go_deep =
             order * order * self.origins.len() <= FEW_TERMS || fine > 0.0 || self.is_long();
