@@ -65,7 +65,7 @@ fn check(seed: u64) -> Result<(), Fault> {
         [3, 10, 7, 1000][seed as usize / 4 % 4],
         is_mixed,
     );
-    let tuning = if seed % 2 == 0 {
+    let tuning = if seed.is_multiple_of(2) {
         Tuning::default()
     } else {
         Tuning::lowered()
@@ -75,7 +75,7 @@ fn check(seed: u64) -> Result<(), Fault> {
         .tuning(tuning)
         .vectors(!is_mixed)
         .left_vectors(!is_mixed)
-        .extended(seed % 7 == 0);
+        .extended(seed.is_multiple_of(7));
     if budget {
         solver = solver.work_budget(seed % 13 * 40);
     }
@@ -158,7 +158,7 @@ fn an_asymmetry_beyond_all_words_is_seen() {
 #[test]
 fn denominators_may_hold_any_primes() {
     // The evidence draws from these, and must pass over those that leave an entry without a residue.
-    let is_prime = |p: &u32| (2..2048).all(|d| p % d != 0);
+    let is_prime = |p: &u32| (2..2048).all(|d| !p.is_multiple_of(d));
     let primes = Vec::from_iter(
         ((1 << 21) + 1..(1 << 21) + (1 << 18))
             .step_by(4)

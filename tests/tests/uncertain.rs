@@ -62,8 +62,8 @@ fn check(seed: u64) -> Result<usize, Fault> {
         planted(FAMILIES[seed as usize % FAMILIES.len()], seed),
         &mut Draw::new(seed),
     );
-    let is_real = truth.is_real && seed % 5 > 0;
-    let tuning = if seed % 2 == 0 {
+    let is_real = truth.is_real && !seed.is_multiple_of(5);
+    let tuning = if seed.is_multiple_of(2) {
         Tuning::default()
     } else {
         Tuning::lowered()
@@ -72,11 +72,11 @@ fn check(seed: u64) -> Result<usize, Fault> {
     let solver = Solver::new()
         .threads(1)
         .tuning(tuning)
-        .vectors(seed % 3 == 0)
+        .vectors(seed.is_multiple_of(3))
         .radii(radii.mapv(|z| z.re));
     let found = match &truth.b {
         None => solver.solve(&a),
-        Some(b) if seed % 4 == 0 => solver.solve_pencil(&a, b),
+        Some(b) if seed.is_multiple_of(4) => solver.solve_pencil(&a, b),
         Some(b) => {
             let [b, radii] = box_with_corner(b, is_real, draw);
             solver.radii_b(radii.mapv(|z| z.re)).solve_pencil(&a, &b)
@@ -112,7 +112,7 @@ fn the_bounds_hold_at_a_corner_of_the_box() {
 fn the_bound_of_a_value_that_stands_apart_is_the_worst_case_to_first_order() {
     for seed in 0..40 {
         let draw = &mut Draw::new(seed);
-        let (n, is_real) = (2 + draw.below(10), seed % 2 == 0);
+        let (n, is_real) = (2 + draw.below(10), seed.is_multiple_of(2));
         let grades = Vec::from_iter((0..n).map(|_| 10f64.powi(draw.below(7) as i32)));
         let mut entry = |(i, j): (usize, usize)| {
             let z = draw.complex_normal() * grades[i] / grades[j];

@@ -300,8 +300,7 @@ fn the_sparse_residual_is_within_its_bound_of_the_exact_one() {
                 }
                 let bound = errors.get(i, j).re;
                 assert!(
-                    exact.minus(&entry(&found, i, j)).abs() <= bound
-                        && bound < pow2(-46 * words as i32)
+                    exact.minus(&entry(&found, i, j)).abs() <= bound && bound < pow2(-46 * words)
                 );
             }
         }

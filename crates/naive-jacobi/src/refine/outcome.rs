@@ -100,10 +100,10 @@ pub fn eigenvalues(
         basis.in_blocks(),
         Vec::<Eigenvalue>::with_capacity(basis.order()),
     );
-    for k in 0..basis.order() {
+    for (k, &is_in_block) in in_blocks.iter().enumerate() {
         let (disc, verdict) = (certificate.disc_of(k), pass.verdict_of(k));
         let is_inside = |value: &Long| value.minus(disc.centre()).abs() <= disc.radius();
-        let is_estimate = in_blocks[k]
+        let is_estimate = is_in_block
             && match verdict {
                 Verdict::Tolerated => disc
                     .members
@@ -138,7 +138,7 @@ pub fn eigenvalues(
             leader: disc.members[0],
             disc_size: disc.members.len(),
             partner,
-            has_vector: !in_blocks[k],
+            has_vector: !is_in_block,
             is_real,
             ..eigenvalue
         });

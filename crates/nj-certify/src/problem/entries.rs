@@ -317,7 +317,7 @@ fn radii_of(order: usize, size: impl Fn(usize, usize) -> Mag) -> Option<Wide> {
         let size = SLACK * size(i, j);
         is_in_range.set(
             is_in_range.get()
-                && (size.is_zero() || (size >= GUIDE_RANGE[0] && size <= GUIDE_RANGE[1])),
+                && (size.is_zero() || (GUIDE_RANGE[0]..=GUIDE_RANGE[1]).contains(&size.get())),
         );
         size.get().into()
     });

@@ -25,9 +25,12 @@ pub struct Problem {
     pub b: Option<Entries>,
     /// The rows of each diagonal block, if there are several.
     blocks: Vec<Range<usize>>,
-    /// A as the residual takes it, by the bits of its entries and by whether couplings are sliced.
-    forms: RefCell<Vec<((f64, bool), Rc<Form>)>>,
+    /// A as the residual takes it.
+    forms: RefCell<Vec<(Purpose, Rc<Form>)>>,
 }
+
+/// The bits of the entries in a form, and whether its couplings are sliced.
+type Purpose = (f64, bool);
 
 impl Problem {
     /// The problem of these matrices.
