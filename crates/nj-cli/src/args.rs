@@ -3,19 +3,23 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use clap::builder::{PathBufValueParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, RangedU64ValueParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
 use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 use crate::input::{Alignment, DEFAULT_MAX_ORDER, DecimalMark, Layout, Options, ReadOptions};
 use crate::output::vectors::VectorFile;
+use crate::radius;
 
 const EXAMPLES: &str = "\
 Examples:
   nj eig matrix.mtx                        a table of eigenvalues and their correct digits
   echo '[1 2; 3 4]' | nj eig -             the matrix from standard input
   nj eig a.csv --json --vectors v.npy      for scripts, with eigenvectors
+  nj eig a.txt --exact                     decimals and fractions as they are written
+  nj eig a.txt --digits 100                the same, to 100 digits
+  nj eig a.csv --uncertainty 1e-6          bounds for measured entries
   nj eig k.mtx m.mtx                       the generalised problem Kv = λMv
   nj eig data.mat --select A               one variable, array or sheet of several
   nj eig a.npy --compare --plot a.svg      the digits that LAPACK loses, and a picture
@@ -27,13 +31,14 @@ Examples:
 Exit status: 0 a result, 1 bad input or no result, 2 wrong usage.";
 
 /// The arguments of `nj eig` that mean nothing for a polynomial.
-const FOR_MATRICES: [&str; 11] = [
+const FOR_MATRICES: [&str; 12] = [
     "second",
     "vectors",
     "left_vectors",
     "vectors_lo",
     "orthonormal",
     "refine",
+    "radii_b",
     "select_b",
     "layout",
     "size",
@@ -108,6 +113,8 @@ pub struct ProblemArgs {
     #[command(flatten)]
     pub output: OutputArgs,
     #[command(flatten)]
+    pub precision: PrecisionArgs,
+    #[command(flatten)]
     pub solver: SolverArgs,
     #[command(flatten)]
     pub input: InputArgs,
@@ -149,6 +156,38 @@ pub struct OutputArgs {
     /// Draw the spectrum, its bounds and the convergence
     #[arg(long, value_name = "OUT.svg", value_parser = PathBufValueParser::new().try_map(svg_file))]
     pub plot: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Precision")]
+pub struct PrecisionArgs {
+    /// Take each entry as the decimal, fraction or integer that is written, without rounding it
+    #[arg(long)]
+    exact: bool,
+    /// Give values, vectors and bounds to this many digits (implies --exact)
+    #[arg(long, value_name = "N", value_parser = digit_count(), conflicts_with_all = ["extended", "entrywise"])]
+    pub digits: Option<usize>,
+    /// Let each entry be off by R times its modulus; the bounds hold for every such problem
+    #[arg(long, value_name = "R", value_parser = radius::parse, allow_hyphen_values = true)]
+    pub uncertainty: Option<f64>,
+    /// Let each entry be off by the radius in its place in this file
+    #[arg(long, value_name = "FILE")]
+    pub radii: Option<PathBuf>,
+    /// The same for B
+    #[arg(long, value_name = "FILE", requires = "second")]
+    pub radii_b: Option<PathBuf>,
+}
+
+impl PrecisionArgs {
+    pub fn is_exact(&self) -> bool {
+        self.exact || self.digits.is_some()
+    }
+
+    pub fn is_uncertain(&self) -> bool {
+        self.uncertainty.is_some_and(|radius| radius > 0.0)
+            || self.radii.is_some()
+            || self.radii_b.is_some()
+    }
 }
 
 #[derive(Args)]
@@ -233,7 +272,7 @@ pub struct InputArgs {
 }
 
 impl InputArgs {
-    pub fn options(&self) -> Options {
+    pub fn options(&self, task: Task) -> Options {
         let mut options = Options::from(ReadOptions {
             max_order: self.max_order,
             header_rows: self.header_rows,
@@ -245,6 +284,7 @@ impl InputArgs {
         options.size = self.size;
         options.symmetric = self.symmetric;
         options.align = self.align;
+        options.vector = task == Task::Roots;
         options
     }
 }
@@ -291,6 +331,10 @@ pub enum StoppingRule {
     ScaleInvariant,
     Absolute,
     ScaledOffNorm,
+}
+
+fn digit_count() -> RangedU64ValueParser<usize> {
+    (1..=naive_jacobi::MAX_DIGITS as u64).into()
 }
 
 fn vector_file() -> impl TypedValueParser<Value = VectorFile> {

@@ -4,13 +4,16 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
+use naive_jacobi::Precise;
+
 use crate::args::{Cli, Command, Method, OutputArgs, ProblemArgs, SolverArgs, Task};
-use crate::failure::{Failure, is_standard_input, tell};
+use crate::failure::{Failure, about_file, is_standard_input, tell};
 use crate::output::files::{self, StagedFile};
+use crate::output::vectors::Vectors;
 use crate::output::{manual, plot, records, table};
-use crate::problem::{self, Problem};
+use crate::problem::Problem;
 use crate::spectrum::Spectrum;
-use crate::{compare, memory, solve};
+use crate::{compare, memory, rounding, solve};
 
 /// Runs the command on the arguments of this process.
 pub fn run() -> ExitCode {
@@ -38,21 +41,11 @@ fn answer(task: Task, args: &ProblemArgs) -> Result<(), Failure> {
     let output = &args.output;
     check_paths(args)?;
     let problem = Problem::read(task, args)?;
-    let guess = match &args.solver.refine {
-        Some(path) => Some(problem::read_guess(
-            path,
-            problem.a.order(),
-            args.input.max_order,
-        )?),
-        None => None,
-    };
-
     if calls_lapack(&args.solver) {
         memory::reserve_lapack_workspace().map_err(|cause| Failure::of_file(&args.file, cause))?;
     }
-    let eigen = solve::solve(&problem, guess, args)?;
-    let mut spectrum = Spectrum::new(&eigen, output.sort, output.reverse);
-    spectrum.is_pencil = problem.b.is_some();
+    let eigen = solve::solve(&problem, args)?;
+    let mut spectrum = Spectrum::new(&eigen, problem.is_pencil(), args);
     let comparison = output
         .compare
         .then(|| compare::add_lapack(&problem, &mut spectrum));
@@ -64,6 +57,9 @@ fn answer(task: Task, args: &ProblemArgs) -> Result<(), Failure> {
 
     if let Some(Err(cause)) = comparison {
         tell("warning", &format!("nothing to compare with: {cause}"));
+    }
+    if let Some(note) = rounding::note(&problem, &eigen, spectrum.is_uncertain) {
+        tell("note", &about_file(&args.file, note));
     }
     if let Some(shortfall) = spectrum.shortfall(args.solver.tolerance.is_some()) {
         tell("warning", &shortfall);
@@ -79,15 +75,13 @@ fn answer(task: Task, args: &ProblemArgs) -> Result<(), Failure> {
 
 /// Finds before a long run what would spoil its end.
 fn check_paths(args: &ProblemArgs) -> Result<(), Failure> {
-    let matrices = || [&args.file].into_iter().chain(&args.second);
-    if matrices()
-        .chain(&args.solver.refine)
-        .filter(|path| is_standard_input(path))
-        .count()
-        > 1
-    {
+    let precision = &args.precision;
+    let others = [&args.second, &precision.radii, &precision.radii_b];
+    let matrices = || others.into_iter().flatten().chain([&args.file]);
+    let inputs = matrices().chain(&args.solver.refine);
+    if inputs.filter(|path| is_standard_input(path)).count() > 1 {
         return Err(Failure::usage(
-            "no two of the matrix, B and --refine can both come from standard input",
+            "no two of the matrix, B, the radii and --refine can both come from standard input",
         ));
     }
     let OutputArgs {
@@ -126,15 +120,37 @@ fn stage_files(
 ) -> Result<Vec<StagedFile>, Failure> {
     let eigen = spectrum.eigen;
     let mut staged = Vec::new();
-    for (file, vectors) in [
-        (&output.vectors, Some(eigen.vectors())),
-        (&output.vectors_lo, eigen.vectors_low()),
-        (&output.left_vectors, eigen.left_vectors()),
+    let precise = eigen.precise();
+    for (file, doubles, decimals) in [
+        (
+            &output.vectors,
+            Some(eigen.vectors()),
+            precise.and_then(Precise::vectors),
+        ),
+        (&output.vectors_lo, eigen.vectors_low(), None),
+        (
+            &output.left_vectors,
+            eigen.left_vectors(),
+            precise.and_then(Precise::left_vectors),
+        ),
     ] {
-        if let (Some(file), Some(vectors)) = (file, vectors) {
-            let sorted = spectrum.sort_columns(vectors);
+        if let (Some(file), Some(doubles)) = (file, doubles) {
+            if decimals.is_some() && !file.is_text() {
+                tell(
+                    "note",
+                    &about_file(
+                        &file.path,
+                        "this format holds doubles; .csv and .mtx take all the digits",
+                    ),
+                );
+            }
+            let vectors = Vectors {
+                doubles,
+                decimals,
+                order: spectrum.order(),
+            };
             staged.push(StagedFile::write(&file.path, |out| {
-                file.write(out, &sorted, labels)
+                file.write(out, &vectors, labels)
             })?);
         }
     }

@@ -1,5 +1,6 @@
 //! LAPACK's eigenvalues, paired with ours.
 
+use std::borrow::Cow;
 use std::error::Error;
 
 use naive_jacobi::c64;
@@ -15,9 +16,11 @@ use crate::spectrum::{DOUBLE_DIGITS, Eigenvalue, LapackValue, Spectrum};
 /// Gives each eigenvalue its partner from `?geev`, or from `?ggev`, by minimum-cost assignment.
 pub fn add_lapack(problem: &Problem, spectrum: &mut Spectrum) -> Result<(), Box<dyn Error>> {
     memory::reserve_lapack_workspace()?;
-    let companion =
-        (problem.task == Task::Roots).then(|| companion(&problem.a, spectrum.eigenvalues.len()));
-    let (matrix, second) = (companion.as_ref().unwrap_or(&problem.a), problem.b.as_ref());
+    let (mut matrix, second) = problem.doubles();
+    if problem.task == Task::Roots {
+        matrix = Cow::Owned(companion(&matrix, spectrum.eigenvalues.len()));
+    }
+    let (matrix, second) = (&*matrix, second.as_deref());
     let ratio = |(alpha, beta): (c64, c64)| {
         Some(alpha.fdiv(beta))
             .filter(|z| z.is_finite())

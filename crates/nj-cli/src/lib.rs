@@ -9,6 +9,8 @@ pub mod memory;
 mod output;
 mod problem;
 mod progress;
+mod radius;
+mod rounding;
 mod solve;
 mod spectrum;
 

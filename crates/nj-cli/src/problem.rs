@@ -1,49 +1,127 @@
 //! Reads the files of a problem.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::io;
 use std::path::Path;
 
-use ndarray::Axis;
+use naive_jacobi::ExactMatrix;
+use ndarray::{Array2, Axis};
 
 use crate::args::{ProblemArgs, Task};
 use crate::failure::{Failure, about_file, is_standard_input, tell};
-use crate::input::{self, Input, Matrix, ReadOptions};
+use crate::input::{Alignment, Input, Matrix, Options, ReadOptions, Target};
+use crate::radius;
 
 pub struct Problem {
     pub task: Task,
-    /// For roots, the coefficients as a column.
-    pub a: Matrix,
-    pub b: Option<Matrix>,
+    pub matrices: Matrices,
     pub labels: Option<Vec<String>>,
+    /// The norms of what reading changed in A and in B.
+    pub rounding: [f64; 2],
+}
+
+/// A, and B if there is one. For roots, A is the column of coefficients.
+pub enum Matrices {
+    Rounded(Matrix, Option<Matrix>),
+    Exact(ExactMatrix, Option<ExactMatrix>),
+}
+
+/// What the command does alike with both kinds of matrix.
+trait Table: Target {
+    fn rows(&self) -> usize;
+    /// The rows and the columns in this order.
+    fn reordered(&self, order: &[usize]) -> Self;
+    fn pair(a: Self, b: Option<Self>) -> Matrices;
 }
 
 impl Problem {
     pub fn read(task: Task, args: &ProblemArgs) -> Result<Self, Failure> {
-        let mut options = args.input.options();
-        options.vector = task == Task::Roots;
-        let Input {
-            matrix: a, labels, ..
-        } = read(&args.file, &options)?;
+        if args.precision.is_exact() {
+            Self::read_as::<ExactMatrix>(task, args)
+        } else {
+            Self::read_as::<Matrix>(task, args)
+        }
+    }
+
+    fn read_as<M: Table>(task: Task, args: &ProblemArgs) -> Result<Self, Failure> {
+        let mut options = args.input.options(task);
+        let a: Input<M> = read(&args.file, &options)?;
+        options.select = args.input.select_b.clone().or(options.select);
+        let like_a = (Table::rows(&a.matrix), a.labels.as_deref());
         let b = args
             .second
             .as_ref()
-            .map(|path| read_second(path, &a, labels.as_deref(), args));
+            .map(|path| read_beside(path, "B", like_a, &options));
+        let b: Option<Input<M>> = b.transpose()?;
         Ok(Self {
             task,
-            b: b.transpose()?,
-            a,
-            labels,
+            rounding: [a.rounding, b.as_ref().map_or(0.0, |b| b.rounding)],
+            matrices: M::pair(a.matrix, b.map(|b| b.matrix)),
+            labels: a.labels,
         })
+    }
+
+    pub fn is_pencil(&self) -> bool {
+        matches!(
+            self.matrices,
+            Matrices::Rounded(_, Some(_)) | Matrices::Exact(_, Some(_))
+        )
+    }
+
+    /// A and B as a solver in double precision gets them.
+    pub fn doubles(&self) -> (Cow<'_, Matrix>, Option<Cow<'_, Matrix>>) {
+        let rounded = |exact: &ExactMatrix| {
+            Cow::Owned(if exact.is_real() {
+                Matrix::Real(exact.re().map(|x| x.to_f64()))
+            } else {
+                Matrix::Complex(exact.to_c64())
+            })
+        };
+        match &self.matrices {
+            Matrices::Rounded(a, b) => (Cow::Borrowed(a), b.as_ref().map(Cow::Borrowed)),
+            Matrices::Exact(a, b) => (rounded(a), b.as_ref().map(rounded)),
+        }
+    }
+
+    pub fn read_radii(&self, path: &Path, args: &ProblemArgs) -> Result<Array2<f64>, Failure> {
+        let mut options = args.input.options(self.task);
+        options.select = None;
+        let like_a = (self.rows(), self.labels.as_deref());
+        let radii: ExactMatrix = read_beside(path, "the matrix of radii", like_a, &options)?.matrix;
+        radius::each_rounded_up(&radii).map_err(|cause| Failure::of_file(path, cause))
+    }
+
+    pub fn read_guess(&self, path: &Path, args: &ProblemArgs) -> Result<Matrix, Failure> {
+        let mut options = Options::from(ReadOptions {
+            max_order: args.input.max_order,
+            ..ReadOptions::default()
+        });
+        // The columns are vectors, and belong to no row.
+        options.align = Some(Alignment::Position);
+        let guess: Matrix = read(path, &options)?.matrix;
+        let (own, order) = (guess.order(), self.rows());
+        if own != order {
+            let cause = format!("the vectors have order {own}, but the matrix has order {order}");
+            return Err(Failure::of_file(path, cause));
+        }
+        Ok(guess)
+    }
+
+    fn rows(&self) -> usize {
+        match &self.matrices {
+            Matrices::Rounded(a, _) => a.order(),
+            Matrices::Exact(a, _) => a.nrows(),
+        }
     }
 }
 
 /// Reads a file, and passes on the reader's notes.
-fn read(path: &Path, options: &input::Options) -> Result<Input, Failure> {
+fn read<M: Target>(path: &Path, options: &Options) -> Result<Input<M>, Failure> {
     let input = if is_standard_input(path) {
-        input::read_stream(io::stdin().lock(), options)
+        Input::from_stream(io::stdin().lock(), options)
     } else {
-        input::read_file(path, options)
+        Input::from_file(path, options)
     };
     let input = input.map_err(|cause| Failure::of_file(path, cause))?;
     for note in &input.notes {
@@ -52,31 +130,27 @@ fn read(path: &Path, options: &input::Options) -> Result<Input, Failure> {
     Ok(input)
 }
 
-/// Reads B. If both matrices have the same labels in different orders, B takes the order of A.
-fn read_second(
+/// Reads what must have the rows of A. If it has A's labels in another order, it takes that of A.
+fn read_beside<M: Table>(
     path: &Path,
-    a: &Matrix,
-    a_labels: Option<&[String]>,
-    args: &ProblemArgs,
-) -> Result<Matrix, Failure> {
-    let mut options = args.input.options();
-    options.select = args.input.select_b.clone().or(options.select);
-    let Input { matrix, labels, .. } = read(path, &options)?;
-    if matrix.order() != a.order() {
-        return Err(Failure::of_file(
-            path,
-            format!(
-                "B has order {}, but A has order {}",
-                matrix.order(),
-                a.order()
-            ),
-        ));
+    name: &str,
+    (rows, labels): (usize, Option<&[String]>),
+    options: &Options,
+) -> Result<Input<M>, Failure> {
+    let mut input: Input<M> = read(path, options)?;
+    let refuse = |cause: String| Err(Failure::of_file(path, cause));
+    match Table::rows(&input.matrix) {
+        own if own == rows => {}
+        own if options.vector => {
+            return refuse(format!("there are {own} radii for {rows} coefficients"));
+        }
+        own => return refuse(format!("{name} has order {own}, but A has order {rows}")),
     }
-    let Some((wanted, own)) = a_labels
-        .zip(labels)
-        .filter(|(wanted, own)| wanted != own && options.align != Some(input::Alignment::Position))
+    let Some((wanted, own)) = labels
+        .zip(input.labels.as_deref())
+        .filter(|(wanted, own)| wanted != own && options.align != Some(Alignment::Position))
     else {
-        return Ok(matrix);
+        return Ok(input);
     };
     let places: HashMap<&String, usize> = own.iter().zip(0..).collect();
     let order: Vec<usize> = wanted
@@ -84,38 +158,43 @@ fn read_second(
         .filter_map(|label| places.get(label).copied())
         .collect();
     if order.iter().collect::<HashSet<_>>().len() != own.len() {
-        return Err(Failure::of_file(
-            path,
-            "the labels of B are not those of A; --align position pairs their rows as they stand",
+        return refuse(format!(
+            "the labels of {name} are not those of A; --align position pairs their rows as they stand"
         ));
     }
-    tell(
-        "note",
-        &about_file(
-            path,
-            "the rows and columns were put in the order of A's labels",
-        ),
-    );
-    Ok(match matrix {
-        Matrix::Real(b) => Matrix::Real(b.select(Axis(0), &order).select(Axis(1), &order)),
-        Matrix::Complex(b) => Matrix::Complex(b.select(Axis(0), &order).select(Axis(1), &order)),
-    })
+    let note = "the rows and columns were put in the order of A's labels";
+    tell("note", &about_file(path, note));
+    input.matrix = input.matrix.reordered(&order);
+    Ok(input)
 }
 
-pub fn read_guess(path: &Path, order: usize, max_order: usize) -> Result<Matrix, Failure> {
-    let mut options = input::Options::from(ReadOptions {
-        max_order,
-        ..ReadOptions::default()
-    });
-    // The columns are vectors, and belong to no row.
-    options.align = Some(input::Alignment::Position);
-    let guess = read(path, &options)?.matrix;
-    if guess.order() != order {
-        let cause = format!(
-            "the vectors have order {}, but the matrix has order {order}",
-            guess.order()
-        );
-        return Err(Failure::of_file(path, cause));
+impl Table for Matrix {
+    fn rows(&self) -> usize {
+        self.order()
     }
-    Ok(guess)
+
+    fn reordered(&self, order: &[usize]) -> Self {
+        match self {
+            Self::Real(a) => Self::Real(a.select(Axis(0), order).select(Axis(1), order)),
+            Self::Complex(a) => Self::Complex(a.select(Axis(0), order).select(Axis(1), order)),
+        }
+    }
+
+    fn pair(a: Self, b: Option<Self>) -> Matrices {
+        Matrices::Rounded(a, b)
+    }
+}
+
+impl Table for ExactMatrix {
+    fn rows(&self) -> usize {
+        self.nrows()
+    }
+
+    fn reordered(&self, order: &[usize]) -> Self {
+        self.select(order, order)
+    }
+
+    fn pair(a: Self, b: Option<Self>) -> Matrices {
+        Matrices::Exact(a, b)
+    }
 }

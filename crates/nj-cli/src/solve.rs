@@ -1,34 +1,35 @@
 //! From flags to a call of the library.
 
 use naive_jacobi::{
-    Eigen, Element, Error, ErrorKind, LowPrecision, PivotOrder, Preconditioner, Similarity, Solver,
-    StoppingRule, c64,
+    Eigen, Element, Error, ErrorKind, ExactMatrix, LowPrecision, PivotOrder, Preconditioner,
+    Similarity, Solver, StoppingRule, c64,
 };
 use ndarray::Array2;
 
 use crate::args::{self, ProblemArgs, Task};
 use crate::failure::Failure;
 use crate::input::Matrix;
-use crate::problem::Problem;
+use crate::problem::{Matrices, Problem};
 use crate::progress::Bar;
 
-pub fn solve(
-    problem: &Problem,
-    guess: Option<Matrix>,
-    args: &ProblemArgs,
-) -> Result<Eigen, Failure> {
+pub fn solve(problem: &Problem, args: &ProblemArgs) -> Result<Eigen, Failure> {
+    let guess = args
+        .solver
+        .refine
+        .as_ref()
+        .map(|path| problem.read_guess(path, args));
+    let guess = guess.transpose()?.map(Matrix::into_complex);
+    let solver = with_precision(configure(args), problem, args)?;
     let bar = Bar::start();
-    let (solver, guess) = (
-        configure(args).progress(bar.callback()),
-        guess.map(Matrix::into_complex),
-    );
-    let result = match (problem.task, &problem.a) {
-        (Task::Roots, Matrix::Real(a)) => solver.solve_roots(&a.column(0)),
-        (Task::Roots, Matrix::Complex(a)) => solver.solve_roots(&a.column(0)),
-        (Task::Eigenvalues, Matrix::Real(a)) => with_second(&solver, a, problem.b.as_ref(), guess),
-        (Task::Eigenvalues, Matrix::Complex(a)) => {
-            with_second(&solver, a, problem.b.as_ref(), guess)
+    let solver = solver.progress(bar.callback());
+    let result = match &problem.matrices {
+        Matrices::Rounded(Matrix::Real(a), b) => {
+            solve_rounded(&solver, problem.task, a, b.as_ref(), guess)
         }
+        Matrices::Rounded(Matrix::Complex(a), b) => {
+            solve_rounded(&solver, problem.task, a, b.as_ref(), guess)
+        }
+        Matrices::Exact(a, b) => solve_exact(&solver, problem.task, a, b.as_ref(), guess),
     };
     result.map_err(|error| match error.kind() {
         ErrorKind::InvalidOption => Failure::usage(error),
@@ -38,17 +39,39 @@ pub fn solve(
         | ErrorKind::PreconditionerFailed => {
             Failure::of_file(&args.file, format!("{error} (see --method)"))
         }
+        ErrorKind::Overflow if args.precision.digits.is_none() => {
+            Failure::of_file(&args.file, format!("{error} (see --digits)"))
+        }
         _ => Failure::of_file(&args.file, error),
     })
 }
 
-fn with_second<T: Element>(
+fn solve_exact(
     solver: &Solver,
+    task: Task,
+    a: &ExactMatrix,
+    b: Option<&ExactMatrix>,
+    guess: Option<Array2<c64>>,
+) -> Result<Eigen, Error> {
+    match (b, guess) {
+        _ if task == Task::Roots => {
+            solver.solve_exact_roots(&Vec::from_iter((0..a.nrows()).map(|k| a.get(k, 0))))
+        }
+        (None, None) => solver.solve_exact(a),
+        (Some(b), None) => solver.solve_exact_pencil(a, b),
+        (b, Some(vectors)) => solver.refine_exact(a, b, &vectors),
+    }
+}
+
+fn solve_rounded<T: Element>(
+    solver: &Solver,
+    task: Task,
     a: &Array2<T>,
     b: Option<&Matrix>,
     guess: Option<Array2<c64>>,
 ) -> Result<Eigen, Error> {
     match (b, guess) {
+        _ if task == Task::Roots => solver.solve_roots(&a.column(0)),
         (None, None) => solver.solve(a),
         (None, Some(vectors)) => solver.refine(a, &vectors),
         (Some(Matrix::Real(b)), None) => solver.solve_pencil(a, b),
@@ -56,6 +79,27 @@ fn with_second<T: Element>(
         (Some(Matrix::Real(b)), Some(vectors)) => solver.refine_pencil(a, b, &vectors),
         (Some(Matrix::Complex(b)), Some(vectors)) => solver.refine_pencil(a, b, &vectors),
     }
+}
+
+fn with_precision(
+    mut solver: Solver,
+    problem: &Problem,
+    args: &ProblemArgs,
+) -> Result<Solver, Failure> {
+    let chosen = &args.precision;
+    if let Some(digits) = chosen.digits {
+        solver = solver.digits(digits);
+    }
+    if let Some(radius) = chosen.uncertainty {
+        solver = solver.uncertainty(radius);
+    }
+    if let Some(path) = &chosen.radii {
+        solver = solver.radii(problem.read_radii(path, args)?);
+    }
+    if let Some(path) = &chosen.radii_b {
+        solver = solver.radii_b(problem.read_radii(path, args)?);
+    }
+    Ok(solver)
 }
 
 /// Passes on only the choices that were made, since the library's defaults depend on them.

@@ -34,6 +34,15 @@ const PADDING: f64 = 1.3;
 const NARROWEST_VIEW: f64 = 1e-3;
 
 pub fn svg(spectrum: &Spectrum, labels: Option<&[String]>) -> io::Result<String> {
+    if spectrum
+        .eigenvalues
+        .iter()
+        .any(Eigenvalue::is_beyond_doubles)
+    {
+        return Err(io::Error::other(
+            "a value is beyond the range of doubles, and cannot be drawn",
+        ));
+    }
     let mut svg = String::new();
     draw(
         &SVGBackend::with_string(&mut svg, (2 * SIDE - SIDE / 8, SIDE)).into_drawing_area(),

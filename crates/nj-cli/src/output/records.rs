@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 
+use naive_jacobi::Decimal;
 use serde_json::{Map, Value, json};
 
 use crate::args::OutputArgs;
-use crate::spectrum::{Eigenvalue, Spectrum};
+use crate::spectrum::{DecimalValue, Eigenvalue, Spectrum};
 
 /// A name, and the value for an eigenvalue. A number that is not finite becomes null.
 type Field = (&'static str, fn(&Eigenvalue) -> Value);
@@ -20,6 +21,9 @@ fn fields(spectrum: &Spectrum, output: &OutputArgs) -> Vec<Field> {
     ];
     if spectrum.is_pencil {
         fields.push(("infinite", |e| e.is_infinite().into()));
+    }
+    if spectrum.is_exact {
+        fields.push(("multiplicity", |e| e.multiplicity.into()));
     }
     if output.vectors.is_some() {
         fields.push(("vector_bound", |e| e.vector_bound.into()));
@@ -43,14 +47,46 @@ fn fields(spectrum: &Spectrum, output: &OutputArgs) -> Vec<Field> {
     fields
 }
 
-pub fn write_json(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs) -> io::Result<()> {
-    let fields = fields(spectrum, output);
-    let record = |e| {
+/// A name, and the number of a value that is given in decimals.
+type DecimalField = (
+    &'static str,
+    for<'a> fn(&DecimalValue<'a>) -> Option<&'a Decimal>,
+);
+
+/// None without `--digits`.
+fn decimal_fields(spectrum: &Spectrum, output: &OutputArgs) -> Vec<DecimalField> {
+    let mut fields: Vec<DecimalField> = Vec::new();
+    if spectrum.eigen.precise().is_some() {
+        fields.push(("re", |decimal| Some(&decimal.value.re)));
+        fields.push(("im", |decimal| Some(&decimal.value.im)));
+        fields.push(("bound", |decimal| decimal.bound));
+        if output.vectors.is_some() {
+            fields.push(("vector_bound", |decimal| decimal.vector_bound));
+        }
+    }
+    fields
+}
+
+fn record(e: &Eigenvalue, fields: &[Field], decimal_fields: &[DecimalField]) -> Map<String, Value> {
+    let mut record = Map::from_iter(
         fields
             .iter()
-            .map(|(name, value)| (name.to_string(), value(e)))
-            .collect::<Map<_, _>>()
-    };
+            .map(|(name, value)| (name.to_string(), value(e))),
+    );
+    if !decimal_fields.is_empty() {
+        let object = |decimal: &DecimalValue| {
+            let text =
+                |(name, number): &DecimalField| (*name, number(decimal).map(Decimal::to_string));
+            Value::from_iter(decimal_fields.iter().map(text))
+        };
+        record.insert("decimal".into(), e.decimal.as_ref().map(object).into());
+    }
+    record
+}
+
+pub fn write_json(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs) -> io::Result<()> {
+    let (fields, decimal_fields) = (fields(spectrum, output), decimal_fields(spectrum, output));
+    let record = |e| record(e, &fields, &decimal_fields);
     let report = spectrum.eigen.report();
     let mut object = json!({
         "n": spectrum.eigenvalues.len(),
@@ -81,14 +117,28 @@ pub fn write_json(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs)
 }
 
 pub fn write_csv(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs) -> io::Result<()> {
-    let (names, values): (Vec<_>, Vec<_>) = fields(spectrum, output).into_iter().unzip();
-    writeln!(out, "{}", names.join(","))?;
-    for eigenvalue in &spectrum.eigenvalues {
-        let cells = values.iter().map(|value| match value(eigenvalue) {
+    let (fields, decimal_fields) = (fields(spectrum, output), decimal_fields(spectrum, output));
+    let names = fields.iter().map(|(name, _)| name.to_string());
+    let decimal_names = decimal_fields
+        .iter()
+        .map(|(name, _)| format!("decimal_{name}"));
+    writeln!(
+        out,
+        "{}",
+        Vec::from_iter(names.chain(decimal_names)).join(",")
+    )?;
+    for e in &spectrum.eigenvalues {
+        let cells = fields.iter().map(|(_, value)| match value(e) {
             Value::Null => String::new(),
             number => number.to_string(),
         });
-        writeln!(out, "{}", cells.collect::<Vec<_>>().join(","))?;
+        let decimals = decimal_fields.iter().map(|(_, number)| {
+            e.decimal
+                .as_ref()
+                .and_then(number)
+                .map_or(String::new(), Decimal::to_string)
+        });
+        writeln!(out, "{}", Vec::from_iter(cells.chain(decimals)).join(","))?;
     }
     Ok(())
 }

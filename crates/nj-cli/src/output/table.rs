@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use naive_jacobi::{CycleRecord, Report, c64};
 
+use super::digits::{self, Shown, decimal_bound, rounded_up, shortest};
 use crate::args::OutputArgs;
 use crate::spectrum::{Eigenvalue, Spectrum, whole_digits};
 
@@ -16,9 +17,17 @@ struct Column {
     cells: Vec<String>,
 }
 
+/// One value, at the first of the places that it has in the order, counted from 1.
+struct Row<'a> {
+    place: usize,
+    count: usize,
+    eigenvalue: &'a Eigenvalue<'a>,
+    shown: Shown,
+}
+
 pub fn write(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs) -> io::Result<()> {
     let report = spectrum.eigen.report();
-    write_columns(out, &eigenvalue_columns(&spectrum.eigenvalues, output))?;
+    write_columns(out, &eigenvalue_columns(&rows(spectrum, output), output))?;
     write_notes(out, spectrum)?;
     if output.report {
         write_report(out, report)?;
@@ -34,10 +43,12 @@ pub fn write(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs) -> i
             "Correct digits in the worst eigenvalue: LAPACK {theirs}, nj {ours}."
         )?;
     }
-    let outcome = match (report.converged(), spectrum.eigen.is_last_bit()) {
-        (true, true) => "right to the last bit",
-        (true, false) => "converged",
-        (false, _) => "not converged",
+    let outcome = match spectrum.eigen.precise() {
+        _ if !report.converged() => "not converged".into(),
+        _ if spectrum.is_uncertain => "as narrow as the data allow".into(),
+        Some(precise) => format!("converged to {} digits", precise.digits()),
+        None if spectrum.eigen.is_last_bit() => "right to the last bit".into(),
+        None => String::from("converged"),
     };
     let plural = if report.cycles() == 1 { "" } else { "s" };
     writeln!(
@@ -55,9 +66,14 @@ fn write_notes(out: &mut dyn Write, spectrum: &Spectrum) -> io::Result<()> {
         .iter()
         .any(|e| e.parts_below_bound.contains(&true))
     {
+        let remedy = if spectrum.seeks_last_bit() {
+            "; --entrywise settles it"
+        } else {
+            ""
+        };
         writeln!(
             out,
-            "A part marked {UNCERTAIN} is known only to be below the bound; --entrywise settles it."
+            "A part marked {UNCERTAIN} is known only to be below the bound{remedy}."
         )?;
     }
     for (index, cluster) in spectrum
@@ -83,94 +99,119 @@ fn write_notes(out: &mut dyn Write, spectrum: &Spectrum) -> io::Result<()> {
     Ok(())
 }
 
-fn eigenvalue_columns(eigenvalues: &[Eigenvalue], output: &OutputArgs) -> Vec<Column> {
-    let column = |heading, cell: fn(&Eigenvalue) -> String| {
-        Column::new(heading, eigenvalues.iter().map(cell))
+/// A multiple value of an exact matrix takes one row, unless LAPACK's values stand beside it.
+fn rows<'a>(spectrum: &'a Spectrum, output: &OutputArgs) -> Vec<Row<'a>> {
+    let are_one = |a: &Eigenvalue, b: &Eigenvalue| {
+        spectrum.is_exact && !output.compare && a.multiplicity > Some(1) && a.cluster == b.cluster
     };
-    let parts = |suffix: &str, number: fn(&Eigenvalue) -> Option<c64>| {
-        let marks = |e: &Eigenvalue| {
-            e.parts_below_bound
-                .map(|is_below| is_below && suffix.is_empty())
-        };
-        complex_columns(
-            suffix,
-            &eigenvalues
-                .iter()
-                .map(|e| Some((number(e)?, marks(e))))
-                .collect::<Vec<_>>(),
+    let mut next = 1;
+    let row = |members: &'a [Eigenvalue]| {
+        let widest = members
+            .iter()
+            .min_by(|a, b| a.correct_digits.total_cmp(&b.correct_digits));
+        let (eigenvalue, place) = (widest.unwrap_or(&members[0]), next);
+        next += members.len();
+        Row {
+            place,
+            count: members.len(),
+            eigenvalue,
+            shown: digits::show(eigenvalue, spectrum.is_uncertain),
+        }
+    };
+    spectrum.eigenvalues.chunk_by(are_one).map(row).collect()
+}
+
+fn eigenvalue_columns(rows: &[Row], output: &OutputArgs) -> Vec<Column> {
+    let column = |heading, cell: fn(&Row) -> Option<String>| {
+        Column::new(
+            heading,
+            rows.iter().map(|row| cell(row).unwrap_or(ABSENT.into())),
         )
     };
-    let mut columns = vec![Column::new(
-        "#",
-        (1..=eigenvalues.len()).map(|place| place.to_string()),
-    )];
-    columns.extend(parts("", |e| Some(e.value)));
+    let mut columns = vec![column("#", |row| Some(row.place.to_string()))];
+    columns.extend(value_columns(rows));
     if output.extended {
-        columns.extend(parts(" (low word)", |e| Some(e.low_word)));
+        columns.extend(double_columns(" (low word)", rows, |e| Some(e.low_word)));
     }
-    columns.extend([
-        column("digits", |e| {
-            if e.is_infinite() {
-                ABSENT.into()
-            } else {
-                whole_digits(e.correct_digits).to_string()
-            }
-        }),
-        column("bound", |e| {
-            if e.is_infinite() {
-                ABSENT.into()
-            } else {
-                rounded_up(e.error_bound)
-            }
-        }),
-        column("condition", |e| format!("{:.1e}", e.condition)),
-        column("cluster", |e| {
-            e.cluster.map_or(ABSENT.into(), |index| index.to_string())
-        }),
-    ]);
-    if output.vectors.is_some() {
-        columns.push(column("vector bound", |e| {
-            if e.vector_bound.is_finite() {
-                rounded_up(e.vector_bound)
-            } else {
-                ABSENT.into()
-            }
+    if rows.iter().any(|row| row.count > 1) {
+        columns.push(column("multiplicity", |row| {
+            Some(row.eigenvalue.multiplicity?.to_string())
         }));
     }
+    columns.extend([
+        column("digits", |Row { eigenvalue: e, .. }| {
+            (!e.is_infinite()).then(|| whole_digits(e.correct_digits).to_string())
+        }),
+        column("bound", |row| {
+            (!row.eigenvalue.is_infinite()).then(|| row.shown.bound.clone())
+        }),
+        column("condition", |row| {
+            Some(format!("{:.1e}", row.eigenvalue.condition))
+        }),
+        column("cluster", |row| Some(row.eigenvalue.cluster?.to_string())),
+    ]);
+    if output.vectors.is_some() {
+        columns.push(column(
+            "vector bound",
+            |Row { eigenvalue: e, .. }| match &e.decimal {
+                Some(decimal) => Some(decimal_bound(Some(decimal.vector_bound?))),
+                None => e
+                    .vector_bound
+                    .is_finite()
+                    .then(|| rounded_up(e.vector_bound)),
+            },
+        ));
+    }
     if output.compare {
-        columns.extend(parts(" (LAPACK)", |e| e.lapack.map(|l| l.value)));
-        columns.push(column("digits lost", |e| {
-            e.lapack
-                .map_or(ABSENT.into(), |l| format!("{:.1}", l.digits_lost))
+        columns.extend(double_columns(" (LAPACK)", rows, |e| Some(e.lapack?.value)));
+        columns.push(column("digits lost", |row| {
+            Some(format!("{:.1}", row.eigenvalue.lapack?.digits_lost))
         }));
     }
     columns
 }
 
-/// The real parts and, unless all are plainly zero, the imaginary parts. Each may carry a mark.
-fn complex_columns(suffix: &str, numbers: &[Option<(c64, [bool; 2])>]) -> Vec<Column> {
-    let column = |name: &str, part: usize| {
-        let cell = |(z, marks): (c64, [bool; 2])| {
-            format!(
-                "{}{:?}",
-                if marks[part] { UNCERTAIN } else { "" },
-                [z.re, z.im][part] + 0.0
-            )
+fn value_columns(rows: &[Row]) -> Vec<Column> {
+    let is_real = rows.iter().all(|row| row.eigenvalue.is_real());
+    part_columns("", rows, is_real, |row, part| {
+        let mark = if row.eigenvalue.parts_below_bound[part] {
+            UNCERTAIN
+        } else {
+            ""
         };
-        let cells = numbers
-            .iter()
-            .map(|number| number.map_or(ABSENT.into(), cell));
-        Column::new(&format!("{name}{suffix}"), align_points(cells.collect()))
-    };
-    let mut columns = vec![column("real", 0)];
-    if numbers
+        format!("{mark}{}", row.shown.parts[part])
+    })
+}
+
+fn double_columns(
+    suffix: &str,
+    rows: &[Row],
+    number: fn(&Eigenvalue) -> Option<c64>,
+) -> Vec<Column> {
+    let is_real = rows
         .iter()
-        .flatten()
-        .any(|(z, marks)| z.im != 0.0 || marks[1])
-    {
-        columns.push(column("imaginary", 1));
-    }
-    columns
+        .filter_map(|row| number(row.eigenvalue))
+        .all(|z| z.im == 0.0);
+    part_columns(suffix, rows, is_real, |row, part| {
+        number(row.eigenvalue).map_or(ABSENT.into(), |z| shortest([z.re, z.im][part]))
+    })
+}
+
+/// The real parts and, unless all numbers are plainly real, the imaginary parts.
+fn part_columns(
+    suffix: &str,
+    rows: &[Row],
+    is_real: bool,
+    cell: impl Fn(&Row, usize) -> String,
+) -> Vec<Column> {
+    let column = |(part, name)| {
+        let cells = rows.iter().map(|row| cell(row, part)).collect();
+        Column::new(&format!("{name}{suffix}"), align_points(cells))
+    };
+    let names = ["real", "imaginary"]
+        .into_iter()
+        .take(if is_real { 1 } else { 2 });
+    names.enumerate().map(column).collect()
 }
 
 /// Pads numbers on the right, so that their points line up when they are set flush right.
@@ -184,21 +225,6 @@ fn align_points(numbers: Vec<String>) -> impl Iterator<Item = String> {
     numbers
         .into_iter()
         .map(move |number| format!("{number}{}", " ".repeat(longest - tail(&number))))
-}
-
-/// Two digits that are still a bound.
-fn rounded_up(bound: f64) -> String {
-    let nearest = format!("{bound:.1e}");
-    let falls_short = nearest.parse().is_ok_and(|shown: f64| shown < bound);
-    let parts = nearest
-        .split_once('e')
-        .and_then(|(m, e)| m.parse::<f64>().ok().zip(e.parse::<i32>().ok()));
-    match parts {
-        _ if bound == 0.0 => "0".into(),
-        Some((9.9, exponent)) if falls_short => format!("1.0e{}", exponent + 1),
-        Some((mantissa, exponent)) if falls_short => format!("{:.1}e{exponent}", mantissa + 0.1),
-        _ => nearest,
-    }
 }
 
 fn write_report(out: &mut dyn Write, report: &Report) -> io::Result<()> {
@@ -264,22 +290,5 @@ impl Column {
             .iter()
             .map(String::len)
             .fold(self.heading.len(), usize::max)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::rounded_up;
-
-    #[test]
-    fn a_printed_bound_is_the_least_that_still_holds() {
-        for (bound, shown) in [
-            (1.2e-16, "1.2e-16"),
-            (1.001e-16, "1.1e-16"),
-            (9.91, "1.0e1"),
-            (f64::INFINITY, "inf"),
-        ] {
-            assert_eq!(rounded_up(bound), shown);
-        }
     }
 }

@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use naive_jacobi::c64;
-use ndarray::Array2;
+use naive_jacobi::{Decimal, c64};
+use ndarray::{ArrayView2, Axis};
 use ndarray_npy::WriteNpyExt;
+use num_complex::Complex;
 
 use crate::failure::is_standard_input;
 
@@ -26,6 +27,13 @@ enum Format {
     Csv,
 }
 
+/// Vectors as the library gives them, and the order in which to write them.
+pub struct Vectors<'a> {
+    pub doubles: ArrayView2<'a, c64>,
+    pub decimals: Option<ArrayView2<'a, Complex<Decimal>>>,
+    pub order: Vec<usize>,
+}
+
 impl VectorFile {
     pub fn new(path: PathBuf) -> Result<Self, &'static str> {
         let extension = path
@@ -40,47 +48,73 @@ impl VectorFile {
         Ok(Self { path, format })
     }
 
+    pub fn is_text(&self) -> bool {
+        !matches!(self.format, Format::Npy)
+    }
+
     /// Always complex, so that the type of the file does not depend on the spectrum.
     pub fn write(
         &self,
         out: &mut dyn Write,
-        vectors: &Array2<c64>,
+        vectors: &Vectors,
         labels: Option<&[String]>,
     ) -> io::Result<()> {
         match self.format {
-            Format::Npy => vectors.write_npy(out).map_err(io::Error::other),
-            Format::Csv => write_csv(out, vectors, labels),
-            Format::MatrixMarket => {
-                writeln!(out, "%%MatrixMarket matrix array complex general")?;
-                writeln!(out, "{} {}", vectors.nrows(), vectors.ncols())?;
-                vectors
-                    .t()
-                    .iter()
-                    .try_for_each(|z| writeln!(out, "{:e} {:e}", z.re, z.im))
+            Format::Npy => {
+                let sorted = vectors.doubles.select(Axis(1), &vectors.order);
+                sorted.write_npy(out).map_err(io::Error::other)
             }
+            Format::Csv => write_csv(out, vectors, labels),
+            Format::MatrixMarket => write_market(out, vectors),
         }
     }
 }
 
+fn write_market(out: &mut dyn Write, vectors: &Vectors) -> io::Result<()> {
+    let (rows, columns) = vectors.doubles.dim();
+    writeln!(
+        out,
+        "%%MatrixMarket matrix array complex general\n{rows} {columns}"
+    )?;
+    for &k in &vectors.order {
+        match vectors.decimals {
+            Some(decimals) => decimals
+                .column(k)
+                .iter()
+                .try_for_each(|z| writeln!(out, "{} {}", z.re, z.im)),
+            None => vectors
+                .doubles
+                .column(k)
+                .iter()
+                .try_for_each(|z| writeln!(out, "{:e} {:e}", z.re, z.im)),
+        }?;
+    }
+    Ok(())
+}
+
 /// Each part has a column, since a spreadsheet would take `-1+2i` for a formula.
-fn write_csv(
-    out: &mut dyn Write,
-    vectors: &Array2<c64>,
-    labels: Option<&[String]>,
-) -> io::Result<()> {
+fn write_csv(out: &mut dyn Write, vectors: &Vectors, labels: Option<&[String]>) -> io::Result<()> {
     // Without the mark, Excel reads the file in a legacy code page.
     if labels.into_iter().flatten().any(|label| !label.is_ascii()) {
         write!(out, "\u{feff}")?;
     }
     write!(out, "row")?;
-    (1..=vectors.ncols()).try_for_each(|k| write!(out, ",v{k}_re,v{k}_im"))?;
-    for (place, row) in vectors.rows().into_iter().enumerate() {
+    (1..=vectors.order.len()).try_for_each(|k| write!(out, ",v{k}_re,v{k}_im"))?;
+    for (place, row) in vectors.doubles.rows().into_iter().enumerate() {
         match labels {
             Some(labels) => write!(out, "\n{}", text_cell(&labels[place])),
             None => write!(out, "\n{}", place + 1),
         }?;
-        row.iter()
-            .try_for_each(|z| write!(out, ",{:?},{:?}", z.re, z.im))?;
+        for &k in &vectors.order {
+            match vectors
+                .decimals
+                .as_ref()
+                .map(|decimals| &decimals[[place, k]])
+            {
+                Some(z) => write!(out, ",{},{}", z.re, z.im),
+                None => write!(out, ",{:?},{:?}", row[k].re, row[k].im),
+            }?;
+        }
     }
     writeln!(out)
 }

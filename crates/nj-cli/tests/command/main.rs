@@ -6,6 +6,7 @@ mod failures;
 mod files;
 mod labels;
 mod manual;
+mod precision;
 mod problems;
 mod results;
 mod roots;

@@ -75,10 +75,10 @@ impl Fault {
     pub fn describe(self, text: &str) -> String {
         let cause = match self {
             Self::NotExact(kind) => return format!("{} {kind}", quote(text)),
-            Self::Overflow => "is too large for double precision",
-            Self::Underflow => "is too small for double precision",
+            Self::Overflow => "is too large for double precision (see --exact)",
+            Self::Underflow => "is too small for double precision (see --exact)",
             Self::ZeroDenominator => "divides by zero",
-            Self::TooManyDigits => "has more digits than a fraction may have",
+            Self::TooManyDigits => "has more digits than a rounded fraction may have (see --exact)",
             Self::UnitInDenominator => {
                 "is ambiguous: the imaginary unit may divide or multiply; write the likes of `1i/2`"
             }

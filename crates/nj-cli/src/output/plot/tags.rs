@@ -24,7 +24,7 @@ pub fn of(spectrum: &Spectrum, labels: Option<&[String]>) -> Vec<(c64, String)> 
     else {
         return Vec::new();
     };
-    let vectors = spectrum.sort_columns(vectors);
+    let vectors = vectors.select(ndarray::Axis(1), &spectrum.order());
     let tag = |(eigenvalue, vector): (&Eigenvalue, ArrayView1<c64>)| {
         let least = LEAST_SHARE * vector.iter().map(c64::norm_sqr).sum::<f64>();
         let row = vector.iter().position(|z| z.norm_sqr() > least)?;
