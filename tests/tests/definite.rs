@@ -167,7 +167,7 @@ fn random_pencils_are_decided_and_solved_at_any_condition_number() {
 fn a_graded_b_needs_no_scaling() {
     for seed in 0..24 {
         let (n, mut draw) = (2 + seed as usize % 5, Draw::new(seed));
-        let span = [10, 25, 40][seed as usize % 3];
+        let span = [10, 40, 120][seed as usize % 3];
         let powers =
             Vec::from_iter((0..n).map(|_| pow2(draw.below(2 * span) as i32 - span as i32)));
         let graded = |m: &Array2<c64>| {

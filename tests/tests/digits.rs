@@ -106,7 +106,8 @@ fn check_vectors(truth: &Planted, found: &Eigen, k: usize, j: usize) {
 
 fn check(truth: &Planted, found: &Eigen) {
     let (precise, matched) = (found.precise().unwrap(), Matched::new(truth, found));
-    assert!(found.report().vectors_converged(), "unfinished");
+    assert!(found.report().converged(), "unfinished values");
+    assert!(found.report().vectors_converged(), "unfinished vectors");
     assert_eq!(matched.claims().and(matched.values_are_right()), Ok(()));
     for (k, value) in precise.values().iter().enumerate() {
         let j = truth

@@ -157,7 +157,8 @@ pub fn origin<'g>(
             earlier.position(|earlier| serves(earlier, last, column))
         });
     let is_plain = |last: &Certificate| {
-        !last.disc_of(column).has_blocks() && last.basis().condition() <= WELL_CONDITIONED
+        !last.disc_of(column).has_blocks()
+            && (is_long || last.basis().condition() <= WELL_CONDITIONED)
     };
     Origin {
         block,

@@ -29,7 +29,7 @@ const FEW_TERMS: usize = 1 << 18;
 const SMALL_RANGE: f64 = 3000.0;
 /// A step that is stuck takes up to so many bits itself.
 const MOST_STUCK_BITS: f64 = 416.0;
-/// A gap this many bits below the norm is provided for at once, and not found word by word.
+/// A gap this many bits below the norm is worth residuals beyond those words.
 const FINE_GAP: f64 = 400.0;
 /// A step takes a word more if noise would come this near to the error that it should leave, until
 /// the words hold this many bits beyond those that are right.
@@ -38,6 +38,8 @@ const SPARE_BITS: f64 = 150.0;
 /// A vector is left after so many steps that have not halved its bound: one that may not converge,
 /// and any other, whose errors can pass from block to block for a while before they fall.
 const PATIENCE: [usize; 2] = [1, 10];
+/// A step that gains this factor on the last is not idle, though an earlier one was better still.
+const RECOVERY: f64 = pow2(-16);
 /// With steps of the most bits, it is left after so many.
 const DEEP_PATIENCE: usize = 5;
 /// What is spent on cheap products in one block passes on to the others, so each gets this share.
@@ -59,6 +61,7 @@ pub struct History<'a> {
     /// A step in an ill-conditioned basis can overshoot, and then the error is all of the length
     /// for a while. So the least bound that is no share of that counts too.
     unscaled: Mag,
+    last_unscaled: Mag,
     steps: usize,
     /// The steps since either fell.
     idle: usize,
@@ -72,6 +75,7 @@ impl<'a> History<'a> {
             least: Mag::INFINITY,
             last: Mag::INFINITY,
             unscaled: Mag::INFINITY,
+            last_unscaled: Mag::INFINITY,
             steps: 0,
             idle: 0,
         }
@@ -81,7 +85,14 @@ impl<'a> History<'a> {
     pub fn record(&mut self, error: Mag, unscaled: Mag) {
         let has_gained =
             error < 0.5 * self.least || (self.least > 1.0 && unscaled < 0.5 * self.unscaled);
-        self.idle = if has_gained { 0 } else { self.idle + 1 };
+        let is_recovering =
+            unscaled < RECOVERY * self.last_unscaled && self.last_unscaled.is_finite();
+        self.last_unscaled = unscaled;
+        self.idle = if has_gained {
+            0
+        } else {
+            self.idle + usize::from(!is_recovering)
+        };
         (self.least, self.last) = (self.least.min(error), error);
         // It is the second step that shows how far the first went.
         if self.steps > 0 || error <= 1.0 {
@@ -192,7 +203,7 @@ impl<'a> Step<'a> {
         if step.is_long() {
             // The columns of one block are nearly right already.
             let is_near = system.blocks().len() == 1 && system.side() == Side::Right;
-            step.least_bits = GUARD_BITS - tolerance.log2();
+            step.least_bits = GUARD_BITS + step.near_bits() - tolerance.log2();
             step.bits = step.useful_bits(if is_near {
                 LONG_BITS.into()
             } else {
@@ -254,7 +265,8 @@ impl<'a> Step<'a> {
 
     /// Sets the bits of a repeated step, and limits those of its residual.
     fn provide_for<'h>(&mut self, open: impl Iterator<Item = &'h History<'h>> + Clone) {
-        let (fine, goal) = (self.fine_bits(), -self.tolerance.log2());
+        let (near, goal) = (self.near_bits(), -self.tolerance.log2());
+        let fine = if near > FINE_GAP { near } else { 0.0 };
         let is_stuck = open
             .clone()
             .any(|history| history.column.can_converge && history.idle > 1);
@@ -262,19 +274,22 @@ impl<'a> Step<'a> {
         let may_go_deep =
             order * order * self.origins.len() <= FEW_TERMS || fine > 0.0 || self.is_long();
         // A residual in blocks is summed entry by entry, which may spare it those bits.
-        let fine_share = if is_stuck || self.system.blocks().len() == 1 {
-            fine
+        let near = if is_stuck || self.system.blocks().len() == 1 {
+            near
         } else {
             0.0
         };
-        self.least_bits = self.least_bits.max(TWO_WORD_RESIDUAL + fine_share);
+        self.least_bits = self
+            .least_bits
+            .max(TWO_WORD_RESIDUAL)
+            .max(near + goal.min(LONG_BITS.into()));
         if self.is_long() {
             let worst = Mag::largest(open.map(|history| history.last));
             let right = Some(-worst.log2())
                 .filter(|bits| bits.is_finite())
                 .unwrap_or(0.0);
             self.bits = self.useful_bits(goal - right).max(self.bits);
-            self.least_bits = (right + self.bits).min(goal) + GUARD_BITS + fine + (-right).max(0.0);
+            self.least_bits = (right + self.bits).min(goal) + GUARD_BITS + near + (-right).max(0.0);
         }
         if is_stuck && may_go_deep {
             // The rounding of the step itself may be in the way.
@@ -305,19 +320,15 @@ impl<'a> Step<'a> {
         }
     }
 
-    /// The bits by which the nearest eigenvalue to any of the vectors' own is below the norm, if many.
-    fn fine_bits(&self) -> f64 {
+    /// The bits by which the nearest eigenvalue to any of the vectors' own is below the norm.
+    fn near_bits(&self) -> f64 {
         let bits = Mag::largest(
             self.origins
                 .iter()
                 .map(|origin| self.system.nearness(origin)),
         )
         .log2();
-        if bits > FINE_GAP && bits.is_finite() {
-            bits
-        } else {
-            0.0
-        }
+        if bits.is_finite() { bits.max(0.0) } else { 0.0 }
     }
 
     /// About the condition number of the worst basis that it meets, if that is large.
@@ -350,8 +361,10 @@ impl<'a> Step<'a> {
         WORD_GAIN * (words_for(most * ONE_WORD / WORD_GAIN + PLAIN) - 1) as f64
     }
 
+    /// In an ill-conditioned basis, a later step would amplify the noise of a short way.
     fn allowed(&self, product: &Product) -> Mag {
-        let allowed = self.allowed.as_ref();
+        let is_ill = self.is_repeated && lost_bits(product.condition) > 0.0;
+        let allowed = self.allowed.as_ref().filter(|_| !is_ill);
         allowed.map_or(Mag::ZERO, |allowed| {
             allowed[(product.vector, product.block)]
         })
@@ -417,8 +430,7 @@ impl Choices for Step<'_> {
     fn for_step(&self, product: &Product, whole: Mag, error: Mag, growth: Mag) -> f64 {
         let (allowed, least_bits) = (self.allowed(product), self.careful_bits(product));
         // The noise of a cheap product would undo what a slow vector has gained.
-        let is_slow =
-            self.is_repeated && (least_bits > 0.0 || error > (1.0 - PRODUCT_SHARES[1]) * allowed);
+        let is_slow = self.is_repeated && error > (1.0 - PRODUCT_SHARES[1]) * allowed;
         let longest_column = match self.system.side() {
             Side::Left => product.condition,
             Side::Right => Mag::ONE,

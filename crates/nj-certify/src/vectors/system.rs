@@ -257,12 +257,8 @@ impl<'a> System<'a> {
                 (0..self.blocks().len()).for_each(|a| errors[(c, a)] = Mag::INFINITY);
             }
             if origins[c].moves_value && note.shift.is_finite() {
-                let shift = if complex {
-                    note.shift.clone()
-                } else {
-                    note.shift.real()
-                };
-                values[c] = values[c].plus(shift);
+                let moved = self.kept_in_disc(&origins[c], &values[c], &note.shift);
+                values[c] = if complex { moved } else { moved.real() };
             }
         }
         vectors.add_exactly(step.vectors, exec);
@@ -275,6 +271,27 @@ impl<'a> System<'a> {
             are_proven: origins.iter().map(is_proven).collect(),
             sensitivities: step.notes.iter().map(|note| note.sensitivity).collect(),
         }
+    }
+
+    /// The shifted value, or else the old one, if the eigenvalue may be there; or the centre. A step can
+    /// overshoot by more than a small gap, and no later one would find the way back.
+    fn kept_in_disc(&self, origin: &Origin<'_>, old: &Long, shift: &Long) -> Long {
+        let value = old.plus(shift.clone());
+        let Solver::Passes(exponent, passes) = &self.blocks.diagonal[origin.block] else {
+            return value;
+        };
+        let disc = passes[passes.len() - 1]
+            .certificate
+            .disc_of(origin.column)
+            .enclosure();
+        let disc = if self.side() == Side::Left {
+            disc.conj()
+        } else {
+            disc
+        }
+        .scaled(*exponent);
+        let inside = [&value, old].into_iter().find(|z| disc.may_be(z));
+        inside.unwrap_or(disc.value()).clone()
     }
 
     /// Rounds the vectors to so many `bits`, and adds what they lose in each block to its error.
