@@ -43,7 +43,9 @@ pub struct History {
     fellows: Vec<usize>,
     /// The weight of all open discs at the last step.
     pub(super) last_weight: Mag,
-    /// The steps since one found the residual of an open column halved.
+    /// The merit of the last pass that made progress in it.
+    record: (usize, f64),
+    /// The steps since one found the residual of an open column halved, or all open discs.
     pub(super) idle_steps: usize,
     pub route: Route,
     pub cycles: Vec<CycleRecord>,
@@ -60,6 +62,7 @@ impl Default for History {
             columns: Vec::new(),
             fellows: Vec::new(),
             last_weight: Mag::INFINITY,
+            record: (0, f64::NEG_INFINITY),
             idle_steps: 0,
             route: Route::Triangular,
             cycles: Vec::new(),
@@ -130,6 +133,10 @@ impl History {
         }
         self.last_weight = moved.iter().map(|&k| radii[k]).sum();
         self.idle_steps += 1;
+        let (finished, narrowness) = merit(pass);
+        if (finished, narrowness - (omega.len() - finished) as f64) > self.record {
+            (self.record, self.idle_steps) = ((finished, narrowness), 0);
+        }
         for &k in moved.iter() {
             if radii[k] / omega[k] < 0.5 * self.columns[k].1 {
                 (self.columns[k].1, self.idle_steps) = (radii[k] / omega[k], 0);
@@ -156,6 +163,7 @@ impl History {
     pub(super) fn close(&mut self, task: Task<'_>) -> Result<(), Halt> {
         (self.columns, self.fellows) = (Vec::new(), Vec::new());
         (self.last_weight, self.idle_steps) = (Mag::INFINITY, 0);
+        self.record = (0, f64::NEG_INFINITY);
         let Some(best) = &mut self.best else {
             return Ok(());
         };

@@ -13,7 +13,7 @@ use nj_dense::float::pow2;
 use nj_dense::wide::ONE_WORD;
 use nj_dense::{Columns, Halt, Long, Mag, Partition};
 
-/// The work ends after so many steps in a row that halve no residual.
+/// The work ends after so many steps in a row that halve no residual and no disc.
 const IDLE_LIMIT: usize = 12;
 /// Three mendings of W suffice after any one step; more mean that V is singular.
 const MENDING_LIMIT: usize = 7;
