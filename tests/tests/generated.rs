@@ -323,3 +323,40 @@ fn a_tolerance_is_met() {
         },
     );
 }
+
+#[test]
+fn rare_pencils_converge() {
+    let cases = [
+        // Its discs shrink for many passes in which no residual is at its least.
+        (Family::Ratios, 889, true),
+        // The first inverse of its second matrix is exactly singular.
+        (Family::Ratios, 20278, false),
+        // Splitting a cluster changes the weights, so that finished discs merge.
+        (Family::WidePencil, 33, false),
+        (Family::WidePencil, 34, false),
+    ];
+    for (family, seed, is_extended) in cases {
+        let truth = planted(family, seed);
+        let tuning = if seed % 3 == 0 {
+            Tuning::default()
+        } else {
+            Tuning::lowered()
+        };
+        let solver = Solver::new()
+            .tuning(tuning)
+            .vectors(false)
+            .extended(is_extended)
+            .entrywise(family == Family::WidePencil);
+        let found = solver
+            .solve_pencil(&truth.a, truth.b.as_ref().unwrap())
+            .unwrap();
+        let matched = Matched::new(&truth, &found);
+        assert_eq!(
+            has_converged(&found)
+                .and(matched.claims())
+                .and(matched.values_are_right()),
+            Ok(()),
+            "{seed}"
+        );
+    }
+}

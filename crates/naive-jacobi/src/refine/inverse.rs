@@ -14,6 +14,9 @@ pub const LARGEST_GROWTH: f64 = pow2(8);
 /// Products have this many bits more than W is to have.
 const GUARD_BITS: f64 = 8.0;
 
+/// Far above the errors of the products, and far below the rows of W.
+const NOISE: f64 = pow2(-20);
+
 /// Makes these columns of WBV those of the identity, to `gain` bits at most. False if that cannot be done.
 pub fn mend(problem: &Problem, basis: &mut Basis, poor: &[usize], gain: f64, exec: &Exec) -> bool {
     for _ in 0..2 {
@@ -30,6 +33,16 @@ pub fn mend(problem: &Problem, basis: &mut Basis, poor: &[usize], gain: f64, exe
         }
     }
     true
+}
+
+/// A mending only combines the rows of W. This gives them a share of every direction.
+pub fn shake(basis: &mut Basis, exec: &Exec) {
+    let (n, mut w) = (basis.order(), basis.w().clone());
+    w.add_exactly(
+        Mat::from_fn(n, n, w.hi().is_complex(), |i, j| NOISE * scatter(i, j)).into(),
+        exec,
+    );
+    basis.change_inverse(w);
 }
 
 /// W + GW, for a defect G of about `theta`.

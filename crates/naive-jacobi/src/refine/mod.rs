@@ -161,6 +161,10 @@ impl<'a> Refinement<'a> {
                 inverse::sharpen(problem, basis, theta, gain, exec);
                 effort.mendings += 1;
             }
+            Step::ShakeInverse => {
+                inverse::shake(basis, exec);
+                effort.mendings += 1;
+            }
             Step::MendInverse(columns) => {
                 if !inverse::mend(problem, basis, &columns, gain.min(effort::DEEP_GAIN), exec) {
                     return exec.check().map(|()| false);
