@@ -331,6 +331,8 @@ fn rare_pencils_converge() {
         (Family::Ratios, 889, true),
         // The first inverse of its second matrix is exactly singular.
         (Family::Ratios, 20278, false),
+        // Its inverse takes many mendings, which noise would undo.
+        (Family::Ratios, 30165, false),
         // Splitting a cluster changes the weights, so that finished discs merge.
         (Family::WidePencil, 33, false),
         (Family::WidePencil, 34, false),

@@ -16,6 +16,9 @@ const HARMLESS_COORDINATES: f64 = pow2(-16);
 /// The matrices that a pass holds at once, for each word of the basis, beyond those it starts with.
 const WORKING_MATRICES: usize = 4;
 
+/// A mending that makes progress on a singular WBV changes some ω by far more bits than these.
+const IDLE_BITS: i32 = 20;
+
 /// What the plan sets for the pass after a step.
 #[derive(Default)]
 pub struct Aim {
@@ -33,6 +36,8 @@ pub struct Effort {
     pub measured: Columns,
     /// How often W has been mended.
     pub mendings: usize,
+    /// How often in a row that has left ω about as it was.
+    pub idle_mendings: usize,
     /// How many more mendings the first pass may take.
     pub spare_mendings: usize,
     /// Whether W is taken as it is.
@@ -52,6 +57,7 @@ impl Effort {
         let mut effort = Self {
             measured: Columns::default(),
             mendings: 0,
+            idle_mendings: 0,
             spare_mendings: 0,
             is_inverse_final: false,
             moved: Columns::default(),
@@ -83,14 +89,24 @@ impl Effort {
         self.measured = basis
             .pairing()
             .closure(in_blocks.filter(|&k| moved.is_empty() || moved.has(k)));
-        (self.mendings, self.spare_mendings) = (0, 0);
+        (self.mendings, self.idle_mendings, self.spare_mendings) = (0, 0, 0);
         (self.is_inverse_final, self.moved, self.long_gain) = (false, moved, gain);
+        self.take_in_inverse(basis);
+    }
+
+    /// Takes in a mending, with ω as it was `before`.
+    pub fn count_mending(&mut self, before: &[Mag], basis: &Basis) {
+        let is_like =
+            |(old, new): (&Mag, &Mag)| (old.exponent() - new.exponent()).abs() <= IDLE_BITS;
+        let is_idle = before.iter().zip(basis.omega()).all(is_like);
+        self.idle_mendings = if is_idle { self.idle_mendings + 1 } else { 0 };
+        self.mendings += 1;
         self.take_in_inverse(basis);
     }
 
     /// In an ill-conditioned basis, the norms of the moved residuals alone would give discs that
     /// swallow all others.
-    pub fn take_in_inverse(&mut self, basis: &Basis) {
+    fn take_in_inverse(&mut self, basis: &Basis) {
         if (is_ill_conditioned(basis) || self.long_gain.is_some()) && !self.moved.is_empty() {
             self.measured.clone_from(&self.moved);
         }

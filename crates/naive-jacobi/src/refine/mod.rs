@@ -163,14 +163,14 @@ impl<'a> Refinement<'a> {
             }
             Step::ShakeInverse => {
                 inverse::shake(basis, exec);
-                effort.mendings += 1;
+                effort.idle_mendings = 0;
             }
             Step::MendInverse(columns) => {
+                let before = basis.omega().to_vec();
                 if !inverse::mend(problem, basis, &columns, gain.min(effort::DEEP_GAIN), exec) {
                     return exec.check().map(|()| false);
                 }
-                effort.mendings += 1;
-                effort.take_in_inverse(basis);
+                effort.count_mending(&before, basis);
             }
             Step::Jacobi(_) if exec.work() >= control.budget() => return Ok(false),
             Step::Jacobi(jacobi) => {

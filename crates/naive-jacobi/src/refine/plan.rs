@@ -16,7 +16,7 @@ use nj_dense::{Columns, Halt, Long, Mag, Partition};
 /// The work ends after so many steps in a row that halve no residual and no disc.
 const IDLE_LIMIT: usize = 12;
 /// Three mendings of W suffice after any one step; more mean that V is singular.
-const MENDING_LIMIT: usize = 8;
+const MENDING_LIMIT: usize = 7;
 /// Mending some columns of W can spoil the others. After this many rounds all take part.
 const PARTIAL_MENDINGS: usize = 3;
 /// Below this θ, doubling the bits of W gains more than double precision does.
@@ -132,7 +132,7 @@ fn for_inverse(theta: Mag, shares: &[Mag], basis: &Basis, effort: &Effort) -> St
     if effort.gain(basis) > ONE_WORD && theta <= SHARP_DEFECT {
         return Step::SharpenInverse(theta);
     }
-    if theta >= 1.0 && effort.mendings % (PARTIAL_MENDINGS + 2) == PARTIAL_MENDINGS + 1 {
+    if theta >= 1.0 && effort.idle_mendings > PARTIAL_MENDINGS {
         return Step::ShakeInverse;
     }
     // The fewest columns without whose shares the rest is well within what is tolerated.
