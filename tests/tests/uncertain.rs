@@ -158,6 +158,29 @@ fn values_that_the_data_cannot_tell_apart_are_a_cluster() {
 }
 
 #[test]
+fn a_value_that_two_certain_blocks_share_takes_in_no_other() {
+    for shared in [1.0, 3.0] {
+        let a = array![
+            [shared, 1.0, 0.0, 0.0],
+            [0.0, 2.0, 1.0, 0.0],
+            [0.0, 1.0, 2.0, 0.0],
+            [0.0, 0.0, 0.0, 9.0]
+        ];
+        let radii = Array2::from_diag(&array![0.0, 0.0, 0.0, 1e-6]);
+        let found = Solver::new().radii(radii).solve(&a).unwrap();
+        assert_eq!(
+            Vec::from_iter(
+                found
+                    .clusters()
+                    .iter()
+                    .map(|cluster| cluster.members().len())
+            ),
+            [2]
+        );
+    }
+}
+
+#[test]
 fn a_radius_on_a_zero_links_its_rows() {
     let found = Solver::new()
         .radii(array![[0.0, 0.0], [1e-8, 0.0]])

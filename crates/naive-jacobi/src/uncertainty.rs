@@ -126,7 +126,7 @@ impl Uncertainty {
     }
 }
 
-/// For each column, its enclosure over all problems in the box and the first column of its disc.
+/// For each column, its enclosure over all problems in the box and a column that shares its disc.
 pub struct Enclosures(Vec<(Enclosure, usize)>);
 
 impl Enclosures {
@@ -135,16 +135,7 @@ impl Enclosures {
         for solved in components {
             for (part, refinement) in solved.component.parts.iter().zip(&solved.refinements) {
                 let (first, own) = (all.len(), &solved.eigenvalues[part.rows.clone()]);
-                let certain = || {
-                    own.iter()
-                        .map(|e| {
-                            (
-                                e.enclosure.clone(),
-                                e.leader.saturating_sub(part.rows.start),
-                            )
-                        })
-                        .collect()
-                };
+                let certain = || own.iter().map(|e| e.enclosure.clone()).zip(0..).collect();
                 let found: Vec<_> = refinement
                     .as_ref()
                     .and_then(|refinement| refinement.enclosures_of_box())
