@@ -155,7 +155,7 @@ fn hilbert_matrices_are_definite_until_rounding_spoils_them() {
 #[test]
 fn random_pencils_are_decided_and_solved_at_any_condition_number() {
     let mut counts = [0, 0];
-    for seed in 0..std::env::var("NJ_CASES").map_or(48, |count| count.parse().unwrap()) {
+    for seed in nj_tests::seeds(48) {
         let digits = [1.0, 8.0, 10.0, 13.0, 16.0, 17.0, 18.0][seed as usize % 7];
         let [a, b] = random_pencil(2 + seed as usize % 5, digits, seed);
         counts[usize::from(check(&a, &b, &format!("seed {seed}")))] += 1;

@@ -150,9 +150,8 @@ fn planted_problems_get_their_digits() {
         Family::Definite,
         Family::Ratios,
     ];
-    let number = |name, default| std::env::var(name).map_or(default, |x| x.parse().unwrap());
-    let (first, mut faults) = (number("NJ_FIRST", 0u64), Vec::new());
-    for seed in first..first + number("NJ_CASES", 70) {
+    let mut faults = Vec::new();
+    for seed in nj_tests::seeds(70) {
         let (family, digits) = (
             families[seed as usize % 7],
             [5, 20, 34, 60, 120][seed as usize % 5],

@@ -68,7 +68,7 @@ impl Solver {
     /// # Errors
     /// As `solve_polynomial`.
     pub fn solve_exact_polynomial(&self, coefficients: &[ExactMatrix]) -> Result<Eigen, Error> {
-        self.with_multiples().polynomial(coefficients)
+        self.polynomial(coefficients)
     }
 
     /// As [`solve_roots`](Self::solve_roots), for exact coefficients.
@@ -77,7 +77,7 @@ impl Solver {
     /// As `solve_roots`, or if a coefficient is beyond the limits of an [`ExactMatrix`].
     pub fn solve_exact_roots(&self, coefficients: &[ExactNumber]) -> Result<Eigen, Error> {
         let scalar = |c: &ExactNumber| ExactMatrix::try_from_fn(1, 1, |_, _| Ok(c.clone()));
-        self.with_multiples().roots(
+        self.roots(
             &coefficients
                 .iter()
                 .map(scalar)
