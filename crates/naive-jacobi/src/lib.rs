@@ -37,12 +37,18 @@ mod polynomial;
 mod precise;
 mod reduce;
 mod refine;
+mod regular;
 mod report;
+mod schur;
 mod separate;
 mod solve;
 mod solver;
 mod spectrum;
+mod stack;
 mod start;
+mod subset;
+mod subspace;
+mod svd;
 mod uncertainty;
 
 pub use control::{Progress, Stage};
@@ -63,6 +69,8 @@ pub use precise::{MAX_DIGITS, Precise};
 pub use report::{PassRecord, Report, Route};
 pub use solver::{Preconditioner, Solver};
 pub use {ndarray, num_complex};
+#[allow(unused_imports)]
+pub use {regular::*, schur::*, stack::*, subset::*, subspace::*, svd::*};
 
 use ndarray::{Array1, ArrayRef1, ArrayRef2};
 

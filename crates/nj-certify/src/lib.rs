@@ -28,9 +28,13 @@ pub mod definite;
 mod discs;
 mod enclosure;
 pub mod exact;
+pub mod lanes;
 mod problem;
 mod resolvent;
 mod similarity;
+pub mod singular;
+pub mod subset;
+pub mod subspace;
 mod uncertain;
 pub mod vectors;
 

@@ -11,12 +11,15 @@ mod form;
 mod hermitian;
 mod hessenberg;
 mod inverse_iteration;
+pub mod lanes;
 mod null;
 mod qr;
 mod recurrence;
+pub mod singular;
 mod subspaces;
 mod substitution;
 mod triangular;
+pub mod unitary;
 
 pub use determinants::{Precision, by_determinants};
 pub use form::{HessenbergForm, SchurForm};

@@ -1,0 +1,1 @@
+//! The regular part of a singular or rectangular pencil.

@@ -1,0 +1,1 @@
+//! Stacks of small matrices, one in each SIMD lane.

@@ -1,0 +1,1 @@
+//! The proof for small matrices, one in each SIMD lane.

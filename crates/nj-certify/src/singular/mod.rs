@@ -1,0 +1,1 @@
+//! Bounds on singular values and vectors.

@@ -1,0 +1,1 @@
+//! The proof that a subset misses no eigenvalue.

@@ -1,0 +1,1 @@
+//! Rough bases of small matrices, one in each SIMD lane.

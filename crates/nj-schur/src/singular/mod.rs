@@ -1,0 +1,1 @@
+//! Rough singular vectors.

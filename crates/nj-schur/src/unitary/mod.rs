@@ -1,0 +1,1 @@
+//! Unitary bases and their order.
