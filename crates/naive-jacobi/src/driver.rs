@@ -36,11 +36,23 @@ impl Solve<'_> {
         }
         let Reduction {
             components,
-            mut operator,
+            operator,
         } = Reduction::of(self.input, false, self.exec)?;
+        self.finish(self.refine_all(&components, operator)?)
+    }
+
+    /// Starts and refines every block, and tells the blocks of each component apart.
+    pub(crate) fn refine_all<'c>(
+        self,
+        components: &'c [Component],
+        mut operator: Option<Operator>,
+    ) -> Result<Vec<Solved<'c>>, Error>
+    where
+        Self: 'c,
+    {
         let tolerance = self.tolerance();
         let mut solved = Vec::with_capacity(components.len());
-        for component in &components {
+        for component in components {
             let refinements = component
                 .parts
                 .iter()
@@ -49,7 +61,7 @@ impl Solve<'_> {
             blocks.tell_blocks_apart(self)?;
             solved.push(blocks);
         }
-        self.finish(solved)
+        Ok(solved)
     }
 
     fn finish(self, mut components: Vec<Solved<'_>>) -> Result<Eigen, Error> {

@@ -29,6 +29,12 @@ pub struct Wanted {
     pub tolerance: f64,
     /// Condition numbers and the independence of clusters.
     pub conditions: bool,
+    /// Whether a singular pencil gives the eigenvalues of its regular part.
+    #[allow(dead_code)]
+    pub regular_part: bool,
+    /// Whether each cluster gets its invariant subspace.
+    #[allow(dead_code)]
+    pub subspaces: bool,
 }
 
 impl Wanted {
@@ -44,6 +50,8 @@ impl Wanted {
         orthonormal: false,
         tolerance: 0.0,
         conditions: false,
+        regular_part: false,
+        subspaces: false,
     };
 
     /// The numbers to which the result is rounded.

@@ -90,6 +90,8 @@ pub struct Report {
     pub(crate) rests_on_evidence: bool,
     pub(crate) paths: Paths,
     pub(crate) passes: Vec<PassRecord>,
+    #[allow(dead_code)]
+    pub(crate) normal_rank: Option<usize>,
 }
 
 impl Report {
@@ -108,6 +110,7 @@ impl Report {
             rests_on_evidence: false,
             paths: Paths::default(),
             passes: Vec::new(),
+            normal_rank: None,
         }
     }
 

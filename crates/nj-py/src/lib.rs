@@ -8,6 +8,7 @@ mod lapack;
 mod options;
 mod precise;
 mod problems;
+mod stack;
 mod watch;
 
 use naive_jacobi::{Element, c64};
@@ -75,7 +76,7 @@ fn run<'py, T: Element>(
     let mut fields = Fields::new(problems, &options)?;
     keywords
         .py()
-        .detach(|| watch::solve(problems, options, &mut fields))?;
+        .detach(|| stack::solve(problems, options, &mut fields))?;
     fields.into_dictionary(keywords.py())
 }
 

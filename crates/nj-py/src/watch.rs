@@ -1,10 +1,8 @@
 //! Runs a solve without the GIL, and looks in on Python now and then for signals and progress.
 
 use crate::errors::exception;
-use crate::fields::Fields;
-use crate::options::{Options, Radii};
-use crate::problems::Problems;
-use naive_jacobi::{Element, Solver};
+use crate::options::Options;
+use naive_jacobi::{Error, Solver};
 use pyo3::prelude::*;
 use std::fmt::Display;
 use std::ops::ControlFlow;
@@ -56,25 +54,43 @@ impl Watch {
     }
 }
 
-pub fn solve<T: Element>(
-    problems: &Problems<'_, T>,
+/// The problems of one call.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    /// The leading dimensions: none for a single problem.
+    pub stack: &'a [usize],
+    /// The number of values of each problem.
+    pub order: usize,
+}
+
+impl Job<'_> {
+    fn count(self) -> usize {
+        self.stack.iter().product()
+    }
+}
+
+/// Gives `push` the result of `solve` for each index of the stack in turn. The GIL must not be held.
+pub fn solve<R: Send>(
+    job: Job<'_>,
     options: Options,
-    fields: &mut Fields,
+    solve: impl Fn(&Solver, usize) -> Result<R, Error> + Sync,
+    mut push: impl FnMut(R) + Send,
 ) -> PyResult<()> {
     let watch = Arc::new(Watch {
         callback: options.progress,
         raised: OnceLock::new(),
     });
-    let (outcome, total) = if problems.shape.count() == 1 {
-        (
-            solve_one(problems, options.solver, &options.radii, &watch, fields),
-            problems.order(),
-        )
-    } else {
-        (
-            solve_stack(problems, options.solver, &options.radii, &watch, fields),
-            problems.shape.count(),
-        )
+    let solve = |solver: &Solver, index| {
+        let own = options.radii.solver_for(solver, index);
+        solve(own.as_ref().unwrap_or(solver), index)
+    };
+    let mut push = |index, result: Result<R, Error>| {
+        push(result.map_err(|error| exception(&error, index, job.stack))?);
+        Ok(())
+    };
+    let (outcome, total) = match job.count() {
+        1 => (push(0, solve(&alone(options.solver, &watch), 0)), job.order),
+        count => (solve_stack(job, options.solver, &watch, solve, push), count),
     };
     if outcome.is_ok() && watch.callback.is_some() {
         watch.look_in(&"done", total, total);
@@ -85,51 +101,38 @@ pub fn solve<T: Element>(
     }
 }
 
-/// The library calls back on this thread, where Python runs its signal handlers.
-fn solve_one<T: Element>(
-    problems: &Problems<'_, T>,
-    solver: Solver,
-    radii: &Radii,
-    watch: &Arc<Watch>,
-    fields: &mut Fields,
-) -> PyResult<()> {
+/// The solver for one problem. It calls back on this thread, where Python runs its signal handlers.
+fn alone(solver: Solver, watch: &Arc<Watch>) -> Solver {
     let (watch, start, intervals) = (Arc::clone(watch), Instant::now(), AtomicU64::new(0));
-    let solver = solver.progress(move |progress| {
+    solver.progress(move |progress| {
         let passed = (start.elapsed().as_millis() / INTERVAL.as_millis()) as u64;
         if intervals.swap(passed, Relaxed) < passed {
             watch.look_in(&progress.stage(), progress.finished(), progress.total());
         }
         watch.verdict()
-    });
-    let result = problems.solve_one(&radii.solver_for(&solver, 0).unwrap_or(solver), 0);
-    fields.push(&result.map_err(|error| exception(&error, 0, problems.shape.stack))?);
-    Ok(())
+    })
 }
 
 /// This thread only watches: as a worker it would hear no signal while it waited for the others.
-fn solve_stack<T: Element>(
-    problems: &Problems<'_, T>,
+fn solve_stack<R: Send>(
+    job: Job<'_>,
     solver: Solver,
-    radii: &Radii,
     watch: &Arc<Watch>,
-    fields: &mut Fields,
+    solve: impl Fn(&Solver, usize) -> R + Sync,
+    mut push: impl FnMut(usize, R) -> PyResult<()> + Send,
 ) -> PyResult<()> {
-    let (count, finished) = (problems.shape.count(), &AtomicUsize::new(0));
-    let part = part_length(count, problems.order(), watch.callback.is_some());
+    let (count, finished, solve) = (job.count(), &AtomicUsize::new(0), &solve);
+    let part = part_length(count, job.order, watch.callback.is_some());
     let shared = Arc::clone(watch);
     let solver = solver.progress(move |_| shared.verdict());
     let (alive, ended) = mpsc::channel::<()>();
     let work = move || {
         let _alive = alive;
         for first in (0..count).step_by(part) {
-            let solve = |solver: &Solver, k| {
-                let own = radii.solver_for(solver, first + k);
-                problems.solve_one(own.as_ref().unwrap_or(solver), first + k)
-            };
+            let solve = |solver: &Solver, k| solve(solver, first + k);
             for (index, result) in (first..).zip(solver.solve_each(part.min(count - first), solve))
             {
-                fields
-                    .push(&result.map_err(|error| exception(&error, index, problems.shape.stack))?);
+                push(index, result)?;
                 finished.store(index + 1, Relaxed);
             }
         }

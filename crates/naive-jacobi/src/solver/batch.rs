@@ -50,11 +50,11 @@ impl Solver {
 
     /// Internal: shares out problems of any kind as [`solve_batch`](Self::solve_batch) does.
     #[doc(hidden)]
-    pub fn solve_each(
+    pub fn solve_each<R: Send>(
         &self,
         count: usize,
-        solve: impl Fn(&Self, usize) -> Result<Eigen, Error> + Sync,
-    ) -> Vec<Result<Eigen, Error>> {
+        solve: impl Fn(&Self, usize) -> R + Sync,
+    ) -> Vec<R> {
         let threads = self.thread_count();
         let part = count
             .div_ceil(threads.saturating_mul(PARTS_PER_THREAD))

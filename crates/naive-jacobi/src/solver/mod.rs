@@ -55,7 +55,7 @@ pub struct Solver {
     paper: paper_methods::Options,
     pub(crate) wanted: Wanted,
     pub(crate) uncertainty: Uncertainty,
-    work_budget: Option<u64>,
+    pub(crate) work_budget: Option<u64>,
     threads: usize,
     tuning: Tuning,
     progress: Option<Arc<Callback>>,

@@ -1,0 +1,22 @@
+//! Solves the eigenproblems of one call into its fields.
+
+use crate::fields::Fields;
+use crate::options::Options;
+use crate::problems::Problems;
+use crate::watch::{self, Job};
+use naive_jacobi::Element;
+use pyo3::PyResult;
+
+/// The GIL must not be held.
+pub fn solve<T: Element>(
+    problems: &Problems<'_, T>,
+    options: Options,
+    fields: &mut Fields,
+) -> PyResult<()> {
+    let job = Job {
+        stack: problems.shape.stack,
+        order: problems.order(),
+    };
+    let solve = |solver: &_, index| problems.solve_one(solver, index);
+    watch::solve(job, options, solve, |eigen| fields.push(&eigen))
+}
