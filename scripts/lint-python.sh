@@ -11,6 +11,6 @@ use_python_with numpy 'ruff==0.17.*' 'mypy==2.5.*'
 ruff format --check
 ruff check
 mypy --package naive_jacobi
-mypy crates/nj-py/tools/race_digits.py
+mypy crates/nj-py/tools/race_digits.py crates/nj-py/tests/types_of_results.py
 use_package_from "$built"
 python -m mypy.stubtest --mypy-config-file pyproject.toml naive_jacobi

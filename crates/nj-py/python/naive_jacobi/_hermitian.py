@@ -3,26 +3,93 @@
 import operator
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ._convert import Array, as_array, as_matrices, is_complex, is_lazy
-from ._mode import in_standard_mode
-from ._options import Options
+from ._options import Options, takes_options
 from ._result import EigResult, wrap_vectors
 from ._solve import RADII, Fields, solve, solve_now
+from ._types import Lazy, Matrix, Numbers, Reals
 
 PAPER_OPTIONS = frozenset(
     ["low_precision", "similarity", "qr_iterations", "pivot_order", "stopping_rule", "max_cycles"]
 )
 
 
-@in_standard_mode
+@overload
 def eigh(
-    a: ArrayLike,
-    b: ArrayLike | str | None = None,
+    a: Lazy,
+    b: Matrix | None = ...,
+    *,
+    UPLO: str | None = ...,
+    lower: bool | None = ...,
+    eigvals_only: bool = ...,
+    overwrite_a: bool = ...,
+    overwrite_b: bool = ...,
+    type: int = ...,
+    check_finite: bool = ...,
+    subset_by_index: Sequence[int] | None = ...,
+    subset_by_value: Sequence[float] | None = ...,
+    driver: str | None = ...,
+    **options: Unpack[Options],
+) -> Any: ...
+@overload
+def eigh(
+    a: Matrix,
+    b: Matrix | None = ...,
+    *,
+    UPLO: str | None = ...,
+    lower: bool | None = ...,
+    eigvals_only: Literal[False] = ...,
+    overwrite_a: bool = ...,
+    overwrite_b: bool = ...,
+    type: int = ...,
+    check_finite: bool = ...,
+    subset_by_index: Sequence[int] | None = ...,
+    subset_by_value: Sequence[float] | None = ...,
+    driver: str | None = ...,
+    **options: Unpack[Options],
+) -> EigResult[Reals, Numbers]: ...
+@overload
+def eigh(
+    a: Matrix,
+    b: Matrix | None = ...,
+    *,
+    UPLO: str | None = ...,
+    lower: bool | None = ...,
+    eigvals_only: Literal[True],
+    overwrite_a: bool = ...,
+    overwrite_b: bool = ...,
+    type: int = ...,
+    check_finite: bool = ...,
+    subset_by_index: Sequence[int] | None = ...,
+    subset_by_value: Sequence[float] | None = ...,
+    driver: str | None = ...,
+    **options: Unpack[Options],
+) -> Reals: ...
+@overload
+def eigh(
+    a: Matrix,
+    b: Matrix | None = ...,
+    *,
+    UPLO: str | None = ...,
+    lower: bool | None = ...,
+    eigvals_only: bool,
+    overwrite_a: bool = ...,
+    overwrite_b: bool = ...,
+    type: int = ...,
+    check_finite: bool = ...,
+    subset_by_index: Sequence[int] | None = ...,
+    subset_by_value: Sequence[float] | None = ...,
+    driver: str | None = ...,
+    **options: Unpack[Options],
+) -> EigResult[Reals, Numbers] | Reals: ...
+@takes_options
+def eigh(
+    a: Matrix | Lazy,
+    b: Matrix | None = None,
     *,
     UPLO: str | None = None,
     lower: bool | None = None,
@@ -70,9 +137,42 @@ def eigh(
     return EigResult((fields["values"], fields.get("vectors")), fields)
 
 
+@overload
 def eigvalsh(
-    a: ArrayLike,
-    b: ArrayLike | str | None = None,
+    a: Lazy,
+    b: Matrix | None = ...,
+    *,
+    UPLO: str | None = ...,
+    lower: bool | None = ...,
+    overwrite_a: bool = ...,
+    overwrite_b: bool = ...,
+    type: int = ...,
+    check_finite: bool = ...,
+    subset_by_index: Sequence[int] | None = ...,
+    subset_by_value: Sequence[float] | None = ...,
+    driver: str | None = ...,
+    **options: Unpack[Options],
+) -> Any: ...
+@overload
+def eigvalsh(
+    a: Matrix,
+    b: Matrix | None = ...,
+    *,
+    UPLO: str | None = ...,
+    lower: bool | None = ...,
+    overwrite_a: bool = ...,
+    overwrite_b: bool = ...,
+    type: int = ...,
+    check_finite: bool = ...,
+    subset_by_index: Sequence[int] | None = ...,
+    subset_by_value: Sequence[float] | None = ...,
+    driver: str | None = ...,
+    **options: Unpack[Options],
+) -> Reals: ...
+@takes_options
+def eigvalsh(
+    a: Matrix | Lazy,
+    b: Matrix | None = None,
     *,
     UPLO: str | None = None,
     lower: bool | None = None,
@@ -86,7 +186,8 @@ def eigvalsh(
     **options: Unpack[Options],
 ) -> Any:
     """The eigenvalues of `eigh` as an array. `eigh(a, vectors=False)` gives them with bounds."""
-    return eigh(
+    either: Any = eigh
+    return either(
         a,
         b,
         UPLO=UPLO,

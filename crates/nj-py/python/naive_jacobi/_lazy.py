@@ -1,5 +1,6 @@
 """Stacks that are Dask arrays."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -7,6 +8,9 @@ import numpy as np
 
 from ._convert import Array, as_array, is_lazy
 from ._mode import in_standard_mode
+
+# How errors.rs names a matrix of the stack that it was given.
+PLACE = re.compile(r"(?<=^at \[)[\d, ]+(?=\] of the stack)")
 
 
 def solve_lazily(
@@ -29,9 +33,12 @@ def solve_lazily(
     chunks = next(a.chunks for a in operands if is_lazy(a) and a.npartitions == _most(operands))
     whole = [da.asarray(a).rechunk((*chunks[:-2], -1, -1)) for a in operands]
     indexed = [part for a in whole for part in (a, (*axes, -2, -1))]
+    # Each task learns the indices of its matrices in the whole stack.
+    places = [part for k in axes for part in (da.arange(stack[k], chunks=(chunks[k],)), (k,))]
     solved = da.blockwise(
         _solve_chunk,
         axes,
+        *places,
         *indexed,
         concatenate=True,
         meta=np.empty((0,) * len(axes), object),
@@ -53,8 +60,21 @@ def _most(operands: Sequence[Any]) -> int:
 
 
 @in_standard_mode
-def _solve_chunk(*operands: Array, method: Callable[..., Any], options: dict[str, Any]) -> Any:
-    return method([as_array(a) for a in operands], options)
+def _solve_chunk(*arrays: Array, method: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """The arrays are the chunk's indices along each axis of the stack, and then the operands."""
+    axes = arrays[-1].ndim - 2
+    places, operands = arrays[:axes], arrays[axes:]
+
+    def in_whole_stack(found: re.Match[str]) -> str:
+        own = map(int, found[0].split(","))
+        return ", ".join(str(place[k]) for place, k in zip(places, own, strict=True))
+
+    try:
+        return method([as_array(a) for a in operands], options)
+    except (ValueError, MemoryError) as error:
+        if PLACE.search(str(error)):
+            error.args = (PLACE.sub(in_whole_stack, str(error), count=1),)
+        raise
 
 
 def _take(fields: dict[str, Array], field: str) -> Array:

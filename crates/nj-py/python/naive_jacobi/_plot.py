@@ -27,11 +27,25 @@ def draw(values: Array, bounds: Array, ax: Any) -> Any:
         discs.set(alpha=0.2)
         ax.add_collection(discs)
         ax.update_datalim([*(centres - radii[:, None]), *(centres + radii[:, None])])
-        dots = ax.scatter(*centres.T, c=radii, s=16, norm=colors.LogNorm())
+        # Bounds that are all but equal would leave the colour bar no range.
+        scale = colors.LogNorm(radii.min(), max(radii.max(), 2 * radii.min()))
+        dots = ax.scatter(*centres.T, c=radii, s=16, norm=scale)
         ax.figure.colorbar(dots, ax=ax, label="error bound")
     for label, marker, chosen in [("exact", "+", bounds == 0), ("no bound", "x", np.isinf(bounds))]:
         if chosen.any():
             ax.scatter(*points[chosen].T, color="black", marker=marker, label=label)
             ax.legend()
     ax.set(xlabel="real part", ylabel="imaginary part")
+    _widen_flat_axes(ax, points, np.where(has_disc, bounds, 0))
     return ax
+
+
+def _widen_flat_axes(ax: Any, points: Array, radii: Array) -> None:
+    """An axis along which the values do not differ takes the other's scale, not the discs'."""
+    if not len(points):
+        return
+    is_flat = (points - radii[:, None]).max(axis=0) <= (points + radii[:, None]).min(axis=0)
+    span = np.abs(points).max() or 1 if is_flat.all() else np.ptp(points, axis=0)[~is_flat].max()
+    reach = np.where(is_flat, span / 2, 0)
+    ax.update_datalim([points[0] - reach, points[0] + reach])
+    ax.autoscale_view()

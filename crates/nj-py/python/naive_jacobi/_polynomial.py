@@ -1,20 +1,31 @@
 """Polynomials, and polynomial eigenproblems."""
 
 from functools import partial
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ._convert import as_array, as_matrices, is_complex
-from ._mode import in_standard_mode
-from ._options import Options
+from ._options import Options, takes_options
 from ._result import EigResult, wrap_vectors
 from ._solve import solve, solve_now
+from ._types import Complexes, Matrix, Numbers
 
 
-@in_standard_mode
-def roots(p: ArrayLike, *, full_output: bool = False, **options: Unpack[Options]) -> Any:
+@overload
+def roots(
+    p: Matrix, *, full_output: Literal[False] = ..., **options: Unpack[Options]
+) -> Numbers: ...
+@overload
+def roots(
+    p: Matrix, *, full_output: Literal[True], **options: Unpack[Options]
+) -> EigResult[Numbers, None]: ...
+@overload
+def roots(
+    p: Matrix, *, full_output: bool, **options: Unpack[Options]
+) -> EigResult[Numbers, None] | Numbers: ...
+@takes_options
+def roots(p: Matrix, *, full_output: bool = False, **options: Unpack[Options]) -> Any:
     """The roots of a polynomial, highest power first, as `numpy.roots` but sorted.
 
     The array is real if the coefficients and all roots are. With `full_output` the result is an
@@ -34,8 +45,8 @@ def roots(p: ArrayLike, *, full_output: bool = False, **options: Unpack[Options]
     return EigResult((fields["values"], None), fields) if full_output else fields["values"]
 
 
-@in_standard_mode
-def polyeig(*coefficients: ArrayLike, **options: Unpack[Options]) -> EigResult:
+@takes_options
+def polyeig(*coefficients: Matrix, **options: Unpack[Options]) -> EigResult[Complexes, Complexes]:
     """Solves (C₀ + λC₁ + … + λᵈC_d)v = 0, given the matrices one by one or in one sequence.
 
     The result unpacks as (w, v): dn values, infinite ones last, and vectors of length n.

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+
+Objects = np.ndarray[tuple[Any, ...], np.dtype[np.object_]]
 
 # A conversion to binary keeps so many digits beyond those of the result.
 SPARE_DIGITS = 20
@@ -31,29 +33,33 @@ class Precise:
         self._fields = fields
 
     @property
-    def eigenvalues(self) -> Any:
+    def eigenvalues(self) -> Objects:
         """The values. An infinite one has the real part `Decimal("Infinity")`."""
         return self._numbers("precise_values", -2)
 
     @property
-    def eigenvectors(self) -> Any:
+    def eigenvectors(self) -> Objects:
         """The right vectors as columns, or None."""
         return self._numbers("precise_right", -3)
 
     @property
-    def left_eigenvectors(self) -> Any:
+    def left_eigenvectors(self) -> Objects:
         """The left vectors as columns, or None."""
         return self._numbers("precise_left", -3)
 
     @property
-    def error_bounds(self) -> Any:
+    def error_bounds(self) -> Objects:
         """Proven absolute bounds on the errors of these values. Infinity means none."""
-        return np.frompyfunc(Decimal, 1, 1)(self._fields["precise_bounds"][..., 0, :])
+        return cast(
+            Objects, np.frompyfunc(Decimal, 1, 1)(self._fields["precise_bounds"][..., 0, :])
+        )
 
     @property
-    def vector_bounds(self) -> Any:
+    def vector_bounds(self) -> Objects:
         """Proven bounds on the distance of each right vector, at unit length, from a true one."""
-        return np.frompyfunc(Decimal, 1, 1)(self._fields["precise_bounds"][..., 1, :])
+        return cast(
+            Objects, np.frompyfunc(Decimal, 1, 1)(self._fields["precise_bounds"][..., 1, :])
+        )
 
     def to_mpmath(self) -> tuple[list[Any], Any]:
         """A list of the values and a matrix of the right vectors or None, as from `mpmath.eig`.
@@ -95,13 +101,13 @@ class Precise:
             balls = [ball(z, bound) for z, bound in zip(values, self.error_bounds, strict=True)]
             return balls, None if rows is None else flint.acb_mat(middles)
 
-    def _numbers(self, name: str, axis: int) -> Any:
+    def _numbers(self, name: str, axis: int) -> Objects:
         def number(real: str, imag: str) -> ComplexDecimal:
             return ComplexDecimal(Decimal(real), Decimal(imag))
 
-        if name not in self._fields:
-            return None
-        return np.frompyfunc(number, 2, 1)(*np.moveaxis(self._fields[name], axis, 0))
+        parts = self._fields.get(name)
+        make = np.frompyfunc(number, 2, 1)
+        return cast(Objects, None if parts is None else make(*np.moveaxis(parts, axis, 0)))
 
     def _single(self) -> tuple[list[ComplexDecimal], list[list[ComplexDecimal]] | None]:
         values, vectors = self.eigenvalues, self.eigenvectors

@@ -1,19 +1,36 @@
 """The result."""
 
-from collections.abc import Iterable
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, TypeVarTuple, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _plot, _table
 from ._convert import is_lazy
 from ._mode import in_standard_mode
 from ._precise import Precise
+from ._tuple import Result
+from ._types import Bounds, Integers, Numbers
+
+if TYPE_CHECKING:
+    # With these defaults, a bare `EigResult` in an annotation means any of them.
+    from typing import Unpack
+
+    import typing_extensions
+    from matplotlib.axes import Axes as _Axes
+
+    Values = typing_extensions.TypeVar("Values", default=Any)
+    _Vectors = typing_extensions.TypeVarTuple("_Vectors", default=Unpack[tuple[Any, ...]])
+else:
+    Values, _Vectors = TypeVar("Values"), TypeVarTuple("_Vectors")
 
 # In the order of `ROUTES` in fields.rs. The last is for a route that it does not list.
 ROUTES = np.array(
     ["triangular", "guess", "single", "double", "multiword", "plain", "eig", "schur", "qr", "other"]
 )
+
+Flag = bool | np.ndarray[tuple[Any, ...], np.dtype[np.bool_]]
+Count = int | Integers
 
 
 class Cluster(NamedTuple):
@@ -27,6 +44,15 @@ class Cluster(NamedTuple):
 
 class Report:
     """How a result was reached. For a stack, each attribute is an array."""
+
+    converged: Flag
+    vectors_converged: Flag
+    budget_exhausted: Flag
+    rests_on_evidence: Flag
+    route: str | NDArray[np.str_]
+    cycles: Count
+    precision_bits: Count
+    work: Count
 
     def __init__(self, row: Any) -> None:
         def plain(x: Any) -> Any:
@@ -47,46 +73,38 @@ class Report:
         return f"Report({', '.join(f'{name}={x!r}' for name, x in vars(self).items())})"
 
 
-class EigResult(tuple[Any, ...]):
+class EigResult(Result[Values, *_Vectors]):
     """A tuple of values and vectors, as NumPy's, with what is known of their accuracy.
 
     Entry k of every list, and column k of every matrix, belongs to the same eigenvalue.
     """
 
-    _fields_by_name: dict[str, Any]
-
-    def __new__(cls, items: Iterable[Any], fields: dict[str, Any]) -> Self:
-        self = tuple.__new__(cls, items)
-        self._fields_by_name = fields
-        return self
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (tuple(self), self._fields_by_name)
+    _fields: tuple[str, ...] = ("eigenvalues", "eigenvectors")
 
     @property
-    def eigenvalues(self) -> Any:
+    def eigenvalues(self) -> Values:
         """The values, repeated by multiplicity."""
         return self[0]
 
     @property
-    def eigenvectors(self) -> Any:
+    def eigenvectors(self) -> Numbers:
         """The right vectors as columns, or None."""
-        return self._fields_by_name.get("vectors")
+        return cast(Numbers, self._fields_by_name.get("vectors"))
 
     @property
-    def left_eigenvectors(self) -> Any:
+    def left_eigenvectors(self) -> Numbers:
         """The left vectors as columns, uᴴA = λuᴴB, or None."""
-        return self._fields_by_name.get("left_vectors")
+        return cast(Numbers, self._fields_by_name.get("left_vectors"))
 
     @property
-    def eigenvalues_low(self) -> Any:
+    def eigenvalues_low(self) -> Values:
         """With `extended`, the low words to add to the values."""
-        return self._fields_by_name.get("values_low")
+        return cast(Values, self._fields_by_name.get("values_low"))
 
     @property
-    def eigenvectors_low(self) -> Any:
+    def eigenvectors_low(self) -> Numbers:
         """With `extended`, the low words to add to the right vectors."""
-        return self._fields_by_name.get("vectors_low")
+        return cast(Numbers, self._fields_by_name.get("vectors_low"))
 
     @property
     def precise(self) -> Precise | None:
@@ -94,32 +112,32 @@ class EigResult(tuple[Any, ...]):
         return Precise(self._fields_by_name) if "precise_values" in self._fields_by_name else None
 
     @property
-    def error_bounds(self) -> Any:
+    def error_bounds(self) -> Bounds:
         """Proven absolute bounds on the errors of the values. Infinity means none."""
-        return self._fields_by_name["measures"][..., 0, :]
+        return cast(Bounds, self._fields_by_name["measures"][..., 0, :])
 
     @property
-    def vector_bounds(self) -> Any:
+    def vector_bounds(self) -> Bounds:
         """Proven bounds on the distance of each right vector, at unit length, from a true one."""
-        return self._fields_by_name["measures"][..., 1, :]
+        return cast(Bounds, self._fields_by_name["measures"][..., 1, :])
 
     @property
-    def condition_numbers(self) -> Any:
+    def condition_numbers(self) -> Bounds:
         """Estimates of how far a change in the matrix moves each value."""
-        return self._fields_by_name["measures"][..., 2, :]
+        return cast(Bounds, self._fields_by_name["measures"][..., 2, :])
 
     @property
-    def cluster_labels(self) -> Any:
+    def cluster_labels(self) -> Integers:
         """For each value the number of its cluster, or -1."""
-        return self._fields_by_name["clusters"][..., 0, :]
+        return cast(Integers, self._fields_by_name["clusters"][..., 0, :])
 
     @property
-    def multiplicities(self) -> Any:
+    def multiplicities(self) -> Integers:
         """For each value, how often it is known to occur. In an unresolved cluster that is 1."""
-        return self._fields_by_name["clusters"][..., 2, :]
+        return cast(Integers, self._fields_by_name["clusters"][..., 2, :])
 
     @property
-    def clusters(self) -> list[Any]:
+    def clusters(self) -> list[Cluster | Any]:
         """A `Cluster` for each group of equal or unresolved values; for a stack, nested lists.
 
         For Dask arrays this computes; `cluster_labels` does not.
@@ -127,7 +145,7 @@ class EigResult(tuple[Any, ...]):
         return _clusters(np.asarray(self._fields_by_name["clusters"]))
 
     @property
-    def converged(self) -> Any:
+    def converged(self) -> Flag:
         """Whether the method reached its goal; for a stack, an array."""
         return self.report.converged
 
@@ -136,15 +154,7 @@ class EigResult(tuple[Any, ...]):
         """How the result was reached."""
         return Report(self._fields_by_name["report"])
 
-    def compute(self, **keywords: Any) -> Self:
-        """Computes all Dask arrays of the result in one pass, as `dask.compute` would."""
-        if not is_lazy(self[0]):
-            return self
-        import dask
-
-        return type(self)(*dask.compute(list(self), self._fields_by_name, **keywords))
-
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: "_Axes | None" = None) -> "_Axes":
         """Draws the finite values and their bounds with matplotlib, and returns the axes."""
         result = self.compute()
         return _plot.draw(result._fields_by_name["values"], result.error_bounds, ax)
@@ -164,10 +174,10 @@ class EigResult(tuple[Any, ...]):
         if is_lazy(values):
             return f"EigResult: lazy eigenvalues of shape {values.shape}", []
         state = "converged" if np.all(self.converged) else "NOT converged"
-        shown = self.precise or self
+        precise = self.precise
         rows = _table.rows(
-            values if shown is self else shown.eigenvalues,
-            shown.error_bounds,
+            values if precise is None else precise.eigenvalues,
+            self.error_bounds if precise is None else precise.error_bounds,
             self.condition_numbers,
             (self.cluster_labels, self.multiplicities),
             self._fields_by_name["report"][..., 8].any(),

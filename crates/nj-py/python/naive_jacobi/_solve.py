@@ -2,9 +2,12 @@
 
 import os
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from inspect import currentframe
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -30,11 +33,25 @@ class ConvergenceWarning(RuntimeWarning):
     """The work budget or the precision ran out. The error bounds still hold."""
 
 
-def solve(method: Method, operands: Sequence[Any], options: Any, guess: bool = False) -> Fields:
-    """Runs `method` now, or for Dask arrays when asked. A guess has no say in the precision."""
+_held_warnings: ContextVar[list[Callable[[], None]] | None] = ContextVar("held", default=None)
+
+
+def solve(
+    method: Method,
+    operands: Sequence[Any],
+    options: Any,
+    guess: bool = False,
+    around: Callable[[Method, Sequence[Array], dict[str, Any]], Fields] | None = None,
+) -> Fields:
+    """Runs `method` now, or for Dask arrays when asked. A guess has no say in the precision.
+
+    If there is a function `around` it, that calls the method, once or more.
+    """
     first = operands[0]
     if first.dtype.char in "efF" and is_single(operands[: len(operands) - guess]):
         method = partial(_in_single, method)
+    if around is not None:
+        method = partial(around, method)
     for a in operands:
         if is_lazy(a):
             return solve_lazily(method, operands, options)
@@ -61,7 +78,7 @@ def solve_now(
     else:
         fields = _native.solve(kind, copies, options)
     if "unconverged" in fields:
-        _warn(fields.pop("unconverged"), fields["report"][..., 0].size)
+        warn_unconverged(fields.pop("unconverged"), fields["report"][..., 0].size)
     return fields
 
 
@@ -77,7 +94,7 @@ def solve_if_plain(a: Any, options: Any) -> Fields | None:
         return None
     fields = _native.solve("matrix", (a.copy(),), options)
     if "unconverged" in fields:
-        _warn(fields.pop("unconverged"), 1)
+        warn_unconverged(fields.pop("unconverged"), 1)
     return fields
 
 
@@ -106,11 +123,30 @@ def _in_single(method: Method, operands: Sequence[Array], options: dict[str, Any
     return fields
 
 
-def _warn(count: int, total: int) -> None:
+def warn_unconverged(count: int, total: int) -> None:
+    """Tells the caller that so many problems have not converged."""
+    if (held := _held_warnings.get()) is not None:
+        held.append(partial(warn_unconverged, count, total))
+        return
     subject = "the eigenvalues or their vectors" if total == 1 else f"{count} of {total} problems"
     message = f"{subject} did not converge; the error bounds still hold, and show how far they got"
-    # The warning belongs to the first caller outside this package.
-    level, frame = 1, currentframe()
-    while frame and os.path.dirname(frame.f_code.co_filename) == os.path.dirname(__file__):
+    warnings.warn(message, ConvergenceWarning, stacklevel=first_caller()[1])
+
+
+@contextmanager
+def without_warnings() -> Iterator[list[Callable[[], None]]]:
+    """Holds back this thread's `ConvergenceWarning`s, and gives a function that issues each."""
+    held: list[Callable[[], None]] = []
+    token = _held_warnings.set(held)
+    try:
+        yield held
+    finally:
+        _held_warnings.reset(token)
+
+
+def first_caller() -> tuple[FrameType | None, int]:
+    """The nearest frame outside this package, and its `stacklevel` for the function that asks."""
+    level, frame = 0, currentframe()
+    while frame and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
         level, frame = level + 1, frame.f_back
-    warnings.warn(message, ConvergenceWarning, stacklevel=level)
+    return frame, level
