@@ -66,3 +66,8 @@ pub(super) fn quote(text: &str) -> String {
     };
     format!("`{shown}{ellipsis}`")
 }
+
+/// A name that the user may have to type, made safe to print on a terminal.
+pub(super) fn quote_whole(name: &str) -> String {
+    format!("`{}`", name.replace(char::is_control, " "))
+}

@@ -56,6 +56,7 @@ pub fn read<M: Target>(
     let max_order = options.basic.max_order;
     if bytes.starts_with(packing::GZIP_MAGIC) {
         let depth = limits::deeper(depth, "the archives")?;
+        screen(&packing::gunzip_head(&bytes), options)?;
         let unpacked = packing::gunzip(&bytes, max_order)?;
         drop(bytes);
         return read(unpacked.into(), options, depth);
@@ -88,6 +89,22 @@ pub fn read<M: Target>(
     }
 }
 
+/// Refuses a matrix by the shape that the head of its file declares, before the rest is loaded.
+pub fn screen(head: &[u8], options: &Options) -> Result<(), ReadError> {
+    // A file that ends within its head costs nothing to read in full.
+    if head.len() < packing::HEAD_BYTES {
+        return Ok(());
+    }
+    if head.starts_with(npy::MAGIC) {
+        return npy::screen(head, options);
+    }
+    let whole_lines = head.iter().rposition(|&byte| byte == b'\n').unwrap_or(0);
+    let Ok(text) = encoding::decode(head[..whole_lines].into()) else {
+        return Ok(());
+    };
+    market::from_banner(Line::whole(&text)).map_or(Ok(()), |rest| market::screen(rest, options))
+}
+
 /// Reads a zip archive whose members lie at this depth.
 fn read_archive<M: Target>(
     bytes: Cow<'_, [u8]>,
@@ -96,18 +113,19 @@ fn read_archive<M: Target>(
 ) -> Result<Input<M>, ReadError> {
     let max_order = options.basic.max_order;
     let mut archive = Archive::open(&bytes, max_order)?;
-    if archive.has(workbook::CONTENTS) {
-        return workbook::read(&bytes, &mut archive, options);
-    }
     if OTHER_WORKBOOKS.iter().any(|name| archive.has(name)) {
         return Err(ReadError::new(
             "this workbook is not .xlsx; save the sheet as .xlsx or CSV",
         ));
     }
+    if let Some(contents) = workbook::contents(&mut archive)? {
+        return workbook::read(&bytes, &mut archive, &contents, options);
+    }
     if scipy::is_sparse_matrix(&archive) && options.select.is_none() {
         return scipy::read(&mut archive, options);
     }
     let (name, select) = archive.choose(options)?;
+    screen(&archive.head(&name)?, options)?;
     let member = archive.member(&name)?;
     drop(archive);
     drop(bytes);

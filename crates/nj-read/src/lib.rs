@@ -36,6 +36,7 @@ use std::path::Path;
 
 use nj_exact::ExactMatrix;
 
+use binary::packing::HEAD_BYTES;
 pub use error::ReadError;
 pub use matrix::Matrix;
 pub use number::DecimalMark;
@@ -96,13 +97,12 @@ impl<M: Target> Input<M> {
     pub fn from_file(path: &Path, options: &Options) -> Result<Self, ReadError> {
         let file = File::open(path).map_err(unreadable)?;
         let size = file.metadata().map_err(unreadable)?.len();
-        let size = limits::checked_size(size, "the file is", options.basic.max_order)?;
-        Self::from_bytes(load(Vec::with_capacity(size), file, options)?, options)
+        Self::from_bytes(load(file, size, options)?, options)
     }
 
     /// Reads a stream, and stops once it is longer than a matrix of the highest order can need.
     pub fn from_stream(stream: impl Read, options: &Options) -> Result<Self, ReadError> {
-        Self::from_bytes(load(Vec::new(), stream, options)?, options)
+        Self::from_bytes(load(stream, 0, options)?, options)
     }
 
     fn plain(matrix: M) -> Self {
@@ -145,13 +145,21 @@ pub fn read_stream(stream: impl Read, options: &Options) -> Result<Input, ReadEr
     Input::from_stream(stream, options)
 }
 
-fn load(mut bytes: Vec<u8>, source: impl Read, options: &Options) -> Result<Vec<u8>, ReadError> {
+/// All of a source that is expected to have this size, if its head and its length are acceptable.
+fn load(source: impl Read, size: u64, options: &Options) -> Result<Vec<u8>, ReadError> {
     let max_order = options.basic.max_order;
-    let size = source
-        .take(limits::most_bytes(max_order) + 1)
-        .read_to_end(&mut bytes)
-        .map_err(unreadable)?;
-    limits::checked_size(size as u64, "the input is", max_order)?;
+    let mut source = source.take(limits::most_bytes(max_order) + 1);
+    let mut bytes = Vec::new();
+    let mut head = source.by_ref().take(HEAD_BYTES as u64);
+    head.read_to_end(&mut bytes).map_err(unreadable)?;
+    format::screen(&bytes, options)?;
+    let size = limits::checked_size(size, "the file is", max_order)?;
+    bytes.reserve_exact(size.saturating_sub(bytes.len()));
+    // A terminal that has signalled the end of the input would wait for it again.
+    if bytes.len() == HEAD_BYTES {
+        source.read_to_end(&mut bytes).map_err(unreadable)?;
+    }
+    limits::checked_size(bytes.len() as u64, "the input is", max_order)?;
     bytes.shrink_to_fit();
     Ok(bytes)
 }

@@ -36,6 +36,11 @@ impl<'a> Line<'a> {
         self.with(&self.source[range])
     }
 
+    /// From the start of this to the end of the source.
+    pub fn onwards(self) -> Self {
+        self.at(self.range().start..self.source.len())
+    }
+
     /// The bytes of the source that this covers.
     pub fn range(self) -> Range<usize> {
         let start = self.text.as_ptr().addr() - self.source.as_ptr().addr();

@@ -74,19 +74,31 @@ fn is_banner(text: &str) -> bool {
     (start.starts_with('%') && names_format) || words.windows(3).any(names_layout)
 }
 
+/// Checks the size line, if this start of a file reaches it.
+pub fn screen(text: Line, options: &Options) -> Result<(), ReadError> {
+    let mut lines = text.content_lines();
+    let banner = lines.next().and_then(|line| Banner::parse(line.text).ok());
+    let Some((banner, line)) = banner.zip(lines.find(is_content)) else {
+        return Ok(());
+    };
+    banner.size(line, options).map(drop)
+}
+
+fn is_content(line: &Line) -> bool {
+    !line.text.trim_start().starts_with('%')
+}
+
 /// Reads text that starts with the banner.
 pub fn read<M: Target>(text: Line, options: &Options) -> Result<Input<M>, ReadError> {
     let mut lines = text.content_lines();
     let first = lines.next().unwrap_or(text);
     let last = lines.clone().next_back().unwrap_or(first);
     let banner = Banner::parse(first.text).map_err(|cause| first.error(cause))?;
-    let mut content = lines.filter(|line| !line.text.trim_start().starts_with('%'));
+    let mut content = lines.filter(is_content);
     let size_line = content
         .next()
         .ok_or_else(|| last.error("the file is cut short: it has no size line"))?;
-    let (shape, count) = banner
-        .size(size_line.text, options)
-        .map_err(|error| error.on_line(size_line.number()))?;
+    let (shape, count) = banner.size(size_line, options)?;
 
     let mut matrix = Coordinates::new(shape, banner.symmetry)
         .map_err(|error| error.on_line(size_line.number()))?;
@@ -166,7 +178,12 @@ impl Banner {
     }
 
     /// The shape, and the number of entries that must follow.
-    fn size(&self, text: &str, options: &Options) -> Result<(Shape, usize), ReadError> {
+    fn size(&self, line: Line, options: &Options) -> Result<(Shape, usize), ReadError> {
+        self.parse_size(line.text, options)
+            .map_err(|error| error.on_line(line.number()))
+    }
+
+    fn parse_size(&self, text: &str, options: &Options) -> Result<(Shape, usize), ReadError> {
         let sizes: Result<Vec<usize>, _> = words(text).take(MOST_WORDS).map(str::parse).collect();
         let malformed = |form| {
             ReadError::new(format!(

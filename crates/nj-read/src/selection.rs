@@ -1,6 +1,6 @@
 //! Picks one of the arrays, variables or sheets of a file.
 
-use super::error::quote;
+use super::error::quote_whole;
 use super::{Options, ReadError};
 
 /// More names than this would bury the message.
@@ -18,10 +18,14 @@ pub fn choose<T>(
         (Some(only), None, _) => return Ok(items.swap_remove(only).1),
         _ if items.is_empty() => return Err(ReadError::new(format!("the file has no {kind}"))),
         (_, _, None) => format!("the file has more than one {kind}; say --select with one of"),
-        (None, _, Some(name)) => format!("no {kind} is named {}; the file has", quote(name)),
-        (_, _, Some(name)) => format!("more than one {kind} is named {} among", quote(name)),
+        (None, _, Some(name)) => format!("no {kind} is named {}; the file has", quote_whole(name)),
+        (_, _, Some(name)) => format!("more than one {kind} is named {} among", quote_whole(name)),
     };
-    let mut names: Vec<String> = items.iter().take(MOST_NAMES).map(|i| quote(&i.0)).collect();
+    let mut names: Vec<String> = items
+        .iter()
+        .take(MOST_NAMES)
+        .map(|i| quote_whole(&i.0))
+        .collect();
     if items.len() > MOST_NAMES {
         names.push(format!("and {} more", items.len() - MOST_NAMES));
     }
@@ -33,7 +37,7 @@ pub fn refuse(options: &Options) -> Result<(), ReadError> {
     match &options.select {
         Some(name) => Err(ReadError::new(format!(
             "--select {} finds nothing: this format holds one matrix, without a name",
-            quote(name)
+            quote_whole(name)
         ))),
         None => Ok(()),
     }

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::io::Cursor;
 
-use zip::ZipArchive;
+use zip::{ZipArchive, ZipWriter};
 
-use super::packing::Unpacker;
+use super::packing::{self, Unpacker};
 use crate::{Options, ReadError, selection};
 
 pub struct Archive<'a> {
@@ -29,10 +29,16 @@ impl<'a> Archive<'a> {
         self.zip.index_for_name(name).is_some()
     }
 
+    /// The first bytes of a member, for a look at its header.
+    pub fn head(&mut self, name: &str) -> Result<Vec<u8>, ReadError> {
+        let place = self.place(name)?;
+        Ok(packing::head(
+            self.zip.by_index(place).map_err(unsupported)?,
+        ))
+    }
+
     pub fn member(&mut self, name: &str) -> Result<Vec<u8>, ReadError> {
-        let missing = || format!("it has no member {name}");
-        let place = self.zip.index_for_name(name);
-        let place = place.ok_or_else(|| self.unpacker.damaged(missing()))?;
+        let place = self.place(name)?;
         let size = self.measure(place)?;
         let member = self.zip.by_index(place).map_err(unsupported)?;
         self.unpacker.unpack(member, size)
@@ -41,6 +47,25 @@ impl<'a> Archive<'a> {
     /// Checks that all members together are within the limit, for a library that has none.
     pub fn check_size(&mut self) -> Result<(), ReadError> {
         (0..self.zip.len()).try_for_each(|place| self.measure(place).map(drop))
+    }
+
+    /// A zip file describes each member twice, and some writers give the two headers different times.
+    /// If so, this is a copy with one description, for a library that insists on it.
+    pub fn with_consistent_headers(&mut self) -> Result<Option<Vec<u8>>, ReadError> {
+        if self.zip.validate_header_consistency().is_ok() {
+            return Ok(None);
+        }
+        let mut copy = ZipWriter::new(Cursor::new(Vec::new()));
+        for place in 0..self.zip.len() {
+            let member = self.zip.by_index_raw(place).map_err(unsupported)?;
+            copy.raw_copy_file(member).map_err(unsupported)?;
+        }
+        Ok(Some(copy.finish().map_err(unsupported)?.into_inner()))
+    }
+
+    fn place(&self, name: &str) -> Result<usize, ReadError> {
+        let missing = || self.unpacker.damaged(format!("it has no member {name}"));
+        self.zip.index_for_name(name).ok_or_else(missing)
     }
 
     fn measure(&mut self, place: usize) -> Result<usize, ReadError> {

@@ -21,23 +21,14 @@ pub struct Array<'a> {
     pub shape: Vec<usize>,
     /// Real and imaginary parts alternate if it is complex.
     pub parts: Numbers<'a>,
+    pub is_boolean: bool,
     is_complex: bool,
     is_fortran: bool,
 }
 
 pub fn read<M: Target>(bytes: &[u8], options: &Options) -> Result<Input<M>, ReadError> {
     let array = Array::declared(bytes)?;
-    let shape = match array.shape[..] {
-        [rows, columns] => Shape::checked(rows, columns, options)?,
-        [rows] if options.vector => Shape::checked(rows, 1, options)?,
-        _ => {
-            let wanted = if options.vector { "vector" } else { "matrix" };
-            return Err(ReadError::new(format!(
-                "the array is not a {wanted}: its shape is {:?}",
-                array.shape
-            )));
-        }
-    };
+    let shape = array.matrix_shape(options)?;
     array.check_length()?;
     let mut matrix = Entries::zeros(shape)?;
     for row in 0..shape.rows {
@@ -46,6 +37,11 @@ pub fn read<M: Target>(bytes: &[u8], options: &Options) -> Result<Input<M>, Read
         }
     }
     Ok(matrix.finish())
+}
+
+/// Checks the shape in the header, which is all that this start of a file need hold.
+pub fn screen(head: &[u8], options: &Options) -> Result<(), ReadError> {
+    Array::declared(head)?.matrix_shape(options).map(drop)
 }
 
 /// The text of an array that holds one string of ASCII, as bytes or as UTF-32.
@@ -64,21 +60,45 @@ impl<'a> Array<'a> {
     /// The entry with these indices, one for each axis.
     #[inline]
     pub fn get<P: Part>(&self, indices: &[usize]) -> Result<Number<P>, ReadError> {
-        let axes = indices.iter().zip(&self.shape);
-        if indices.len() != self.shape.len() || axes.clone().any(|(index, size)| index >= size) {
-            return Err(ReadError::new("the arrays of the file do not fit together"));
-        }
-        let step = |place: usize, (index, size): (&usize, &usize)| place * size + index;
-        let place = if self.is_fortran {
-            axes.rev().fold(0, step)
-        } else {
-            axes.fold(0, step)
-        };
+        let place = self.place(indices)?;
         Ok(if self.is_complex {
             Number::new(self.parts.part(2 * place)?, self.parts.part(2 * place + 1)?)
         } else {
             self.parts.part::<P>(place)?.into()
         })
+    }
+
+    /// The entry with these indices, which must be an index itself.
+    pub fn count(&self, indices: &[usize]) -> Result<usize, ReadError> {
+        self.parts.count(self.place(indices)?)
+    }
+
+    #[inline]
+    fn place(&self, indices: &[usize]) -> Result<usize, ReadError> {
+        let axes = indices.iter().zip(&self.shape);
+        if indices.len() != self.shape.len() || axes.clone().any(|(index, size)| index >= size) {
+            return Err(ReadError::new("the arrays of the file do not fit together"));
+        }
+        let step = |place: usize, (index, size): (&usize, &usize)| place * size + index;
+        Ok(if self.is_fortran {
+            axes.rev().fold(0, step)
+        } else {
+            axes.fold(0, step)
+        })
+    }
+
+    fn matrix_shape(&self, options: &Options) -> Result<Shape, ReadError> {
+        match self.shape[..] {
+            [rows, columns] => Shape::checked(rows, columns, options),
+            [rows] if options.vector => Shape::checked(rows, 1, options),
+            _ => {
+                let wanted = if options.vector { "vector" } else { "matrix" };
+                Err(ReadError::new(format!(
+                    "the array is not a {wanted}: its shape is {:?}",
+                    self.shape
+                )))
+            }
+        }
     }
 
     fn declared(bytes: &'a [u8]) -> Result<Self, ReadError> {
@@ -105,6 +125,7 @@ impl<'a> Array<'a> {
                 element,
                 bytes: data,
             },
+            is_boolean: code == "b1",
             is_complex,
             is_fortran: header.layout.is_fortran(),
             shape: header.shape,

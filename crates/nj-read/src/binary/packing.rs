@@ -11,6 +11,9 @@ pub const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 /// Large enough that the decoder, not the copying, sets the pace.
 const SCRATCH_BYTES: usize = 1 << 18;
 
+/// Holds the header of any format, with the comments that may come before its size.
+pub const HEAD_BYTES: usize = 1 << 16;
+
 /// Keeps count of what one file has unpacked to.
 ///
 /// A declared size may be false, so each stream is first unpacked into nothing and measured.
@@ -19,6 +22,17 @@ pub struct Unpacker {
     what: &'static str,
     max_order: usize,
     total: u64,
+}
+
+/// The first bytes of a stream. A fault in it is left for the full reading to report.
+pub fn head(stream: impl Read) -> Vec<u8> {
+    let mut head = Vec::new();
+    let _ = stream.take(HEAD_BYTES as u64).read_to_end(&mut head);
+    head
+}
+
+pub fn gunzip_head(bytes: &[u8]) -> Vec<u8> {
+    head(MultiGzDecoder::new(bytes))
 }
 
 pub fn gunzip(bytes: &[u8], max_order: usize) -> Result<Vec<u8>, ReadError> {

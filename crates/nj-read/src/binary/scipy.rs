@@ -4,6 +4,7 @@ use super::archive::Archive;
 use super::npy::{self, Array};
 use crate::coordinates::{Coordinates, Symmetry};
 use crate::error::quote;
+use crate::number::{Number, Part};
 use crate::shape::Shape;
 use crate::{Input, Options, ReadError, Target};
 
@@ -33,7 +34,7 @@ pub fn read<M: Target>(archive: &mut Archive, options: &Options) -> Result<Input
         archive,
         data: Array::parse(&data)?,
         matrix: Coordinates::new(shape, Symmetry::General)?,
-        order: shape.rows,
+        shape,
     };
     match format.as_str() {
         "csr" | "bsr" => sparse.add_compressed(|row, column| (row, column)),
@@ -45,17 +46,36 @@ pub fn read<M: Target>(archive: &mut Archive, options: &Options) -> Result<Input
             quote(&format)
         ))),
     }?;
-    Ok(sparse.matrix.finish())
+    // SciPy adds in the type of the entries, where a sum may wrap around or be rounded.
+    let has_narrow_sums = sparse.matrix.repeats() > 0 && sparse.data.parts.element.size < 8;
+    let mut input = sparse.matrix.finish();
+    input.notes.extend(has_narrow_sums.then(|| {
+        "entries given more than once were summed in full precision, not in the file's type".into()
+    }));
+    Ok(input)
 }
 
 struct Sparse<'a, 'b, M> {
     archive: &'a mut Archive<'b>,
     data: Array<'a>,
     matrix: Coordinates<M>,
-    order: usize,
+    shape: Shape,
 }
 
 impl<M: Target> Sparse<'_, '_, M> {
+    /// Adds the datum with these indices. Booleans add up by "or", so a second truth adds nothing.
+    fn add(&mut self, row: usize, column: usize, indices: &[usize]) -> Result<(), ReadError> {
+        let value: Number<M::Part> = self.data.get(indices)?;
+        let is_inside = row < self.shape.rows && column < self.shape.columns;
+        if self.data.is_boolean
+            && is_inside
+            && (value.re.is_zero() || self.matrix.is_given(row, column))
+        {
+            return Ok(());
+        }
+        self.matrix.add(row, column, value)
+    }
+
     /// `orient` turns a compressed and a listed index into a row and a column.
     fn add_compressed(
         &mut self,
@@ -73,30 +93,43 @@ impl<M: Target> Sparse<'_, '_, M> {
             [stored, height, width] if height > 0 && width > 0 => (stored, height, width),
             _ => return Err(misshapen()),
         };
-        pointers.for_each_pointed(self.order / height, stored, |line, place| {
-            let left = indices.count(place)?.min(self.order) * width;
+        let (lines, length) = orient(self.shape.rows, self.shape.columns);
+        let axes = self.data.shape.len();
+        pointers.for_each_pointed(lines / height, stored, |line, place| {
+            let left = indices.count(place)?.min(length) * width;
             (0..height * width).try_for_each(|k| {
                 let (i, j) = (k / width, k % width);
-                let value = self.data.get(&[place, i, j][..self.data.shape.len()])?;
                 let (row, column) = orient(line * height + i, left + j);
-                self.matrix.add(row, column, value)
+                self.add(row, column, &[place, i, j][..axes])
             })
         })
     }
 
+    /// SciPy stores the indices as two arrays, or as the two rows of one.
     fn add_coordinates(&mut self) -> Result<(), ReadError> {
+        let is_joined = self.archive.has("coords.npy");
+        let names = if is_joined {
+            &["coords.npy"][..]
+        } else {
+            &["row.npy", "col.npy"]
+        };
+        let members = names.iter().map(|name| self.archive.member(name));
+        let members = members.collect::<Result<Vec<_>, _>>()?;
         let (rows, columns) = (
-            self.archive.member("row.npy")?,
-            self.archive.member("col.npy")?,
+            Array::parse(&members[0])?,
+            Array::parse(&members[members.len() - 1])?,
         );
-        let (rows, columns) = (Array::parse(&rows)?.parts, Array::parse(&columns)?.parts);
-        if self.data.shape != [rows.len()] || rows.len() != columns.len() {
+        let [count] = self.data.shape[..] else {
+            return Err(misshapen());
+        };
+        let first_axis = usize::from(!is_joined);
+        if rows.shape != [2, count][first_axis..] || columns.shape != rows.shape {
             return Err(misshapen());
         }
-        (0..rows.len()).try_for_each(|place| {
-            let value = self.data.get(&[place])?;
-            self.matrix
-                .add(rows.count(place)?, columns.count(place)?, value)
+        (0..count).try_for_each(|place| {
+            let row = rows.count(&[0, place][first_axis..])?;
+            let column = columns.count(&[1, place][first_axis..])?;
+            self.add(row, column, &[place])
         })
     }
 
@@ -110,11 +143,10 @@ impl<M: Target> Sparse<'_, '_, M> {
         };
         for diagonal in 0..offsets.len() {
             let offset = offsets.get(diagonal)?;
-            for column in 0..length.min(self.order) {
+            for column in 0..length.min(self.shape.columns) {
                 let row = column as f64 - offset;
-                if (0.0..self.order as f64).contains(&row) {
-                    let value = self.data.get(&[diagonal, column])?;
-                    self.matrix.add(row as usize, column, value)?;
+                if (0.0..self.shape.rows as f64).contains(&row) {
+                    self.add(row as usize, column, &[diagonal, column])?;
                 }
             }
         }

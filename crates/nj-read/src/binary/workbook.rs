@@ -4,33 +4,52 @@ use std::fmt::Write;
 use std::io::Cursor;
 
 use calamine::{DataRef, Reader, SheetType, Xlsx};
+use quick_xml::events::{BytesStart, Event};
 
 use super::archive::Archive;
 use crate::lines::Line;
-use crate::{DecimalMark, Input, Options, ReadError, Target, encoding, limits, selection, text};
+use crate::{Input, Options, ReadError, Target, encoding, limits, selection, text};
 
-/// The member that lists the sheets.
-pub const CONTENTS: &str = "xl/workbook.xml";
+/// The member that says where the list of sheets is, and the usual place of that list.
+const RELATIONSHIPS: &str = "_rels/.rels";
+const USUAL_CONTENTS: &str = "xl/workbook.xml";
 
 /// Excel's own limits on rows and columns.
 const LARGEST_SHEET: (u32, u32) = (1 << 20, 1 << 14);
 /// Beyond this a double that is whole is shorter with an exponent.
 const LARGEST_PLAIN_INTEGER: f64 = 1e16;
-const NOT_CALCULATED: &str =
-    "the formulas of this sheet have not been calculated; open it in a spreadsheet and save it";
+const NOT_CALCULATED: &str = "the formulas of this sheet have not been calculated; \
+    open it in a spreadsheet, recalculate it and save it";
+
+const MAY_BE_STALE: &str = "the workbook asks for its formulas to be calculated again, \
+    so their stored results, which were read, may be out of date";
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+/// The member that lists the sheets, if the archive is a workbook.
+pub fn contents(archive: &mut Archive) -> Result<Option<String>, ReadError> {
+    let mut named = None;
+    if archive.has(RELATIONSHIPS) {
+        named = find_element(&archive.member(RELATIONSHIPS)?, "Relationship", |element| {
+            attribute(element, "Type").filter(|kind| kind.ends_with("/officeDocument"))?;
+            Some(attribute(element, "Target")?.trim_start_matches('/').into())
+        });
+    }
+    let mut places = named.into_iter().chain([USUAL_CONTENTS.to_string()]);
+    Ok(places.find(|name| archive.has(name)))
+}
 
 pub fn read<M: Target>(
     bytes: &[u8],
     archive: &mut Archive,
+    contents: &str,
     options: &Options,
 ) -> Result<Input<M>, ReadError> {
-    // Libraries that cannot calculate store 0 for each formula, and ask the spreadsheet to do it.
-    let awaits_calculation =
-        String::from_utf8_lossy(&archive.member(CONTENTS)?).contains("fullCalcOnLoad=\"1\"");
+    let awaits_calculation = awaits_calculation(&archive.member(contents)?);
     archive.check_size()?;
-    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mended = archive.with_consistent_headers()?;
+    let mut workbook =
+        Xlsx::new(Cursor::new(mended.as_deref().unwrap_or(bytes))).map_err(damaged)?;
     let mut sheets = Vec::new();
     for sheet in workbook.sheets_metadata().to_vec() {
         if sheet.typ == SheetType::WorkSheet && has_content(&mut workbook, &sheet.name)? {
@@ -38,10 +57,48 @@ pub fn read<M: Target>(
         }
     }
     let name = selection::choose(sheets, "sheet with content", options)?;
-    let table = tabulate(&mut workbook, &name, awaits_calculation, options)?;
+    let (table, has_formula) = tabulate(&mut workbook, &name, awaits_calculation, options)?;
     drop(workbook);
     let table = encoding::decode(table.into_bytes().into())?;
-    text::read_sheet(Line::whole(&table), options)
+    let mut input: Input<M> = text::read_sheet(Line::whole(&table), options)?;
+    input
+        .notes
+        .extend((awaits_calculation && has_formula).then(|| MAY_BE_STALE.into()));
+    Ok(input)
+}
+
+/// Libraries that cannot calculate ask the spreadsheet to do it, and may store 0 for each formula.
+fn awaits_calculation(contents: &[u8]) -> bool {
+    let flag = find_element(contents, "calcPr", |element| {
+        attribute(element, "fullCalcOnLoad")
+    });
+    matches!(flag.as_deref(), Some("1" | "true"))
+}
+
+/// The first thing that `pick` finds in the elements of this name.
+fn find_element(
+    xml: &[u8],
+    name: &str,
+    pick: impl Fn(&BytesStart) -> Option<String>,
+) -> Option<String> {
+    let mut reader = quick_xml::Reader::from_reader(xml);
+    loop {
+        match reader.read_event().ok()? {
+            Event::Eof => return None,
+            Event::Start(element) | Event::Empty(element)
+                if element.local_name().as_ref() == name =>
+            {
+                if let Some(found) = pick(&element) {
+                    return Some(found);
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+fn attribute(element: &BytesStart, name: &str) -> Option<String> {
+    Some(element.try_get_attribute(name).ok()??.value.into_owned())
 }
 
 fn has_content(workbook: &mut Workbook, name: &str) -> Result<bool, ReadError> {
@@ -54,25 +111,25 @@ fn has_content(workbook: &mut Workbook, name: &str) -> Result<bool, ReadError> {
     Ok(false)
 }
 
-/// The cells between tabs. Each row stands on the line of its number, for the sake of messages.
+/// The cells between tabs, and whether any is a formula. Each row stands on the line of its number,
+/// for the sake of messages.
 fn tabulate(
     workbook: &mut Workbook,
     name: &str,
     awaits_calculation: bool,
     options: &Options,
-) -> Result<String, ReadError> {
+) -> Result<(String, bool), ReadError> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     let mut table = String::new();
     let mut previous = None;
-    let (mut has_formula, mut has_result) = (false, false);
+    let mut has_formula = false;
     while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
         let (row, column) = cell.pos;
         if cell.formula.is_some() {
-            if cell.value == DataRef::Empty && awaits_calculation {
+            if lacks_result(&cell.value, awaits_calculation) {
                 return Err(ReadError::new(NOT_CALCULATED).on_line(row as usize + 1));
             }
             has_formula = true;
-            has_result |= !matches!(cell.value, DataRef::Float(0.0) | DataRef::Int(0));
         }
         if cell.value == DataRef::Empty {
             continue;
@@ -84,21 +141,27 @@ fn tabulate(
         let tabs = column - if row == last_row { last_column } else { 0 };
         table.extend(std::iter::repeat_n('\n', (row - last_row) as usize));
         table.extend(std::iter::repeat_n('\t', tabs as usize));
-        write_cell(&mut table, &cell.value, options.basic.decimal).map_err(damaged)?;
+        write_cell(&mut table, &cell.value).map_err(damaged)?;
         limits::checked_size(
             table.len() as u64,
             "the sheet holds",
             options.basic.max_order,
         )?;
     }
-    if awaits_calculation && has_formula && !has_result {
-        return Err(ReadError::new(NOT_CALCULATED));
+    Ok((table, has_formula))
+}
+
+fn lacks_result(value: &DataRef, awaits_calculation: bool) -> bool {
+    match value {
+        DataRef::Empty => true,
+        DataRef::Float(0.0) | DataRef::Int(0) | DataRef::Bool(false) => awaits_calculation,
+        DataRef::String(text) => awaits_calculation && text.is_empty(),
+        _ => false,
     }
-    Ok(table)
 }
 
 /// Numbers read back exactly, and text is quoted, as in a CSV file.
-fn write_cell(table: &mut String, value: &DataRef, mark: Option<DecimalMark>) -> std::fmt::Result {
+fn write_cell(table: &mut String, value: &DataRef) -> std::fmt::Result {
     let mut quoted = |text: &str| {
         let is_break = |c: char| c.is_control() || (c.is_whitespace() && c != '\u{a0}');
         let text = text.replace(is_break, " ").replace(['"', '“', '”'], "\"\"");
@@ -108,10 +171,6 @@ fn write_cell(table: &mut String, value: &DataRef, mark: Option<DecimalMark>) ->
         DataRef::Int(x) => write!(table, "{x}"),
         DataRef::Float(x) if x.fract() == 0.0 && x.abs() < LARGEST_PLAIN_INTEGER => {
             write!(table, "{x}")
-        }
-
-        DataRef::Float(x) if mark == Some(DecimalMark::Comma) => {
-            write!(table, "{}", format!("{x:?}").replace('.', ","))
         }
         DataRef::Float(x) => write!(table, "{x:?}"),
         DataRef::Bool(x) => write!(table, "{}", u8::from(x)),

@@ -40,6 +40,8 @@ pub struct Notation {
     pub decimal: DecimalMark,
     /// Whether the other mark may group thousands.
     pub grouping: bool,
+    /// Whether the marks hold only for quoted cells, since the others are the numbers of a sheet.
+    pub only_in_quotes: bool,
     /// The power of ten that a MATLAB display has taken out of every entry.
     pub common_exponent: i32,
     pub dialect: Dialect,

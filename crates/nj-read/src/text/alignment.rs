@@ -74,11 +74,7 @@ pub fn pair(frame: Frame, choice: Option<Alignment>) -> Result<Pairing, ReadErro
 pub fn row_names(frame: Frame, separator: Separator) -> Option<Side> {
     let order = frame.body.len();
     if frame.left > 0 {
-        let names: Side = frame
-            .body
-            .iter()
-            .map(|row| joined(row.cells().take(frame.left)))
-            .collect();
+        let names = whole_row_labels(frame);
         // R prints `[1,]` where a row has no name.
         return (names[0] != "[1,]").then_some(names);
     }
@@ -105,16 +101,9 @@ fn row_sides(frame: Frame) -> Vec<Side> {
             .map(|row| row.cell(place).label())
             .collect()
     };
-    let whole = || {
-        frame
-            .body
-            .iter()
-            .map(|row| joined(row.cells().take(frame.left)))
-            .collect()
-    };
     let columns = (0..frame.left).rev().take(MOST_LEVELS).map(column);
     (frame.left > 1)
-        .then(whole)
+        .then(|| whole_row_labels(frame))
         .into_iter()
         .chain(columns)
         .collect()
@@ -126,6 +115,7 @@ fn column_sides(frame: Frame) -> Vec<Side> {
     let headers: Vec<&Row> = nearest.iter().filter(|row| row.len() >= order).collect();
     let mut sides: Vec<Side> = Vec::new();
     if left > 1 {
+        sides.extend(merged_column_labels(frame));
         // A label of several parts takes as many header rows or, between spaces, as many words.
         for levels in headers.windows(left) {
             let label = |k| joined(levels.iter().map(|row| row.cell(row.len() - order + k)));
@@ -143,6 +133,42 @@ fn column_sides(frame: Frame) -> Vec<Side> {
     };
     sides.extend(headers.iter().rev().map(own));
     sides
+}
+
+fn whole_row_labels(frame: Frame) -> Side {
+    let labels = |row: &Row| row.cells().take(frame.left).map(|c| c.label()).collect();
+    unmerged(frame.body.iter().map(labels))
+}
+
+/// The labels in as many header rows as there are columns of labels, each cell above its entries.
+fn merged_column_labels(frame: Frame) -> Option<Side> {
+    let (order, left) = (frame.body.len(), frame.left);
+    // The names of the levels may stand in a row of their own, above the row labels.
+    let headers: Vec<&Row> = frame.headings.iter().filter(|h| h.len() > left).collect();
+    let levels = &headers[headers.len().checked_sub(left)?..];
+    let labels = |place: usize| {
+        let label = |row: &&Row| row.cells_from(place).next().map(|cell| cell.label());
+        levels
+            .iter()
+            .map(|row| label(row).unwrap_or_default())
+            .collect()
+    };
+    (levels[left - 1].len() == left + order).then(|| unmerged((left..left + order).map(labels)))
+}
+
+/// Joins the parts of each label. A merged cell shows an outer part only where it first occurs.
+fn unmerged(labels: impl Iterator<Item = Side>) -> Side {
+    let mut previous = Side::new();
+    let complete = |mut parts: Side| {
+        let outer = parts.len() - 1;
+        let blanks = parts[..outer].iter_mut().take_while(|part| part.is_empty());
+        blanks
+            .zip(&previous)
+            .for_each(|(part, above)| part.clone_from(above));
+        previous = parts;
+        previous.join(" ")
+    };
+    labels.map(complete).collect()
 }
 
 fn joined<'a>(cells: impl Iterator<Item = Cell<'a>>) -> String {

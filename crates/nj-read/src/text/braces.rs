@@ -30,6 +30,7 @@ pub fn read<M: Target>(text: Line, options: &Options) -> Result<Option<Input<M>>
         return Ok(None);
     }
     let code = without_comments(text.text);
+    let code = with_outer_braces(&code).unwrap_or(code);
     let code = Line::whole(&code);
     let Some((head, list)) = code.text.find('{').map(|at| code.text.split_at(at)) else {
         return Ok(None);
@@ -145,6 +146,25 @@ fn without_comments(mut text: &str) -> String {
         }
     }
     code
+}
+
+/// One list of the rows, if each of the last two lines or more is a row in braces of its own.
+fn with_outer_braces(code: &str) -> Option<String> {
+    let start = code[..code.find('{')?].rfind('\n').map_or(0, |end| end + 1);
+    let (mut nested, mut count) = (format!("{}{{", &code[..start]), 0);
+    for line in code[start..].lines() {
+        let row = line.trim().trim_end_matches([',', ';']);
+        if !row.is_empty() {
+            let entries = row.strip_prefix('{')?.strip_suffix('}')?;
+            if entries.contains(['{', '}']) {
+                return None;
+            }
+            nested.extend([row, ","]);
+            count += 1;
+        }
+        nested.push('\n');
+    }
+    (count > 1).then(|| format!("{}}}", nested.trim_end()))
 }
 
 /// Refuses the likes of `2*` and `Inverse[` before the list. A title or a declaration is harmless.

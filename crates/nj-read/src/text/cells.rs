@@ -11,6 +11,8 @@ pub enum Separator {
     Bar,
     Comma,
     Tab,
+    /// The tabs that a sheet is written out with. Only its text cells are quoted.
+    Sheet,
     Spaces,
 }
 
@@ -123,7 +125,7 @@ pub fn split(line: Line<'_>, separator: Separator) -> impl Iterator<Item = Cell<
         Separator::Semicolon => Splitter::new(line, b";"),
         Separator::Bar => Splitter::new(line, b"|"),
         Separator::Comma => Splitter::new(unterminated, b","),
-        Separator::Tab => Splitter::new(line, b"\t"),
+        Separator::Tab | Separator::Sheet => Splitter::new(line, b"\t"),
         Separator::Spaces => Splitter::new(unterminated, SPACES),
     }
 }

@@ -22,6 +22,21 @@ pub fn notation<'a>(
     separator: Separator,
     chosen: Option<DecimalMark>,
 ) -> Result<Notation, ReadError> {
+    if separator == Separator::Sheet {
+        let of_text = from_marks(entries.filter(Cell::is_quoted), separator, chosen)?;
+        return Ok(Notation {
+            only_in_quotes: true,
+            ..of_text
+        });
+    }
+    from_marks(entries, separator, chosen)
+}
+
+fn from_marks<'a>(
+    entries: impl Iterator<Item = Cell<'a>> + Clone,
+    separator: Separator,
+    chosen: Option<DecimalMark>,
+) -> Result<Notation, ReadError> {
     // One look settles the usual file, which may have millions of entries.
     let has_other_mark = |cell: Cell| cell.piece.text.bytes().any(|b| b == b',' || !b.is_ascii());
     if chosen.is_none() && separator != Separator::Semicolon && !entries.clone().any(has_other_mark)

@@ -10,6 +10,7 @@ mod cells;
 mod comments;
 mod decimal;
 mod display;
+mod gaps;
 mod labels;
 mod list;
 mod literal;
@@ -51,12 +52,12 @@ pub fn read<M: Target>(text: Line, options: &Options) -> Result<Input<M>, ReadEr
 
 /// Reads the cells of a sheet, which stand between tabs.
 pub fn read_sheet<M: Target>(text: Line, options: &Options) -> Result<Input<M>, ReadError> {
-    if let Some(list) = list::read(text, None, Some(Separator::Tab), options)? {
+    if let Some(list) = list::read(text, None, Some(Separator::Sheet), options)? {
         return Ok(list);
     }
     let mut budget = CellBudget::new(options.basic.max_order);
     let lines = keep(text.content_lines(), &mut budget)?;
-    table::read(&lines, Separator::Tab, 0, budget, options)
+    table::read(&lines, Separator::Sheet, 0, budget, options)
 }
 
 fn read_dense<M: Target>(text: Line, options: &Options) -> Result<Input<M>, ReadError> {
@@ -79,7 +80,9 @@ fn read_dense<M: Target>(text: Line, options: &Options) -> Result<Input<M>, Read
     let read_with = |separator| table::read(&lines, separator, common_exponent, budget, options);
     match read_with(separator) {
         // Tabs also serve as mere white space, doubled or mixed with spaces to align columns.
-        Err(error) if separator == Separator::Tab => read_with(Separator::Spaces).or(Err(error)),
+        Err(error) if separator == Separator::Tab && !gaps::has_named_gap(&lines) => {
+            read_with(Separator::Spaces).or(Err(error))
+        }
         result => result,
     }
 }

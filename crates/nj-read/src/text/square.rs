@@ -26,7 +26,11 @@ impl<'a> Evaluator<'a> {
     /// The value of the cell that is at this place among the entries of its row, counted from 0.
     pub fn value<P: Part>(&mut self, cell: Cell<'a>, place: usize) -> Result<Number<P>, ReadError> {
         let text = cell.text();
-        let number: Number<P> = self.notation.number(text).map_err(|fault| {
+        let notation = match self.notation.only_in_quotes && !cell.is_quoted() {
+            true => Notation::default(),
+            false => self.notation,
+        };
+        let number: Number<P> = notation.number(text).map_err(|fault| {
             cell.error(format!("entry {}: {}", place + 1, fault.describe(text)))
         })?;
         if number.re.is_rounded_fraction() || number.im.is_rounded_fraction() {

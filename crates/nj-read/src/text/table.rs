@@ -3,7 +3,7 @@
 use super::cells::{self, Separator};
 use super::labels::{self, Frame};
 use super::row::Row;
-use super::{alignment, blocks, decimal, display, list, parts, square, vector};
+use super::{alignment, blocks, decimal, display, gaps, list, parts, square, vector};
 use crate::limits::CellBudget;
 use crate::lines::Line;
 use crate::number::Notation;
@@ -47,10 +47,12 @@ pub fn read<M: Target>(
     }
     let read = |rows: &mut [Row]| reader.with_either_slash(rows);
     if separator == Separator::Spaces {
-        square::with_either_spacing(&mut rows, read)
-    } else {
-        read(&mut rows)
+        return square::with_either_spacing(&mut rows, read);
     }
+    let mut input: Input<M> = read(&mut rows)?;
+    let note = gaps::note_on_padding(lines, separator, input.matrix.rows());
+    input.notes.extend(note);
+    Ok(input)
 }
 
 struct Reader<'o> {
@@ -89,6 +91,9 @@ impl Reader<'_> {
         let places = pairing.as_ref().ok().and_then(|p| p.places.as_deref());
         let mut input: Input<M> = square::read(frame, notation, places, self.options)
             .map_err(|error| list::advise(labels::advise(error, frame), frame))?;
+        if self.options.basic.header_rows.is_none() {
+            gaps::refuse_empty_columns(frame, self.separator)?;
+        }
         input.notes.extend(pairing?.note);
         if self.options.layout.is_none() {
             input.notes.extend(list::suspect(frame)?);

@@ -1,5 +1,6 @@
 //! The memory that reading takes. There is one test, since a second would be counted with it.
 
+mod bombs;
 mod peak;
 
 use std::io::Write;
@@ -33,4 +34,11 @@ fn reading_takes_little_memory_and_a_bomb_takes_none() {
             .contains("unpacks to more than the limit")
     );
     assert!(bytes < MEGABYTE, "{bytes}");
+
+    for (name, file) in bombs::too_large() {
+        let (input, bytes) = peak::read(file, &options);
+        let error = input.unwrap_err().to_string();
+        assert!(error.contains("above the limit of 300"), "{name}: {error}");
+        assert!(bytes < MEGABYTE, "{name}: {bytes}");
+    }
 }

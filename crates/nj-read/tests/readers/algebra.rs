@@ -124,3 +124,15 @@ proptest! {
         assert_reads(text, &[f64::from(above) / f64::from(below)]);
     }
 }
+
+#[test]
+fn rows_in_braces_of_their_own_are_read() {
+    for text in [
+        "{1, 2}\n{3, 4}",
+        "Rates\r\n{1, 2},\r\n\r\n{3, 4},\r\n",
+        "{1, 2} /* first */\n{3, 4};",
+    ] {
+        crate::assert_reads(text, &[1.0, 2.0, 3.0, 4.0]);
+    }
+    crate::assert_refuses("{1, 2}\n{3, x}", Some(2), "`x` is not a number");
+}

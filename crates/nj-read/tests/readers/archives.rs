@@ -110,6 +110,45 @@ fn every_sparse_format_is_read() {
 }
 
 #[test]
+fn coordinates_may_be_the_rows_of_one_array() {
+    for (is_fortran, indices) in [(false, [0, 0, 1, 0, 1, 1]), (true, [0, 0, 0, 1, 1, 1])] {
+        let file = zip(&[
+            ("format.npy", npy::file("'|S3'", false, "()", b"coo")),
+            ("shape.npy", vector(&[2, 2])),
+            ("data.npy", vector(&[1, 2, 4])),
+            (
+                "coords.npy",
+                npy::file("'|i1'", is_fortran, "(2, 3)", &indices),
+            ),
+        ]);
+        assert_reads(file, &DENSE);
+    }
+}
+
+#[test]
+fn booleans_that_are_given_twice_are_still_one() {
+    let truths = || npy::file("'|b1'", false, "(5,)", &[1, 1, 0, 1, 0]);
+    let columns = [0, 0, 1, 1, 1];
+    let places = [("row.npy", &[0, 0, 0, 0, 1][..]), ("col.npy", &columns)];
+    for file in [
+        sparse("coo", truths(), &places),
+        compressed("csr", truths(), &columns, &[0, 4, 5]),
+    ] {
+        assert_reads(file, &[1.0, 1.0, 0.0, 0.0]);
+    }
+    let small_integers = sparse("coo", vector(&[100, 100, 0, 0, 0]), &places);
+    assert!(crate::notes(small_integers).contains("not in the file's type"));
+}
+
+#[test]
+fn names_are_listed_in_full() {
+    let names = [1, 2].map(|k| format!("{}{k}", "long_".repeat(20)));
+    let files = names.clone().map(|name| format!("{name}.npy"));
+    let file = zip(&[0, 1].map(|k| (files[k].as_str(), array("(1, 1)", &[7]))));
+    assert_refuses(file, None, &format!("`{}`, `{}`", names[0], names[1]));
+}
+
+#[test]
 fn a_damaged_sparse_matrix_is_refused() {
     let csr = |indices, pointers| compressed("csr", vector(&[1, 2, 4]), indices, pointers);
     assert_refuses(csr(&[0, 2, 1], &[0, 2, 3]), None, "outside the matrix");

@@ -99,3 +99,29 @@ fn rows_are_named_by_their_labels_or_the_header() {
     assert_eq!(labels("Diagonal Matrix\n1 0\n0 2"), None);
     assert_eq!(labels("  [,1] [,2]\n[1,] 1 2\n[2,] 3 4"), None);
 }
+
+#[test]
+fn a_variable_of_missing_values_is_never_dropped_silently() {
+    for missing in 0..3 {
+        let cell = |i, j| {
+            if i == missing || j == missing {
+                ""
+            } else {
+                "0.5"
+            }
+        };
+        for mark in [",", ";", "\t"] {
+            let rows = [0, 1, 2].map(|i| [0, 1, 2].map(|j| cell(i, j)).join(mark));
+            let named = [0, 1, 2].map(|i| format!("{}{mark}{}", ["a", "b", "c"][i], rows[i]));
+            let header = ["a", "b", "c"].join(mark);
+            for table in [
+                format!("{header}\n{}\n", rows.join("\n")),
+                format!("{mark}{header}\n{}\n", named.join("\n")),
+            ] {
+                assert!(crate::read(&table).is_err(), "{table}");
+            }
+        }
+    }
+    assert!(crate::notes("1,0.5,\n0.5,1,\n,,\n").contains("empty rows and columns"));
+    crate::assert_reads("Rates, new, draft\n1,2\n3,4", &[1.0, 2.0, 3.0, 4.0]);
+}

@@ -6,7 +6,7 @@ use nj_read::{Options, read_stream};
 
 use crate::archives::{gzip, zip};
 use crate::mat::LITTLE;
-use crate::{assert_error, assert_refuses, read, read_with};
+use crate::{assert_error, assert_refuses, read, read_with, real_entries, select};
 
 const MILLION: usize = 1_000_000;
 /// Above the least limit of size, which holds for small orders.
@@ -63,5 +63,7 @@ fn deep_nesting_is_refused() {
     let archives = (0..9).fold(b"1".to_vec(), |inner, _| gzip(inner));
     assert_refuses(archives, None, "archives nest deeper");
     let structures = (0..9).fold(LITTLE.matrix(""), |inner, _| LITTLE.structure("s", inner));
+    let beside = LITTLE.file(&[structures.clone(), LITTLE.matrix("B")]);
+    assert_eq!(real_entries(select(beside, "B")), [1.0, 2.0, 3.0, 4.0]);
     assert_refuses(LITTLE.file(&[structures]), None, "structures nest deeper");
 }

@@ -3,13 +3,17 @@
 use nj_read::DecimalMark;
 
 use crate::archives::zip;
-use crate::{assert_reads, assert_refuses, read_with, real_entries, select};
+use crate::{assert_reads, assert_refuses, notes, read_with, real_entries, select};
 
 const RELATIONS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
 
 /// A workbook whose sheets are given as rows between `;` and cells between `|`.
 /// A cell is a number, `'text`, or `=` and the stored result of a formula.
 fn workbook(sheets: &[(&str, &str)], settings: &str) -> Vec<u8> {
+    workbook_in("xl/", sheets, settings)
+}
+
+fn workbook_in(folder: &str, sheets: &[(&str, &str)], settings: &str) -> Vec<u8> {
     let relation = |id: &str, kind, target: &str| {
         format!("<Relationship Id=\"{id}\" Type=\"{RELATIONS}/{kind}\" Target=\"{target}\"/>")
     };
@@ -23,15 +27,17 @@ fn workbook(sheets: &[(&str, &str)], settings: &str) -> Vec<u8> {
         format!("<workbook xmlns:r=\"{RELATIONS}\"><sheets>{list}</sheets>{settings}</workbook>");
     let paths: Vec<String> = sheets
         .iter()
-        .map(|(name, _)| format!("xl/worksheets/{name}.xml"))
+        .map(|(name, _)| format!("{folder}worksheets/{name}.xml"))
         .collect();
+    let book = format!("{folder}workbook.xml");
+    let links = format!("{folder}_rels/workbook.xml.rels");
     let mut members = vec![
         (
             "_rels/.rels",
-            relations(relation("book", "officeDocument", "xl/workbook.xml")),
+            relations(relation("book", "officeDocument", &book)),
         ),
-        ("xl/workbook.xml", contents.into_bytes()),
-        ("xl/_rels/workbook.xml.rels", relations(targets)),
+        (&book, contents.into_bytes()),
+        (&links, relations(targets)),
     ];
     members.extend(
         paths
@@ -95,8 +101,78 @@ fn faults_are_named_with_their_row() {
         Some(3),
         "entry 2: the cell is empty",
     );
-    let uncalculated = |rows| workbook(&[("Data", rows)], "<calcPr fullCalcOnLoad=\"1\"/>");
-    assert_refuses(uncalculated("1|2;3|="), Some(2), "not been calculated");
-    assert_refuses(uncalculated("1|2;3|=0"), None, "not been calculated");
+}
+
+#[test]
+fn a_formula_that_was_never_calculated_is_refused() {
+    assert_refuses(
+        one_sheet("1|2|=;3|4|=;=|=|="),
+        Some(1),
+        "not been calculated",
+    );
     assert_reads(one_sheet("1|2;3|=0"), &[1.0, 2.0, 3.0, 0.0]);
+    for flag in ["\"1\"", "'1'", "\"true\""] {
+        let settings = format!("<calcPr fullCalcOnLoad={flag}/>");
+        let uncalculated = |rows| workbook(&[("Data", rows)], &settings);
+        for rows in ["1|2;3|=", "1|2;3|=0", "=-3|2;3|=0"] {
+            assert_refuses(uncalculated(rows), Some(2), "not been calculated");
+        }
+        assert!(notes(uncalculated("=-3|2;3|4")).contains("out of date"));
+        assert_eq!(notes(uncalculated("0|2;3|4")), "");
+    }
+}
+
+#[test]
+fn the_marks_in_text_cells_do_not_change_a_numeric_cell() {
+    for (text, value) in [("1.000,5", 1000.5), ("1,000.5", 1000.5), ("2,5", 2.5)] {
+        let table = format!("1.234|'{text};0|3");
+        let list = format!("'row|'col|'value;1|1|1.234;1|2|'{text};2|1|0;2|2|3");
+        for rows in [table, list] {
+            assert_reads(one_sheet(&rows), &[1.234, value, 0.0, 3.0]);
+        }
+    }
+}
+
+#[test]
+fn the_sheets_are_found_wherever_the_package_says() {
+    for folder in ["", "book/data/"] {
+        let file = workbook_in(folder, &[("Data", "1|2;3|4")], "");
+        assert_reads(file, &[1.0, 2.0, 3.0, 4.0]);
+    }
+}
+
+#[test]
+fn the_two_headers_of_a_member_may_give_different_times() {
+    /// Where the time and the date stand in the header before a member's data.
+    const TIME_AND_DATE: [usize; 2] = [10, 12];
+    for offset in TIME_AND_DATE {
+        let mut file = one_sheet("1|2;3|4");
+        for start in 0..file.len() {
+            if file[start..].starts_with(b"PK\x03\x04") {
+                file[start + offset] ^= 2;
+            }
+        }
+        assert_reads(file, &[1.0, 2.0, 3.0, 4.0]);
+    }
+}
+
+#[test]
+fn merged_cells_give_their_label_to_each_row_and_column() {
+    let body = "'x|'u|1|2|3|4;|'d|5|6|7|8;'y|'u|9|10|11|12;|'d|13|14|15|16";
+    for (header, order) in [
+        ("||'x||'y;||'u|'d|'u|'d;", [1, 2, 3, 4]),
+        ("|'site|'y||'x;|'spin|'u|'d|'d|'u;'site|'spin", [4, 3, 1, 2]),
+    ] {
+        let input = read_with(one_sheet(&format!("{header};{body}")), |_| {});
+        let labels = input.clone().unwrap().labels.unwrap();
+        assert_eq!(labels, ["x u", "x d", "y u", "y d"]);
+        assert_eq!(real_entries(input)[..4], order.map(f64::from));
+    }
+}
+
+#[test]
+fn a_named_column_without_entries_is_refused() {
+    for rows in ["'a|'b|'c;1|0.5;0.5|1", "'a|'b|'c;;|1|0.5;|0.5|1"] {
+        assert_refuses(one_sheet(rows), Some(1), "names 3 columns, but only 2");
+    }
 }

@@ -2,6 +2,7 @@
 //!
 //! The crates for this format read no sparse matrix and set no limit on unpacking.
 
+mod elements;
 mod tagged;
 mod version4;
 
@@ -40,19 +41,13 @@ impl Parts<'_> {
     }
 
     /// The full matrix that these values fill, column after column.
-    fn dense<M: Target>(
-        &self,
-        rows: usize,
-        columns: usize,
-        options: &Options,
-    ) -> Result<Input<M>, ReadError> {
-        let shape = Shape::checked(rows, columns, options)?;
+    fn dense<M: Target>(&self, shape: Shape) -> Result<Input<M>, ReadError> {
         if self.real.len() != shape.entries() {
             return Err(damaged());
         }
         let mut matrix = Entries::zeros(shape)?;
         for place in 0..shape.entries() {
-            matrix.set(place % rows, place / rows, self.get(place)?)?;
+            matrix.set(place % shape.rows, place / shape.rows, self.get(place)?)?;
         }
         Ok(matrix.finish())
     }

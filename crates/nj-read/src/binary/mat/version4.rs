@@ -48,7 +48,7 @@ pub fn read<M: Target>(mut bytes: &[u8], options: &Options) -> Result<Input<M>, 
     if header.kind == SPARSE {
         sparse(&header, parts.real, options)
     } else {
-        parts.dense(header.rows, header.columns, options)
+        parts.dense(Shape::checked(header.rows, header.columns, options)?)
     }
 }
 
