@@ -1,7 +1,7 @@
 //! The steps of `nj eig` and `nj roots`: read, solve, print, write.
 
 use std::io::{self, BufWriter, ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use naive_jacobi::Precise;
@@ -10,7 +10,7 @@ use crate::args::{Cli, Command, Method, OutputArgs, ProblemArgs, SolverArgs, Tas
 use crate::failure::{Failure, about_file, is_standard_input, tell};
 use crate::output::files::{self, StagedFile};
 use crate::output::vectors::Vectors;
-use crate::output::{manual, plot, records, table};
+use crate::output::{destination, manual, plot, records, table};
 use crate::problem::Problem;
 use crate::spectrum::Spectrum;
 use crate::{compare, memory, rounding, solve};
@@ -53,7 +53,7 @@ fn answer(task: Task, args: &ProblemArgs) -> Result<(), Failure> {
     // Files replace their predecessors last, when nothing else can fail.
     let staged = stage_files(&spectrum, problem.labels.as_deref(), output)?;
     print(|out| write_result(out, &spectrum, output))?;
-    staged.into_iter().try_for_each(StagedFile::commit)?;
+    files::commit(staged)?;
 
     if let Some(Err(cause)) = comparison {
         tell("warning", &format!("nothing to compare with: {cause}"));
@@ -95,7 +95,14 @@ fn check_paths(args: &ProblemArgs) -> Result<(), Failure> {
         .into_iter()
         .flatten()
         .map(|file| &file.path);
-    files::check_destinations(matrices(), vector_paths.chain(plot))
+    let outputs = Vec::from_iter(vector_paths.chain(plot).map(PathBuf::as_path));
+    let successor = vectors.as_ref().map(|file| file.path.as_path());
+    destination::check(
+        &Vec::from_iter(matrices().map(PathBuf::as_path)),
+        &outputs,
+        args.solver.refine.as_deref().zip(Some(successor)),
+    )?;
+    outputs.into_iter().try_for_each(files::check_writable)
 }
 
 /// Whether the options select one of the paper's preconditioners, which are LAPACK's.

@@ -15,11 +15,11 @@ use crate::spectrum::{DOUBLE_DIGITS, Eigenvalue, LapackValue, Spectrum};
 
 /// Gives each eigenvalue its partner from `?geev`, or from `?ggev`, by minimum-cost assignment.
 pub fn add_lapack(problem: &Problem, spectrum: &mut Spectrum) -> Result<(), Box<dyn Error>> {
-    memory::reserve_lapack_workspace()?;
     let (mut matrix, second) = problem.doubles();
     if problem.task == Task::Roots {
         matrix = Cow::Owned(companion(&matrix, spectrum.eigenvalues.len()));
     }
+    memory::expect_room_for_lapack(matrix.order())?;
     let (matrix, second) = (&*matrix, second.as_deref());
     let ratio = |(alpha, beta): (c64, c64)| {
         Some(alpha.fdiv(beta))

@@ -11,6 +11,7 @@ mod problem;
 mod progress;
 mod radius;
 mod rounding;
+mod scratch;
 mod solve;
 mod spectrum;
 

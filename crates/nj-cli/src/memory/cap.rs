@@ -12,6 +12,9 @@ use super::exit::out_of_memory;
 
 /// The buffer of OpenBLAS is 128 MB in its builds for x86-64 and 32 MB in most others.
 const LAPACK_WORKSPACE: usize = 129 << 20;
+/// A call holds this many complex matrices, as copies and vectors, and this many columns of workspace.
+const LAPACK_MATRICES: usize = 6;
+const LAPACK_COLUMNS: usize = 400;
 /// Several times the deepest stack of a run. A stack that cannot grow is a segmentation fault.
 const STACK_BYTES: usize = 1 << 20;
 
@@ -70,6 +73,19 @@ pub fn reserve_lapack_workspace() -> Result<(), String> {
     if is_capped() && !RESERVED.get_or_init(reserve) {
         return Err(format!(
             "out of memory: {LAPACK_WORKSPACE} more bytes were needed for LAPACK's workspace"
+        ));
+    }
+    Ok(())
+}
+
+/// Whether a cap leaves room for one call of LAPACK at this order. The allocator ends the process
+/// at a refusal, so a call that the run can do without must ask here first.
+pub fn expect_room_for_lapack(order: usize) -> Result<(), String> {
+    let arrays = (LAPACK_MATRICES * order + LAPACK_COLUMNS) * order * size_of::<[f64; 2]>();
+    let bytes = LAPACK_WORKSPACE + STACK_BYTES + arrays;
+    if is_capped() && !has_room(bytes) {
+        return Err(format!(
+            "out of memory: {bytes} more bytes were needed for LAPACK"
         ));
     }
     Ok(())

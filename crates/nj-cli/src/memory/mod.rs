@@ -7,10 +7,9 @@ mod exit;
 
 pub use allocator::ExitingAllocator;
 #[cfg(target_os = "linux")]
-pub(crate) use cap::reserve_lapack_workspace;
-#[cfg(target_os = "linux")]
 pub use cap::{before_command, before_libraries};
-pub(crate) use exit::create_scratch_file;
+#[cfg(target_os = "linux")]
+pub(crate) use cap::{expect_room_for_lapack, reserve_lapack_workspace};
 
 /// Only Linux enforces a cap on the address space, so there is nothing to prepare for.
 #[cfg(not(target_os = "linux"))]
@@ -18,5 +17,10 @@ pub fn before_command() {}
 
 #[cfg(not(target_os = "linux"))]
 pub(crate) fn reserve_lapack_workspace() -> Result<(), String> {
+    Ok(())
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn expect_room_for_lapack(_: usize) -> Result<(), String> {
     Ok(())
 }

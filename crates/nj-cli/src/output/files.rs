@@ -6,20 +6,20 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use crate::failure::{Failure, is_standard_input};
-use crate::memory;
+use super::destination::{Destination, Stream, cannot_write};
+use crate::failure::Failure;
+use crate::scratch;
 
 /// Complete content that has not yet taken the place of its destination.
 pub struct StagedFile {
-    destination: PathBuf,
+    name: PathBuf,
     content: Content,
 }
 
 enum Content {
     /// Beside the destination, so that a rename replaces it in one step.
-    Temporary(NamedTempFile),
-    /// For a device or pipe, which must be written to and not replaced.
-    Bytes(Vec<u8>),
+    Temporary(NamedTempFile, PathBuf),
+    Bytes(Vec<u8>, Stream),
 }
 
 impl StagedFile {
@@ -27,76 +27,52 @@ impl StagedFile {
         path: &Path,
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<Self, Failure> {
-        let stage = || {
-            if is_stream(path) {
+        let stage = || match Destination::of(path)? {
+            Destination::Stream(stream) => {
                 let mut bytes = Vec::new();
                 fill(&mut bytes)?;
-                return Ok(Self {
-                    destination: path.into(),
-                    content: Content::Bytes(bytes),
-                });
+                Ok(Content::Bytes(bytes, stream))
             }
-            let destination = resolve(path)?;
-            let temporary = temporary_beside(&destination)?;
-            let mut out = BufWriter::new(temporary.as_file());
-            fill(&mut out)?;
-            out.into_inner()?.sync_all()?;
-            Ok(Self {
-                destination,
-                content: Content::Temporary(temporary),
-            })
+            Destination::File(destination) => {
+                let temporary = temporary_beside(&destination)?;
+                let mut out = BufWriter::new(temporary.as_file());
+                fill(&mut out)?;
+                out.into_inner()?.sync_all()?;
+                Ok(Content::Temporary(temporary, destination))
+            }
         };
-        stage().map_err(|cause| cannot_write(path, cause))
+        Ok(Self {
+            name: path.into(),
+            content: stage().map_err(|cause| cannot_write(path, cause))?,
+        })
     }
 
-    pub fn commit(self) -> Result<(), Failure> {
+    fn commit(self) -> Result<(), Failure> {
         match self.content {
-            Content::Temporary(file) => file
-                .persist(&self.destination)
-                .map(drop)
-                .map_err(Into::into),
-            Content::Bytes(bytes) => fs::write(&self.destination, bytes),
+            Content::Temporary(file, destination) => {
+                file.persist(destination).map(drop).map_err(Into::into)
+            }
+            Content::Bytes(bytes, stream) => {
+                stream.open().and_then(|mut out| out.write_all(&bytes))
+            }
         }
-        .map_err(|cause| cannot_write(&self.destination, cause))
+        .map_err(|cause| cannot_write(&self.name, cause))
     }
 }
 
-/// Checks that each output can be written, and would overwrite neither the input nor another.
-pub fn check_destinations<'a>(
-    inputs: impl Iterator<Item = &'a PathBuf>,
-    outputs: impl Iterator<Item = &'a PathBuf>,
-) -> Result<(), Failure> {
-    let files = inputs.filter(|input| !is_standard_input(input));
-    let mut taken: Vec<PathBuf> = files
-        .filter_map(|input| fs::canonicalize(input).ok())
-        .collect();
-    for path in outputs.filter(|path| !is_stream(path)) {
-        let destination = resolve(path).map_err(|cause| cannot_write(path, cause))?;
-        if taken.contains(&destination) {
-            let name = path.display();
-            return Err(Failure::usage(format!(
-                "{name} is named twice; each output needs a file of its own"
-            )));
-        }
-        temporary_beside(&destination).map_err(|cause| cannot_write(path, cause))?;
-        taken.push(destination);
-    }
-    Ok(())
+/// Writes the streams first: they can still fail, and no file has been replaced until then.
+pub fn commit(mut staged: Vec<StagedFile>) -> Result<(), Failure> {
+    staged.sort_by_key(|file| matches!(file.content, Content::Temporary(..)));
+    staged.into_iter().try_for_each(StagedFile::commit)
 }
 
-fn is_stream(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
-}
-
-/// The absolute path with links followed, so that a link is written through and not replaced.
-fn resolve(path: &Path) -> io::Result<PathBuf> {
-    fs::canonicalize(path).or_else(|missing| {
-        let absolute = std::path::absolute(path)?;
-        match (absolute.parent(), absolute.file_name()) {
-            (Some(folder), Some(name)) => Ok(fs::canonicalize(folder)?.join(name)),
-            _ => Err(missing),
-        }
-    })
+/// Finds before a long run whether this output could not be written.
+pub fn check_writable(path: &Path) -> Result<(), Failure> {
+    let check = || match Destination::of(path)? {
+        Destination::File(destination) => temporary_beside(&destination).map(drop),
+        Destination::Stream(_) => Ok(()),
+    };
+    check().map_err(|cause| cannot_write(path, cause))
 }
 
 /// An empty file with the permissions of the destination, or else those of any new file.
@@ -109,15 +85,11 @@ fn temporary_beside(destination: &Path) -> io::Result<NamedTempFile> {
     let folder = destination.parent().ok_or(ErrorKind::IsADirectory)?;
     let temporary = tempfile::Builder::new()
         .prefix(".nj-")
-        .make_in(folder, memory::create_scratch_file)?;
+        .make_in(folder, scratch::create)?;
     if let Some(metadata) = existing {
         temporary
             .as_file()
             .set_permissions(metadata.permissions())?;
     }
     Ok(temporary)
-}
-
-fn cannot_write(path: &Path, cause: io::Error) -> Failure {
-    Failure::of_file(path, format!("cannot write: {cause}"))
 }

@@ -1,5 +1,6 @@
 //! The forms in which a result is printed and saved.
 
+pub mod destination;
 mod digits;
 pub mod files;
 pub mod manual;

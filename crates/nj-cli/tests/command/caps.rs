@@ -94,3 +94,16 @@ fn a_staged_file_is_removed_when_memory_runs_out_after_it() {
     assert_eq!(folder.text("v.npy"), "old");
     assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 4);
 }
+
+#[test]
+fn more_memory_never_makes_a_comparison_fail() {
+    let folder = Folder::with(&dense(20));
+    let arguments = "eig a.txt --threads 1 --compare";
+    let least = least_cap(&folder, "eig a.txt --threads 1");
+    for spare in (1..24).map(|step| step * 16 * MEGABYTE) {
+        let run = capped(&folder, arguments, least + spare).unwrap();
+        assert_eq!(run.status, Some(0), "{spare}: {run:?}");
+        let has_compared = run.stdout.contains("Correct digits");
+        assert!(has_compared || spare < 144 * MEGABYTE, "{spare}: {run:?}");
+    }
+}

@@ -10,6 +10,8 @@ mod precision;
 mod problems;
 mod results;
 mod roots;
+#[cfg(target_os = "linux")]
+mod safety;
 
 use std::fs;
 use std::process::{Command, Output};
