@@ -1,8 +1,8 @@
 //! The checks of `?GEEV`, its workspace query, `INFO` and `XERBLA`.
 
+use crate::packing::{Entry, Results, Values, view};
 use crate::solve::solve;
-use naive_jacobi::ndarray::{ArrayView2, ShapeBuilder};
-use naive_jacobi::{Eigen, Element, Error, ErrorKind, c64};
+use naive_jacobi::{Error, ErrorKind};
 use std::ffi::c_int;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -32,7 +32,7 @@ pub const ZGEEV: Routine = Routine {
 };
 
 const A_POSITION: c_int = 4;
-const QUERY: c_int = -1;
+pub const QUERY: c_int = -1;
 
 /// The scalar arguments. Each pair is for the left vectors, then the right.
 pub struct Arguments {
@@ -44,18 +44,18 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    /// Does all that the routines share, and gives `INFO`. `write` stores the result.
+    /// Does all that the routines share, and gives `INFO`.
     ///
     /// # Safety
-    /// `a` and `work` have the sizes that LAPACK documents.
-    pub unsafe fn run<T: Element + From<f64>>(
+    /// The arrays have the sizes that LAPACK documents.
+    pub unsafe fn run<T: Entry>(
         &self,
         routine: &Routine,
         a: *const T,
         work: *mut T,
-        write: impl FnOnce(&Eigen, [Option<ArrayView2<'_, c64>>; 2]) -> Option<()>,
+        results: &Results<T, impl Values>,
     ) -> c_int {
-        let wanted = self.jobs.map(|job| job.eq_ignore_ascii_case(&b'V'));
+        let wanted = results.wanted;
         let workspace =
             (routine.workspace[usize::from(wanted.contains(&true))] * i64::from(self.n)).max(1);
         if let Some(position) = self.first_illegal(routine, wanted, workspace) {
@@ -66,12 +66,14 @@ impl Arguments {
         if self.lwork == QUERY || self.n == 0 {
             return 0;
         }
-        let shape = (self.n as usize, self.n as usize).strides((1, self.lda as usize));
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             // SAFETY: `a` has n columns, `lda` ≥ n apart. The view ends before anything is written.
-            let eigen = solve(unsafe { ArrayView2::from_shape_ptr(shape, a) }, wanted)?;
-            let vectors = [eigen.left_vectors(), wanted[1].then(|| eigen.vectors())];
-            Ok(eigen.report().converged() && write(&eigen, vectors).is_some())
+            let a = unsafe { view(a, self.n, self.lda) };
+            let eigen = solve(wanted, |solver| solver.solve(&a))?;
+            let columns = T::columns(&eigen).filter(|_| eigen.report().converged());
+            // SAFETY: the leading dimensions are checked.
+            let write = |columns: Vec<_>| unsafe { results.write(&eigen, &columns) };
+            Ok(columns.map(write).is_some())
         }));
         let is_not_finite = |error: Error| matches!(error.kind(), ErrorKind::NotFinite { .. });
         match outcome.ok().map(|result| result.map_err(is_not_finite)) {

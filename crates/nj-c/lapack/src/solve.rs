@@ -1,15 +1,18 @@
-//! The solve behind both routines.
+//! The solve behind all routines.
 
-use naive_jacobi::ndarray::ArrayView2;
-use naive_jacobi::{Eigen, Element, Error, Solver};
+use naive_jacobi::{Eigen, Error, Solver};
 
-pub fn solve<T: Element>(a: ArrayView2<'_, T>, [left, right]: [bool; 2]) -> Result<Eigen, Error> {
+/// Runs a solver that gives the left and the right vectors, where they are wanted.
+pub fn solve(
+    [left, right]: [bool; 2],
+    run: impl Fn(&Solver) -> Result<Eigen, Error>,
+) -> Result<Eigen, Error> {
     nj_precond::lapack::never_call_geev();
     let solver = Solver::new().left_vectors(left).vectors(right);
-    let eigen = solver.solve(&a)?;
+    let eigen = run(&solver)?;
     if eigen.report().converged() {
         return Ok(eigen);
     }
     // An error of a rounding of the norm is still less than LAPACK's callers expect.
-    solver.tolerance(f64::EPSILON).solve(&a)
+    run(&solver.tolerance(f64::EPSILON))
 }
