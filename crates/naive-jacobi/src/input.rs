@@ -138,6 +138,22 @@ pub fn of_problem<R>(problem: &Problem, solve: impl FnOnce(&Input<'_>) -> R) -> 
     })
 }
 
+/// Runs `solve` on the zero matrix, which stands in for a problem that takes work to build.
+pub fn of_order<R>(order: usize, is_complex: bool, solve: impl FnOnce(&Input<'_>) -> R) -> R {
+    let zero = |rows: Option<&[usize]>, complex| {
+        let order = rows.map_or(order, <[usize]>::len);
+        Mat::zeros(order, order, complex).into()
+    };
+    solve(&Input {
+        order,
+        is_complex,
+        is_rational: false,
+        is_uncertain: false,
+        a: &zero,
+        b: None,
+    })
+}
+
 /// An error unless the matrix called `name` has the order of the one called `first`.
 pub fn same_shape(
     order: usize,
@@ -167,6 +183,11 @@ pub fn square((rows, columns): (usize, usize), name: &str) -> Result<(), Error> 
 /// Whether the matrix called `name` is complex, if it is square and finite.
 pub fn check<T: Element>(a: &ArrayRef2<T>, name: &str) -> Result<bool, Error> {
     square(a.dim(), name)?;
+    finite(a, name)
+}
+
+/// As [`check`], for a matrix of any shape.
+pub fn finite<T: Element>(a: &ArrayRef2<T>, name: &str) -> Result<bool, Error> {
     let (is_finite, is_complex) = a.fold((true, false), |(finite, complex), &entry| {
         let z: c64 = entry.into();
         (

@@ -5,7 +5,7 @@ use crate::refine::{Eigenvalue, Standing};
 use crate::separate::{Solved, overlapping};
 use crate::{Solver, input};
 use ndarray::Array2;
-use nj_certify::{Enclosure, Problem};
+use nj_certify::{Enclosure, Entries, Problem};
 use nj_dense::{Halt, Partition};
 use std::sync::Arc;
 
@@ -103,26 +103,25 @@ impl Uncertainty {
             1 + usize::from(input.is_pencil()),
             (input.order, input.order),
         )?;
-        let share = |i: usize| {
-            if i + self.certain_rows < input.order {
-                self.share
-            } else {
-                0.0
-            }
-        };
-        let radius = |of: usize| {
-            move |i: usize, j: usize| {
-                [
-                    share(i),
-                    self.radii[of].as_ref().map_or(0.0, |radii| radii[[i, j]]),
-                ]
-            }
-        };
         let problem = Problem::new(
-            input.a().uncertain(radius(0)),
-            input.b().map(|b| b.uncertain(radius(1))),
+            self.given_to(input.a(), 0),
+            input.b().map(|b| self.given_to(b, 1)),
         );
         input::of_problem(&problem, solve)
+    }
+
+    /// The entries of A (0) or of B (1) with their radii, which have been checked.
+    pub fn given_to(&self, entries: Entries, matrix: usize) -> Entries {
+        if !self.is_given() {
+            return entries;
+        }
+        let uncertain_rows = entries.hi().rows().saturating_sub(self.certain_rows);
+        entries.uncertain(|i, j| {
+            let radius = self.radii[matrix]
+                .as_ref()
+                .map_or(0.0, |radii| radii[[i, j]]);
+            [if i < uncertain_rows { self.share } else { 0.0 }, radius]
+        })
     }
 }
 

@@ -4,7 +4,7 @@ use crate::options::Options;
 use crate::precise::Digits;
 use crate::problems::Problems;
 use naive_jacobi::ndarray::{ArrayD, ArrayView, Dimension, IxDyn};
-use naive_jacobi::{Eigen, Element, Route, c64};
+use naive_jacobi::{Eigen, Element, Report, Route, c64};
 use numpy::IntoPyArray;
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::intern;
@@ -24,7 +24,7 @@ const ROUTES: [Route; 9] = [
     Route::Qr,
 ];
 /// The fields of `Report` in _result.py, and whether the entries are uncertain.
-const REPORT_LENGTH: usize = 9;
+pub const REPORT_LENGTH: usize = 9;
 
 /// An array in C order that is filled one problem after another.
 struct Field<T> {
@@ -50,6 +50,22 @@ impl<T: Copy + numpy::Element> Field<T> {
             .map_err(|error| PyValueError::new_err(format!("{name}: {error}")))?;
         dictionary.set_item(name, array.into_pyarray(dictionary.py()))
     }
+}
+
+/// The fields of a report, as `Report` in _result.py reads them.
+pub fn report_row(report: &Report, is_uncertain: bool) -> [i64; REPORT_LENGTH] {
+    let route = ROUTES.iter().position(|&route| route == report.route());
+    [
+        report.converged().into(),
+        report.budget_exhausted().into(),
+        report.rests_on_evidence().into(),
+        route.unwrap_or(ROUTES.len()) as i64,
+        report.cycles() as i64,
+        report.precision_bits().into(),
+        report.work().try_into().unwrap_or(i64::MAX),
+        report.vectors_converged().into(),
+        is_uncertain.into(),
+    ]
 }
 
 fn append<D: Dimension>(field: &mut Option<Field<c64>>, part: Option<ArrayView<'_, c64, D>>) {
@@ -116,19 +132,9 @@ impl Fields {
             digits.push(eigen);
         }
         let report = eigen.report();
-        let route = ROUTES.iter().position(|&route| route == report.route());
-        let row: [i64; REPORT_LENGTH] = [
-            report.converged().into(),
-            report.budget_exhausted().into(),
-            report.rests_on_evidence().into(),
-            route.unwrap_or(ROUTES.len()) as i64,
-            report.cycles() as i64,
-            report.precision_bits().into(),
-            report.work().try_into().unwrap_or(i64::MAX),
-            report.vectors_converged().into(),
-            self.is_uncertain.into(),
-        ];
-        self.report.entries.extend(row);
+        self.report
+            .entries
+            .extend(report_row(report, self.is_uncertain));
         self.unconverged += usize::from(!report.vectors_converged());
     }
 

@@ -9,6 +9,7 @@ mod options;
 mod precise;
 mod problems;
 mod stack;
+mod svd;
 mod watch;
 
 use naive_jacobi::{Element, c64};
@@ -95,5 +96,6 @@ fn in_standard_mode<'py>(
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(in_standard_mode, module)?)?;
+    module.add_function(wrap_pyfunction!(svd::svd, module)?)?;
     module.add_function(wrap_pyfunction!(solve, module)?)
 }

@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
 /// How Python's `Decimal` spells it.
-const INFINITY: &str = "Infinity";
+pub const INFINITY: &str = "Infinity";
 
 /// An array that is filled one problem after another. Each has two parts: the real and the imaginary,
 /// or the bounds of the values and of the vectors.

@@ -39,6 +39,8 @@ pub struct Column<'a> {
     pub index: usize,
     pub origin: Origin<'a>,
     pub need: Need,
+    /// The bits that it needs beyond the others.
+    pub extra_bits: i32,
     pub is_complex: bool,
     /// Whether the steps can be expected to converge. In a cluster they do only if it is not defective.
     pub can_converge: bool,
@@ -131,6 +133,9 @@ pub fn of<'g>(
                 wanted.digits.is_some(),
             ),
             need,
+            extra_bits: wanted
+                .grading
+                .map_or(0, |grading| grading.extra_bits(e.value().abs())),
             can_converge: group.is_none() || (wanted.digits.is_some() && e.is_resolved()),
             is_complex: input.is_complex || !e.value().is_real(),
         }
@@ -207,6 +212,7 @@ pub fn panels<'c, 'g>(
         (
             c.is_complex,
             c.need,
+            c.extra_bits,
             c.origin.cluster.is_some(),
             c.origin.pass,
         )

@@ -60,6 +60,10 @@ impl<'a> Corrector<'a> {
         }
     }
 
+    fn tolerance_of(&self, column: &Column<'_>) -> Mag {
+        self.tolerance.scaled(-column.extra_bits)
+    }
+
     /// Stores the vectors of these columns. Gives those that may be poor, ascending, and whether
     /// all converged that should.
     pub fn correct(
@@ -90,7 +94,8 @@ impl<'a> Corrector<'a> {
                 if is_poor || origin.cluster.is_some() {
                     doubtful.push(index);
                 }
-                let is_strict = need == Need::Entries || self.tolerance < TOLERANCES[0];
+                let is_strict =
+                    need == Need::Entries || self.tolerance_of(&panel[0]) < TOLERANCES[0];
                 let is_promised =
                     history.column.can_converge && store.eigenvalues[index].is_resolved();
                 has_converged &= history.is_finished || !is_promised || !(is_poor || is_strict);
@@ -142,7 +147,7 @@ impl<'a> Corrector<'a> {
         let mut step = Step::first(
             &self.system,
             panel,
-            (self.tolerance, &self.coordinates),
+            (self.tolerance_of(&panel[0]), &self.coordinates),
             exec,
         );
         let mut open = Vec::from_iter(panel.iter().copied().map(History::new));
@@ -193,7 +198,7 @@ impl<'a> Corrector<'a> {
         let restored = self.coordinates.restore(
             &corrected,
             system.blocks(),
-            (-self.tolerance.log2(), by_entry),
+            (-self.tolerance_of(kind).log2(), by_entry),
             exec,
         );
         exec.check().map(|()| (corrected, restored))
@@ -210,7 +215,7 @@ impl<'a> Corrector<'a> {
         let errors = corrected.errors();
         for (c, history) in open.iter_mut().enumerate() {
             let error = restored.error(c);
-            history.is_finished = error <= self.tolerance
+            history.is_finished = error <= self.tolerance_of(&history.column)
                 && settle_entries(&mut restored, c, self.solve.wanted.digits.is_none());
             if error <= history.least {
                 store.set(history.column.index, &restored, c);

@@ -118,6 +118,13 @@ impl Solver {
         )
     }
 
+    /// An error if a method is chosen, since only the automatic one meets this `demand`.
+    pub(crate) fn refuse_chosen_method(&self, demand: &str) -> Result<(), Error> {
+        self.paper
+            .method(self.preconditioner, Some(demand))
+            .map(drop)
+    }
+
     pub(crate) fn thread_count(&self) -> usize {
         static DEFAULT: OnceLock<usize> = OnceLock::new();
         let from_environment = |name| {

@@ -1,7 +1,8 @@
 //! One matrix of a problem: its entries, which need not be doubles, and how far each may be off.
 
-use super::in_norm;
+use super::gram::Gram;
 use super::rationals::{FIRST_BITS, Rationals};
+use super::{Precision, in_norm};
 use crate::SLACK;
 use nj_dense::float::pow2;
 use nj_dense::modular::{Prime, fingerprint};
@@ -17,9 +18,10 @@ const GROWTH: f64 = 1.25;
 /// A [guide](Entries::guide) has its entries between these.
 const GUIDE_RANGE: [f64; 2] = [pow2(-1000), pow2(900)];
 
-/// A square matrix. Every operation on it is exact, and takes the radii along.
+/// A matrix, which is square in a [`Problem`](super::Problem). Every operation on it is exact, and takes the radii along.
 ///
 /// It reads as the [`Wide`] of its entries. For rational ones, that has each part to 2⁻¹⁵⁰ of itself.
+/// A [Gram matrix](crate::singular::Factor::gram) reads as a plain product, in which each zero is certain.
 #[derive(Clone)]
 pub struct Entries {
     near: Wide,
@@ -27,8 +29,19 @@ pub struct Entries {
     radii: Option<Wide>,
 }
 
-/// Rational entries, and the roundings that were asked for, by their bits.
-struct Exact(Rationals, RefCell<Vec<(f64, Rc<Wide>)>>);
+/// Entries that no [`Wide`] holds, and the roundings that were asked for, with their bits and errors.
+struct Exact(Source, RefCell<Vec<(f64, Rc<Wide>, Mag)>>);
+
+enum Source {
+    Rationals(Rationals),
+    Gram(Gram),
+}
+
+impl Source {
+    fn shared(self) -> Rc<Exact> {
+        Rc::new(Exact(self, RefCell::default()))
+    }
+}
 
 /// The entries to some precision.
 pub struct Rounded<'a> {
@@ -66,7 +79,7 @@ impl<T: Into<Wide>> From<T> for Entries {
 }
 
 impl Entries {
-    /// A square matrix, as a real or a `complex` one.
+    /// A matrix, as a real or a `complex` one.
     pub fn of_exact(matrix: &ExactMatrix, complex: bool) -> Self {
         Self::of_rationals(Rationals::of(matrix, complex))
     }
@@ -79,12 +92,36 @@ impl Entries {
     }
 
     fn with_exact(near: Wide, rationals: Option<Rationals>, radii: Option<Wide>) -> Self {
-        let exact = rationals.map(|rationals| Rc::new(Exact(rationals, RefCell::default())));
+        let exact = rationals.map(|rationals| Source::Rationals(rationals).shared());
         Self { near, exact, radii }
     }
 
     fn rationals(&self) -> Option<&Rationals> {
-        self.exact.as_ref().map(|exact| &exact.0)
+        match &self.exact.as_ref()?.0 {
+            Source::Rationals(rationals) => Some(rationals),
+            Source::Gram(_) => None,
+        }
+    }
+
+    /// A Gram matrix, of which `near` is the plain product.
+    pub(super) fn of_gram(near: Wide, gram: Gram) -> Self {
+        Self {
+            near,
+            exact: Some(Source::Gram(gram).shared()),
+            radii: None,
+        }
+    }
+
+    pub(super) fn gram(&self) -> Option<&Gram> {
+        match &self.exact.as_ref()?.0 {
+            Source::Gram(gram) => Some(gram),
+            Source::Rationals(_) => None,
+        }
+    }
+
+    /// Whether it is a Gram matrix that has not been formed exactly.
+    pub fn is_gram(&self) -> bool {
+        self.gram().is_some()
     }
 
     /// Both matrices in rationals, unless neither needs them.
@@ -93,6 +130,10 @@ impl Entries {
         other: &Self,
         combine: impl FnOnce(&Rationals, &Rationals) -> Rationals,
     ) -> Option<Self> {
+        assert!(
+            !self.is_gram() && !other.is_gram(),
+            "a Gram matrix is in no pencil"
+        );
         self.exact.as_ref().or(other.exact.as_ref())?;
         let [a, b] = [self, other].map(|x| x.exact.is_none().then(|| Rationals::of_words(&x.near)));
         Some(Self::of_rationals(combine(
@@ -104,7 +145,7 @@ impl Entries {
     /// Lets each entry be off by a share of its modulus, and by a radius more.
     #[must_use]
     pub fn uncertain(mut self, share_and_radius: impl Fn(usize, usize) -> [f64; 2]) -> Self {
-        self.radii = radii_of(self.hi().rows(), |i, j| {
+        self.radii = radii_of(self.hi(), |i, j| {
             let [share, radius] = share_and_radius(i, j);
             share * self.entry(i, j).abs() + radius
         });
@@ -167,37 +208,44 @@ impl Entries {
     /// The principal part on these rows.
     #[must_use]
     pub fn on(&self, rows: &[usize]) -> Self {
-        let extract = |a: &Wide| {
-            a.map(|part| {
-                Mat::from_fn(rows.len(), rows.len(), part.is_complex(), |i, j| {
-                    part.get(rows[i], rows[j])
-                })
-            })
-        };
+        match self.gram() {
+            Some(gram) => gram.on(rows, part_of(&self.near, rows, rows)),
+            None => self.part_on(rows, rows),
+        }
+    }
+
+    /// The part in these rows and columns.
+    pub(super) fn part_on(&self, rows: &[usize], cols: &[usize]) -> Self {
+        let extract = |a: &Wide| part_of(a, rows, cols);
         let radii = self
             .radii()
             .map(extract)
             .filter(|radii| !radii.norm().is_zero());
         let own = self.rationals().map_or_else(
             || extract(&self.near).into(),
-            |all| Self::of_rationals(all.on(rows)),
+            |all| Self::of_rationals(all.part_on(rows, cols)),
         );
         Self { radii, ..own }
     }
 
-    /// Multiplies entry (i, j) by 2 to a power.
+    /// Multiplies entry (i, j) by 2 to a power, which for a Gram matrix must be the same for all.
     #[inline]
     pub fn scale(&mut self, power: impl Fn(usize, usize) -> i32) {
         self.near.scale(&power);
         self.radii.iter_mut().for_each(|radii| radii.scale(&power));
-        self.exact = self
-            .rationals()
-            .map(|all| Rc::new(Exact(all.scaled(&power), RefCell::default())));
+        let scaled = |exact: &Rc<Exact>| match &exact.0 {
+            Source::Rationals(all) => Source::Rationals(all.scaled(&power)),
+            Source::Gram(gram) => Source::Gram(gram.scaled(&power)),
+        };
+        self.exact = self.exact.as_ref().map(scaled).map(Source::shared);
     }
 
     /// The conjugate transpose.
     #[must_use]
     pub fn adjoint(&self) -> Self {
+        if self.is_gram() {
+            return self.clone();
+        }
         Self::with_exact(
             self.near.adjoint(),
             self.rationals().map(Rationals::adjoint),
@@ -222,7 +270,7 @@ impl Entries {
             radii: self
                 .radii()
                 .or(b.radii())
-                .and_then(|radii| radii_of(radii.hi().rows(), radius)),
+                .and_then(|radii| radii_of(radii.hi(), radius)),
             ..self
                 .in_rationals(b, |a, b| a.minus_multiple(sigma, b, exec))
                 .unwrap_or_else(in_words)
@@ -251,24 +299,37 @@ impl Entries {
             bits: FIRST_BITS,
             error: Mag::ZERO,
         };
-        let Some(Exact(rationals, known)) = self.exact.as_deref() else {
+        let Some(Exact(source, known)) = self.exact.as_deref() else {
             return found;
         };
         let norm = SLACK * self.near.norm();
-        let steps = ((bits + norm.log2()) / FIRST_BITS).log(GROWTH).ceil();
-        if steps > 0.0 {
-            found.bits = (FIRST_BITS * GROWTH.powf(steps)).ceil();
-            let mut known = known.borrow_mut();
-            if !known.iter().any(|known| known.0 == found.bits) {
-                exec.charge(self.hi().storage().len() * wide::long_work(found.bits) / 16);
-                known.push((found.bits, Rc::new(rationals.rounded(found.bits))));
-            }
-            found.finer = known
-                .iter()
-                .find(|known| known.0 == found.bits)
-                .map(|known| Rc::clone(&known.1));
-        }
+        let first = if self.is_gram() {
+            Precision::LEAST_BITS
+        } else {
+            FIRST_BITS
+        };
+        let steps = ((bits + norm.log2()) / first).log(GROWTH).ceil().max(0.0);
+        found.bits = (first * GROWTH.powf(steps)).ceil();
         found.error = norm.scaled(-found.bits as i32);
+        if steps == 0.0 && !self.is_gram() {
+            return found;
+        }
+        let mut known = known.borrow_mut();
+        // What a halted product leaves is of no use later.
+        known.retain(|known| known.2.is_finite());
+        let place = known.iter().position(|known| known.0 == found.bits);
+        let place = place.unwrap_or_else(|| {
+            let (finer, error) = match source {
+                Source::Gram(gram) => gram.formed(found.bits, exec),
+                Source::Rationals(rationals) => {
+                    exec.charge(self.hi().storage().len() * wide::long_work(found.bits) / 16);
+                    (rationals.rounded(found.bits), found.error)
+                }
+            };
+            known.push((found.bits, Rc::new(finer), error));
+            known.len() - 1
+        });
+        (found.finer, found.error) = (Some(Rc::clone(&known[place].1)), known[place].2);
         found
     }
 
@@ -293,27 +354,46 @@ impl Entries {
 
     /// Whether the prime divides no denominator.
     pub fn have_residues(&self, prime: Prime) -> bool {
-        self.rationals().is_none_or(|all| all.have_residues(prime))
+        match self.exact.as_deref() {
+            None => true,
+            Some(Exact(Source::Rationals(all), _)) => all.have_residues(prime),
+            Some(Exact(Source::Gram(gram), _)) => gram.have_residues(prime),
+        }
     }
 
     /// The residues, for a prime that divides no denominator.
     pub fn residues(&self, prime: Prime) -> Mat {
-        self.rationals()
-            .map_or_else(|| prime.residues(&self.near), |all| all.residues(prime))
+        match self.exact.as_deref() {
+            None => prime.residues(&self.near),
+            Some(Exact(Source::Rationals(all), _)) => all.residues(prime),
+            Some(Exact(Source::Gram(gram), _)) => gram.residues(prime),
+        }
     }
 
     /// A hash of the entries of some matrices.
     pub fn fingerprint<'a>(all: impl Iterator<Item = &'a Self> + Clone) -> u64 {
         let of_words = fingerprint(all.clone().map(|entries| &entries.near));
-        all.filter_map(Self::rationals)
-            .fold(of_words, |hash, rationals| rationals.fingerprint(hash))
+        let exact = all.filter_map(|entries| entries.exact.as_deref());
+        exact.fold(of_words, |hash, exact| match &exact.0 {
+            Source::Rationals(rationals) => rationals.fingerprint(hash),
+            Source::Gram(gram) => hash ^ gram.fingerprint(),
+        })
     }
 }
 
-/// A real matrix of these sizes or slightly larger ones, unless all are zero.
-fn radii_of(order: usize, size: impl Fn(usize, usize) -> Mag) -> Option<Wide> {
+fn part_of(a: &Wide, rows: &[usize], cols: &[usize]) -> Wide {
+    a.map(|part| {
+        Mat::from_fn(rows.len(), cols.len(), part.is_complex(), |i, j| {
+            part.get(rows[i], cols[j])
+        })
+    })
+}
+
+/// A real matrix of this `shape`, with these sizes or slightly larger ones, unless all are zero.
+fn radii_of(shape: &Mat, size: impl Fn(usize, usize) -> Mag) -> Option<Wide> {
+    let (rows, cols) = (shape.rows(), shape.cols());
     let is_in_range = std::cell::Cell::new(true);
-    let doubles = Mat::from_fn(order, order, false, |i, j| {
+    let doubles = Mat::from_fn(rows, cols, false, |i, j| {
         let size = SLACK * size(i, j);
         is_in_range.set(
             is_in_range.get()
@@ -324,7 +404,7 @@ fn radii_of(order: usize, size: impl Fn(usize, usize) -> Mag) -> Option<Wide> {
     let radii = if is_in_range.get() {
         doubles.into()
     } else {
-        Wide::from_fn(order, order, false, |i, j| Approx::from(SLACK * size(i, j)))
+        Wide::from_fn(rows, cols, false, |i, j| Approx::from(SLACK * size(i, j)))
     };
     Some(radii).filter(|radii| !radii.norm().is_zero())
 }

@@ -2,14 +2,16 @@
 
 mod entries;
 mod form;
+mod gram;
 mod rationals;
 mod residual;
 
 pub use entries::Entries;
+pub use gram::Factor;
 pub use residual::{Panel, Precision, Residual};
 
 use form::Form;
-use nj_dense::wide::{Bounded, Factor};
+use nj_dense::wide::{self, Bounded};
 use nj_dense::{Exec, Long, Mag, Wide};
 use std::borrow::Cow;
 use std::cell::RefCell;
@@ -107,7 +109,7 @@ impl Problem {
     }
 }
 
-/// A product as [`Factor::times`] gives it, but with a bound on the norm of each column's error.
+/// A product as [`wide::Factor::times`] gives it, but with a bound on the norm of each column's error.
 pub(crate) fn in_norm(
     a: &Wide,
     b: &Wide,
@@ -115,7 +117,7 @@ pub(crate) fn in_norm(
     exec: &Exec,
 ) -> Bounded {
     let (mut product, scale) = (
-        Factor::new(Cow::Borrowed(a)).times(b, bits, exec),
+        wide::Factor::new(Cow::Borrowed(a)).times(b, bits, exec),
         row_scale(a),
     );
     product

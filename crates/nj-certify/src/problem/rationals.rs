@@ -1,4 +1,4 @@
-//! Square matrices of rational numbers.
+//! Matrices of rational numbers.
 
 use nj_dense::modular::Prime;
 use nj_dense::{Dyadic, Exec, Long, Mat, Wide, c64};
@@ -14,28 +14,29 @@ const SHORT_WORK: usize = 1 << 13;
 
 /// The real parts column by column, and then the imaginary ones if there are any.
 pub struct Rationals {
-    order: usize,
+    rows: usize,
+    cols: usize,
     parts: Vec<Rational>,
 }
 
 impl Rationals {
     /// `part(plane, i, j)` is a real part for plane 0, and an imaginary one for plane 1.
     fn from_fn(
-        order: usize,
+        (rows, cols): (usize, usize),
         complex: bool,
         mut part: impl FnMut(usize, usize, usize) -> Rational,
     ) -> Self {
         let planes = 1 + usize::from(complex);
-        let mut parts = nj_dense::reserved(planes * order * order);
-        for (plane, j) in (0..planes).flat_map(|plane| (0..order).map(move |j| (plane, j))) {
-            parts.extend((0..order).map(|i| part(plane, i, j)));
+        let mut parts = nj_dense::reserved(planes * rows * cols);
+        for (plane, j) in (0..planes).flat_map(|plane| (0..cols).map(move |j| (plane, j))) {
+            parts.extend((0..rows).map(|i| part(plane, i, j)));
         }
-        Self { order, parts }
+        Self { rows, cols, parts }
     }
 
     pub fn of(matrix: &ExactMatrix, complex: bool) -> Self {
         let planes = [Some(matrix.re()), matrix.im()];
-        Self::from_fn(matrix.nrows(), complex, |plane, i, j| {
+        Self::from_fn((matrix.nrows(), matrix.ncols()), complex, |plane, i, j| {
             planes[plane]
                 .as_ref()
                 .map_or(Rational::ZERO, |parts| parts[[i, j]].clone())
@@ -44,37 +45,44 @@ impl Rationals {
 
     /// The same numbers as a matrix of doubles has.
     pub fn of_words(a: &Wide) -> Self {
-        Self::from_fn(a.hi().rows(), a.hi().is_complex(), |plane, i, j| {
-            let Dyadic { integer, exponent } = std::mem::take(&mut a.exact(i, j).parts()[plane]);
-            Rational::from_dyadic(integer, exponent)
-        })
+        Self::from_fn(
+            (a.hi().rows(), a.hi().cols()),
+            a.hi().is_complex(),
+            |plane, i, j| {
+                let Dyadic { integer, exponent } =
+                    std::mem::take(&mut a.exact(i, j).parts()[plane]);
+                Rational::from_dyadic(integer, exponent)
+            },
+        )
     }
 
     fn is_complex(&self) -> bool {
-        self.parts.len() > self.order * self.order
+        self.parts.len() > self.rows * self.cols
     }
 
     fn part(&self, plane: usize, i: usize, j: usize) -> &Rational {
-        &self.parts[(plane * self.order + j) * self.order + i]
+        &self.parts[(plane * self.cols + j) * self.rows + i]
     }
 
     fn like(&self, part: impl FnMut(usize, usize, usize) -> Rational) -> Self {
-        Self::from_fn(self.order, self.is_complex(), part)
+        Self::from_fn((self.rows, self.cols), self.is_complex(), part)
     }
 
     /// The matrix of a number for each part, which is given by its place in the list.
     fn to_mat(&self, number: impl Fn(usize) -> f64) -> Mat {
-        let (n, complex) = (self.order, self.is_complex());
-        let imaginary = |at: usize| if complex { number(n * n + at) } else { 0.0 };
-        Mat::from_fn(n, n, complex, |i, j| {
-            c64::new(number(j * n + i), imaginary(j * n + i))
+        let (m, n, complex) = (self.rows, self.cols, self.is_complex());
+        let imaginary = |at: usize| if complex { number(m * n + at) } else { 0.0 };
+        Mat::from_fn(m, n, complex, |i, j| {
+            c64::new(number(j * m + i), imaginary(j * m + i))
         })
     }
 
-    pub fn on(&self, rows: &[usize]) -> Self {
-        Self::from_fn(rows.len(), self.is_complex(), |plane, i, j| {
-            self.part(plane, rows[i], rows[j]).clone()
-        })
+    pub fn part_on(&self, rows: &[usize], cols: &[usize]) -> Self {
+        Self::from_fn(
+            (rows.len(), cols.len()),
+            self.is_complex(),
+            |plane, i, j| self.part(plane, rows[i], cols[j]).clone(),
+        )
     }
 
     pub fn scaled(&self, power: impl Fn(usize, usize) -> i32) -> Self {
@@ -87,15 +95,18 @@ impl Rationals {
     }
 
     pub fn adjoint(&self) -> Self {
-        self.like(|plane, i, j| self.mirrored(plane, i, j))
+        Self::from_fn((self.cols, self.rows), self.is_complex(), |plane, i, j| {
+            self.mirrored(plane, i, j)
+        })
     }
 
+    /// For a square matrix.
     pub fn is_hermitian(&self) -> bool {
         let place = |at: usize| {
             (
-                at / self.order.pow(2),
-                at % self.order,
-                at / self.order % self.order,
+                at / self.rows.pow(2),
+                at % self.rows,
+                at / self.rows % self.rows,
             )
         };
         self.parts.iter().enumerate().all(|(at, part)| {
@@ -115,17 +126,24 @@ impl Rationals {
     /// AB.
     pub fn times(&self, b: &Self, exec: &Exec) -> Self {
         let dot = |[p, q]: [usize; 2], i: usize, j: usize| {
-            exec.charge(SHORT_WORK * self.order);
-            let terms = (0..self.order).take_while(|_| !exec.is_halted());
+            exec.charge(SHORT_WORK * self.cols);
+            let is_used = |&l: &usize| !self.part(p, i, l).is_zero() && !b.part(q, l, j).is_zero();
+            let terms = (0..self.cols)
+                .take_while(|_| !exec.is_halted())
+                .filter(is_used);
             terms.fold(Rational::ZERO, |sum, l| {
                 &sum + &(self.part(p, i, l) * b.part(q, l, j))
             })
         };
-        self.like(|plane, i, j| match plane {
-            0 if !self.is_complex() => dot([0, 0], i, j),
-            0 => &dot([0, 0], i, j) - &dot([1, 1], i, j),
-            _ => &dot([0, 1], i, j) + &dot([1, 0], i, j),
-        })
+        Self::from_fn(
+            (self.rows, b.cols),
+            self.is_complex(),
+            |plane, i, j| match plane {
+                0 if !self.is_complex() => dot([0, 0], i, j),
+                0 => &dot([0, 0], i, j) - &dot([1, 1], i, j),
+                _ => &dot([0, 1], i, j) + &dot([1, 0], i, j),
+            },
+        )
     }
 
     /// The doubles that they are, if all are.
@@ -167,7 +185,7 @@ impl Rationals {
                 Dyadic::default()
             }
         };
-        Wide::from_longs(self.order, self.order, self.is_complex(), |i, j| {
+        Wide::from_longs(self.rows, self.cols, self.is_complex(), |i, j| {
             Long::from([round(self.part(0, i, j)), imaginary(i, j)])
         })
     }
@@ -191,7 +209,7 @@ impl Rationals {
         };
         let all = Vec::from_iter(self.parts.iter().map(residue));
         let both = self.to_mat(|at| all[at]);
-        Mat::from_fn(self.order, self.order, false, |i, j| {
+        Mat::from_fn(self.rows, self.cols, false, |i, j| {
             prime.join(both.get(i, j)).into()
         })
     }

@@ -80,9 +80,18 @@ impl Problem {
             coupling,
         } = *panel;
         let is_simple = self.blocks.is_empty() && self.b.is_none() && coupling.is_none();
+        if let Some(gram) = self.a.gram().filter(|_| is_simple)
+            && let Some(r) = gram.residual(panel, precision, exec)
+        {
+            return r.into();
+        }
         let is_in_doubles =
             self.a.words().len() == 1 && v.is_double() && values.iter().all(Long::is_double);
-        if is_simple && is_in_doubles && precision.bits <= Precision::LEAST_BITS {
+        if is_simple
+            && is_in_doubles
+            && precision.bits <= Precision::LEAST_BITS
+            && !self.a.is_gram()
+        {
             let a = self.a.rounded(f64::NEG_INFINITY, exec);
             return with_rest(self.compensated(panel, exec).into(), &a, v);
         }
@@ -134,7 +143,8 @@ impl Problem {
         ) = (*panel, precision);
         let a = self.a.rounded(bits, exec);
         let is_tail_felt = a.matrix().norm_beyond(usize::MAX) > Mag::exp2(-bits);
-        if bits > MOST_BITS || is_tail_felt || !v.is_plain() || !u.is_plain() {
+        // No form must be kept of what a halted product has left.
+        if bits > MOST_BITS || is_tail_felt || exec.is_halted() || !v.is_plain() || !u.is_plain() {
             return self.by_products(panel, u, precision, exec).into();
         }
         let by_slices = kept > wide::ONE_WORD && bits <= SLICED_COUPLING_BITS;

@@ -1,1 +1,16 @@
-//! Bounds on singular values and vectors.
+//! Singular values and vectors, from what is proven of the Gram matrix AᴴA.
+//!
+//! | in `docs/guarantees.md` | module |
+//! |---|---|
+//! | The Gram matrix | `problem::gram` |
+//! | Singular values | `values` |
+//! | Singular vectors | `vectors` |
+//! | Singular values of uncertain entries | `uncertain` |
+
+mod uncertain;
+mod values;
+mod vectors;
+
+pub use crate::problem::Factor;
+pub use values::SingularValues;
+pub use vectors::SingularVectors;

@@ -81,7 +81,7 @@ impl Vectors {
         &self.bounds
     }
 
-    fn bound(&self, k: usize) -> Mag {
+    pub(crate) fn bound(&self, k: usize) -> Mag {
         self.long
             .as_ref()
             .map_or(self.bounds[k].into(), |long| long.bounds[k])

@@ -18,6 +18,7 @@ from ._polynomial import polyeig, roots
 from ._precise import ComplexDecimal, Precise
 from ._result import Cluster, EigResult, Report
 from ._solve import ConvergenceWarning
+from ._svd import PreciseSVD, SVDResult, svd, svdvals
 
 __all__ = [
     "Cluster",
@@ -27,7 +28,9 @@ __all__ = [
     "LinAlgError",
     "Options",
     "Precise",
+    "PreciseSVD",
     "Report",
+    "SVDResult",
     "__version__",
     "eig",
     "eigh",
@@ -35,4 +38,6 @@ __all__ = [
     "eigvalsh",
     "polyeig",
     "roots",
+    "svd",
+    "svdvals",
 ]

@@ -26,10 +26,10 @@ def solve_lazily(
             raise ValueError(f"with Dask arrays, {name} must be one matrix for the whole stack")
     # Dask's workers are the one level of threads.
     options = {"threads": 1, **options}
-    *stack, order, _ = operands[0].shape
+    *stack, rows, columns = operands[0].shape
     axes = tuple(range(len(stack)))
     # An empty stack checks the options now, and shows the type and shape of each field.
-    samples = method([np.empty((0, order, order), a.dtype) for a in operands], options)
+    samples = method([np.empty((0, rows, columns), a.dtype) for a in operands], options)
     chunks = next(a.chunks for a in operands if is_lazy(a) and a.npartitions == _most(operands))
     whole = [da.asarray(a).rechunk((*chunks[:-2], -1, -1)) for a in operands]
     indexed = [part for a in whole for part in (a, (*axes, -2, -1))]

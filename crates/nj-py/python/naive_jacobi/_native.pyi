@@ -3,7 +3,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-__all__ = ["__version__", "in_standard_mode", "solve"]
+__all__ = ["__version__", "in_standard_mode", "solve", "svd"]
 __version__: str
 
 def in_standard_mode(
@@ -12,3 +12,4 @@ def in_standard_mode(
 def solve(
     kind: str, operands: Sequence[NDArray[Any]], options: dict[str, Any]
 ) -> dict[str, Any]: ...
+def svd(operand: NDArray[Any], is_full: bool, keywords: dict[str, Any]) -> dict[str, Any]: ...
