@@ -20,6 +20,8 @@ use std::cmp::Ordering;
 
 /// Zero has no digits of its own. It is measured against 2 to this power times the largest entry.
 const ZERO_EXPONENT: i32 = -27;
+/// The place of an eigenvalue outside the subset.
+const LEFT_OUT: usize = usize::MAX;
 
 pub fn assemble(solve: Solve<'_>, spectrum: Spectrum, polished: Polished) -> Result<Eigen, Error> {
     let (Solve { input, wanted, .. }, format) = (solve, solve.wanted.format());
@@ -28,16 +30,18 @@ pub fn assemble(solve: Solve<'_>, spectrum: Spectrum, polished: Polished) -> Res
         eigenvalues: mut all,
         report,
         multiples,
+        kept,
     } = spectrum;
     if !input.is_pencil() {
         Enclosure::limit_by_norm(all.iter_mut().map(|e| &mut e.enclosure), || input.a());
     }
     let size_of_zero = size_of_zero(&all, solve);
+    let columns = (0..all.len()).filter(|&k| kept.as_ref().is_none_or(|kept| kept[k]));
     let (order, precise) = match format {
-        Format::Decimal(digits) => in_decimals(&all, digits, size_of_zero),
-        _ => (sorted(&all), None),
+        Format::Decimal(digits) => in_decimals(&all, columns, digits, size_of_zero),
+        _ => (sorted(&all, columns), None),
     };
-    let mut places = vec![0; all.len()];
+    let mut places = vec![LEFT_OUT; all.len()];
     order
         .iter()
         .enumerate()
@@ -76,8 +80,12 @@ pub fn assemble(solve: Solve<'_>, spectrum: Spectrum, polished: Polished) -> Res
         size_of_zero,
         precise,
     };
-    eigen.right.permute(&places);
-    eigen.left.permute(&places);
+    for vectors in [&mut eigen.right, &mut eigen.left] {
+        match kept {
+            Some(_) => *vectors = vectors.select(&order),
+            None => vectors.permute(&places),
+        }
+    }
     if wanted.unrounded_bits.is_none() {
         eigen.round_vectors();
     }
@@ -85,12 +93,12 @@ pub fn assemble(solve: Solve<'_>, spectrum: Spectrum, polished: Polished) -> Res
 }
 
 /// The columns by real part, then imaginary part, of the values as they are returned.
-fn sorted(all: &[Eigenvalue]) -> Vec<usize> {
+fn sorted(all: &[Eigenvalue], columns: impl Iterator<Item = usize>) -> Vec<usize> {
     let key = |k: usize| {
         let TwoWord { hi, lo } = all[k].value().head();
         [hi.re, hi.im, lo.re, lo.im]
     };
-    let mut order = Vec::from_iter(0..all.len());
+    let mut order = Vec::from_iter(columns);
     order.sort_by(|&j, &k| key(j).partial_cmp(&key(k)).unwrap_or(Ordering::Equal));
     order
 }
@@ -98,15 +106,13 @@ fn sorted(all: &[Eigenvalue]) -> Vec<usize> {
 /// The same by their decimals, and those in that order.
 fn in_decimals(
     all: &[Eigenvalue],
+    columns: impl Iterator<Item = usize>,
     digits: u32,
     size_of_zero: f64,
 ) -> (Vec<usize>, Option<Box<Precise>>) {
     let mut decimals = Decimals::new(digits);
-    let mut rounded = Vec::from_iter(
-        all.iter()
-            .map(|e| e.enclosure.in_decimals(&mut decimals))
-            .enumerate(),
-    );
+    let mut rounded =
+        Vec::from_iter(columns.map(|k| (k, all[k].enclosure.in_decimals(&mut decimals))));
     // All have as many digits, so the exponent decides before the significand.
     let key = |x: &Decimal| {
         let sign = x.significand().cmp(&BigInt::ZERO) as i32;
@@ -175,16 +181,19 @@ fn clusters(
     places: &[usize],
     [is_independent, is_multiple]: [&[bool]; 2],
 ) -> Vec<Cluster> {
-    let cluster = |columns: Vec<usize>| {
+    let cluster = |mut columns: Vec<usize>| {
+        let count = |columns: &[usize]| columns.iter().filter(|&&k| is_independent[k]).count();
+        let is_multiple = is_multiple.get(columns[0]) == Some(&true);
+        columns.retain(|&k| places[k] != LEFT_OUT);
         let mut members: Vec<usize> = columns.iter().map(|&k| places[k]).collect();
         members.sort_unstable();
-        Cluster {
+        (!members.is_empty()).then(|| Cluster {
             members,
-            independent_vectors: columns.iter().filter(|&&k| is_independent[k]).count(),
-            is_multiple: is_multiple.get(columns[0]) == Some(&true),
-        }
+            independent_vectors: count(&columns).max(1),
+            is_multiple,
+        })
     };
-    let mut clusters = Vec::from_iter(cluster_columns(all).into_iter().map(cluster));
+    let mut clusters = Vec::from_iter(cluster_columns(all).into_iter().filter_map(cluster));
     clusters.sort_by_key(|cluster| cluster.members[0]);
     clusters
 }

@@ -141,8 +141,9 @@ fn lost_bits(metric: &Metric, needs_images: bool) -> i32 {
 
 /// Scales each vector to vᴴBv = 1. They are orthogonal in B already.
 fn scale(vectors: &mut Vectors, metric: &Metric, format: Format, exec: &Exec) {
-    let all = Vec::from_iter(0..vectors.length());
-    let v = vectors.read(&all, &all, metric.scaled.hi().is_complex());
+    let [columns, rows] =
+        [vectors.bounds().len(), vectors.length()].map(|end| Vec::from_iter(0..end));
+    let v = vectors.read(&columns, &rows, metric.scaled.hi().is_complex());
     for (k, factor) in InMetric::new(v, metric, format.bits(), exec)
         .inverse_lengths(exec)
         .into_iter()
@@ -154,7 +155,7 @@ fn scale(vectors: &mut Vectors, metric: &Metric, format: Format, exec: &Exec) {
 
 /// Makes the pencil's vectors, or their `images` under B, the right and the left ones.
 fn share_out(found: &mut Eigen, images: Option<Vectors>, form: DefiniteForm, wanted: &Wanted) {
-    let n = found.values.len();
+    let (n, count) = (found.right.length(), found.values.len());
     if wanted.left_vectors {
         let left = images
             .as_ref()
@@ -162,7 +163,7 @@ fn share_out(found: &mut Eigen, images: Option<Vectors>, form: DefiniteForm, wan
             .unwrap_or(&found.right);
         found.left = left.clone();
     }
-    let right = std::mem::replace(&mut found.right, Vectors::new(n, n, 0));
+    let right = std::mem::replace(&mut found.right, Vectors::new(n, count, 0));
     if wanted.vectors {
         let images = images.filter(|_| form == DefiniteForm::ProductBA);
         let is_lost = |k: usize| {
@@ -170,7 +171,7 @@ fn share_out(found: &mut Eigen, images: Option<Vectors>, form: DefiniteForm, wan
                 right.bounds()[k].is_finite() && images.bounds()[k] > pow2(ROUNDING_BITS) * UNIT
             })
         };
-        found.report.vectors_converged &= !(0..n).any(is_lost);
+        found.report.vectors_converged &= !(0..count).any(is_lost);
         found.right = images.unwrap_or(right);
     }
 }

@@ -3,12 +3,14 @@
 
 use crate::assemble::assemble;
 use crate::evidence::Evidence;
+use crate::options::Wanted;
 use crate::polish::polish;
 use crate::reduce::{Component, Kind, Operator, Part, Reduction, Scaled};
 use crate::refine::{Goal, Refinement};
 use crate::separate::{Solved, side_by_side};
 use crate::solve::Solve;
 use crate::spectrum::Spectrum;
+use crate::subset::choice::Candidate;
 use crate::uncertainty::Enclosures;
 use crate::{Eigen, Error, ErrorKind, Report, Route, Stage, start};
 use nj_dense::{Mag, Mat};
@@ -38,7 +40,24 @@ impl Solve<'_> {
             components,
             operator,
         } = Reduction::of(self.input, false, self.exec)?;
-        self.finish(self.refine_all(&components, operator)?)
+        let found = self.finish(self.refine_all(&components, operator)?)?;
+        // The steps on a vector can need narrower discs for the values outside the subset.
+        if self.spares_others() && found.report.converged && !found.report.vectors_converged {
+            let wanted = &Wanted {
+                finishes_all: true,
+                ..*self.wanted
+            };
+            let again = Solve { wanted, ..self }.run(None);
+            return again.map(|again| if again.report.converged { again } else { found });
+        }
+        Ok(found)
+    }
+
+    /// Whether values outside a subset are left as soon as they are known to be so.
+    fn spares_others(self) -> bool {
+        let Self { input, wanted, .. } = self;
+        wanted.subset.is_given()
+            && !(wanted.finishes_all || wanted.orthonormal || input.is_uncertain)
     }
 
     /// Starts and refines every block, and tells the blocks of each component apart.
@@ -75,11 +94,19 @@ impl Solve<'_> {
             .iter()
             .for_each(|solved| solved.add_to(&mut report));
         let mut spectrum = Spectrum::new(self, side_by_side(&components), report)?;
+        let subset = self.wanted.subset.subset(self.input.order)?;
+        if let Some(subset) = &subset {
+            let exactly = self.wanted.digits.is_some();
+            spectrum.kept = Some(subset.choose(&candidates(&spectrum), exactly));
+        }
         let over_the_box = self.input.is_uncertain.then(|| Enclosures::of(&components));
-        let mut polished = polish(self, components, &spectrum.eigenvalues)?;
+        let mut polished = polish(self, components, &spectrum)?;
         if let Some(enclosures) = over_the_box {
             enclosures.widen(&mut spectrum.eigenvalues)?;
             polished.right.forget_bounds();
+        }
+        if let (Some(subset), Some(kept)) = (&subset, &spectrum.kept) {
+            spectrum.report.tie_at_cut = !subset.is_proven(&candidates(&spectrum), kept);
         }
         assemble(self, spectrum, polished)
     }
@@ -151,6 +178,9 @@ impl Solve<'_> {
     {
         let mut goal = Goal::new(self.wanted, tolerance.scaled(-block.exponent), block.shift);
         goal.isolates_rightmost = component.is_metzler;
+        if self.spares_others() {
+            goal.subset = self.wanted.subset.subset(self.input.order).ok().flatten();
+        }
         let evidence = Evidence::new(
             move || component.exact(part.rows.clone(), self.input),
             block.exponent,
@@ -168,4 +198,10 @@ impl Solve<'_> {
         });
         self.wanted.tolerance * self.input.a().norm().min(f64::MAX) / longest_row
     }
+}
+
+fn candidates(spectrum: &Spectrum) -> Vec<Candidate<'_>> {
+    let all = spectrum.eigenvalues.iter();
+    all.map(|e| (!e.is_infinite()).then_some(&e.enclosure))
+        .collect()
 }

@@ -1,5 +1,6 @@
 //! What the caller wants of a result.
 
+use crate::subset::request::Request;
 use nj_certify::Format;
 use nj_certify::vectors::Side;
 use nj_dense::Mag;
@@ -60,6 +61,9 @@ pub struct Wanted {
     pub tolerance: f64,
     /// Condition numbers and the independence of clusters.
     pub conditions: bool,
+    pub subset: Request,
+    /// Whether the values outside the subset are finished all the same.
+    pub finishes_all: bool,
     /// Whether a singular pencil gives the eigenvalues of its regular part.
     #[allow(dead_code)]
     pub regular_part: bool,
@@ -82,6 +86,8 @@ impl Wanted {
         orthonormal: false,
         tolerance: 0.0,
         conditions: false,
+        subset: Request::ALL,
+        finishes_all: false,
         regular_part: false,
         subspaces: false,
     };

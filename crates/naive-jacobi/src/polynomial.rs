@@ -253,7 +253,7 @@ impl Coefficient for ExactMatrix {
 
 /// Takes the longest part of each right vector, and the first of each left one.
 fn with_own_vectors(mut found: Eigen, n: usize) -> Eigen {
-    let parts = found.values.len() / n.max(1);
+    let parts = found.right.length() / n.max(1);
     found.right = found.right.longest_parts(n, parts);
     found.left = found.left.longest_parts(n, 1);
     found.round_vectors();

@@ -88,6 +88,7 @@ pub struct Report {
     pub(crate) precision_bits: u32,
     pub(crate) work: u64,
     pub(crate) rests_on_evidence: bool,
+    pub(crate) tie_at_cut: bool,
     pub(crate) paths: Paths,
     pub(crate) passes: Vec<PassRecord>,
     #[allow(dead_code)]
@@ -108,6 +109,7 @@ impl Report {
             precision_bits: f64::MANTISSA_DIGITS,
             work: 0,
             rests_on_evidence: false,
+            tie_at_cut: false,
             paths: Paths::default(),
             passes: Vec::new(),
             normal_rank: None,
@@ -188,6 +190,13 @@ impl Report {
     /// modulo primes. The error bounds hold regardless.
     pub fn rests_on_evidence(&self) -> bool {
         self.rests_on_evidence
+    }
+
+    /// With a subset, whether an eigenvalue that was left out could not be told from one that was
+    /// kept, or one could not be told from an end of the interval. If not, it is proven that the
+    /// result has exactly the eigenvalues that were asked for.
+    pub fn tie_at_cut(&self) -> bool {
+        self.tie_at_cut
     }
 
     /// Internal: the routes and kernels that ran. It may change in any release.

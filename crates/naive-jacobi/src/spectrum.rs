@@ -14,6 +14,8 @@ pub struct Spectrum {
     pub report: Report,
     /// Whether each is known to be a multiple one, unless there is no cluster.
     pub multiples: Vec<bool>,
+    /// With a subset, whether each belongs to it.
+    pub kept: Option<Vec<bool>>,
 }
 
 impl Spectrum {
@@ -37,6 +39,7 @@ impl Spectrum {
             eigenvalues,
             report,
             multiples: Vec::new(),
+            kept: None,
         };
         if !solve.input.is_uncertain {
             spectrum.find_multiples(solve)?;

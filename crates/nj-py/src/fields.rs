@@ -23,8 +23,8 @@ const ROUTES: [Route; 9] = [
     Route::Schur,
     Route::Qr,
 ];
-/// The fields of `Report` in _result.py, and whether the entries are uncertain.
-pub const REPORT_LENGTH: usize = 9;
+/// The fields of `Report` in _result.py, whether the entries are uncertain, and a tie at the cut.
+pub const REPORT_LENGTH: usize = 10;
 
 /// An array in C order that is filled one problem after another.
 struct Field<T> {
@@ -65,6 +65,7 @@ pub fn report_row(report: &Report, is_uncertain: bool) -> [i64; REPORT_LENGTH] {
         report.work().try_into().unwrap_or(i64::MAX),
         report.vectors_converged().into(),
         is_uncertain.into(),
+        report.tie_at_cut().into(),
     ]
 }
 
@@ -93,7 +94,12 @@ pub struct Fields {
 
 impl Fields {
     pub fn new<T: Element>(problems: &Problems<'_, T>, options: &Options) -> PyResult<Self> {
-        let (stack, order) = (problems.shape.stack, problems.order());
+        let (stack, order) = (problems.shape.stack, options.count.unwrap_or(0));
+        if options.count.is_none() && problems.shape.count() != 1 {
+            let message =
+                "subset_by_value needs a single matrix, since the number of values varies";
+            return Err(PyValueError::new_err(message));
+        }
         let matrix = &[problems.shape.each.0, order];
         let if_wanted =
             |wanted: bool, each: &[usize]| wanted.then(|| Field::new(stack, each)).transpose();
@@ -112,6 +118,25 @@ impl Fields {
             is_uncertain: options.is_uncertain(),
             unconverged: 0,
         })
+    }
+
+    /// Has each problem's fields end in so many values, where that was not known before.
+    pub fn set_count(&mut self, count: usize) {
+        let complex = [
+            &mut self.values,
+            &mut self.values_low,
+            &mut self.vectors,
+            &mut self.vectors_low,
+            &mut self.left_vectors,
+        ];
+        let shapes = complex.into_iter().flatten().map(|field| &mut field.shape);
+        for shape in shapes.chain([&mut self.measures.shape, &mut self.clusters.shape]) {
+            let last = shape.ndim() - 1;
+            shape[last] = count;
+        }
+        if let Some(digits) = &mut self.digits {
+            digits.set_count(count);
+        }
     }
 
     pub fn push(&mut self, eigen: &Eigen) {

@@ -2,7 +2,9 @@
 
 use crate::exact::Triangle;
 use naive_jacobi::ndarray::{Array3, Axis};
-use naive_jacobi::{LowPrecision, PivotOrder, Preconditioner, Similarity, Solver, StoppingRule};
+use naive_jacobi::{
+    LowPrecision, PivotOrder, Preconditioner, Similarity, Solver, StoppingRule, Which, c64,
+};
 use numpy::PyReadonlyArray3;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -69,6 +71,8 @@ pub struct Options {
     pub left_vectors: bool,
     pub extended: bool,
     pub digits: Option<usize>,
+    /// The number of values of each problem, unless an interval leaves it open.
+    pub count: Option<usize>,
     uncertainty: f64,
     pub radii: Radii,
     /// Called with the stage, the count that is finished, and the total.
@@ -83,6 +87,7 @@ impl Options {
             left_vectors: false,
             extended: false,
             digits: None,
+            count: Some(order),
             uncertainty: 0.0,
             radii: Radii::default(),
             progress: None,
@@ -93,6 +98,11 @@ impl Options {
                 "left_vectors" => options.left_vectors = value.is_truthy()?,
                 "extended" => options.extended = value.is_truthy()?,
                 "digits" | "uncertainty" | "radii" | "radii_b" if value.is_none() => {}
+                name @ ("subset_by_index" | "subset_by_value" | "k" | "which" | "sigma") => {
+                    if !value.is_none() {
+                        options = options.with_subset(name, &value, order)?;
+                    }
+                }
                 "digits" => options.digits = Some(count("digits", &value)?),
                 "uncertainty" => options.uncertainty = value.extract()?,
                 "radii" => options.radii.0[0] = Some(stack(&value)?),
@@ -111,6 +121,41 @@ impl Options {
             options.solver = options.solver.digits(digits);
         }
         Ok(options)
+    }
+
+    /// The library refuses a subset that does not suit the `order`.
+    fn with_subset(mut self, name: &str, value: &Bound<'_, PyAny>, order: usize) -> PyResult<Self> {
+        self.solver = match name {
+            "subset_by_index" => {
+                let [first, last] = pair(name, value)?.map(|index| count(name, &index));
+                let (first, last) = (first?, last?);
+                self.count = Some(last.saturating_add(1).saturating_sub(first).min(order));
+                self.solver.subset_by_index(first, last)
+            }
+            "subset_by_value" => {
+                let [low, high] = pair(name, value)?.map(|end| end.extract::<f64>());
+                self.count = None;
+                self.solver.subset_by_value(low?, high?)
+            }
+            "k" => {
+                let k = count(name, value)?;
+                self.count = Some(k.min(order));
+                self.solver.k(k)
+            }
+            "which" => {
+                let which = value.str()?.to_cow()?.parse::<Which>();
+                self.solver
+                    .which(which.map_err(|error| PyValueError::new_err(error.to_string()))?)
+            }
+            _ => {
+                let [re, im] = ["real", "imag"].map(|part| value.getattr(part)?.extract::<f64>());
+                let point = re.and_then(|re| Ok(c64::new(re, im?)));
+                let message = |_| format!("sigma must be a number, not {value:?}");
+                self.solver
+                    .sigma(point.map_err(message).map_err(PyValueError::new_err)?)
+            }
+        };
+        Ok(self)
     }
 
     pub fn is_uncertain(&self) -> bool {
@@ -135,6 +180,13 @@ fn stack(value: &Bound<'_, PyAny>) -> PyResult<Array3<f64>> {
 
 fn count(name: &str, value: &Bound<'_, PyAny>) -> PyResult<usize> {
     let message = || format!("{name} must be a whole number, and not negative: {value:?}");
+    value
+        .extract()
+        .map_err(|_| PyValueError::new_err(message()))
+}
+
+fn pair<'py>(name: &str, value: &Bound<'py, PyAny>) -> PyResult<[Bound<'py, PyAny>; 2]> {
+    let message = || format!("{name} must be a pair of numbers, not {value:?}");
     value
         .extract()
         .map_err(|_| PyValueError::new_err(message()))

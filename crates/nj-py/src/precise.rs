@@ -38,6 +38,16 @@ impl Digits {
         ])
     }
 
+    /// Has each array end in so many values.
+    pub fn set_count(&mut self, count: usize) {
+        let lengths = self
+            .0
+            .iter_mut()
+            .flatten()
+            .flat_map(|text| text.shape.last_mut());
+        lengths.for_each(|length| *length = count);
+    }
+
     pub fn push(&mut self, eigen: &Eigen) {
         let (Some(precise), [Some(values), Some(bounds), right, left]) =
             (eigen.precise(), &mut self.0)

@@ -18,5 +18,11 @@ pub fn solve<T: Element>(
         order: problems.order(),
     };
     let solve = |solver: &_, index| problems.solve_one(solver, index);
-    watch::solve(job, options, solve, |eigen| fields.push(&eigen))
+    let is_count_open = options.count.is_none();
+    watch::solve(job, options, solve, |eigen| {
+        if is_count_open {
+            fields.set_count(eigen.values().len());
+        }
+        fields.push(&eigen);
+    })
 }

@@ -18,9 +18,9 @@ mod subspace;
 pub use metric::InMetric;
 
 use crate::error::Error;
-use crate::refine::Eigenvalue;
 use crate::separate::Solved;
 use crate::solve::Solve;
+use crate::spectrum::Spectrum;
 use columns::{Column, Group};
 use newton::Corrector;
 use nj_certify::vectors::{Side, Vectors};
@@ -63,24 +63,26 @@ impl Polished {
     }
 }
 
-/// The vectors of the `components`, whose `eigenvalues` stand side by side.
+/// The vectors of the `components`, whose eigenvalues stand side by side in the `spectrum`.
 pub fn polish(
     solve: Solve<'_>,
     components: Vec<Solved<'_>>,
-    eigenvalues: &[Eigenvalue],
+    spectrum: &Spectrum,
 ) -> Result<Polished, Error> {
     let wanted = &metric::with_spare_bits(solve, &components);
     let solve = Solve { wanted, ..solve };
     let (mut polished, mut first) = (Polished::new(solve), 0);
+    // A unitary basis is made from all vectors.
+    let kept = spectrum.kept.as_ref().filter(|_| !wanted.orthonormal);
     for solved in components.into_iter().filter(|_| solve.wanted.conditions) {
         match solved.component.rows[..] {
             [row] if !solve.input.is_pencil() => polished.set_isolated(solve, first, row),
-            _ => polished.add(solve, &solved, first)?,
+            _ => polished.add(solve, &solved, first, kept.map(|kept| &kept[first..]))?,
         }
         first += solved.eigenvalues.len();
     }
     if solve.wanted.orthonormal {
-        orthonormal::make_unitary(solve, eigenvalues, &mut polished.right)?;
+        orthonormal::make_unitary(solve, &spectrum.eigenvalues, &mut polished.right)?;
         polished.is_independent.fill(true);
         polished.conditions.fill(1.0);
         (0..first).for_each(|k| polished.copy_to_left(solve, k));
@@ -102,8 +104,14 @@ impl Polished {
         }
     }
 
-    /// Takes in a component whose columns begin at `first`.
-    fn add(&mut self, solve: Solve<'_>, solved: &Solved<'_>, first: usize) -> Result<(), Halt> {
+    /// Takes in a component whose columns begin at `first`, and of which a subset may be `kept`.
+    fn add(
+        &mut self,
+        solve: Solve<'_>,
+        solved: &Solved<'_>,
+        first: usize,
+        kept: Option<&[bool]>,
+    ) -> Result<(), Halt> {
         let (component, own) = (solved.component, first..first + solved.eigenvalues.len());
         let (whole, exponent, [right_powers, left_powers]) = component.whole(solve.input);
         let groups = Group::all_of(solve, solved);
@@ -111,10 +119,16 @@ impl Polished {
             |side, powers| Corrector::new(solve, solved, (&whole, exponent), side, powers);
         let right = LazyCell::new(|| corrector(Side::Right, right_powers));
         let left = LazyCell::new(|| corrector(Side::Left, left_powers));
-        let (mut counts, rests_on_evidence) =
+        let (counts, rests_on_evidence) =
             counts::by_evidence(solve, solved, &groups, || &right.system)?;
         self.rests_on_evidence |= rests_on_evidence;
-        let columns = columns::of(solve, solved, (&groups, &counts), exponent);
+        let is_kept =
+            |k: usize| kept.is_none_or(|kept| kept[k] || kept[solved.eigenvalues[k].partner]);
+        let (groups, mut counts): (Vec<Group>, Vec<_>) = (groups.into_iter().zip(counts))
+            .filter(|(group, _)| group.members.iter().any(|&k| is_kept(k)))
+            .unzip();
+        let mut columns = columns::of(solve, solved, (&groups, &counts), exponent);
+        columns.retain(|column| is_kept(column.index) || column.origin.cluster.is_some());
         let sides = || [&*right, &*left];
         conditions::estimate(
             solve,

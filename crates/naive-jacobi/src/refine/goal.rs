@@ -1,6 +1,7 @@
 //! What the caller wants of the eigenvalues of one block.
 
 use crate::options::Wanted;
+use crate::subset::request::Subset;
 use nj_certify::{Disc, Enclosure, Format};
 use nj_dense::float::pow2;
 use nj_dense::{Long, Mag};
@@ -30,6 +31,8 @@ pub struct Goal {
     pub probes: Vec<Long>,
     /// Whether one pass is to bound the basis as it is.
     pub only_bounds: bool,
+    /// A disc that lies well outside this subset, in the caller's scale, needs no more work.
+    pub subset: Option<Subset>,
 }
 
 impl Goal {
@@ -47,6 +50,7 @@ impl Goal {
             isolates_rightmost: false,
             probes: Vec::new(),
             only_bounds: false,
+            subset: None,
         }
     }
 

@@ -5,6 +5,7 @@ use super::rounding::correctly_rounded;
 use super::verdict::{Pass, Verdict, without_noise};
 use crate::evidence::{Claim, Evidence, Root, Witness};
 use crate::reduce::Scaled;
+use crate::subset::request::Subset;
 use nj_certify::{Certificate, Disc, Enclosure};
 use nj_dense::float::pow2;
 use nj_dense::{Exec, Halt, Long, Mag};
@@ -50,7 +51,12 @@ pub fn judge(task: Task<'_>, certificate: Certificate) -> Result<Pass, Halt> {
         certificate: &certificate,
         is_last: false,
     };
-    let verdicts = certificate.discs().iter().map(|disc| judge.verdict(disc));
+    let unwanted = outside_subset(task, certificate.discs());
+    let verdicts =
+        (certificate.discs().iter().enumerate()).map(|(place, disc)| match unwanted.get(place) {
+            Some(true) => Ok(Verdict::Tolerated),
+            _ => judge.verdict(disc),
+        });
     let mut verdicts = verdicts.collect::<Result<Vec<_>, _>>()?;
     let (in_the_way, problem) = (judge.witness.in_the_way, &task.block.problem);
     let of_box = problem
@@ -73,6 +79,16 @@ pub fn judge(task: Task<'_>, certificate: Certificate) -> Result<Pass, Halt> {
         in_the_way,
         of_box,
     })
+}
+
+/// Whether each disc lies outside the subset, if there is one.
+fn outside_subset(Task { block, goal, .. }: Task<'_>, discs: &[Disc]) -> Vec<bool> {
+    let in_scale = |disc: &Disc| {
+        let image = goal.image(disc).map(|image| image.scaled(block.exponent));
+        (image, disc.members.len())
+    };
+    let of_subset = |subset: &Subset| subset.rules_out(&Vec::from_iter(discs.iter().map(in_scale)));
+    goal.subset.as_ref().map_or_else(Vec::new, of_subset)
 }
 
 /// Looks again at the open discs of a pass after which no other will come.

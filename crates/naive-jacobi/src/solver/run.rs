@@ -99,7 +99,9 @@ impl Solver {
         if let Some((_, conflict)) = conflicts.into_iter().find(|conflict| conflict.0) {
             return Err(Error::new(ErrorKind::InvalidOption, conflict));
         }
+        let subset = self.wanted.subset.subset(input.order)?;
         let demands = [
+            (subset.is_some(), "gives a subset"),
             (is_refining, "refines given vectors"),
             (input.is_pencil(), "solves pencils"),
             (digits.is_some(), "gives any number of digits"),

@@ -64,6 +64,17 @@ impl Vectors {
         }
     }
 
+    /// Vectors in one word, column by column, with the bounds that another proof has given them.
+    #[allow(dead_code)]
+    pub(crate) fn proven(length: usize, entries: Vec<c64>, bounds: Vec<f64>) -> Self {
+        Self {
+            length,
+            words: vec![entries],
+            bounds,
+            long: None,
+        }
+    }
+
     /// The number of entries of each.
     pub fn length(&self) -> usize {
         self.length
@@ -304,6 +315,29 @@ impl Vectors {
         self.set_error(k, error, 0);
     }
 
+    /// These vectors, in this order.
+    #[must_use]
+    pub fn select(&self, columns: &[usize]) -> Self {
+        fn picked<T: Clone>(all: &[T], columns: &[usize], each: usize) -> Vec<T> {
+            let parts = columns
+                .iter()
+                .filter_map(|&k| all.get(k * each..(k + 1) * each));
+            parts.flatten().cloned().collect()
+        }
+        let long = |long: &LongVectors| LongVectors {
+            bits: long.bits,
+            columns: picked(&long.columns, columns, 1),
+            bounds: picked(&long.bounds, columns, 1),
+        };
+        let word = |word: &Vec<c64>| picked(word, columns, self.length);
+        Self {
+            length: self.length,
+            words: self.words.iter().map(word).collect(),
+            bounds: picked(&self.bounds, columns, 1),
+            long: self.long.as_deref().map(|own| long(own).into()),
+        }
+    }
+
     /// Moves each vector k to `places[k]`.
     pub fn permute(&mut self, places: &[usize]) {
         let mut places = places.to_vec();
@@ -346,8 +380,8 @@ impl Vectors {
     /// this one times B. Rational entries are taken to so many `bits` of their norm.
     #[must_use]
     pub fn images(&self, b: &Entries, bits: f64, exec: &Exec) -> Self {
-        let all = Vec::from_iter(0..self.length);
-        let vectors = self.read(&all, &all, b.hi().is_complex());
+        let [columns, rows] = [self.bounds.len(), self.length].map(|end| Vec::from_iter(0..end));
+        let vectors = self.read(&columns, &rows, b.hi().is_complex());
         let rounded = b.rounded(bits - b.norm().log2(), exec);
         let product = wide::product(rounded.matrix(), &vectors, f64::INFINITY, exec).value;
         let (mut images, norm) = (self.clone(), b.norm());
