@@ -1,5 +1,7 @@
 //! SIMD vectors with operators, chosen at run time.
 
+pub mod across;
+
 use crate::{Real, c64};
 pub use pulp::{Arch, Simd};
 use std::ops::{Add, Mul, Sub};
@@ -151,7 +153,14 @@ impl<S: Simd> Lanes<f64, S> {
     /// The absolute values.
     #[inline(always)]
     pub fn abs(self) -> Self {
-        Self(self.1.abs_f64s(self.0), self.1)
+        self.masked(u64::MAX >> 1)
+    }
+
+    /// Only these bits of each number. pulp's bit operations on doubles are calls that are not inlined.
+    #[inline(always)]
+    fn masked(self, bits: u64) -> Self {
+        let kept = (self.1).and_u64s(bytemuck::cast(self.0), self.1.splat_u64s(bits));
+        Self(bytemuck::cast(kept), self.1)
     }
 
     /// self + a·b with one rounding, on any processor.
@@ -170,10 +179,7 @@ impl<S: Simd> Lanes<f64, S> {
     #[inline(always)]
     pub fn two_product(self, other: Self) -> (Self, Self) {
         let product = self * other;
-        (
-            product,
-            Self(self.1.neg_f64s(product.0), self.1).add_fused(self, other),
-        )
+        (product, (-product).add_fused(self, other))
     }
 }
 

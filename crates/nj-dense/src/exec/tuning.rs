@@ -47,6 +47,10 @@ pub struct Tuning {
     pub recurrence_condition: f64,
     /// From this order on, products in single precision repay the conversions.
     pub single_product_order: usize,
+    /// Up to this order a matrix is solved in a SIMD lane, if it can be. The most is 16.
+    pub lane_order: usize,
+    /// From this order on, a few pairs of a Hermitian matrix are found without the others.
+    pub subset_order: usize,
 }
 
 impl Default for Tuning {
@@ -72,6 +76,8 @@ impl Default for Tuning {
             recurrence_order: 48,
             recurrence_condition: pow2(26),
             single_product_order: 96,
+            lane_order: 12,
+            subset_order: 48,
         }
     }
 }
@@ -99,6 +105,8 @@ impl Tuning {
             recurrence_order: 3,
             recurrence_condition: 1.0,
             single_product_order: 2,
+            lane_order: 0,
+            subset_order: 4,
             ..Self::default()
         }
     }
@@ -181,6 +189,12 @@ paths! {
 /// A set of [`Path`]s.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Paths(u64);
+
+impl From<Path> for Paths {
+    fn from(path: Path) -> Self {
+        Self::default().with(path)
+    }
+}
 
 impl Paths {
     pub(super) fn with(self, path: Path) -> Self {
