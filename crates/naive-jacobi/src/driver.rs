@@ -4,7 +4,7 @@
 use crate::assemble::assemble;
 use crate::evidence::Evidence;
 use crate::options::Wanted;
-use crate::polish::polish;
+use crate::polish::polish_kept;
 use crate::reduce::{Component, Kind, Operator, Part, Reduction, Scaled};
 use crate::refine::{Goal, Refinement};
 use crate::separate::{Solved, side_by_side};
@@ -36,28 +36,29 @@ impl Solve<'_> {
         {
             return self.finish(vec![Solved::new(whole, vec![Some(refinement)])]);
         }
+        let Self { input, wanted, .. } = self;
+        if !wanted.subset.is_given() || wanted.orthonormal || input.is_uncertain {
+            return self.afresh();
+        }
+        let wanted = &Wanted {
+            spares_others: true,
+            ..*wanted
+        };
+        let found = Solve { wanted, ..self }.afresh()?;
+        if !found.report.converged || found.report.vectors_converged {
+            return Ok(found);
+        }
+        // The steps on a vector can need narrower discs for the values outside the subset.
+        let again = self.afresh()?;
+        Ok(if again.report.converged { again } else { found })
+    }
+
+    fn afresh(self) -> Result<Eigen, Error> {
         let Reduction {
             components,
             operator,
         } = Reduction::of(self.input, false, self.exec)?;
-        let found = self.finish(self.refine_all(&components, operator)?)?;
-        // The steps on a vector can need narrower discs for the values outside the subset.
-        if self.spares_others() && found.report.converged && !found.report.vectors_converged {
-            let wanted = &Wanted {
-                finishes_all: true,
-                ..*self.wanted
-            };
-            let again = Solve { wanted, ..self }.run(None);
-            return again.map(|again| if again.report.converged { again } else { found });
-        }
-        Ok(found)
-    }
-
-    /// Whether values outside a subset are left as soon as they are known to be so.
-    fn spares_others(self) -> bool {
-        let Self { input, wanted, .. } = self;
-        wanted.subset.is_given()
-            && !(wanted.finishes_all || wanted.orthonormal || input.is_uncertain)
+        self.finish(self.refine_all(&components, operator)?)
     }
 
     /// Starts and refines every block, and tells the blocks of each component apart.
@@ -100,7 +101,8 @@ impl Solve<'_> {
             spectrum.kept = Some(subset.choose(&candidates(&spectrum), exactly));
         }
         let over_the_box = self.input.is_uncertain.then(|| Enclosures::of(&components));
-        let mut polished = polish(self, components, &spectrum)?;
+        let kept = spectrum.kept.as_deref();
+        let mut polished = polish_kept(self, components, &spectrum.eigenvalues, kept)?;
         if let Some(enclosures) = over_the_box {
             enclosures.widen(&mut spectrum.eigenvalues)?;
             polished.right.forget_bounds();
@@ -178,7 +180,7 @@ impl Solve<'_> {
     {
         let mut goal = Goal::new(self.wanted, tolerance.scaled(-block.exponent), block.shift);
         goal.isolates_rightmost = component.is_metzler;
-        if self.spares_others() {
+        if self.wanted.spares_others {
             goal.subset = self.wanted.subset.subset(self.input.order).ok().flatten();
         }
         let evidence = Evidence::new(

@@ -62,8 +62,8 @@ pub struct Wanted {
     /// Condition numbers and the independence of clusters.
     pub conditions: bool,
     pub subset: Request,
-    /// Whether the values outside the subset are finished all the same.
-    pub finishes_all: bool,
+    /// Whether the values outside the subset are left as soon as they are known to be so.
+    pub spares_others: bool,
     /// Whether a singular pencil gives the eigenvalues of its regular part.
     #[allow(dead_code)]
     pub regular_part: bool,
@@ -87,7 +87,7 @@ impl Wanted {
         tolerance: 0.0,
         conditions: false,
         subset: Request::ALL,
-        finishes_all: false,
+        spares_others: false,
         regular_part: false,
         subspaces: false,
     };

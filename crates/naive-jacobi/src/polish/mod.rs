@@ -18,9 +18,9 @@ mod subspace;
 pub use metric::InMetric;
 
 use crate::error::Error;
+use crate::refine::Eigenvalue;
 use crate::separate::Solved;
 use crate::solve::Solve;
-use crate::spectrum::Spectrum;
 use columns::{Column, Group};
 use newton::Corrector;
 use nj_certify::vectors::{Side, Vectors};
@@ -63,17 +63,27 @@ impl Polished {
     }
 }
 
-/// The vectors of the `components`, whose eigenvalues stand side by side in the `spectrum`.
+/// The vectors of the `components`, whose `eigenvalues` stand side by side.
 pub fn polish(
     solve: Solve<'_>,
     components: Vec<Solved<'_>>,
-    spectrum: &Spectrum,
+    eigenvalues: &[Eigenvalue],
+) -> Result<Polished, Error> {
+    polish_kept(solve, components, eigenvalues, None)
+}
+
+/// The same, where only the vectors of a subset may be `kept`.
+pub fn polish_kept(
+    solve: Solve<'_>,
+    components: Vec<Solved<'_>>,
+    eigenvalues: &[Eigenvalue],
+    kept: Option<&[bool]>,
 ) -> Result<Polished, Error> {
     let wanted = &metric::with_spare_bits(solve, &components);
     let solve = Solve { wanted, ..solve };
     let (mut polished, mut first) = (Polished::new(solve), 0);
     // A unitary basis is made from all vectors.
-    let kept = spectrum.kept.as_ref().filter(|_| !wanted.orthonormal);
+    let kept = kept.filter(|_| !wanted.orthonormal);
     for solved in components.into_iter().filter(|_| solve.wanted.conditions) {
         match solved.component.rows[..] {
             [row] if !solve.input.is_pencil() => polished.set_isolated(solve, first, row),
@@ -82,7 +92,7 @@ pub fn polish(
         first += solved.eigenvalues.len();
     }
     if solve.wanted.orthonormal {
-        orthonormal::make_unitary(solve, &spectrum.eigenvalues, &mut polished.right)?;
+        orthonormal::make_unitary(solve, eigenvalues, &mut polished.right)?;
         polished.is_independent.fill(true);
         polished.conditions.fill(1.0);
         (0..first).for_each(|k| polished.copy_to_left(solve, k));
