@@ -1,8 +1,73 @@
-//! The result for a Hermitian matrix, or a definite pencil.
+//! Hermitian matrices: how they are given and checked, and their result, or a definite pencil's.
 
 use crate::input::{self, sealed::Sealed};
-use crate::{Cluster, Eigen, Element, Error, ErrorKind, ExactMatrix, Report};
+use crate::{Cluster, Eigen, Element, Error, ErrorKind, ExactMatrix, Report, Solver, c64};
 use ndarray::{Array1, Array2, ArrayRef2, ArrayView1, ArrayView2};
+
+/// The half of a matrix that stands for a Hermitian one, as LAPACK's `UPLO`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Triangle {
+    /// The diagonal, and the entries below it.
+    Lower,
+    /// The diagonal, and the entries above it.
+    Upper,
+}
+
+impl Triangle {
+    /// The Hermitian matrix that has this triangle of `a`, for any function that needs one.
+    ///
+    /// The other triangle and the imaginary parts of the diagonal are not read, and nothing is rounded.
+    ///
+    /// ```
+    /// use naive_jacobi::{Triangle, eigh_pencil, ndarray::array};
+    ///
+    /// let a = Triangle::Upper.mirror(&array![[2.0, 1.0], [f64::NAN, 2.0]])?;
+    /// let b = Triangle::Upper.mirror(&array![[5.0, -1.0], [0.0, 5.0]])?;
+    /// assert_eq!(eigh_pencil(&a, &b)?.values(), array![1.0 / 6.0, 0.75]);
+    /// # Ok::<(), naive_jacobi::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `a` is not square.
+    pub fn mirror<T: Element>(self, a: &ArrayRef2<T>) -> Result<Array2<T>, Error> {
+        if !a.is_square() {
+            input::check(a, "the matrix")?;
+        }
+        let entry = |i: usize, j: usize| -> c64 { a[[i, j]].into() };
+        Ok(Array2::from_shape_fn(a.dim(), |(i, j)| {
+            if i == j {
+                T::of(entry(i, i).re.into())
+            } else if (i > j) == (self == Self::Lower) {
+                a[[i, j]]
+            } else {
+                T::of(entry(j, i).conj())
+            }
+        }))
+    }
+}
+
+/// As [`eigh`](crate::eigh), but it reads one triangle of `a`, as ndarray-linalg's `eigh` does.
+///
+/// This suits a product such as XᵀDX, which is rarely symmetric to the last bit. The bounds are
+/// those of the matrix that [`Triangle::mirror`] gives, which also serves to solve with options.
+///
+/// ```
+/// use naive_jacobi::{Triangle, eigh, eigh_triangle, ndarray::array};
+///
+/// let a = array![[2.0, 1.0 + f64::EPSILON], [1.0, 2.0]];
+/// assert!(eigh(&a).is_err());
+/// assert_eq!(eigh_triangle(&a, Triangle::Lower)?.values(), array![1.0, 3.0]);
+/// # Ok::<(), naive_jacobi::Error>(())
+/// ```
+///
+/// # Errors
+/// As [`eig`](crate::eig), for the entries that are read.
+pub fn eigh_triangle<T: Element>(
+    a: &ArrayRef2<T>,
+    triangle: Triangle,
+) -> Result<HermitianEigen<T>, Error> {
+    Solver::new().solve_hermitian(&triangle.mirror(a)?)
+}
 
 /// Real eigenvalues, ascending, and orthonormal eigenvectors of the input's type.
 ///

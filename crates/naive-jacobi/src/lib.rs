@@ -55,7 +55,7 @@ pub use control::{Progress, Stage};
 pub use definite::DefiniteForm;
 pub use eigen::{Cluster, Eigen};
 pub use error::{Error, ErrorKind};
-pub use hermitian::HermitianEigen;
+pub use hermitian::{HermitianEigen, Triangle, eigh_triangle};
 pub use input::Element;
 pub use nj_core::{
     CycleRecord, CyclicOrder, PivotOrder, PivotOrderError, StoppingRule,
@@ -122,6 +122,7 @@ pub fn eigvals<T: Element>(a: &ArrayRef2<T>) -> Result<Array1<c64>, Error> {
 ///
 /// # Errors
 /// As [`eig`]; also if `a` is not exactly equal to its conjugate transpose.
+/// [`eigh_triangle`] reads one triangle instead.
 pub fn eigh<T: Element>(a: &ArrayRef2<T>) -> Result<HermitianEigen<T>, Error> {
     Solver::new().solve_hermitian(a)
 }
