@@ -21,9 +21,19 @@ const STEP_BITS: f64 = 24.0;
 const FAR: f64 = pow2(-26);
 /// A unit vector, turned as near to the real ones as it goes, is real if this much is left.
 const REAL: f64 = 1e-7;
+/// A stable Hermitian solver's basis is orthonormal, and leaves a residual, well within this.
+const STABLE: f64 = pow2(-42);
+/// So many pseudo-random vectors test that. A basis that slips through costs time, and no bound.
+const PROBES: usize = 2;
 
 /// The caller's vectors, improved by one cheap step that needs no proof; `None` if they are of no use.
 pub fn from_guess(guess: Mat, block: &Scaled, exec: &Exec) -> Option<Start> {
+    if block.is_hermitian
+        && block.problem.b.is_none()
+        && let Some(start) = as_it_stands(&guess, block.problem.a.hi(), exec)
+    {
+        return Some(start);
+    }
     let (problem, mut pairs) = (&block.problem, eigenpairs(guess, block)?);
     let image = |v: &Mat| {
         problem
@@ -45,6 +55,50 @@ pub fn from_guess(guess: Mat, block: &Scaled, exec: &Exec) -> Option<Start> {
         Rough::with_inverse(pairs, inverse, Route::Guess),
         0,
     ))
+}
+
+/// A guess for a Hermitian matrix that is as good as our own start needs no inverse and no step.
+fn as_it_stands(guess: &Mat, a: &Mat, exec: &Exec) -> Option<Start> {
+    let n = guess.rows();
+    let mut vectors = Mat::zeros(n, n, a.is_complex());
+    for k in 0..n {
+        let ((re, im), own) = (guess.planes(k), vectors.planes_mut(k));
+        own.0.copy_from_slice(re);
+        own.1.iter_mut().zip(im).for_each(|(own, &y)| *own = y);
+    }
+    let values = Vec::from_iter((0..n).map(|k| c64::from(quotient(a, &vectors, k))));
+    let inverse = vectors.view().adjoint().to_mat();
+    let probes = Mat::from_fn(n, PROBES, a.is_complex(), nj_schur::scatter);
+    let stretched = Mat::from_fn(n, PROBES, a.is_complex(), |i, j| {
+        probes.get(i, j) * values[i]
+    });
+    let is_near = |mut x: Mat, y: &Mat| {
+        x.add_scaled(-1.0, y);
+        x.norm() <= STABLE * probes.norm()
+    };
+    let mixed = vectors.times(&probes, exec);
+    let is_stable = is_near(inverse.times(&mixed, exec), &probes)
+        && is_near(a.times(&mixed, exec), &vectors.times(&stretched, exec));
+    let pairs = Eigenpairs {
+        values,
+        vectors,
+        pairing: Pairing::none(n),
+    };
+    is_stable.then(|| Start {
+        is_unitary: true,
+        ..Start::new(Rough::with_inverse(pairs, inverse, Route::Guess), 0)
+    })
+}
+
+/// (Av)ᵢ/vᵢ at the largest entry of column k, for a Hermitian A.
+fn quotient(a: &Mat, vectors: &Mat, k: usize) -> f64 {
+    let entry = |i: usize| vectors.get(i, k);
+    let (top, _) = (0..a.rows()).fold((0, 0.0), |best, i| {
+        let size = entry(i).norm_sqr();
+        if size > best.1 { (i, size) } else { best }
+    });
+    let image: c64 = (0..a.rows()).map(|i| a.get(i, top).conj() * entry(i)).sum();
+    (image / entry(top)).re
 }
 
 /// Takes the values from the diagonal of WAV, and gives AV − UΛ.
