@@ -1,7 +1,8 @@
 //! The LAPACK routines that the library calls, taken from SciPy when one is first needed.
 //!
 //! The wheel then needs no system LAPACK, and brings no OpenBLAS whose threads would compete with
-//! NumPy's. Python loads the module with local symbols, so no other library sees these names.
+//! NumPy's. The names are bound inside the module: another LAPACK in the process may have integers
+//! of another width, so it must neither answer our calls nor have its own answered here.
 
 use pyo3::exceptions::PyImportError;
 use pyo3::prelude::*;
@@ -38,6 +39,14 @@ fn address(name: &str) -> Option<NonNull<c_void>> {
 /// Defines a Fortran symbol by its arguments before `INFO`, and the hidden lengths after it.
 macro_rules! forward {
     ($symbol:ident($($argument:ident)*; $($length:ident)*)) => {
+        // Rust exports every unmangled name. On other ELF targets, build.rs still binds our calls.
+        #[cfg(all(
+            unix,
+            not(any(target_vendor = "apple", target_os = "cygwin")),
+            any(target_arch = "x86", target_arch = "x86_64", target_arch = "arm", target_arch = "aarch64")
+        ))]
+        std::arch::global_asm!(concat!(".hidden ", stringify!($symbol)));
+
         #[unsafe(no_mangle)]
         unsafe extern "C" fn $symbol($($argument: Argument,)* info: &mut c_int, $($length: usize),*) {
             type Routine = unsafe extern "C" fn($(forward!(@type $argument),)* &mut c_int);
