@@ -13,4 +13,6 @@ ruff check
 mypy --package naive_jacobi
 mypy crates/nj-py/tools/race_digits.py crates/nj-py/tests/types_of_results.py
 use_package_from "$built"
-python -m mypy.stubtest --mypy-config-file pyproject.toml naive_jacobi
+# stubtest does not know variadic type variables.
+python -m mypy.stubtest --mypy-config-file pyproject.toml naive_jacobi \
+    --allowlist <(printf 'naive_jacobi.%s\n' _result._Vectors _tuple._Items)

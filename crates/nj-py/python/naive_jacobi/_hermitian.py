@@ -33,6 +33,7 @@ def eigh(
     subset_by_index: Sequence[int] | None = ...,
     subset_by_value: Sequence[float] | None = ...,
     driver: str | None = ...,
+    guess: Matrix | None = ...,
     **options: Unpack[Options],
 ) -> Any: ...
 @overload
@@ -50,6 +51,7 @@ def eigh(
     subset_by_index: Sequence[int] | None = ...,
     subset_by_value: Sequence[float] | None = ...,
     driver: str | None = ...,
+    guess: Matrix | None = ...,
     **options: Unpack[Options],
 ) -> EigResult[Reals, Numbers]: ...
 @overload
@@ -67,6 +69,7 @@ def eigh(
     subset_by_index: Sequence[int] | None = ...,
     subset_by_value: Sequence[float] | None = ...,
     driver: str | None = ...,
+    guess: Matrix | None = ...,
     **options: Unpack[Options],
 ) -> Reals: ...
 @overload
@@ -84,6 +87,7 @@ def eigh(
     subset_by_index: Sequence[int] | None = ...,
     subset_by_value: Sequence[float] | None = ...,
     driver: str | None = ...,
+    guess: Matrix | None = ...,
     **options: Unpack[Options],
 ) -> EigResult[Reals, Numbers] | Reals: ...
 @takes_options
@@ -101,6 +105,7 @@ def eigh(
     subset_by_index: Sequence[int] | None = None,
     subset_by_value: Sequence[float] | None = None,
     driver: str | None = None,
+    guess: Matrix | None = None,
     **options: Unpack[Options],
 ) -> Any:
     """Solves a Hermitian matrix, or a pencil with a positive definite B, or a stack of them.
@@ -109,6 +114,7 @@ def eigh(
     triangle is read, by default the lower. A subset is cut from the whole result.
 
     With `b`, `type` 1 solves Av = λBv, 2 solves ABv = λv, and 3 solves BAv = λv.
+    Without it, `guess` may hold approximate vectors to start from.
 
     Returns an `EigResult` that unpacks as (w, v), with w real and ascending. The vectors have
     vᴴBv = I, or for type 3 vᴴB⁻¹v = I.
@@ -125,9 +131,12 @@ def eigh(
         raise ValueError("the paper's methods give no real values: use them with eig")
     if eigvals_only:
         options["vectors"] = False
-    operands = as_matrices(a) if b is None else as_matrices(a, b)
-    kind = "matrix" if b is None else f"definite {int(type)}"
-    fields = solve(partial(_solve_triangles, kind, _is_lower(UPLO, lower)), operands, options)
+    if b is not None and guess is not None:
+        raise ValueError("a definite pencil takes no guess")
+    operands = as_matrices(a, *[x for x in (b, guess) if x is not None])
+    kind = f"definite {int(type)}" if b is not None else "matrix" if guess is None else "guess"
+    method = partial(_solve_triangles, kind, _is_lower(UPLO, lower))
+    fields = solve(method, operands, options, guess is not None)
     if subset_by_index is not None or subset_by_value is not None:
         kept = _subset(fields["values"], subset_by_index, subset_by_value)
         fields = {name: x if name == "report" else x[..., kept] for name, x in fields.items()}
@@ -151,6 +160,7 @@ def eigvalsh(
     subset_by_index: Sequence[int] | None = ...,
     subset_by_value: Sequence[float] | None = ...,
     driver: str | None = ...,
+    guess: Matrix | None = ...,
     **options: Unpack[Options],
 ) -> Any: ...
 @overload
@@ -167,6 +177,7 @@ def eigvalsh(
     subset_by_index: Sequence[int] | None = ...,
     subset_by_value: Sequence[float] | None = ...,
     driver: str | None = ...,
+    guess: Matrix | None = ...,
     **options: Unpack[Options],
 ) -> Reals: ...
 @takes_options
@@ -183,6 +194,7 @@ def eigvalsh(
     subset_by_index: Sequence[int] | None = None,
     subset_by_value: Sequence[float] | None = None,
     driver: str | None = None,
+    guess: Matrix | None = None,
     **options: Unpack[Options],
 ) -> Any:
     """The eigenvalues of `eigh` as an array. `eigh(a, vectors=False)` gives them with bounds."""
@@ -196,6 +208,7 @@ def eigvalsh(
         type=type,
         subset_by_index=subset_by_index,
         subset_by_value=subset_by_value,
+        guess=guess,
         **options,
     )
 
@@ -222,10 +235,12 @@ def _is_square(a: Array) -> bool:
 def _solve_triangles(
     kind: str, is_lower: bool, operands: Sequence[Array], options: dict[str, Any]
 ) -> Fields:
-    full = [_symmetric(a, is_lower) for a in operands]
+    count = len(operands) - (kind == "guess")
+    full = [_symmetric(a, is_lower) for a in operands[:count]]
     radii = {name: as_array(x) for name in RADII if (x := options.get(name)) is not None}
     mirrored = {name: _symmetric(x, is_lower) for name, x in radii.items() if _is_square(x)}
-    fields = solve_now(kind, full, {**options, **mirrored}, "lower" if is_lower else "upper")
+    triangle = "lower" if is_lower else "upper"
+    fields = solve_now(kind, [*full, *operands[count:]], {**options, **mirrored}, triangle)
     has_real_vectors = not any(map(is_complex, full))
     for name, x in fields.items():
         if name.startswith("values") or (

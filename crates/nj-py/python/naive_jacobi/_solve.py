@@ -69,7 +69,7 @@ def solve_now(
     options = {**options, **_radii(kind, options, operands)}
     if triangle is not None:
         options["triangle"] = triangle
-        for copy in copies:
+        for copy in copies[: len(copies) - (kind == "guess")]:
             make_hermitian(copy, triangle == "lower")
     progress = options.get("progress")
     if progress and not callable(progress):
