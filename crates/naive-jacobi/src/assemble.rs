@@ -9,6 +9,7 @@ use crate::refine::Eigenvalue;
 use crate::report::Report;
 use crate::solve::Solve;
 use crate::spectrum::{Spectrum, cluster_columns};
+use crate::subspace::result::Subspace;
 use ndarray::Array1;
 use nj_certify::vectors::Vectors;
 use nj_certify::{Decimals, Enclosure, Format};
@@ -31,6 +32,7 @@ pub fn assemble(solve: Solve<'_>, spectrum: Spectrum, polished: Polished) -> Res
         report,
         multiples,
         kept,
+        subspaces,
     } = spectrum;
     if !input.is_pencil() {
         Enclosure::limit_by_norm(all.iter_mut().map(|e| &mut e.enclosure), || input.a());
@@ -76,6 +78,7 @@ pub fn assemble(solve: Solve<'_>, spectrum: Spectrum, polished: Polished) -> Res
             Vectors::new(input.order, input.order, 0)
         },
         left: polished.left,
+        subspaces: in_order_of(&clusters, subspaces, &places),
         clusters,
         size_of_zero,
         precise,
@@ -93,7 +96,7 @@ pub fn assemble(solve: Solve<'_>, spectrum: Spectrum, polished: Polished) -> Res
 }
 
 /// The columns by real part, then imaginary part, of the values as they are returned.
-fn sorted(all: &[Eigenvalue], columns: impl Iterator<Item = usize>) -> Vec<usize> {
+pub fn sorted(all: &[Eigenvalue], columns: impl Iterator<Item = usize>) -> Vec<usize> {
     let key = |k: usize| {
         let TwoWord { hi, lo } = all[k].value().head();
         [hi.re, hi.im, lo.re, lo.im]
@@ -196,6 +199,20 @@ fn clusters(
     let mut clusters = Vec::from_iter(cluster_columns(all).into_iter().filter_map(cluster));
     clusters.sort_by_key(|cluster| cluster.members[0]);
     clusters
+}
+
+/// The subspaces of the `clusters`, from a list that has each with one of its columns.
+fn in_order_of(
+    clusters: &[Cluster],
+    mut subspaces: Vec<(usize, Subspace<c64>)>,
+    places: &[usize],
+) -> Vec<Subspace<c64>> {
+    let take = |cluster: &Cluster| {
+        let is_own = |own: &(usize, _)| cluster.members.binary_search(&places[own.0]).is_ok();
+        let place = subspaces.iter().position(is_own)?;
+        Some(subspaces.swap_remove(place).1)
+    };
+    clusters.iter().filter_map(take).collect()
 }
 
 /// The condition numbers, from their estimates in the final order.

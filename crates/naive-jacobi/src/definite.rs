@@ -82,6 +82,10 @@ pub fn run(solve: Solve<'_>, form: DefiniteForm) -> Result<Eigen, Error> {
         control,
         exec,
     } = solve;
+    if wanted.subspaces && form == DefiniteForm::ProductBA {
+        let message = "the subspaces of clusters are for the pencil and for AB, and not for BA";
+        return Err(Error::new(ErrorKind::InvalidOption, message));
+    }
     let pencil = input.on(&Vec::from_iter(0..input.order));
     let Some(b) = pencil.b.as_ref().filter(|_| input.order > 0) else {
         return solve.run(None);

@@ -11,6 +11,7 @@ use crate::separate::{Solved, side_by_side};
 use crate::solve::Solve;
 use crate::spectrum::Spectrum;
 use crate::subset::choice::Candidate;
+use crate::subspace::sum::of_clusters;
 use crate::uncertainty::Enclosures;
 use crate::{Eigen, Error, ErrorKind, Report, Route, Stage, start};
 use nj_dense::{Mag, Mat};
@@ -99,6 +100,10 @@ impl Solve<'_> {
         if let Some(subset) = &subset {
             let exactly = self.wanted.digits.is_some();
             spectrum.kept = Some(subset.choose(&candidates(&spectrum), exactly));
+        }
+        if self.wanted.subspaces {
+            let (all, report) = (&spectrum.eigenvalues, &spectrum.report);
+            spectrum.subspaces = of_clusters(self, &mut components, all, report)?;
         }
         let over_the_box = self.input.is_uncertain.then(|| Enclosures::of(&components));
         let kept = spectrum.kept.as_deref();

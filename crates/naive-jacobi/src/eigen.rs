@@ -3,6 +3,7 @@
 use crate::c64;
 use crate::precise::Precise;
 use crate::report::Report;
+use crate::subspace::result::Subspace;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ShapeBuilder};
 use nj_certify::vectors::Vectors;
 use nj_certify::{Bounds, Format};
@@ -37,6 +38,7 @@ pub struct Eigen {
     pub(crate) parts_below_bound: Vec<[bool; 2]>,
     pub(crate) condition_numbers: Array1<f64>,
     pub(crate) clusters: Vec<Cluster>,
+    pub(crate) subspaces: Vec<Subspace<c64>>,
     /// What the bound of a value that is exactly zero is compared with.
     pub(crate) size_of_zero: f64,
     pub(crate) report: Report,
@@ -209,6 +211,12 @@ impl Eigen {
     /// The groups of eigenvalues that are equal or unresolved. A chosen method reports none.
     pub fn clusters(&self) -> &[Cluster] {
         &self.clusters
+    }
+
+    /// With [`Solver::subspaces`](crate::Solver::subspaces), the invariant subspace of each of the
+    /// [`clusters`](Self::clusters): an orthonormal basis with a proven bound, even where it is defective.
+    pub fn subspaces(&self) -> &[Subspace<c64>] {
+        &self.subspaces
     }
 
     /// The place in [`clusters`](Self::clusters) of the one that holds eigenvalue `index`.

@@ -65,10 +65,8 @@ pub struct Wanted {
     /// Whether the values outside the subset are left as soon as they are known to be so.
     pub spares_others: bool,
     /// Whether a singular pencil gives the eigenvalues of its regular part.
-    #[allow(dead_code)]
     pub regular_part: bool,
     /// Whether each cluster gets its invariant subspace.
-    #[allow(dead_code)]
     pub subspaces: bool,
 }
 

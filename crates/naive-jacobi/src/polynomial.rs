@@ -129,6 +129,11 @@ impl Solver {
         is_monic: bool,
         radius: &dyn Fn(Place) -> f64,
     ) -> Result<Self, Error> {
+        if self.wanted.subspaces {
+            let message =
+                "the subspaces of clusters are for matrices and pencils, and not for polynomials";
+            return Err(Error::new(ErrorKind::InvalidOption, message));
+        }
         let mut radii = [None, None];
         if self.uncertainty.radii[0].is_some() {
             let entry: Entry<'_, f64> = &|place| place.map_or(0.0, radius);

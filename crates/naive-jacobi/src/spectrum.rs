@@ -5,8 +5,9 @@ use crate::evidence::Evidence;
 use crate::refine::Eigenvalue;
 use crate::report::Report;
 use crate::solve::Solve;
+use crate::subspace::result::Subspace;
 use nj_certify::Format;
-use nj_dense::{Halt, Partition};
+use nj_dense::{Halt, Partition, c64};
 
 /// All eigenvalues by column, and how they were reached.
 pub struct Spectrum {
@@ -16,6 +17,8 @@ pub struct Spectrum {
     pub multiples: Vec<bool>,
     /// With a subset, whether each belongs to it.
     pub kept: Option<Vec<bool>>,
+    /// If they are wanted, the subspace of each cluster, with one of its columns.
+    pub subspaces: Vec<(usize, Subspace<c64>)>,
 }
 
 impl Spectrum {
@@ -40,6 +43,7 @@ impl Spectrum {
             report,
             multiples: Vec::new(),
             kept: None,
+            subspaces: Vec::new(),
         };
         if !solve.input.is_uncertain {
             spectrum.find_multiples(solve)?;

@@ -8,11 +8,13 @@ use crate::problem::in_norm;
 use crate::similarity::Envelope;
 use crate::{SLACK, geometric};
 use nj_dense::wide::{Bounded, PLAIN};
-use nj_dense::{Exec, Mag};
+use nj_dense::{Exec, Mag, Wide};
 use std::rc::Rc;
 
 /// A distance is found to this many bits, which is a hundredth of itself.
 const BISECTION_STEP: f64 = 1.0 / 128.0;
+/// Powers have no more bits than these, even where a residual is zero.
+const DEEPEST_POWERS: i32 = 1 << 20;
 
 /// The step from one power to the next, with each scaled to a norm near one.
 struct Power {
@@ -69,6 +71,24 @@ impl Resolvent {
             all.push(own);
         }
         all
+    }
+
+    /// That of any matrix N, with powers as accurate as a perturbation of this `size` leaves them.
+    pub fn of_matrix(coupling: &Wide, size: Mag, exec: &Exec) -> Self {
+        let block = Block {
+            columns: Vec::new(),
+            coupling: coupling.clone(),
+            powers: coupling.hi().rows(),
+        };
+        let weight = size.max(coupling.norm().scaled(-DEEPEST_POWERS));
+        Self {
+            columns: Vec::new(),
+            norm: coupling.norm(),
+            is_mirrored: false,
+            weight,
+            powers: powers(&block, weight, exec).into(),
+            block: Rc::new(block),
+        }
     }
 
     /// ρ ≥ ‖(z − N)⁻¹‖₂ wherever |z| ≥ `distance`.

@@ -8,6 +8,7 @@ mod lapack;
 mod options;
 mod precise;
 mod problems;
+mod schur;
 mod stack;
 mod svd;
 mod watch;
@@ -96,6 +97,7 @@ fn in_standard_mode<'py>(
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(in_standard_mode, module)?)?;
+    module.add_function(wrap_pyfunction!(schur::factorise, module)?)?;
     module.add_function(wrap_pyfunction!(svd::svd, module)?)?;
     module.add_function(wrap_pyfunction!(solve, module)?)
 }

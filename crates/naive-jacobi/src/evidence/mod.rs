@@ -5,9 +5,11 @@
 //! only if every prime divides a certain integer, and every prime and point is drawn from a hash
 //! of the entries. The answers decide when to stop. No bound rests on them.
 
+mod boundary;
 mod claims;
 mod vectors;
 
+pub use boundary::{Boundary, Group};
 pub use claims::{Claim, Witness};
 pub use vectors::MultipleRoot;
 

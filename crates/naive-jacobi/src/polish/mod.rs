@@ -7,6 +7,7 @@ mod clusters;
 mod columns;
 mod conditions;
 mod counts;
+pub mod invariant;
 mod metric;
 mod newton;
 pub mod orthonormal;

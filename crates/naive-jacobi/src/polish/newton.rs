@@ -25,6 +25,9 @@ const ENTRY_FLOOR: f64 = pow2(-680);
 /// Where the steps end before that, an entry of unknown sign below this share is cleared.
 const NEGLIGIBLE: f64 = pow2(-200);
 
+/// Takes the best vector so far of a column of the component, which has this place in its step.
+type Keep<'a> = dyn FnMut(usize, &Corrected, &Restored, usize) + 'a;
+
 /// What corrects the vectors of one side of a component.
 pub struct Corrector<'a> {
     solve: Solve<'a>,
@@ -43,18 +46,11 @@ impl<'a> Corrector<'a> {
         side: Side,
         powers: Vec<i32>,
     ) -> Self {
-        let parts = solved.component.parts.iter().enumerate();
-        let diagonal = parts.map(|(a, part)| match &part.kind {
-            Kind::Scalar(entry) => Diagonal::Scalar(entry.value().scaled(-exponent)),
-            Kind::Block(block) => {
-                Diagonal::Certified(block.exponent - exponent, solved.certificates(a).collect())
-            }
-        });
         let usual = f64::EPSILON * whole.order() as f64 / ORDER_PER_TOLERANCE;
         let [bits, _] = solve.wanted.vector_bits(side);
         Self {
             solve,
-            system: System::new(whole, diagonal.collect(), side, solve.exec),
+            system: System::new(whole, diagonal(solved, exponent), side, solve.exec),
             coordinates: solved.component.coordinates(powers, side, solve.exec),
             tolerance: Mag::pow2(-bits).min(usual.clamp(TOLERANCES[0], TOLERANCES[1])),
         }
@@ -62,6 +58,16 @@ impl<'a> Corrector<'a> {
 
     fn tolerance_of(&self, column: &Column<'_>) -> Mag {
         self.tolerance.scaled(-column.extra_bits)
+    }
+
+    /// One that keeps to the coordinates of its `system`, and takes vectors to so many `bits` there.
+    pub fn in_place(solve: Solve<'a>, system: System<'a>, bits: f64) -> Self {
+        Self {
+            solve,
+            system,
+            coordinates: Coordinates::new(Vec::new(), None, solve.exec),
+            tolerance: Mag::exp2(-bits),
+        }
     }
 
     /// Stores the vectors of these columns. Gives those that may be poor, ascending, and whether
@@ -83,7 +89,8 @@ impl<'a> Corrector<'a> {
                 );
                 continue;
             }
-            for history in self.iterate(panel, store)? {
+            let keep = &mut |index, _: &_, restored: &_, c| store.set(index, restored, c);
+            for history in self.iterate(panel, keep)? {
                 let Column {
                     index,
                     origin,
@@ -138,10 +145,10 @@ impl<'a> Corrector<'a> {
     }
 
     /// The loop, on one panel. The first step is taken whatever the budget.
-    fn iterate<'c>(
+    pub fn iterate<'c>(
         &'c self,
         panel: &[Column<'c>],
-        store: &mut Store<'_>,
+        keep: &mut Keep<'_>,
     ) -> Result<Vec<History<'c>>, Halt> {
         let (exec, mut limit) = (self.solve.exec, u64::MAX);
         let mut step = Step::first(
@@ -155,7 +162,7 @@ impl<'a> Corrector<'a> {
         while let Some((corrected, restored)) =
             exec.within(limit, || self.certify(pairs.take(), &step, &panel[0]))?
         {
-            self.judge(&mut open, &corrected, restored, store);
+            self.judge(&mut open, &corrected, restored, keep);
             let Some((going_on, next)) = step.next(&open, &corrected) else {
                 break;
             };
@@ -210,7 +217,7 @@ impl<'a> Corrector<'a> {
         open: &mut [History<'_>],
         corrected: &Corrected,
         mut restored: Restored,
-        store: &mut Store<'_>,
+        keep: &mut Keep<'_>,
     ) {
         let errors = corrected.errors();
         for (c, history) in open.iter_mut().enumerate() {
@@ -218,11 +225,23 @@ impl<'a> Corrector<'a> {
             history.is_finished = error <= self.tolerance_of(&history.column)
                 && settle_entries(&mut restored, c, self.solve.wanted.digits.is_none());
             if error <= history.least {
-                store.set(history.column.index, &restored, c);
+                keep(history.column.index, corrected, &restored, c);
             }
             history.record(error, Mag::largest(errors.of(c)));
         }
     }
+}
+
+/// The diagonal blocks of a component that is scaled down by 2 to this power.
+pub fn diagonal<'a>(solved: &'a Solved<'_>, exponent: i32) -> Vec<Diagonal<'a>> {
+    let parts = solved.component.parts.iter().enumerate();
+    let diagonal = parts.map(|(a, part)| match &part.kind {
+        Kind::Scalar(entry) => Diagonal::Scalar(entry.value().scaled(-exponent)),
+        Kind::Block(block) => {
+            Diagonal::Certified(block.exponent - exponent, solved.certificates(a).collect())
+        }
+    });
+    diagonal.collect()
 }
 
 /// Whether each entry of a vector is right to its own last bit, or below the floor, if that was

@@ -38,7 +38,11 @@ impl<'a> Subspace<'a> {
                 .iter()
                 .map(|&k| origin(solved, k, Some(group), true)),
         );
-        let complex = is_complex || group.copies > 1;
+        Self::from_origins(system, origins, is_complex || group.copies > 1)
+    }
+
+    /// That of the members of a cluster, with real or `complex` vectors.
+    pub fn from_origins(system: &'a System<'a>, origins: Vec<Origin<'a>>, complex: bool) -> Self {
         let mut pairs = system.own_columns(&origins, complex);
         let value = pairs.values[0].clone();
         pairs.values.fill(value);
@@ -78,6 +82,11 @@ impl<'a> Subspace<'a> {
         Step::on_subspace(self.system, self.origins.clone(), 0.0)
             .condition()
             .log2()
+    }
+
+    /// V with μ for each column, and N.
+    pub fn into_parts(self) -> (Pairs, Wide) {
+        (self.pairs, self.coupling)
     }
 
     fn error(&self) -> Mag {

@@ -190,6 +190,11 @@ impl Component {
         d
     }
 
+    /// The S of the deflation, which takes right vectors back to the caller's coordinates.
+    pub fn mixing(&self) -> Option<&Mat> {
+        self.sheared.as_ref().map(|(_, mixing)| &mixing[0])
+    }
+
     /// The way back from the coordinates of [`whole`](Self::whole).
     pub fn coordinates(&self, exponents: Vec<i32>, side: Side, exec: &Exec) -> Coordinates {
         let mixing = self

@@ -72,6 +72,10 @@ impl Solver {
         let digits = self.wanted.digits;
         let conflicts = [
             (
+                self.wanted.subspaces && self.wanted.subset.is_given(),
+                "a subset can cut a cluster, so it does not go with the subspaces of clusters",
+            ),
+            (
                 digits.is_some_and(|count| !(1..=crate::MAX_DIGITS).contains(&count)),
                 "the number of digits must be from 1 to 100000",
             ),
@@ -108,6 +112,7 @@ impl Solver {
             (input.is_rational, "takes entries that are no doubles"),
             (input.is_uncertain, "takes uncertain entries"),
             (tolerance > 0.0, "takes a tolerance"),
+            (self.wanted.subspaces, "gives the subspaces of clusters"),
             (entrywise, "is right entry by entry"),
             (orthonormal, "gives a unitary basis"),
         ];

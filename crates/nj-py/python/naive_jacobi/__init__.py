@@ -17,7 +17,9 @@ from ._options import Options
 from ._polynomial import polyeig, roots
 from ._precise import ComplexDecimal, Precise
 from ._result import Cluster, EigResult, Report
+from ._schur import PreciseSchur, SchurResult, invariant_subspace, schur
 from ._solve import ConvergenceWarning
+from ._subspace import PreciseSubspace, Subspace
 from ._svd import PreciseSVD, SVDResult, svd, svdvals
 
 __all__ = [
@@ -29,15 +31,21 @@ __all__ = [
     "Options",
     "Precise",
     "PreciseSVD",
+    "PreciseSchur",
+    "PreciseSubspace",
     "Report",
     "SVDResult",
+    "SchurResult",
+    "Subspace",
     "__version__",
     "eig",
     "eigh",
     "eigvals",
     "eigvalsh",
+    "invariant_subspace",
     "polyeig",
     "roots",
+    "schur",
     "svd",
     "svdvals",
 ]
