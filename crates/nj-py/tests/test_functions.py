@@ -137,3 +137,38 @@ def test_bad_options(options: dict[str, Any]) -> None:
 def test_unknown_option() -> None:
     with pytest.raises(TypeError, match="tolerence"):
         nj.eig(SENSITIVE, tolerence=1)
+
+
+@pytest.mark.parametrize(
+    ("options", "values"),
+    [
+        ({"k": 2}, [-9, 7]),
+        ({"k": 2, "which": "SM"}, [-2, 1]),
+        ({"k": 2, "which": "LR"}, [4, 7]),
+        ({"k": 1, "sigma": 3 + 1j}, [4]),
+        ({"subset_by_index": (0, 1)}, [-9, -2]),
+        ({"subset_by_value": (-1, 5)}, [1, 4]),
+    ],
+)
+def test_subsets(options: dict[str, Any], values: list[int]) -> None:
+    spectrum = np.array([-9, -2, 1, 4, 7])
+    a = planted(spectrum)
+    w, v = result = nj.eig(a, **options)
+    assert (w.tolist(), v.shape, result.tie_at_cut) == (values, (5, len(values)), False)
+    assert np.abs(a @ v - v * w).max() < 1e-12
+    assert nj.eigvalsh(np.diag(spectrum), **options).tolist() == values
+    assert nj.roots(np.poly(spectrum), **options).tolist() == values
+
+
+def test_a_subset_that_splits_a_pair_says_so() -> None:
+    assert nj.eig([[[0, 1], [-1, 0]], [[1, 0], [0, 2]]], k=1).tie_at_cut.tolist() == [True, False]
+
+
+@pytest.mark.parametrize("dtype", ["d", "D"])
+def test_eigh_takes_a_guess(dtype: str) -> None:
+    a = np.ones((40, 40), dtype) + np.diag(np.arange(40) // 2)
+    basis = np.linalg.eigh(a)[1]
+    for guess in (basis, basis.astype("F"), basis + 1e-6 * random(40, 40)):
+        w, v = result = nj.eigh(np.tril(a), guess=guess)
+        assert (result.report.route, w[::2].tolist()) == ("guess", list(range(20)))
+        assert np.abs(v.conj().T @ v - np.eye(40)).max() < 2e-15

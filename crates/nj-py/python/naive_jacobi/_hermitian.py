@@ -1,13 +1,12 @@
 """Hermitian matrices, and Hermitian definite pencils."""
 
-import operator
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, Literal, Unpack, overload
 
 import numpy as np
 
-from ._convert import Array, as_array, as_matrices, is_complex, is_lazy
+from ._convert import Array, as_array, as_matrices, is_complex
 from ._options import Options, takes_options
 from ._result import EigResult, wrap_vectors
 from ._solve import RADII, Fields, solve, solve_now
@@ -30,8 +29,6 @@ def eigh(
     overwrite_b: bool = ...,
     type: int = ...,
     check_finite: bool = ...,
-    subset_by_index: Sequence[int] | None = ...,
-    subset_by_value: Sequence[float] | None = ...,
     driver: str | None = ...,
     guess: Matrix | None = ...,
     **options: Unpack[Options],
@@ -48,8 +45,6 @@ def eigh(
     overwrite_b: bool = ...,
     type: int = ...,
     check_finite: bool = ...,
-    subset_by_index: Sequence[int] | None = ...,
-    subset_by_value: Sequence[float] | None = ...,
     driver: str | None = ...,
     guess: Matrix | None = ...,
     **options: Unpack[Options],
@@ -66,8 +61,6 @@ def eigh(
     overwrite_b: bool = ...,
     type: int = ...,
     check_finite: bool = ...,
-    subset_by_index: Sequence[int] | None = ...,
-    subset_by_value: Sequence[float] | None = ...,
     driver: str | None = ...,
     guess: Matrix | None = ...,
     **options: Unpack[Options],
@@ -84,8 +77,6 @@ def eigh(
     overwrite_b: bool = ...,
     type: int = ...,
     check_finite: bool = ...,
-    subset_by_index: Sequence[int] | None = ...,
-    subset_by_value: Sequence[float] | None = ...,
     driver: str | None = ...,
     guess: Matrix | None = ...,
     **options: Unpack[Options],
@@ -102,8 +93,6 @@ def eigh(
     overwrite_b: bool = False,
     type: int = 1,
     check_finite: bool = True,
-    subset_by_index: Sequence[int] | None = None,
-    subset_by_value: Sequence[float] | None = None,
     driver: str | None = None,
     guess: Matrix | None = None,
     **options: Unpack[Options],
@@ -111,7 +100,7 @@ def eigh(
     """Solves a Hermitian matrix, or a pencil with a positive definite B, or a stack of them.
 
     The second argument is NumPy's `UPLO` if it is a string, and otherwise SciPy's `b`. Only one
-    triangle is read, by default the lower. A subset is cut from the whole result.
+    triangle is read, by default the lower. SciPy's subsets are among the options.
 
     With `b`, `type` 1 solves Av = λBv, 2 solves ABv = λv, and 3 solves BAv = λv.
     Without it, `guess` may hold approximate vectors to start from.
@@ -137,9 +126,6 @@ def eigh(
     kind = f"definite {int(type)}" if b is not None else "matrix" if guess is None else "guess"
     method = partial(_solve_triangles, kind, _is_lower(UPLO, lower))
     fields = solve(method, operands, options, guess is not None)
-    if subset_by_index is not None or subset_by_value is not None:
-        kept = _subset(fields["values"], subset_by_index, subset_by_value)
-        fields = {name: x if name == "report" else x[..., kept] for name, x in fields.items()}
     if eigvals_only:
         return fields["values"]
     wrap_vectors(fields, a)
@@ -157,8 +143,6 @@ def eigvalsh(
     overwrite_b: bool = ...,
     type: int = ...,
     check_finite: bool = ...,
-    subset_by_index: Sequence[int] | None = ...,
-    subset_by_value: Sequence[float] | None = ...,
     driver: str | None = ...,
     guess: Matrix | None = ...,
     **options: Unpack[Options],
@@ -174,8 +158,6 @@ def eigvalsh(
     overwrite_b: bool = ...,
     type: int = ...,
     check_finite: bool = ...,
-    subset_by_index: Sequence[int] | None = ...,
-    subset_by_value: Sequence[float] | None = ...,
     driver: str | None = ...,
     guess: Matrix | None = ...,
     **options: Unpack[Options],
@@ -191,8 +173,6 @@ def eigvalsh(
     overwrite_b: bool = False,
     type: int = 1,
     check_finite: bool = True,
-    subset_by_index: Sequence[int] | None = None,
-    subset_by_value: Sequence[float] | None = None,
     driver: str | None = None,
     guess: Matrix | None = None,
     **options: Unpack[Options],
@@ -206,8 +186,6 @@ def eigvalsh(
         lower=lower,
         eigvals_only=True,
         type=type,
-        subset_by_index=subset_by_index,
-        subset_by_value=subset_by_value,
         guess=guess,
         **options,
     )
@@ -248,19 +226,3 @@ def _solve_triangles(
         ):
             fields[name] = x.real.copy()
     return fields
-
-
-def _subset(values: Any, indices: Sequence[int] | None, limits: Sequence[float] | None) -> slice:
-    if indices is not None and limits is None:
-        first, last = map(operator.index, indices)
-        if not 0 <= first <= last < values.shape[-1]:
-            raise ValueError(f"subset_by_index must ascend from 0 to {values.shape[-1] - 1}")
-        return slice(first, last + 1)
-    if indices is not None or limits is None:
-        raise ValueError("give either subset_by_index or subset_by_value")
-    low, high = limits
-    if not low < high:
-        raise ValueError("subset_by_value must ascend")
-    if values.ndim > 1 or is_lazy(values):
-        raise ValueError("subset_by_value needs a single matrix in memory")
-    return slice(*np.searchsorted(values, [low, high], side="right"))

@@ -32,6 +32,16 @@ class Options(TypedDict, total=False):
         The same, with an absolute radius for each entry of the first operand, or one for all.
     radii_b : array_like
         The radii of the entries of B.
+    subset_by_index : (int, int)
+        Gives only the values from the first place to the last, in their usual order.
+    subset_by_value : (float, float)
+        Gives only the values of one problem whose real parts are in (low, high].
+    k : int
+        Gives only so many values: those that `which` or `sigma` chooses, in their usual order.
+    which : {"LM", "SM", "LR", "SR"}
+        With `k`: those of the largest or the smallest modulus, or real part.
+    sigma : complex
+        With `k`: those nearest to this point.
     tolerance : float
         Also finishes a value once its bound is at most this times the Frobenius norm.
     entrywise : bool, default False
@@ -68,6 +78,11 @@ class Options(TypedDict, total=False):
     uncertainty: float | None
     radii: ArrayLike | None
     radii_b: ArrayLike | None
+    subset_by_index: Sequence[int] | None
+    subset_by_value: Sequence[float] | None
+    k: int | None
+    which: Literal["LM", "SM", "LR", "SR"] | None
+    sigma: complex | None
     tolerance: float | None
     entrywise: bool | None
     orthonormal: bool | None

@@ -49,6 +49,7 @@ class Report:
     vectors_converged: Flag
     budget_exhausted: Flag
     rests_on_evidence: Flag
+    tie_at_cut: Flag
     route: str | NDArray[np.str_]
     cycles: Count
     precision_bits: Count
@@ -64,6 +65,7 @@ class Report:
         self.vectors_converged = plain(row[..., 7] == 1)
         self.budget_exhausted = plain(row[..., 1] == 1)
         self.rests_on_evidence = plain(row[..., 2] == 1)
+        self.tie_at_cut = plain(row[..., 9] == 1)
         self.route = plain(ROUTES[routes]) if names is None else names
         self.cycles = plain(row[..., 4])
         self.precision_bits = plain(row[..., 5])
@@ -148,6 +150,11 @@ class EigResult(Result[Values, *_Vectors]):
     def converged(self) -> Flag:
         """Whether the method reached its goal; for a stack, an array."""
         return self.report.converged
+
+    @property
+    def tie_at_cut(self) -> Flag:
+        """Whether a subset has left out a value that could not be told from one that it kept."""
+        return self.report.tie_at_cut
 
     @property
     def report(self) -> Report:
