@@ -14,7 +14,7 @@ from matrices import SENSITIVE, planted, random
 from naive_jacobi.compat import numpy_linalg, scipy_linalg
 
 HOSTS = [(np.linalg, numpy_linalg), (scipy.linalg, scipy_linalg)]
-NAMES = ["eig", "eigvals", "eigh", "eigvalsh"]
+NAMES = ["eig", "eigvals", "eigh", "eigvalsh", "svd"]
 OSCILLATORS = scipy.linalg.block_diag([[0, 1], [-1, 0]], [[0, 1], [-4, 0]])
 
 
@@ -211,3 +211,40 @@ def test_a_pair_divides_to_the_very_value() -> None:
     a, b = random(2, 20, 20)
     alpha, beta = scipy_linalg.eigvals(a, b, homogeneous_eigvals=True)
     assert np.array_equal(alpha / beta, scipy_linalg.eigvals(a, b))
+
+
+@pytest.mark.parametrize(("host", "ours"), HOSTS)
+@pytest.mark.parametrize("options", [{}, {"full_matrices": False}, {"compute_uv": False}])
+@pytest.mark.parametrize(
+    "a",
+    [
+        matrix("d", 7, 3),
+        matrix("D", 3, 7),
+        matrix("f", 2, 5, 4),
+        np.ones((5, 4)),
+        np.zeros((2, 3), complex),
+        np.array([np.ones((3, 3)), np.eye(3), np.diag([0, 2, 2])]),
+        np.kron(np.eye(2), matrix("D", 3, 2)),
+    ],
+)
+def test_singular_vectors_are_the_hosts(host: Any, ours: Any, options: Any, a: np.ndarray) -> None:
+    assert_alike(ours.svd(a, **options), host.svd(a, **options))
+
+
+def test_a_hermitian_svd_reads_one_triangle() -> None:
+    for a in (matrix("D", 5, 5), np.tri(4)[::-1], np.eye(4, k=-1)):
+        assert_alike(numpy_linalg.svd(a, hermitian=True), np.linalg.svd(a, hermitian=True))
+
+
+@pytest.mark.parametrize(("host", "ours"), HOSTS)
+def test_an_svd_whose_small_values_the_host_loses(host: Any, ours: Any) -> None:
+    # Orthogonal columns of very different lengths.
+    lengths = 2.0 ** (-40 * np.arange(4))
+    a = scipy.linalg.hadamard(16)[:, 1:5] * lengths[::-1]
+    u, s, vh = ours.svd(a)
+    assert s.tolist() == (4 * lengths).tolist()
+    assert np.abs(u.T @ u - np.eye(16)).max() < 2e-15
+    assert np.abs((u[:, :4] * s) @ vh / a - 1).max() < 1e-14
+    u, s, vh = ours.svd(np.outer(np.arange(6), np.arange(3)))
+    assert s[1:].tolist() == [0, 0]
+    assert np.abs(u.T @ u - np.eye(6)).max() < 2e-15

@@ -1,6 +1,7 @@
 """Hermitian matrices and definite pencils, as `?syevd` and its like give them."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,17 +32,17 @@ def improve(request: Request, operands: Sequence[Array], found: Sequence[Array])
             for m in range(len(found[0]))
         ]
         return joined(parts, found)
-    # A subset is cut from the whole, since the host's vectors may need all of a cluster.
-    solve: Any = eigh
-    result = solve(
-        *operands,
-        lower=request.lower,
-        type=request.form,
-        vectors=len(found) > 1,
-        guess=_guess(operands, found),
+    solve: Any = partial(
+        eigh, *operands, lower=request.lower, type=request.form, vectors=len(found) > 1
     )
+    result = request.indices and solve(subset_by_index=[int(k) for k in request.indices])
+    if result and not result.tie_at_cut.any():
+        kept = their_part = slice(None)
+    else:
+        # The host's vectors may need all of a cluster that the subset cuts.
+        result = solve(guess=_guess(operands, found))
+        kept, their_part = _windows(request, result.eigenvalues[0], found[0][0])
     values = result.eigenvalues
-    kept, their_part = _windows(request, values[0], found[0][0])
     items = [values[:, kept]]
     if len(found) > 1:
         ours, theirs = result.eigenvectors, finite(found[1])

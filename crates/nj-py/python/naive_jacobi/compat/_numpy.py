@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from .._convert import Array
-from . import _general, _hermitian
+from . import _general, _hermitian, _svd
 from ._stacks import Answer, improve_each
 
 # Before version 2.5, a real matrix whose eigenvalues are all real gets real arrays.
@@ -26,6 +26,11 @@ def eigh(found: Sequence[Array], a: Array, UPLO: str) -> Answer:
     """For `eigh` and `eigvalsh`."""
     request = _hermitian.Request(lower=UPLO.upper() == "L")
     return improve_each(partial(_hermitian.improve, request), [a], found)
+
+
+def svd(found: Sequence[Array], a: Array, hermitian: bool, **_: bool) -> Answer:
+    """For `svd`."""
+    return improve_each(partial(_svd.improve, bool(hermitian)), [a], found)
 
 
 eigvals, eigvalsh = eig, eigh

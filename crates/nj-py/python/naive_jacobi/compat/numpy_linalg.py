@@ -11,6 +11,7 @@ eig = improved(_host.eig, _numpy.eig, __name__)
 eigh = improved(_host.eigh, _numpy.eigh, __name__)
 eigvals = improved(_host.eigvals, _numpy.eigvals, __name__)
 eigvalsh = improved(_host.eigvalsh, _numpy.eigvalsh, __name__)
+svd = improved(_host.svd, _numpy.svd, __name__)
 
 
 def __getattr__(name: str) -> Any:
