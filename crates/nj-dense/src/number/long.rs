@@ -72,7 +72,7 @@ impl From<[Dyadic; 2]> for Long {
 
 /// The rounded sum and its exact error (Knuth).
 #[inline(always)]
-fn two_sum<T: Copy + Add<Output = T> + Sub<Output = T>>(a: T, b: T) -> (T, T) {
+pub(super) fn two_sum<T: Copy + Add<Output = T> + Sub<Output = T>>(a: T, b: T) -> (T, T) {
     let sum = a + b;
     let part = sum - a;
     (sum, (a - (sum - part)) + (b - part))

@@ -1,7 +1,8 @@
 //! Complex numbers in double-double.
 
-use crate::c64;
+use super::long::two_sum;
 use crate::float::scale_complex;
+use crate::{c64, with_simd};
 use std::ops::Add;
 use twofloat::TwoFloat;
 
@@ -20,6 +21,14 @@ impl TwoWord {
         [
             TwoFloat::new_add(self.hi.re, self.lo.re),
             TwoFloat::new_add(self.hi.im, self.lo.im),
+        ]
+    }
+
+    #[inline(always)]
+    fn words(self) -> [Words; 2] {
+        [
+            two_sum(self.hi.re, self.lo.re),
+            two_sum(self.hi.im, self.lo.im),
         ]
     }
 
@@ -61,34 +70,69 @@ impl TwoWord {
         }
     }
 
-    /// The product with another number.
-    #[inline]
+    /// The product with another number, within 2⁻¹⁰¹ of its modulus.
+    #[inline(always)]
     pub fn times(self, other: Self) -> Self {
-        let ([a, b], [c, d]) = (self.parts(), other.parts());
-        Self::from_parts([a * c - b * d, a * d + b * c])
+        let ([a, b], [c, d]) = (self.words(), other.words());
+        let (re, im) = (
+            sum(product(a, c), product((-b.0, -b.1), d)),
+            sum(product(a, d), product(b, c)),
+        );
+        Self {
+            hi: c64::new(re.0, im.0),
+            lo: c64::new(re.1, im.1),
+        }
     }
 
     /// Scales a vector to unit length, and turns it so that its entry at `place` is positive.
     pub fn normalise(vector: &mut [Self], place: usize) {
-        let square = |z: Self| {
-            z.parts()
-                .map(|part| part * part)
-                .into_iter()
-                .fold(TwoFloat::from(0.0), |sum, x| sum + x)
-        };
         let pivot = vector[place];
-        let divisor = (vector
-            .iter()
-            .fold(TwoFloat::from(0.0), |sum, &z| sum + square(z))
-            * square(pivot))
-        .sqrt();
+        let divisor =
+            (with_simd!(|_simd| sum_of_squares(vector)) * sum_of_squares(&[pivot])).sqrt();
         // `TwoFloat`'s own reciprocal is good to one word only: correct it once.
         let rough = divisor.hi().recip();
         let reciprocal = (1.0 - divisor * rough) * rough + rough;
         let factor = Self::from_parts(pivot.conj().parts().map(|part| part * reciprocal));
-        vector.iter_mut().for_each(|z| *z = z.times(factor));
+        with_simd!(|_simd| for z in vector.iter_mut() {
+            *z = z.times(factor);
+        });
         vector[place] = vector[place].real();
     }
+}
+
+/// The high and the low word of a real number.
+type Words = (f64, f64);
+
+/// The product, within 6u² of itself. The words may overlap.
+#[inline(always)]
+fn product(a: Words, b: Words) -> Words {
+    let hi = a.0 * b.0;
+    (
+        hi,
+        a.0.mul_add(b.1, a.1.mul_add(b.0, a.0.mul_add(b.0, -hi))),
+    )
+}
+
+/// The sum, within a few u² of the sizes of its terms.
+#[inline(always)]
+fn sum(a: Words, b: Words) -> Words {
+    let (hi, error) = two_sum(a.0, b.0);
+    two_sum(hi, error + (a.1 + b.1))
+}
+
+/// Σ|z|², in several sums that compile to SIMD.
+#[inline(always)]
+fn sum_of_squares(vector: &[TwoWord]) -> TwoFloat {
+    let mut sums = [(0.0, 0.0); 8];
+    for run in vector.chunks(sums.len() / 2) {
+        for (sums, z) in sums.chunks_exact_mut(2).zip(run) {
+            for (total, part) in sums.iter_mut().zip(z.words()) {
+                *total = sum(*total, product(part, part));
+            }
+        }
+    }
+    let (hi, lo) = sums.into_iter().fold((0.0, 0.0), sum);
+    TwoFloat::new_add(hi, lo)
 }
 
 impl From<c64> for TwoWord {
