@@ -1,9 +1,9 @@
-//! The left vectors that Av/σ does not give: those of zeros, those beyond the thin shape, and any
+//! The vectors that Av/σ does not give: those of zeros, those beyond the thin shape, and any
 //! that are not orthonormal because their values are not resolved.
 
 use crate::polish::orthonormal::orthonormalised;
 use nj_certify::Format;
-use nj_certify::singular::{SingularValues, SingularVectors};
+use nj_certify::singular::SingularVectors;
 use nj_dense::float::{exponent, modulus, pow2};
 use nj_dense::{Exec, Halt, Wide, multiply, wide};
 
@@ -14,19 +14,14 @@ const ORTHONORMAL: f64 = 8.0 * f64::EPSILON;
 /// Vectors in decimals are made orthonormal to so many more bits.
 const GUARD_BITS: f64 = 12.0;
 
-/// Makes `u` so many orthonormal columns. False if a value other than zero has lost digits of its vector.
+/// Makes `u` a `count` of orthonormal columns, of which so many are `given`. False if one of those
+/// has lost digits.
 pub fn complete(
     u: &mut SingularVectors,
-    values: &SingularValues,
-    count: usize,
+    [given, count]: [usize; 2],
     format: Format,
     exec: &Exec,
 ) -> Result<bool, Halt> {
-    let given = values
-        .enclosures()
-        .iter()
-        .take_while(|e| !e.value().is_zero())
-        .count();
     let poor = poor_columns(u, given, exec);
     let sound = Vec::from_iter((0..given).filter(|k| poor.binary_search(k).is_err()));
     if sound.len() == count {

@@ -43,6 +43,10 @@ impl Solver {
 fn refuse_options(wanted: &Wanted) -> Result<(), Error> {
     let refused = [
         (
+            wanted.subset.is_given(),
+            "a subset is for eigenvalues, and not for singular values",
+        ),
+        (
             wanted.extended,
             "low words are for eigenvalues; ask for a number of digits instead",
         ),
@@ -97,12 +101,22 @@ fn run(solve: Solve<'_>, factor: &Factor, shape: SvdShape) -> Result<Unrounded, 
         }
     }
     found.vectors.take_if(|_| !wanted.vectors);
-    if let Some([u, _]) = &mut found.vectors {
+    if let Some([u, v]) = &mut found.vectors {
+        if !found.report.vectors_converged() {
+            let n = found.values.enclosures().len();
+            complete(v, [n, n], wanted.format(), exec)?;
+        }
+        let given = found
+            .values
+            .enclosures()
+            .iter()
+            .take_while(|e| !e.value().is_zero())
+            .count();
         let count = match shape {
             SvdShape::Thin => found.values.enclosures().len(),
             SvdShape::Full => factor.entries().hi().rows(),
         };
-        found.report.vectors_converged &= complete(u, &found.values, count, wanted.format(), exec)?;
+        found.report.vectors_converged &= complete(u, [given, count], wanted.format(), exec)?;
     }
     found.report.work = control.products(exec);
     found.report.paths = exec.paths();

@@ -1,8 +1,8 @@
 //! One matrix of a problem: its entries, which need not be doubles, and how far each may be off.
 
-use super::gram::Gram;
+use super::gram::{self, Gram};
+use super::in_norm;
 use super::rationals::{FIRST_BITS, Rationals};
-use super::{Precision, in_norm};
 use crate::SLACK;
 use nj_dense::float::pow2;
 use nj_dense::modular::{Prime, fingerprint};
@@ -286,6 +286,25 @@ impl Entries {
         })
     }
 
+    /// WᴴAZ, for real numbers in the field of A.
+    #[must_use]
+    pub fn projected(&self, [w, z]: &[Mat; 2], exec: &Exec) -> Self {
+        let central = Self {
+            radii: None,
+            ..self.clone()
+        };
+        let left = Self::from(w.view().adjoint().to_mat()).product(&central, exec);
+        let whole = left.and_then(|left| left.product(&z.clone().into(), exec));
+        let whole = whole.expect("no factor has radii");
+        let radii = self.radii().and_then(|radii| {
+            let [w, z] = [w, z].map(|x| Wide::from(Wide::from(x.clone()).into_magnitudes()));
+            let exactly = |a: &Wide, b: &Wide| wide::product(a, b, f64::INFINITY, exec).value;
+            let sums = exactly(&exactly(&w.transpose(), radii), &z);
+            radii_of(sums.hi(), |i, j| sums.exact(i, j).abs())
+        });
+        Self { radii, ..whole }
+    }
+
     /// Whether rational entries, if it has them, are those of the conjugate transpose.
     pub fn may_be_hermitian(&self) -> bool {
         self.rationals().is_none_or(Rationals::is_hermitian)
@@ -304,7 +323,7 @@ impl Entries {
         };
         let norm = SLACK * self.near.norm();
         let first = if self.is_gram() {
-            Precision::LEAST_BITS
+            gram::FIRST_BITS
         } else {
             FIRST_BITS
         };

@@ -7,7 +7,7 @@ use nj_dense::float::pow2;
 use nj_dense::modular::Prime;
 use nj_dense::wide::{self, Bounded, MOST_BITS};
 use nj_dense::{Exec, Mag, Mat, Update, Wide, c64, gemm};
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::cmp::Ordering;
 use std::rc::Rc;
 
@@ -19,8 +19,16 @@ const EXACT_BITS: i32 = 25;
 const LEAST_ENTRY: f64 = pow2(-70);
 /// The plain product is taken below the diagonal only, in strips of so many columns.
 const STRIP: usize = 96;
+/// A longer product has up to so many strips, since each takes the left factor apart anew.
+const LONG_STRIPS: usize = 5;
+/// It sums so many real terms at a time, which a compensated product gives to [`FIRST_BITS`].
+const PIECE: usize = 512;
+/// The sum of those pieces keeps so many more bits.
+const SUM_BITS: f64 = 16.0;
+/// The least bits to which the matrix is formed.
+pub const FIRST_BITS: f64 = 84.0;
 /// With this many times more rows than columns, forming the matrix costs less than two products do.
-const TALL: usize = 3;
+const TALL: usize = 2;
 /// Even then, one column in so many does not repay it.
 const FEW_COLUMNS: usize = 8;
 
@@ -31,7 +39,16 @@ pub struct Factor(Rc<Scaled>);
 struct Scaled {
     f: Entries,
     adjoint: OnceCell<Entries>,
+    images: Cell<Option<Images>>,
     exponent: i32,
+}
+
+/// A basis V₀ in one word, whose residual has been taken, and FV₀.
+pub struct Images {
+    pub vectors: Mat,
+    pub images: Wide,
+    /// A bound on the norm of each column's error.
+    pub errors: Vec<Mag>,
 }
 
 /// 2ᵉFᴴF.
@@ -66,6 +83,7 @@ impl Factor {
         Self(Rc::new(Scaled {
             f,
             adjoint: OnceCell::new(),
+            images: Cell::new(None),
             exponent,
         }))
     }
@@ -78,6 +96,11 @@ impl Factor {
     /// e.
     pub fn exponent(&self) -> i32 {
         self.0.exponent
+    }
+
+    /// The products with the last whole basis in one word, if there was one.
+    pub(crate) fn take_images(&self) -> Option<Images> {
+        self.0.images.take()
     }
 
     fn adjoint(&self) -> &Entries {
@@ -156,10 +179,9 @@ impl Gram {
     /// The matrix to about so many `bits` of its norm, and a bound on the Frobenius norm of its error.
     pub fn formed(&self, bits: f64, exec: &Exec) -> (Wide, Mag) {
         let f = self.factor.entries().rounded(bits, exec);
-        let (left, rest) = (f.matrix().adjoint(), f.error);
-        let Bounded { mut value, errors } = in_norm(&left, f.matrix(), |_, _| bits, exec);
+        let ((mut value, error), rest) = (long_product(f.matrix(), bits, exec), f.error);
         value.scale(|_, _| self.exponent);
-        let error = Mag::euclidean(errors) + rest * (2.0 * self.norm + rest);
+        let error = error + rest * (2.0 * self.norm + rest);
         (value, (SLACK * error).scaled(self.exponent))
     }
 
@@ -199,6 +221,20 @@ impl Gram {
             r.errors[c] = (SLACK * error).scaled(self.exponent);
         }
         r.value.scale(|_, _| self.exponent);
+        let is_short = |length: Mag| length < 2.0;
+        if v.is_double() && panel.values.len() == n && v.column_norms().into_iter().all(is_short) {
+            let errors = of_y
+                .iter()
+                .zip(lost)
+                .map(|(&error, lost)| error + lost)
+                .collect();
+            let images = Images {
+                vectors: v.hi().clone(),
+                images: y,
+                errors,
+            };
+            self.factor.0.images.set(Some(images));
+        }
         Some(r)
     }
 
@@ -210,22 +246,10 @@ impl Gram {
         let (f, exec) = (self.factor.entries(), &Exec::default());
         let right = f.residues(prime);
         let conjugate = f.hi().is_complex().then(|| f.residues(prime.conjugate()));
-        let (left, m, n) = (
-            conjugate.as_ref().unwrap_or(&right),
-            right.rows(),
-            right.cols(),
-        );
-        let mut sum = Mat::zeros(n, n, false);
-        for first in (0..m).step_by(Prime::EXACT_TERMS) {
-            let [x, y] = [left, &right].map(|x| {
-                x.view()
-                    .block(first..m.min(first + Prime::EXACT_TERMS), 0..n)
-            });
-            gemm(sum.view_mut(), Update::Add, x.transpose(), y, exec);
-            prime.reduce_all(sum.storage_mut());
-        }
+        let left = conjugate.as_ref().unwrap_or(&right).view().transpose();
+        let mut sum = prime.product(left, right.view(), exec);
         let scale = prime.power_of_two(self.exponent);
-        (0..n).for_each(|j| sum.scale_column(j, scale));
+        (0..sum.cols()).for_each(|j| sum.scale_column(j, scale));
         prime.reduce_all(sum.storage_mut());
         sum
     }
@@ -251,6 +275,30 @@ fn lower_product(f: &Mat, exec: &Exec) -> Mat {
         );
     }
     product
+}
+
+/// FᴴF to about so many `bits`, and a bound on the Frobenius norm of its error.
+fn long_product(f: &Wide, bits: f64, exec: &Exec) -> (Wide, Mag) {
+    let (m, n, is_complex) = (f.hi().rows(), f.hi().cols(), f.hi().is_complex());
+    let (height, mut error) = (PIECE / (1 + usize::from(is_complex)), Mag::ZERO);
+    let mut lower = Wide::from(Mat::zeros(n, n, is_complex));
+    let width = n.div_ceil(LONG_STRIPS).next_multiple_of(STRIP / 2);
+    for first in (0..n).step_by(width) {
+        let mut sum = Wide::from(Mat::zeros(n - first, width.min(n - first), is_complex));
+        for rows in (0..m).step_by(height).map(|top| top..m.min(top + height)) {
+            let left = f.map(|part| part.view().block(rows.clone(), first..n).adjoint().to_mat());
+            let term = in_norm(
+                &left,
+                &f.block(rows, first..n.min(first + width)),
+                |_, _| bits,
+                exec,
+            );
+            sum.add_exactly(term.value, exec);
+            error += Mag::euclidean(term.errors) + Mag::euclidean(sum.round(bits + SUM_BITS));
+        }
+        lower.assign_block(first..n, first, &sum);
+    }
+    (lower.into_map(mirrored), std::f64::consts::SQRT_2 * error)
 }
 
 /// The Hermitian matrix of this lower triangle.

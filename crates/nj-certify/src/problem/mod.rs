@@ -8,6 +8,7 @@ mod residual;
 
 pub use entries::Entries;
 pub use gram::Factor;
+pub(crate) use gram::Images;
 pub use residual::{Panel, Precision, Residual};
 
 use form::Form;

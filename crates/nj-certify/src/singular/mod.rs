@@ -4,9 +4,10 @@
 //! |---|---|
 //! | The Gram matrix | `problem::gram` |
 //! | Singular values | `values` |
-//! | Singular vectors | `vectors` |
+//! | Singular vectors | `vectors`, `images` |
 //! | Singular values of uncertain entries | `uncertain` |
 
+mod images;
 mod uncertain;
 mod values;
 mod vectors;

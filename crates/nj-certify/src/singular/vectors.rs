@@ -1,10 +1,10 @@
 //! Right singular vectors, which are those of FᴴF, and the left ones Fv/σ.
 
-use super::{Factor, SingularValues};
+use super::{Factor, SingularValues, images};
 use crate::decimal::Decimals;
 use crate::problem::{in_norm, row_scale};
 use crate::vectors::{DecimalVectors, Vectors};
-use crate::{Bound, Bounds, Format, Precision, SLACK, UNDERFLOW};
+use crate::{Bound, Bounds, Format, SLACK, UNDERFLOW};
 use nj_dense::float::{UNIT, pow2};
 use nj_dense::wide::Bounded;
 use nj_dense::{Exec, Long, Mag, Mat, Wide, c64};
@@ -45,24 +45,27 @@ impl SingularVectors {
         let (f, all) = (factor.entries(), values.enclosures());
         let sizes = Vec::from_iter(all.iter().map(|e| e.value().abs()));
         let bits = f64::from(format.bits().max(Format::Double.bits())) + GUARD_BITS;
-        let (scale, mut v) = (row_scale(f), self.vectors.clone());
-        (0..all.len())
-            .filter(|&k| sizes[k].is_zero())
-            .for_each(|k| v.scale_column(k, 0.0));
-        let wanted = |k: usize| match sizes[k] {
-            size if size.is_zero() => Precision::LEAST_BITS,
-            size => (bits + (scale / size).log2()).max(Precision::LEAST_BITS),
+        let (scale, v) = (row_scale(f), &self.vectors);
+        let wanted = |size: &Mag| {
+            if size.is_zero() {
+                0.0
+            } else {
+                bits + (scale / *size).log2()
+            }
         };
-        let Bounded {
-            value: images,
+        let wanted = Vec::from_iter(sizes.iter().map(wanted));
+        let (
             errors,
-        } = f.times(&v, wanted, exec);
-        let Bounded {
-            value,
-            errors: of_scaling,
-        } = match format {
-            Format::Decimal(_) => over_long_values(images, values, bits, exec),
-            _ => over_doubles(images, &sizes),
+            Bounded {
+                value,
+                errors: of_scaling,
+            },
+        ) = if let Format::Decimal(_) = format {
+            let y = f.times(v, |k| wanted[k], exec);
+            (y.errors, over_long_values(y.value, values, bits, exec))
+        } else {
+            let y = images::product(factor, v, values.columns(), &wanted, exec);
+            (y.errors, over_doubles(y.value, &sizes))
         };
         let bound = |k: usize| {
             let error = values.norm() * self.bounds[k] + errors[k] + all[k].radius();
@@ -187,13 +190,12 @@ fn over_doubles(mut y: Wide, sizes: &[Mag]) -> Bounded {
         y.scale(|_, k| -units[k]);
     }
     let (mut errors, mut u) = (beyond_leading_word(&y), y.into_hi());
-    for (k, length) in u
-        .column_norms()
-        .into_iter()
-        .enumerate()
-        .filter(|&(k, _)| !sizes[k].is_zero())
-    {
-        let factor = sizes[k].in_unit(units[k]).recip();
+    for (k, length) in u.column_norms().into_iter().enumerate() {
+        let factor = if sizes[k].is_zero() {
+            0.0
+        } else {
+            sizes[k].in_unit(units[k]).recip()
+        };
         u.scale_column(k, factor);
         errors[k] = factor * (errors[k] + SCALING * length) + UNDERFLOW;
     }

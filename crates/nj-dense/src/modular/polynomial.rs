@@ -117,6 +117,11 @@ impl Polynomial {
         Self::new(product, self.prime)
     }
 
+    /// Whether it is the zero polynomial.
+    pub fn is_zero(&self) -> bool {
+        self.coefficients.is_empty()
+    }
+
     /// The degree; zero for the zero polynomial.
     pub fn degree(&self) -> usize {
         self.coefficients.len().saturating_sub(1)

@@ -1,7 +1,7 @@
 //! Primes so small that doubles add up products of residues exactly.
 
 use crate::float::split;
-use crate::{Dyadic, Long, Mat, Wide, c64, with_simd};
+use crate::{Dyadic, Exec, Long, Mat, MatRef, Update, Wide, c64, gemm, with_simd};
 
 /// The primes are 1 modulo 4, and between 2 to this power and twice that. There are about 70,000.
 const BITS: u32 = 21;
@@ -105,6 +105,21 @@ impl Prime {
     #[inline(always)]
     pub fn times(self, a: f64, b: f64) -> f64 {
         self.reduce(a * b)
+    }
+
+    /// The product of two matrices of residues.
+    pub fn product(self, a: MatRef<'_, f64>, b: MatRef<'_, f64>, exec: &Exec) -> Mat {
+        let (mut sum, inner) = (Mat::zeros(a.rows(), b.cols(), false), a.cols());
+        for first in (0..inner).step_by(Self::EXACT_TERMS) {
+            let terms = first..inner.min(first + Self::EXACT_TERMS);
+            let (a, b) = (
+                a.block(0..a.rows(), terms.clone()),
+                b.block(terms, 0..b.cols()),
+            );
+            gemm(sum.view_mut(), Update::Add, a, b, exec);
+            self.reduce_all(sum.storage_mut());
+        }
+        sum
     }
 
     fn power(self, base: f64, exponent: u32) -> f64 {
