@@ -10,7 +10,7 @@ use crate::refine::{Goal, Refinement};
 use crate::separate::{Solved, side_by_side};
 use crate::solve::Solve;
 use crate::spectrum::Spectrum;
-use crate::subset::choice::Candidate;
+use crate::subset::{choice::Candidate, request::Subset};
 use crate::subspace::sum::of_clusters;
 use crate::uncertainty::Enclosures;
 use crate::{Eigen, Error, ErrorKind, Report, Route, Stage, start};
@@ -85,7 +85,16 @@ impl Solve<'_> {
         Ok(solved)
     }
 
-    fn finish(self, mut components: Vec<Solved<'_>>) -> Result<Eigen, Error> {
+    fn finish(self, components: Vec<Solved<'_>>) -> Result<Eigen, Error> {
+        self.finish_among(components, None)
+    }
+
+    /// Polishes and assembles, where perhaps only some eigenvalues are `eligible` for the result.
+    pub(crate) fn finish_among(
+        self,
+        mut components: Vec<Solved<'_>>,
+        eligible: Option<Vec<bool>>,
+    ) -> Result<Eigen, Error> {
         self.control.begin_block(0, self.exec);
         self.control.enter(Stage::Finishing, self.exec)?;
         if self.wanted.digits.is_none() {
@@ -96,10 +105,23 @@ impl Solve<'_> {
             .iter()
             .for_each(|solved| solved.add_to(&mut report));
         let mut spectrum = Spectrum::new(self, side_by_side(&components), report)?;
-        let subset = self.wanted.subset.subset(self.input.order)?;
-        if let Some(subset) = &subset {
-            let exactly = self.wanted.digits.is_some();
-            spectrum.kept = Some(subset.choose(&candidates(&spectrum), exactly));
+        let is_eligible = |&k: &usize| eligible.as_ref().is_none_or(|eligible| eligible[k]);
+        let columns = Vec::from_iter((0..self.input.order).filter(is_eligible));
+        let subset = self.wanted.subset.subset(columns.len())?;
+        let choose = |subset: &Subset| {
+            subset.choose(
+                &candidates(&spectrum, &columns),
+                self.wanted.digits.is_some(),
+            )
+        };
+        let chosen = subset.as_ref().map(choose);
+        spectrum.kept = eligible;
+        if let Some(chosen) = &chosen {
+            let kept = spectrum.kept.insert(vec![false; self.input.order]);
+            columns
+                .iter()
+                .zip(chosen)
+                .for_each(|(&k, &is_chosen)| kept[k] = is_chosen);
         }
         if self.wanted.subspaces {
             let (all, report) = (&spectrum.eigenvalues, &spectrum.report);
@@ -112,8 +134,9 @@ impl Solve<'_> {
             enclosures.widen(&mut spectrum.eigenvalues)?;
             polished.right.forget_bounds();
         }
-        if let (Some(subset), Some(kept)) = (&subset, &spectrum.kept) {
-            spectrum.report.tie_at_cut = !subset.is_proven(&candidates(&spectrum), kept);
+        if let (Some(subset), Some(chosen)) = (&subset, &chosen) {
+            spectrum.report.tie_at_cut =
+                !subset.is_proven(&candidates(&spectrum, &columns), chosen);
         }
         assemble(self, spectrum, polished)
     }
@@ -207,8 +230,8 @@ impl Solve<'_> {
     }
 }
 
-fn candidates(spectrum: &Spectrum) -> Vec<Candidate<'_>> {
-    let all = spectrum.eigenvalues.iter();
+fn candidates<'a>(spectrum: &'a Spectrum, columns: &[usize]) -> Vec<Candidate<'a>> {
+    let all = columns.iter().map(|&k| &spectrum.eigenvalues[k]);
     all.map(|e| (!e.is_infinite()).then_some(&e.enclosure))
         .collect()
 }

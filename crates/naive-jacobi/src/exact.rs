@@ -34,6 +34,9 @@ impl Solver {
     /// # Errors
     /// As `solve_pencil`.
     pub fn solve_exact_pencil(&self, a: &ExactMatrix, b: &ExactMatrix) -> Result<Eigen, Error> {
+        if self.wanted.regular_part {
+            return self.solve_exact_regular_part(a, b);
+        }
         guarded(|mode| {
             input::exact(a, Some(b), |input| {
                 self.with_multiples().run(input, None, mode)

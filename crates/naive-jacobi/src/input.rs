@@ -157,14 +157,24 @@ pub fn of_order<R>(order: usize, is_complex: bool, solve: impl FnOnce(&Input<'_>
 /// An error unless the matrix called `name` has the order of the one called `first`.
 pub fn same_shape(
     order: usize,
+    shape: (usize, usize),
+    first: &str,
+    name: &str,
+) -> Result<(), Error> {
+    shaped_like((order, order), shape, first, name)
+}
+
+/// As [`same_shape`], where the first matrix is m×n.
+pub fn shaped_like(
+    (m, n): (usize, usize),
     (rows, columns): (usize, usize),
     first: &str,
     name: &str,
 ) -> Result<(), Error> {
-    if (rows, columns) == (order, order) {
+    if (rows, columns) == (m, n) {
         return Ok(());
     }
-    let message = format!("{name} is {rows}×{columns}, but {first} is {order}×{order}");
+    let message = format!("{name} is {rows}×{columns}, but {first} is {m}×{n}");
     Err(Error::new(
         ErrorKind::ShapesDiffer { rows, columns },
         message,

@@ -114,7 +114,7 @@ impl Solver {
                 |error| match error.kind() {
                     ErrorKind::SingularPencil => Error::new(
                         ErrorKind::SingularPencil,
-                        "the matrix polynomial is singular: its determinant is zero for every λ",
+                        "the matrix polynomial is singular: its determinant is zero for every λ; the option regular_part finds the values at which its rank falls",
                     ),
                     _ => error,
                 },
@@ -259,6 +259,9 @@ impl Coefficient for ExactMatrix {
 /// Takes the longest part of each right vector, and the first of each left one.
 fn with_own_vectors(mut found: Eigen, n: usize) -> Eigen {
     let parts = found.right.length() / n.max(1);
+    // The companion's last rows are independent of each other and of the polynomial's.
+    let rank = &mut found.report.normal_rank;
+    *rank = rank.map(|rank| rank + n - n * parts);
     found.right = found.right.longest_parts(n, parts);
     found.left = found.left.longest_parts(n, 1);
     found.round_vectors();

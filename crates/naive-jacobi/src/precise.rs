@@ -66,7 +66,6 @@ impl Precise {
 
     /// Rounds the right and the left vectors.
     pub(crate) fn set_vectors(&mut self, both: [&Vectors; 2]) {
-        let shape = (both[0].length(), self.values.len()).f();
         let [right, left] = both.map(|vectors| {
             vectors
                 .decimals(self.digits)
@@ -74,7 +73,8 @@ impl Precise {
                 .unzip()
         });
         self.vector_bounds = right.1.unwrap_or_else(|| vec![None; self.values.len()]);
-        self.vectors = [right.0, left.0].map(|entries| {
+        self.vectors = [(right.0, both[0]), (left.0, both[1])].map(|(entries, vectors)| {
+            let shape = (vectors.length(), self.values.len()).f();
             let entries = entries?.into_iter().map(|[re, im]| Complex::new(re, im));
             Array2::from_shape_vec(shape, entries.collect()).ok()
         });

@@ -91,7 +91,6 @@ pub struct Report {
     pub(crate) tie_at_cut: bool,
     pub(crate) paths: Paths,
     pub(crate) passes: Vec<PassRecord>,
-    #[allow(dead_code)]
     pub(crate) normal_rank: Option<usize>,
 }
 

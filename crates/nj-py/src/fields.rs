@@ -23,8 +23,9 @@ const ROUTES: [Route; 9] = [
     Route::Schur,
     Route::Qr,
 ];
-/// The fields of `Report` in _result.py, whether the entries are uncertain, and a tie at the cut.
-pub const REPORT_LENGTH: usize = 10;
+/// The fields of `Report` in _result.py, whether the entries are uncertain, a tie at the cut, and
+/// the normal rank or −1.
+pub const REPORT_LENGTH: usize = 11;
 
 /// An array in C order that is filled one problem after another.
 struct Field<T> {
@@ -66,6 +67,7 @@ pub fn report_row(report: &Report, is_uncertain: bool) -> [i64; REPORT_LENGTH] {
         report.vectors_converged().into(),
         is_uncertain.into(),
         report.tie_at_cut().into(),
+        report.normal_rank().map_or(-1, |rank| rank as i64),
     ]
 }
 
@@ -95,12 +97,15 @@ pub struct Fields {
 impl Fields {
     pub fn new<T: Element>(problems: &Problems<'_, T>, options: &Options) -> PyResult<Self> {
         let (stack, order) = (problems.shape.stack, options.count.unwrap_or(0));
-        if options.count.is_none() && problems.shape.count() != 1 {
+        if options.count.is_none() && !options.regular_part && problems.shape.count() != 1 {
             let message =
                 "subset_by_value needs a single matrix, since the number of values varies";
             return Err(PyValueError::new_err(message));
         }
-        let matrix = &[problems.shape.each.0, order];
+        let (matrix, left) = (
+            &[problems.shape.each.1, order],
+            &[problems.shape.each.0, order],
+        );
         let if_wanted =
             |wanted: bool, each: &[usize]| wanted.then(|| Field::new(stack, each)).transpose();
         Ok(Self {
@@ -108,13 +113,17 @@ impl Fields {
             values_low: if_wanted(options.extended, &[order])?,
             vectors: if_wanted(options.vectors, matrix)?,
             vectors_low: if_wanted(options.vectors && options.extended, matrix)?,
-            left_vectors: if_wanted(options.left_vectors, matrix)?,
+            left_vectors: if_wanted(options.left_vectors, left)?,
             measures: Field::new(stack, &[3, order])?,
             clusters: Field::new(stack, &[3, order])?,
             report: Field::new(stack, &[REPORT_LENGTH])?,
-            digits: options
-                .digits
-                .map(|_| Digits::new(stack, *matrix, [options.vectors, options.left_vectors])),
+            digits: options.digits.map(|_| {
+                Digits::new(
+                    stack,
+                    [*matrix, *left],
+                    [options.vectors, options.left_vectors],
+                )
+            }),
             is_uncertain: options.is_uncertain(),
             unconverged: 0,
         })

@@ -71,6 +71,7 @@ pub struct Options {
     pub left_vectors: bool,
     pub extended: bool,
     pub digits: Option<usize>,
+    pub regular_part: bool,
     /// The number of values of each problem, unless an interval leaves it open.
     pub count: Option<usize>,
     uncertainty: f64,
@@ -87,6 +88,7 @@ impl Options {
             left_vectors: false,
             extended: false,
             digits: None,
+            regular_part: false,
             count: Some(order),
             uncertainty: 0.0,
             radii: Radii::default(),
@@ -96,6 +98,7 @@ impl Options {
             match name.extract()? {
                 "vectors" => options.vectors = value.is_truthy()?,
                 "left_vectors" => options.left_vectors = value.is_truthy()?,
+                "regular_part" => options.regular_part = value.is_truthy()?,
                 "extended" => options.extended = value.is_truthy()?,
                 "digits" | "uncertainty" | "radii" | "radii_b" if value.is_none() => {}
                 name @ ("subset_by_index" | "subset_by_value" | "k" | "which" | "sigma") => {
@@ -116,7 +119,9 @@ impl Options {
         options.solver = (options.solver.vectors(options.vectors))
             .left_vectors(options.left_vectors)
             .extended(options.extended)
+            .regular_part(options.regular_part)
             .uncertainty(options.uncertainty);
+        options.count.take_if(|_| options.regular_part);
         if let Some(digits) = options.digits {
             options.solver = options.solver.digits(digits);
         }

@@ -23,8 +23,8 @@ struct Text {
 pub struct Digits([Option<Text>; 4]);
 
 impl Digits {
-    /// `matrix` is the shape of the vectors, and `sides` says which are wanted.
-    pub fn new(stack: &[usize], matrix: [usize; 2], sides: [bool; 2]) -> Self {
+    /// `matrix` and `left` are the shapes of the vectors, and `sides` says which are wanted.
+    pub fn new(stack: &[usize], [matrix, left]: [[usize; 2]; 2], sides: [bool; 2]) -> Self {
         let text = |name, each: &[usize]| Text {
             name,
             shape: [stack, &[2], each].concat(),
@@ -34,7 +34,7 @@ impl Digits {
             Some(text("precise_values", &matrix[1..])),
             Some(text("precise_bounds", &matrix[1..])),
             sides[0].then(|| text("precise_right", &matrix)),
-            sides[1].then(|| text("precise_left", &matrix)),
+            sides[1].then(|| text("precise_left", &left)),
         ])
     }
 

@@ -7,10 +7,12 @@
 
 mod boundary;
 mod claims;
+mod regular;
 mod vectors;
 
 pub use boundary::{Boundary, Group};
 pub use claims::{Claim, Witness};
+pub use regular::{RegularPart, normal_rank};
 pub use vectors::MultipleRoot;
 
 use nj_certify::exact::Zeros;

@@ -86,8 +86,7 @@ fn first_regular(
             }
         }
     }
-    let message =
-        "the pencil is singular: det(A − λB) is zero for every λ, so it has no eigenvalues";
+    let message = "the pencil is singular: det(A − λB) is zero for every λ, so it has no eigenvalues in the usual sense; the option regular_part finds those at which its rank falls";
     Err(Error::new(ErrorKind::SingularPencil, message))
 }
 

@@ -39,6 +39,9 @@ impl Solver {
         a: &ArrayRef2<T>,
         b: &ArrayRef2<U>,
     ) -> Result<Eigen, Error> {
+        if self.wanted.regular_part {
+            return self.solve_regular_part(a, b);
+        }
         guarded(|mode| input::checked_pencil(a, b, |pencil| self.run(pencil, None, mode)))
     }
 

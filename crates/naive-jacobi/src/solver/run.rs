@@ -92,6 +92,10 @@ impl Solver {
                 "a unitary basis is for a single matrix; a Hermitian definite pencil gets B-orthogonal vectors in any case",
             ),
             (
+                is_refining && self.wanted.regular_part,
+                "a guess does not go with the regular part of a pencil",
+            ),
+            (
                 self.wanted.extended && self.wanted.single,
                 "low words cannot be rounded to single precision",
             ),

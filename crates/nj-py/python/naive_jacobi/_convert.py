@@ -44,15 +44,15 @@ def as_array(a: Any) -> Any:
     return array
 
 
-def as_matrices(*given: Any) -> list[Any]:
-    """Square matrices of one order, or stacks of them, broadcast to one shape."""
+def as_matrices(*given: Any, are_square: bool = True) -> list[Any]:
+    """Matrices of one shape, or stacks of them, broadcast to one shape."""
     arrays = [as_array(a) for a in given]
     for a in arrays:
         if a.ndim < 2:
             raise LinAlgError(f"{a.ndim}-dimensional array given: a matrix needs two dimensions")
-        if a.shape[-1] != a.shape[-2]:
+        if are_square and a.shape[-1] != a.shape[-2]:
             raise LinAlgError(f"the last two dimensions must be square, but the shape is {a.shape}")
-        if a.shape[-1] != arrays[0].shape[-1]:
+        if a.shape[-2:] != arrays[0].shape[-2:]:
             raise LinAlgError(f"the shapes {arrays[0].shape} and {a.shape} differ")
     if len(arrays) == 1:
         return arrays

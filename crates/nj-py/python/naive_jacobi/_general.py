@@ -125,7 +125,8 @@ def eig(
 
     With `homogeneous_eigvals`, w has two rows α and β, with λ = α/β, and does not overflow.
 
-    Raises `LinAlgError` if a matrix is not square or not finite, or a pencil is singular.
+    Raises `LinAlgError` if a matrix is not square or not finite, or a pencil is singular,
+    unless `regular_part` is set.
     """
     if left:
         options["left_vectors"] = True
@@ -186,7 +187,8 @@ def _solve(a: Any, b: Any, guess: Any, in_pairs: bool, options: Options) -> Fiel
     is_plain = guess is None and b is None and not in_pairs
     if is_plain and (fields := solve_if_plain(a, options)) is not None:
         return fields
-    operands = as_matrices(a, *[x for x in (b, guess) if x is not None])
+    are_square = b is None or not options.get("regular_part")
+    operands = as_matrices(a, *[x for x in (b, guess) if x is not None], are_square=are_square)
     method = _SOLVE if guess is None else _REFINE
     fields = solve(method, operands, options, guess is not None, with_pairs if in_pairs else None)
     wrap_vectors(fields, a)

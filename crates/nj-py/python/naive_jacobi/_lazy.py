@@ -21,6 +21,8 @@ def solve_lazily(
 
     if options.get("progress"):
         raise ValueError("Dask shows the progress of its arrays itself: leave out `progress`")
+    if options.get("regular_part"):
+        raise ValueError("`regular_part` needs arrays in memory, since the number of values varies")
     for name in ("radii", "radii_b"):
         if np.ndim(options.get(name, 0)) > 2:
             raise ValueError(f"with Dask arrays, {name} must be one matrix for the whole stack")

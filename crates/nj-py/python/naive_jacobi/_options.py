@@ -48,6 +48,8 @@ class Options(TypedDict, total=False):
         Rounds each part of each value correctly, and gets each vector entry to its last bits.
     orthonormal : bool, default False
         Gives a unitary basis, for a matrix that is normal up to rounding.
+    regular_part : bool, default False
+        Gives the true eigenvalues alone, for a pencil that may be singular or not square.
     work_budget : int, default 3000 products of order max(n, 500)
         The most work, in real matrix products of the input's order.
     threads : int, default OPENBLAS_NUM_THREADS, OMP_NUM_THREADS or every core
@@ -86,6 +88,7 @@ class Options(TypedDict, total=False):
     tolerance: float | None
     entrywise: bool | None
     orthonormal: bool | None
+    regular_part: bool | None
     work_budget: int | None
     threads: int | None
     progress: bool | Callable[[str, int, int], object] | None

@@ -54,6 +54,7 @@ class Report:
     cycles: Count
     precision_bits: Count
     work: Count
+    normal_rank: Count | None
 
     def __init__(self, row: Any) -> None:
         def plain(x: Any) -> Any:
@@ -70,6 +71,8 @@ class Report:
         self.cycles = plain(row[..., 4])
         self.precision_bits = plain(row[..., 5])
         self.work = plain(row[..., 6])
+        has_rank = not is_lazy(row) and bool((row[..., 10] >= 0).all())
+        self.normal_rank = plain(row[..., 10]) if has_rank else None
 
     def __repr__(self) -> str:
         return f"Report({', '.join(f'{name}={x!r}' for name, x in vars(self).items())})"

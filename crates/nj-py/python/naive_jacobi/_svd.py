@@ -218,7 +218,7 @@ def svd(
         return values
     if "vh" not in fields:
         return SVDResult([None, values, None], fields)
-    u, vh = fields["ut"].swapaxes(-1, -2), fields["vh"]
+    u, vh = fields["u"], fields["vh"]
     if isinstance(a, np.ndarray) and type(a) is not np.ndarray:
         u, vh = a.__array_wrap__(u), a.__array_wrap__(vh)
     return SVDResult([u, values, vh], fields)
@@ -253,6 +253,8 @@ def _solve_now(
         fields = _native.svd(copy, is_full, options)
     if "unconverged" in fields:
         warn_unconverged(fields.pop("unconverged"), fields["rank"].size)
-    for name in fields.keys() & {"ut", "vh"} if options.get("single_precision") else ():
+    if "ut" in fields:
+        fields["u"] = fields.pop("ut").swapaxes(-1, -2)
+    for name in fields.keys() & {"u", "vh"} if options.get("single_precision") else ():
         fields[name] = fields[name].astype("F" if fields[name].dtype.kind == "c" else "f")
     return fields
