@@ -43,7 +43,7 @@ impl<M: Target> Coordinates<M> {
         column: usize,
         value: Number<M::Part>,
     ) -> Result<(), ReadError> {
-        let Shape { rows, columns } = self.entries.shape;
+        let Shape { rows, columns, .. } = self.entries.shape;
         if row >= rows || column >= columns {
             return Err(ReadError::new("an entry lies outside the matrix"));
         }

@@ -12,7 +12,7 @@ pub trait Storage: Sized {
     type Part: Part;
 
     fn zeros(rows: usize, columns: usize) -> Result<Self, ReadError>;
-    fn rows(&self) -> usize;
+    fn dim(&self) -> (usize, usize);
     fn get(&self, row: usize, column: usize) -> Number<Self::Part>;
     fn set(
         &mut self,
@@ -34,9 +34,9 @@ pub struct Entries<M> {
 
 impl<M: Target> Entries<M> {
     pub fn zeros(shape: Shape) -> Result<Self, ReadError> {
-        let matrix = match shape.rows {
-            1 => M::zeros(shape.columns, 1),
-            rows => M::zeros(rows, shape.columns),
+        let matrix = match shape.is_turned {
+            true => M::zeros(shape.columns, 1),
+            false => M::zeros(shape.rows, shape.columns),
         };
         Ok(Self {
             matrix: matrix?,
@@ -70,9 +70,8 @@ impl<M: Target> Entries<M> {
         }
     }
 
-    /// A lone row is stored as a column.
     fn place(&self, row: usize, column: usize) -> (usize, usize) {
-        if self.shape.rows == 1 {
+        if self.shape.is_turned {
             (column, row)
         } else {
             (row, column)
@@ -111,8 +110,8 @@ impl Storage for Matrix {
         array_of((rows, columns), std::iter::repeat(0.0)).map(Self::Real)
     }
 
-    fn rows(&self) -> usize {
-        self.order()
+    fn dim(&self) -> (usize, usize) {
+        self.shape()
     }
 
     #[inline]
@@ -158,11 +157,11 @@ impl Storage for ExactMatrix {
     type Part = Rational;
 
     fn zeros(rows: usize, columns: usize) -> Result<Self, ReadError> {
-        Self::zeros(rows, columns).map_err(|_| too_large(rows))
+        Self::zeros(rows, columns).map_err(|_| too_large(rows, columns))
     }
 
-    fn rows(&self) -> usize {
-        self.nrows()
+    fn dim(&self) -> (usize, usize) {
+        self.re().dim()
     }
 
     fn get(&self, row: usize, column: usize) -> Number<Rational> {
@@ -171,9 +170,9 @@ impl Storage for ExactMatrix {
     }
 
     fn set(&mut self, row: usize, column: usize, value: Number<Rational>) -> Result<(), ReadError> {
-        let order = self.nrows();
+        let (rows, columns) = self.re().dim();
         let explain = |error: ExactError| match error.kind() {
-            ExactErrorKind::OutOfMemory => too_large(order),
+            ExactErrorKind::OutOfMemory => too_large(rows, columns),
             kind => at(row, column, format!("the entry {kind}")),
         };
         self.set(row, column, ExactNumber::new(value.re, value.im))
@@ -188,9 +187,9 @@ fn array_of<T>(
     let mut entries = Vec::new();
     entries
         .try_reserve_exact(rows * columns)
-        .map_err(|_| too_large(rows))?;
+        .map_err(|_| too_large(rows, columns))?;
     entries.extend(values.take(rows * columns));
-    Array2::from_shape_vec((rows, columns), entries).map_err(|_| too_large(rows))
+    Array2::from_shape_vec((rows, columns), entries).map_err(|_| too_large(rows, columns))
 }
 
 fn at(row: usize, column: usize, cause: String) -> ReadError {

@@ -1,4 +1,4 @@
-//! Reads a square matrix from a file, telling the format by content.
+//! Reads a matrix from a file, telling the format by content.
 //!
 //! Each entry is rounded to the nearest double, or taken exactly as it is written:
 //!
@@ -65,7 +65,7 @@ impl Target for ExactMatrix {
 /// A matrix, and what its file says beside the entries.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input<M = Matrix> {
-    /// Finite, and square unless [`Options::vector`] asks for a column.
+    /// Finite, and square unless [`Options::vector`] or [`Options::rectangular`] is set.
     pub matrix: M,
     /// The name of each row, if the file gives them.
     pub labels: Option<Vec<String>>,

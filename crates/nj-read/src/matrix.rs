@@ -3,7 +3,7 @@
 use ndarray::Array2;
 use num_complex::Complex64;
 
-/// A matrix with finite entries: a square, or one column if a vector was asked for.
+/// A matrix with finite entries: a square, unless a rectangle or a vector was asked for.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Matrix {
     /// No entry has an imaginary part, however the file wrote them.
@@ -15,9 +15,14 @@ pub enum Matrix {
 impl Matrix {
     /// The number of rows.
     pub fn order(&self) -> usize {
+        self.shape().0
+    }
+
+    /// The numbers of rows and of columns.
+    pub fn shape(&self) -> (usize, usize) {
         match self {
-            Self::Real(a) => a.nrows(),
-            Self::Complex(a) => a.nrows(),
+            Self::Real(a) => a.dim(),
+            Self::Complex(a) => a.dim(),
         }
     }
 

@@ -48,6 +48,8 @@ pub struct Options {
     /// Whether to read one row or one column, such as the coefficients of a polynomial, in place of
     /// a square. Either comes back as a column, of at most one entry more than the largest order.
     pub vector: bool,
+    /// Whether the matrix may have any shape, with no more entries than a square of the largest order.
+    pub rectangular: bool,
 }
 
 /// What the lines of a table mean: rows, entries with their indices, or edges between named nodes.

@@ -93,6 +93,17 @@ pub fn row_names(frame: Frame, separator: Separator) -> Option<Side> {
         .find(|names| places(names, names).is_some())
 }
 
+/// Under named columns, rows without labels could be in any order, and nothing would show it.
+pub fn note_on_unlabelled_rows(names: &Side) -> Option<String> {
+    (names.len() > 1 && !counts(names) && !is_generated(names)).then(|| {
+        format!(
+            "the rows have no labels, and were taken to follow the columns: {}, {} and so on",
+            quote(&names[0]),
+            quote(&names[1])
+        )
+    })
+}
+
 fn row_sides(frame: Frame) -> Vec<Side> {
     let column = |place| {
         frame

@@ -80,15 +80,11 @@ pub fn read<M: Target>(text: Line, options: &Options) -> Result<Option<Input<M>>
         ..Notation::default()
     };
     let input: Input<M> = square::read(Frame::bare(&rows), notation, None, options)?;
-    let order = input.matrix.rows();
-    match shape
-        .into_iter()
-        .flatten()
-        .flatten()
-        .find(|&length| length != order)
-    {
+    let (height, width) = input.matrix.dim();
+    let mut lengths = shape.into_iter().flatten().zip([height, width]);
+    match lengths.find_map(|(declared, found)| declared.filter(|&length| length != found)) {
         Some(length) => Err(list.error(format!(
-            "the array is declared with length {length}, but its entries make {order} x {order}; \
+            "the array is declared with length {length}, but its entries make {height} x {width}; \
              write them all"
         ))),
         None => Ok(Some(input)),

@@ -156,7 +156,7 @@ pub fn remove_blank_margin(rows: &mut [Row]) {
 }
 
 /// How many rows at the top are titles, or headers made of words.
-fn heading_count(rows: &[Row]) -> usize {
+pub fn heading_count(rows: &[Row]) -> usize {
     let width = usual_width(rows.iter().filter(|row| row.has(Kind::Number)));
     let is_heading = |&(place, row): &(usize, &Row)| {
         let count = |kind| row.cells().filter(|cell| cell.kind() == kind).count();
@@ -279,7 +279,7 @@ fn label_count(headings: &[Row], body: &[Row]) -> usize {
 }
 
 /// How many columns at the left hold no number, and something that cannot be a spoilt one.
-fn word_columns(rows: &[Row]) -> usize {
+pub fn word_columns(rows: &[Row]) -> usize {
     let narrowest = rows.iter().map(Row::len).min().unwrap_or(0);
     let holds_labels = |&column: &usize| {
         let mut kinds = rows.iter().map(|row| row.cell(column).kind());
@@ -293,7 +293,7 @@ fn word_columns(rows: &[Row]) -> usize {
 }
 
 /// Whether the labels are quoted or written as integers while no entry is.
-fn spelt_apart(labels: &[Cell], rows: &[Row], left: usize) -> bool {
+pub fn spelt_apart(labels: &[Cell], rows: &[Row], left: usize) -> bool {
     let sets_apart = |test: fn(&Cell) -> bool| {
         labels.iter().all(test)
             && !rows
@@ -305,7 +305,7 @@ fn spelt_apart(labels: &[Cell], rows: &[Row], left: usize) -> bool {
 }
 
 /// 0 or 1, if the cells count up from there.
-fn counting_start(cells: &[Cell]) -> Option<usize> {
+pub fn counting_start(cells: &[Cell]) -> Option<usize> {
     (0..=1).find(|&start| {
         (start..)
             .zip(cells)
@@ -326,17 +326,17 @@ fn sorted_texts<'a>(cells: &[Cell<'a>]) -> Vec<&'a str> {
     texts
 }
 
-fn first_column<'a>(rows: &[Row<'a>]) -> Vec<Cell<'a>> {
+pub fn first_column<'a>(rows: &[Row<'a>]) -> Vec<Cell<'a>> {
     rows.iter().map(|row| row.cell(0)).collect()
 }
 
-fn is_index_name(cell: &Cell) -> bool {
+pub fn is_index_name(cell: &Cell) -> bool {
     INDEX_NAMES
         .iter()
         .any(|name| cell.text().eq_ignore_ascii_case(name))
 }
 
-fn refuse_margin(label: &Cell) -> Result<(), ReadError> {
+pub fn refuse_margin(label: &Cell) -> Result<(), ReadError> {
     if MARGIN_LABELS
         .iter()
         .any(|name| label.text().eq_ignore_ascii_case(name))

@@ -40,10 +40,15 @@ pub fn read<M: Target>(
         dialect: Dialect::Code,
         ..Notation::default()
     };
+    let Some(mut rows) = rows(lines, budget)? else {
+        return Ok(None);
+    };
     let read = |rows: &mut [Row]| square::read(Frame::bare(rows), notation, None, options);
-    rows(lines, budget)?
-        .map(|mut rows| square::with_either_spacing(&mut rows, read))
-        .transpose()
+    let is_square = rows.iter().all(|row| row.len() == rows.len());
+    let note = (options.rectangular && !is_square).then(|| square::join_spaced_parts(&mut rows));
+    let mut input: Input<M> = square::with_either_spacing(&mut rows, read)?;
+    input.notes.extend(note.flatten());
+    Ok(Some(input))
 }
 
 fn rows<'a>(lines: &[Line<'a>], budget: CellBudget) -> Result<Option<Vec<Row<'a>>>, ReadError> {

@@ -16,6 +16,7 @@ mod list;
 mod literal;
 mod octave;
 mod parts;
+mod rectangle;
 mod row;
 mod separator;
 mod square;

@@ -83,7 +83,7 @@ fn fill<M: Target>(
     place: usize,
     line: Line,
 ) -> Result<(), ReadError> {
-    let Shape { rows, columns } = matrix.shape;
+    let Shape { rows, columns, .. } = matrix.shape;
     let cells: Vec<&str> = cells::split(line, Separator::Spaces)
         .map(|cell| cell.text())
         .collect();

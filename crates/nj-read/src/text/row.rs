@@ -11,6 +11,7 @@ use crate::lines::Line;
 const LENGTH_BITS: u32 = 24;
 
 /// The cells of one row of a table.
+#[derive(Clone)]
 pub struct Row<'a> {
     /// Where the row starts.
     pub line: Line<'a>,

@@ -66,7 +66,9 @@ pub fn read<M: Target>(
     // that is too large.
     let mut matrix = match &shape {
         Ok(shape) => Some(Entries::zeros(*shape)?),
-        Err(error) if height == width => return Err(error.clone().on_line(last_line())),
+        Err(error) if height == width || options.rectangular => {
+            return Err(error.clone().on_line(last_line()));
+        }
         Err(_) => None,
     };
     let mut evaluator = Evaluator::new(notation);
@@ -106,4 +108,24 @@ pub fn with_either_spacing<'a, M: Target>(
         }
         read(rows)
     })
+}
+
+/// A rectangle does not fail where each entry falls into two. So the parts are joined if every
+/// entry then has both, and the note says so.
+pub fn join_spaced_parts(rows: &mut [Row]) -> Option<String> {
+    let is_whole = |row: &Row| {
+        let mut joined = row.clone();
+        joined.join_neighbours(Cell::joined_with_imaginary_part);
+        let mut numbers = joined.cells().filter(|cell| number::is_number(cell.text()));
+        numbers.all(|cell| number::has_both_parts(cell.text()))
+    };
+    if !rows.iter().all(is_whole) {
+        return None;
+    }
+    let count = |rows: &[Row]| rows.iter().map(Row::len).sum::<usize>();
+    let before = count(rows);
+    for row in rows.iter_mut() {
+        row.join_neighbours(Cell::joined_with_imaginary_part);
+    }
+    (count(rows) < before).then(|| "the likes of `1 -2j` were taken for one entry, not two".into())
 }

@@ -3,7 +3,7 @@
 use super::cells::{self, Separator};
 use super::labels::{self, Frame};
 use super::row::Row;
-use super::{alignment, blocks, decimal, display, gaps, list, parts, square, vector};
+use super::{alignment, blocks, decimal, display, gaps, list, parts, rectangle, square, vector};
 use crate::limits::CellBudget;
 use crate::lines::Line;
 use crate::number::Notation;
@@ -42,19 +42,33 @@ pub fn read<M: Target>(
         labels::remove_blank_margin(&mut rows);
     }
 
-    if let Some(frame) = parts::frame(&rows) {
+    if let Some(frame) = parts::frame(&rows, options) {
         return parts::read(frame, reader.notation(frame)?, options);
     }
-    let read = |rows: &mut [Row]| reader.with_either_slash(rows);
-    if separator == Separator::Spaces {
-        return square::with_either_spacing(&mut rows, read);
+    if !options.rectangular {
+        return reader.read_square(lines, &mut rows);
     }
-    let mut input: Input<M> = read(&mut rows)?;
-    let note = gaps::note_on_padding(lines, separator, input.matrix.rows());
-    input.notes.extend(note);
+    rectangle::refuse_empty_row(lines, separator)?;
+    // The marks of a labelled square are the surer ones, so a table that has them is read as one.
+    let mut as_square = options.clone();
+    as_square.rectangular = false;
+    let square_reader = Reader {
+        options: &as_square,
+        ..reader
+    };
+    let mut input: Input<M> = match square_reader.read_square(lines, &mut rows.clone()) {
+        Ok(input) => input,
+        Err(error) => return reader.read_rectangle(lines, &mut rows, error),
+    };
+    let order = input.matrix.dim().0;
+    if rows.len() > order || rows.iter().any(|row| row.len() > order) {
+        let note = format!("read as {order} x {order}, without its header or labels");
+        input.notes.push(note);
+    }
     Ok(input)
 }
 
+#[derive(Clone, Copy)]
 struct Reader<'o> {
     separator: Separator,
     common_exponent: i32,
@@ -62,6 +76,46 @@ struct Reader<'o> {
 }
 
 impl Reader<'_> {
+    fn read_square<M: Target>(
+        &self,
+        lines: &[Line],
+        rows: &mut [Row],
+    ) -> Result<Input<M>, ReadError> {
+        let read = |rows: &mut [Row]| self.with_either_slash(rows);
+        if self.separator == Separator::Spaces {
+            return square::with_either_spacing(rows, read);
+        }
+        let mut input: Input<M> = read(rows)?;
+        let note = gaps::note_on_padding(lines, self.separator, input.matrix.dim().0);
+        input.notes.extend(note);
+        Ok(input)
+    }
+
+    /// If the rows turn out to be a square after all, the error from reading them as one stands.
+    fn read_rectangle<M: Target>(
+        &self,
+        lines: &[Line],
+        rows: &mut [Row],
+        as_square: ReadError,
+    ) -> Result<Input<M>, ReadError> {
+        let is_spaced = self.separator == Separator::Spaces;
+        let joined = is_spaced.then(|| square::join_spaced_parts(rows)).flatten();
+        let frame = rectangle::frame(rows, self.separator, self.options)?;
+        if frame.body.len() == frame.width() {
+            return Err(as_square);
+        }
+        let mut input: Input<M> = square::read(frame, self.notation(frame)?, None, self.options)?;
+        if self.options.basic.header_rows.is_none() {
+            gaps::refuse_empty_columns(frame, self.separator)?;
+        }
+        input.notes.extend(joined);
+        input
+            .notes
+            .extend(rectangle::note(frame, lines, self.separator, self.options)?);
+        input.labels = alignment::row_names(frame, self.separator).filter(|_| frame.left > 0);
+        Ok(input)
+    }
+
     /// `2020/21` is a label only where it gives no square as a fraction, and no entry is one.
     fn with_either_slash<M: Target>(&self, rows: &mut [Row]) -> Result<Input<M>, ReadError> {
         let frame = |rows| labels::frame(rows, &self.options.basic);
@@ -99,6 +153,12 @@ impl Reader<'_> {
             input.notes.extend(list::suspect(frame)?);
         }
         input.labels = alignment::row_names(frame, self.separator);
+        if frame.left == 0 && self.options.align.is_none() {
+            let names = input.labels.as_ref();
+            input
+                .notes
+                .extend(names.and_then(alignment::note_on_unlabelled_rows));
+        }
         Ok(input)
     }
 

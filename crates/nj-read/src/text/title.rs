@@ -89,10 +89,10 @@ impl<'a> Title<'a> {
 
     /// The matrix, if it has the shape that the title declares.
     pub fn check<M: Target>(&self, input: Input<M>) -> Result<Input<M>, ReadError> {
-        let (rows, columns, order) = (self.rows, self.columns, input.matrix.rows());
-        if (rows, columns) != (order, order) {
+        let (rows, columns, (height, width)) = (self.rows, self.columns, input.matrix.dim());
+        if (rows, columns) != (height, width) {
             return Err(self.line.error(format!(
-                "the title declares {rows} x {columns}, but the display holds {order} x {order}"
+                "the title declares {rows} x {columns}, but the display holds {height} x {width}"
             )));
         }
         Ok(input)

@@ -122,6 +122,12 @@ fn a_variable_of_missing_values_is_never_dropped_silently() {
             }
         }
     }
-    assert!(crate::notes("1,0.5,\n0.5,1,\n,,\n").contains("empty rows and columns"));
-    crate::assert_reads("Rates, new, draft\n1,2\n3,4", &[1.0, 2.0, 3.0, 4.0]);
+    assert!(notes("1,0.5,\n0.5,1,\n,,\n").contains("empty rows and columns"));
+    assert_reads("Rates, new, draft\n1,2\n3,4", &[1.0, 2.0, 3.0, 4.0]);
+}
+
+#[test]
+fn rows_without_labels_are_said_to_follow_the_columns() {
+    assert!(notes("b,a\n1,2\n3,4").contains("follow the columns: `b`, `a`"));
+    assert_eq!(notes("V1,V2\n1,2\n3,4"), "");
 }

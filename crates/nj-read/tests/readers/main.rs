@@ -11,6 +11,7 @@ mod market;
 mod mat;
 mod npy;
 mod properties;
+mod rectangles;
 mod text;
 mod vectors;
 mod workbooks;

@@ -118,6 +118,36 @@ pub fn suspect(frame: Frame) -> Result<Option<String>, ReadError> {
     )
 }
 
+/// Where any shape will do, a list is a matrix too. It gets a note if its first two columns could
+/// be places, and is refused if most of its values are no integers besides.
+pub fn suspect_rectangle(frame: Frame) -> Result<Option<String>, ReadError> {
+    let (height, width, left) = (frame.body.len(), frame.width(), frame.left);
+    if !TRIPLET_WIDTHS.contains(&width) || height <= width {
+        return Ok(None);
+    }
+    let place = |row: &Row| {
+        Some([
+            whole_number(row.cell(left))?,
+            whole_number(row.cell(left + 1))?,
+        ])
+    };
+    let places: Option<HashSet<_>> = frame.body.iter().map(place).collect();
+    if places.is_none_or(|places| places.len() < height) {
+        return Ok(None);
+    }
+    let is_apart = |row: &Row| row.cells_from(left + 2).any(is_fractional);
+    if 2 * frame.body.iter().filter(|row| is_apart(row)).count() > height {
+        return Err(frame.body[0].line.error(format!(
+            "this may be a {height} x {width} matrix or a list of (row, column, value) triplets; \
+             say --layout dense or --layout triplets"
+        )));
+    }
+    Ok(Some(format!(
+        "read as a {height} x {width} matrix; \
+         if each line is a row, a column and a value, say --layout triplets"
+    )))
+}
+
 fn is_fractional(cell: Cell) -> bool {
     Notation::default()
         .double(cell.text())

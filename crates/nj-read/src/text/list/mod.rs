@@ -8,7 +8,7 @@ mod lookalike;
 mod nodes;
 mod records;
 
-pub use lookalike::{advise, refuse_listing, suspect};
+pub use lookalike::{advise, refuse_listing, suspect, suspect_rectangle};
 
 use super::cells::Separator;
 use super::square::Evaluator;
@@ -17,7 +17,6 @@ use super::{comments, decimal, separator};
 use crate::coordinates::{Coordinates, Symmetry};
 use crate::lines::{Line, Lines};
 use crate::number::Number;
-use crate::shape::Shape;
 use crate::{Input, Layout, Options, ReadError, Target};
 use header::Header;
 use nodes::Nodes;
@@ -87,8 +86,7 @@ fn assemble<'a, M: Target>(
     } else {
         Symmetry::General
     };
-    let mut matrix =
-        Coordinates::new(Shape::checked(nodes.order, nodes.order, options)?, symmetry)?;
+    let mut matrix = Coordinates::new(nodes.shape, symmetry)?;
     let mut count = 0;
     for record in records.iter() {
         let record = record?;
@@ -98,7 +96,7 @@ fn assemble<'a, M: Target>(
                 .transpose()
         };
         let value = part(0)?.unwrap_or_else(Number::one) + part(1)?.unwrap_or_default().times_i();
-        let [row, column] = record.ends.map(|cell| nodes.place(cell));
+        let [row, column] = [0, 1].map(|axis| nodes.place(record.ends[axis], axis));
         let added = matrix.add(row?, column?, value);
         added.map_err(|error| error.on_line(record.ends[0].piece.number()))?;
         count += 1;
@@ -144,7 +142,7 @@ fn check_title(
             "the title declares {declared} entries, but the list has {count}"
         )));
     }
-    if title.is_triangular() && !(0..title.rows).any(|k| matrix.is_given(k, k)) {
+    if title.is_triangular() && !(0..title.rows.min(title.columns)).any(|k| matrix.is_given(k, k)) {
         return Err(title.line.error(
             "R lists no diagonal for this triangular matrix, so it may be 0 or 1; \
              save it with Matrix::writeMM",
@@ -160,7 +158,10 @@ fn refuse_one_side(
     nodes: &Nodes,
     layout: Layout,
 ) -> Result<(), ReadError> {
-    let order = nodes.order;
+    let order = nodes.shape.rows;
+    if order != nodes.shape.columns {
+        return Ok(());
+    }
     let targets =
         |from: usize| (0..order).filter(move |&to| to != from && matrix.is_given(from, to));
     let (cause, flag) = if layout == Layout::Edges || nodes.are_named() {

@@ -14,7 +14,7 @@ use crate::{Layout, Options, ReadError};
 const MISSING_NAMES: [&str; 4] = ["NA", "<NA>", "NaN", "nan"];
 
 pub struct Nodes<'a> {
-    pub order: usize,
+    pub shape: Shape,
     naming: Naming<'a>,
 }
 
@@ -33,27 +33,29 @@ impl<'a> Nodes<'a> {
         title: Option<&Title>,
         options: &Options,
     ) -> Result<Self, ReadError> {
-        let max_order = options.basic.max_order;
         let ends = || records.iter().map(|record| Ok(record?.ends));
         let shape = title.map(|title| (title.rows, title.columns));
         let shape = shape.or(options.size.map(|size| (size, size)));
         let is_named =
             |ends: Result<[Cell; 2], _>| ends.is_ok_and(|ends| ends.map(number) == [None; 2]);
         if shape.is_none() && (layout == Layout::Edges || ends().all(is_named)) {
-            return Self::named(ends(), max_order);
+            return Self::named(ends(), options);
         }
-        let (mut least, mut greatest) = (1, 0);
+        let (mut least, mut greatest) = (1, [0; 2]);
         for ends in ends() {
-            for cell in ends? {
+            for (cell, greatest) in ends?.into_iter().zip(&mut greatest) {
                 let index = index(cell)?;
-                (least, greatest) = (least.min(index), greatest.max(index));
+                (least, *greatest) = (least.min(index), index.max(*greatest));
             }
         }
+        if !options.rectangular || options.symmetric {
+            greatest = [greatest[0].max(greatest[1]); 2];
+        }
         let first = title.map_or(least, |title| title.first_index);
-        let needed = greatest.saturating_add(1) - first.min(1);
-        let (rows, columns) = shape.unwrap_or((needed, needed));
+        let needed = greatest.map(|index| index.saturating_add(1) - first.min(1));
+        let (rows, columns) = shape.unwrap_or(needed.into());
         Ok(Self {
-            order: Shape::square(rows, columns, max_order)?.rows,
+            shape: Shape::checked(rows, columns, options)?,
             naming: Naming::Indices {
                 first,
                 is_declared: shape.is_some(),
@@ -64,8 +66,9 @@ impl<'a> Nodes<'a> {
     /// Numbers go in their own order, and other names in that of their first appearance.
     fn named(
         ends: impl Iterator<Item = Result<[Cell<'a>; 2], ReadError>>,
-        max_order: usize,
+        options: &Options,
     ) -> Result<Self, ReadError> {
+        let max_order = options.basic.max_order;
         let mut places = HashMap::new();
         let mut add = |cell: Cell<'a>| {
             let (name, place) = (cell.text(), places.len());
@@ -102,22 +105,23 @@ impl<'a> Nodes<'a> {
                 .collect();
         }
         Ok(Self {
-            order,
+            shape: Shape::checked(order, order, options)?,
             naming: Naming::Names(places),
         })
     }
 
-    /// The row or column that the cell names, counted from 0.
-    pub fn place(&self, cell: Cell) -> Result<usize, ReadError> {
+    /// The row (on axis 0) or the column that the cell names, counted from 0.
+    pub fn place(&self, cell: Cell, axis: usize) -> Result<usize, ReadError> {
         match &self.naming {
             Naming::Names(places) => Ok(places[cell.text()].0),
             &Naming::Indices { first, .. } => {
                 let index = index(cell)?;
-                let place = index.checked_sub(first).filter(|&place| place < self.order);
+                let length = [self.shape.rows, self.shape.columns][axis];
+                let place = index.checked_sub(first).filter(|&place| place < length);
                 place.ok_or_else(|| {
                     cell.error(format!(
-                        "the index {index} is out of range: the order is {}, and indices count from {first}",
-                        self.order
+                        "the index {index} is out of range: the {} is {}, and indices count from {first}",
+                        self.size().0, self.size().1
                     ))
                 })
             }
@@ -130,16 +134,23 @@ impl<'a> Nodes<'a> {
 
     /// The order and how it was found, for the user to check.
     pub fn describe(&self) -> String {
-        let order = self.order;
+        let (name, size) = self.size();
         match self.naming {
-            Naming::Names(_) => format!("order {order}, one row for each node that the list names"),
+            Naming::Names(_) => format!("{name} {size}, one row for each node that the list names"),
             Naming::Indices {
                 first,
                 is_declared: true,
-            } => format!("order {order}, indices from {first}"),
+            } => format!("{name} {size}, indices from {first}"),
             Naming::Indices { first, .. } => {
-                format!("indices from {first}, order {order} by the largest (--size sets another)")
+                format!("indices from {first}, {name} {size} by the largest (--size sets another)")
             }
+        }
+    }
+
+    fn size(&self) -> (&'static str, String) {
+        match self.shape {
+            Shape { rows, columns, .. } if rows == columns => ("order", rows.to_string()),
+            Shape { rows, columns, .. } => ("shape", format!("{rows} x {columns}")),
         }
     }
 
