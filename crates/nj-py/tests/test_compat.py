@@ -248,3 +248,24 @@ def test_an_svd_whose_small_values_the_host_loses(host: Any, ours: Any) -> None:
     u, s, vh = ours.svd(np.outer(np.arange(6), np.arange(3)))
     assert s[1:].tolist() == [0, 0]
     assert np.abs(u.T @ u - np.eye(6)).max() < 2e-15
+
+
+@pytest.mark.parametrize("a", [matrix("d", 8, 8), matrix("D", 5, 5), matrix("f", 2, 4, 4)])
+@pytest.mark.parametrize("output", ["real", "complex"])
+@pytest.mark.parametrize("sort", [None, "lhp", "ouc", lambda x: x.real > 1, lambda x, y=0: y > 1])
+def test_schur_forms_are_the_hosts(a: np.ndarray, output: str, sort: Any) -> None:
+    ours, theirs = (x.schur(a, output, sort=sort) for x in (scipy_linalg, scipy.linalg))
+    assert_alike(ours, theirs, 2e4)
+
+
+def test_a_schur_form_sorts_the_true_values() -> None:
+    a = companion([0] + [-1] * 5 + [1j, -1j] * 2)
+    t, z, count = scipy_linalg.schur(a, sort="lhp")
+    assert (count, t.diagonal().tolist()) == (5, [-1] * 5 + [0] * 5)
+    assert np.abs(a @ z - z @ t).max() < 1e-13
+    assert np.abs(z.T @ z - np.eye(10)).max() < 1e-15
+
+
+def test_a_triangular_matrix_is_its_own_schur_form() -> None:
+    a = np.triu(np.ones((4, 4))) - np.diag([1, 2, 1, 1])
+    np.testing.assert_equal(scipy_linalg.schur(a), (a, np.eye(4)))

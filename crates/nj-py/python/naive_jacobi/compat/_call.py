@@ -92,8 +92,8 @@ def _improve(
 
 def _dressed(ours: Array, theirs: Any) -> Any:
     """Our numbers in the host's precision, memory order and class. We say if they are real."""
-    if isinstance(theirs, int):
-        return int(ours)
+    if isinstance(theirs, int | np.integer):
+        return type(theirs)(ours)
     plain = np.asarray(theirs)
     dtype = np.result_type(plain.real.dtype, "F") if ours.dtype.kind == "c" else plain.real.dtype
     if not isinstance(theirs, np.ndarray):

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._convert import Array
 from .._hermitian import eigh
-from ._stacks import Answer, joined
+from ._stacks import Answer, one_by_one
 from ._vectors import clusters, coordinates, finite, nearest_unitary, turned
 
 # From this order on, it saves time to start from the host's vectors.
@@ -27,11 +27,7 @@ class Request(NamedTuple):
 def improve(request: Request, operands: Sequence[Array], found: Sequence[Array]) -> Answer:
     """The host has `found` the values, and perhaps the vectors."""
     if request.limits is not None and len(found[0]) > 1:
-        parts = [
-            improve(request, [x[m, None] for x in operands], [x[m, None] for x in found])
-            for m in range(len(found[0]))
-        ]
-        return joined(parts, found)
+        return one_by_one(partial(improve, request), operands, found)
     solve: Any = partial(
         eigh, *operands, lower=request.lower, type=request.form, vectors=len(found) > 1
     )

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from .._convert import Array
-from . import _general, _hermitian, _svd
+from . import _general, _hermitian, _schur, _svd
 from ._stacks import Answer, improve_each
 
 
@@ -44,6 +44,11 @@ def eigh(
         bool(lower), form, subset_by_index or None, subset_by_value or None
     )
     return improve_each(partial(_hermitian.improve, request), [a, b], found)
+
+
+def schur(found: Sequence[Array], a: Array, sort: Any, **_: Any) -> Answer:
+    """For `schur`."""
+    return improve_each(partial(_schur.improve, sort), [a], found)
 
 
 def svd(found: Sequence[Array], a: Array, **_: Any) -> Answer:

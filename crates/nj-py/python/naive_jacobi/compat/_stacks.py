@@ -57,11 +57,7 @@ def _by_halves(method: Method, operands: Sequence[Array], found: Sequence[Array]
     except (LinAlgError, MemoryError):
         if count == 1:
             return unsolved(found)
-        halves = [
-            _by_halves(method, [x[half] for x in operands], [x[half] for x in found])
-            for half in (slice(count // 2), slice(count // 2, count))
-        ]
-        return joined(halves, found)
+        return _in_parts(method, operands, found, [slice(count // 2), slice(count // 2, count)])
     if not answer.is_solved.any() or (count > 1 and not _has_shapes(answer, found)):
         return unsolved(found)
     if answer.is_solved.all():
@@ -76,12 +72,20 @@ def unsolved(found: Sequence[Array]) -> Answer:
     return Answer(found, np.empty(0), np.empty(0), np.zeros(len(found[0]), bool))
 
 
-def joined(parts: Sequence[Answer], found: Sequence[Array]) -> Answer:
-    """The answer for a stack, from those for its parts."""
+def one_by_one(method: Method, operands: Sequence[Array], found: Sequence[Array]) -> Answer:
+    """The answer for a stack, by a method that takes stacks of one."""
+    return _in_parts(method, operands, found, [slice(m, m + 1) for m in range(len(found[0]))])
 
+
+def _in_parts(
+    method: Method, operands: Sequence[Array], found: Sequence[Array], cuts: Sequence[slice]
+) -> Answer:
     def flat(arrays: Any) -> Array:
         return np.concatenate([x.ravel() for x in arrays if x.size] or [np.empty(0)])
 
+    parts = [
+        _by_halves(method, [x[cut] for x in operands], [x[cut] for x in found]) for cut in cuts
+    ]
     if not all(_has_shapes(part, found) for part in parts):
         return unsolved(found)
     items, *rest = zip(*parts, strict=True)

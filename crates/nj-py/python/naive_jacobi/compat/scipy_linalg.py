@@ -11,6 +11,7 @@ eig = improved(_host.eig, _scipy.eig, __name__)
 eigh = improved(_host.eigh, _scipy.eigh, __name__)
 eigvals = improved(_host.eigvals, _scipy.eigvals, __name__)
 eigvalsh = improved(_host.eigvalsh, _scipy.eigvalsh, __name__)
+schur = improved(_host.schur, _scipy.schur, __name__)
 svd = improved(_host.svd, _scipy.svd, __name__)
 
 
