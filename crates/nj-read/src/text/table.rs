@@ -1,8 +1,8 @@
 //! A table of entries, with or without titles and labels.
 
-use super::cells::{self, Separator};
+use super::cells::{self, Kind, Separator};
 use super::labels::{self, Frame};
-use super::row::Row;
+use super::row::{Row, usual_width};
 use super::{alignment, blocks, decimal, display, gaps, list, parts, rectangle, square, vector};
 use crate::limits::CellBudget;
 use crate::lines::Line;
@@ -49,23 +49,7 @@ pub fn read<M: Target>(
         return reader.read_square(lines, &mut rows);
     }
     rectangle::refuse_empty_row(lines, separator)?;
-    // The marks of a labelled square are the surer ones, so a table that has them is read as one.
-    let mut as_square = options.clone();
-    as_square.rectangular = false;
-    let square_reader = Reader {
-        options: &as_square,
-        ..reader
-    };
-    let mut input: Input<M> = match square_reader.read_square(lines, &mut rows.clone()) {
-        Ok(input) => input,
-        Err(error) => return reader.read_rectangle(lines, &mut rows, error),
-    };
-    let order = input.matrix.dim().0;
-    if rows.len() > order || rows.iter().any(|row| row.len() > order) {
-        let note = format!("read as {order} x {order}, without its header or labels");
-        input.notes.push(note);
-    }
-    Ok(input)
+    reader.read_any_shape(lines, &mut rows)
 }
 
 #[derive(Clone, Copy)]
@@ -91,18 +75,52 @@ impl Reader<'_> {
         Ok(input)
     }
 
+    /// A labelled square has marks of its own, so a table is read as one if that leaves no more of
+    /// it than the rules for rectangles do. A column of labels must not serve to complete a square.
+    fn read_any_shape<M: Target>(
+        &self,
+        lines: &[Line],
+        rows: &mut [Row],
+    ) -> Result<Input<M>, ReadError> {
+        let mut options = self.options.clone();
+        options.rectangular = false;
+        let square_reader = Reader {
+            options: &options,
+            ..*self
+        };
+        let mut input: Input<M> = match square_reader.read_square(lines, &mut rows.to_vec()) {
+            Ok(input) => input,
+            Err(error) => return self.read_rectangle(lines, rows, Some(error)),
+        };
+        let order = input.matrix.dim().0;
+        let numeric = || rows.iter().filter(|row| row.has(Kind::Number));
+        let has_lost_numbers = numeric().count() > order || usual_width(numeric()) > order;
+        let is_square = match rectangle::frame(rows, self.separator, self.options) {
+            Ok(frame) => order <= frame.body.len().min(frame.width()),
+            Err(_) => has_lost_numbers,
+        };
+        if !is_square {
+            return self.read_rectangle(lines, rows, None);
+        }
+        if has_lost_numbers || rows.len() > order {
+            let note = format!("read as {order} x {order}, without its header or labels");
+            input.notes.push(note);
+        }
+        Ok(input)
+    }
+
     /// If the rows turn out to be a square after all, the error from reading them as one stands.
     fn read_rectangle<M: Target>(
         &self,
         lines: &[Line],
         rows: &mut [Row],
-        as_square: ReadError,
+        as_square: Option<ReadError>,
     ) -> Result<Input<M>, ReadError> {
         let is_spaced = self.separator == Separator::Spaces;
         let joined = is_spaced.then(|| square::join_spaced_parts(rows)).flatten();
         let frame = rectangle::frame(rows, self.separator, self.options)?;
-        if frame.body.len() == frame.width() {
-            return Err(as_square);
+        if let Some(error) = as_square.filter(|_| frame.body.len() == frame.width()) {
+            return Err(error);
         }
         let mut input: Input<M> = square::read(frame, self.notation(frame)?, None, self.options)?;
         if self.options.basic.header_rows.is_none() {

@@ -49,6 +49,15 @@ fn every_form_keeps_its_shape() {
 }
 
 #[test]
+fn labels_do_not_complete_a_square() {
+    let tall = array![[1.5, 2.5], [3.5, 4.5], [5.5, 6.5]];
+    for header in ["row,a,b", ",a,b", ",0,1"] {
+        assert_is(format!("{header}\n0,1.5,2.5\n1,3.5,4.5\n2,5.5,6.5"), &tall);
+    }
+    assert_error(read("0,1,2\n1.5,2.5,3.5\n4.5,5.5,6.5"), "--header-rows");
+}
+
+#[test]
 fn complex_entries_are_not_split() {
     for text in [
         "[[1. +2.j 3. -4.j 5. +6.j]]",
