@@ -1,16 +1,22 @@
 //! The command line.
 
-use std::num::NonZeroUsize;
-use std::path::PathBuf;
+mod factorisations;
 
-use clap::builder::{PathBufValueParser, RangedU64ValueParser, TypedValueParser};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use clap::builder::{
+    PathBufValueParser, PossibleValuesParser, RangedU64ValueParser, TypedValueParser,
+};
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
-use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+use clap::{Arg, ArgAction, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+use naive_jacobi::{ExactNumber, Which, c64};
 
 use crate::input::{Alignment, DEFAULT_MAX_ORDER, DecimalMark, Layout, Options, ReadOptions};
 use crate::output::vectors::VectorFile;
 use crate::radius;
+pub use factorisations::{Form, SchurArgs, SubspaceArgs, SvdArgs};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,12 +32,20 @@ Examples:
   nj eig a.npy --sort modulus --reverse    the dominant eigenvalue first
   nj eig b.npy --refine v.npy              start from the vectors of a nearby matrix
   nj eig a.mtx --method schur --low half   one of the paper's methods, run as chosen
+  nj eig a.mtx --k 6 --which LR            only the six values that lie furthest right
+  nj eig a.txt b.txt --regular-part        a singular or rectangular pencil
+  nj svd a.csv --u u.csv --v v.csv         singular values and vectors, for any shape
+  nj schur a.csv --sort lhp --z z.npy      a Schur form, with the stable values first
+  nj subspace a.csv --where iuc            the subspace of the values in the unit circle
   echo '1 -3 2' | nj roots -               the roots of x² − 3x + 2
 
 Exit status: 0 a result, 1 bad input or no result, 2 wrong usage.";
 
 /// The arguments of `nj eig` that mean nothing for a polynomial.
-const FOR_MATRICES: [&str; 12] = [
+const FOR_MATRICES: &[&str] = &[
+    "regular_part",
+    "subspaces",
+    "bases",
     "second",
     "vectors",
     "left_vectors",
@@ -44,6 +58,16 @@ const FOR_MATRICES: [&str; 12] = [
     "size",
     "symmetric",
     "align",
+];
+
+/// The arguments that concern a second matrix.
+const FOR_PENCILS: &[&str] = &["second", "radii_b", "select_b"];
+
+/// The commands that share arguments which they cannot use, and what they compute.
+const UNUSED: [(&str, &[&str], &str); 3] = [
+    ("roots", FOR_MATRICES, "roots"),
+    ("svd", FOR_PENCILS, "singular values"),
+    ("schur", FOR_PENCILS, "a Schur form"),
 ];
 
 /// Eigenvalues of dense general matrices, right to the last bit and with error bounds
@@ -59,8 +83,9 @@ impl Cli {
     pub fn parse_strictly() -> Self {
         let mut command = Self::command();
         let matches = command.get_matches_mut();
-        if let Some(("roots", given)) = matches.subcommand()
-            && let Some(id) = FOR_MATRICES
+        if let Some((name, given)) = matches.subcommand()
+            && let Some((_, unused, result)) = UNUSED.iter().find(|entry| entry.0 == name)
+            && let Some(id) = unused
                 .iter()
                 .find(|id| given.value_source(id) == Some(ValueSource::CommandLine))
         {
@@ -68,22 +93,27 @@ impl Cli {
                 "second" => "a second file".into(),
                 flag => format!("--{}", flag.replace('_', "-")),
             };
-            let message = format!("{name} is for `nj eig`, and means nothing for roots");
+            let message = format!("{name} is for `nj eig`, and means nothing for {result}");
             command.error(ErrorKind::ArgumentConflict, message).exit();
         }
         Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
     }
 }
 
-fn hide_if_for_matrices(argument: Arg) -> Arg {
-    let is_for_matrices = FOR_MATRICES.contains(&argument.get_id().as_str());
-    argument.hide(is_for_matrices)
+fn hide(unused: &'static [&str]) -> impl Fn(Arg) -> Arg {
+    move |argument| {
+        let is_unused = unused.contains(&argument.get_id().as_str());
+        argument.hide(is_unused)
+    }
 }
 
+/// What is asked of the input, as far as that decides how it is read.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Task {
     Eigenvalues,
     Roots,
+    RegularPart,
+    SingularValues,
 }
 
 #[derive(Subcommand)]
@@ -92,8 +122,16 @@ pub enum Command {
     #[command(after_help = EXAMPLES)]
     Eig(Box<ProblemArgs>),
     /// Compute the roots of the polynomial whose coefficients a file holds, highest power first
-    #[command(after_help = EXAMPLES, mut_args = hide_if_for_matrices)]
+    #[command(after_help = EXAMPLES, mut_args = hide(FOR_MATRICES))]
     Roots(Box<ProblemArgs>),
+    /// Compute the singular values of a matrix of any shape, and its singular vectors
+    #[command(mut_args = hide(FOR_PENCILS))]
+    Svd(Box<SvdArgs>),
+    /// Compute a Schur form A = ZTZᴴ, with the eigenvalues of a region first
+    #[command(mut_args = hide(FOR_PENCILS))]
+    Schur(Box<SchurArgs>),
+    /// Compute an orthonormal basis of the invariant subspace of the eigenvalues in a region
+    Subspace(Box<SubspaceArgs>),
     /// Print the script that completes these options in a shell
     Completions {
         /// The shell that will run the script
@@ -105,30 +143,90 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct ProblemArgs {
-    /// Text, Matrix Market, .npy, .npz, .mat or .xlsx, gzipped or not; `-` is standard input
-    pub file: PathBuf,
-    /// A second matrix, for Av = λBv; it is read with the same options
-    #[arg(value_name = "B")]
-    pub second: Option<PathBuf>,
     #[command(flatten)]
     pub output: OutputArgs,
     #[command(flatten)]
-    pub precision: PrecisionArgs,
+    pub subset: SubsetArgs,
     #[command(flatten)]
     pub solver: SolverArgs,
     #[command(flatten)]
+    pub source: Source,
+}
+
+/// The files of a problem, and what their entries mean.
+#[derive(Args)]
+pub struct Source {
+    /// Text, Matrix Market, .npy, .npz, .mat or .xlsx, gzipped or not; `-` is standard input
+    #[arg(help_heading = None::<&str>)]
+    pub file: PathBuf,
+    /// A second matrix, for Av = λBv; it is read with the same options
+    #[arg(value_name = "B", help_heading = None::<&str>)]
+    pub second: Option<PathBuf>,
+    #[command(flatten)]
+    pub precision: PrecisionArgs,
+    #[command(flatten)]
     pub input: InputArgs,
+}
+
+impl Source {
+    pub fn paths(&self) -> Vec<&Path> {
+        let others = [&self.second, &self.precision.radii, &self.precision.radii_b];
+        let all = others.into_iter().flatten().chain([&self.file]);
+        all.map(PathBuf::as_path).collect()
+    }
+}
+
+#[derive(Args)]
+pub struct Format {
+    /// Print one JSON object in place of the table
+    #[arg(long)]
+    pub json: bool,
+    /// Print CSV in place of the table
+    #[arg(long, conflicts_with = "json")]
+    pub csv: bool,
+}
+
+#[derive(Args)]
+pub struct Effort {
+    /// Stop after the work of this many matrix products; the bounds still hold
+    #[arg(long, value_name = "N")]
+    pub work_budget: Option<u64>,
+    /// The number of threads [default: OPENBLAS_NUM_THREADS, OMP_NUM_THREADS, or every core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Subset")]
+pub struct SubsetArgs {
+    /// Only the values at these places by real part, counted from 0, both included
+    #[arg(long, num_args = 2, value_names = ["FIRST", "LAST"], action = ArgAction::Set, group = "kind")]
+    pub subset_by_index: Option<Vec<usize>>,
+    /// Only the values with LOW < real part ≤ HIGH; either may be inf or -inf
+    #[arg(long, num_args = 2, value_names = ["LOW", "HIGH"], action = ArgAction::Set, group = "kind", allow_hyphen_values = true)]
+    pub subset_by_value: Option<Vec<f64>>,
+    /// Only so many values, chosen by --which or --sigma
+    #[arg(short, long, value_name = "N", group = "kind")]
+    pub k: Option<usize>,
+    /// Those of largest or smallest modulus, or largest or smallest real part [default: LM]
+    #[arg(long, value_parser = which(), requires = "k")]
+    pub which: Option<Which>,
+    /// Those nearest to this real or complex number
+    #[arg(long, value_name = "Z", value_parser = number, allow_hyphen_values = true, requires = "k", conflicts_with = "which")]
+    pub sigma: Option<c64>,
+}
+
+impl SubsetArgs {
+    pub fn is_given(&self) -> bool {
+        self.subset_by_index.is_some() || self.subset_by_value.is_some() || self.k.is_some()
+    }
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct OutputArgs {
-    /// Print one JSON object in place of the table
-    #[arg(long)]
-    pub json: bool,
-    /// Print CSV in place of the table
-    #[arg(long, conflicts_with_all = ["json", "report"])]
-    pub csv: bool,
+    #[command(flatten)]
+    pub format: Format,
     /// Order the eigenvalues, and their vectors, by this key, least first
     #[arg(long, value_name = "KEY", default_value = "real")]
     pub sort: SortKey,
@@ -141,8 +239,14 @@ pub struct OutputArgs {
     /// Write the left eigenvectors as columns, to .csv, .npy or .mtx
     #[arg(long, value_name = "OUT", value_parser = vector_file())]
     pub left_vectors: Option<VectorFile>,
-    /// Compute in double-double, and print the low words too
+    /// Find an orthonormal basis of each cluster's invariant subspace, and bound its angle
     #[arg(long)]
+    pub subspaces: bool,
+    /// Write those bases side by side, to .csv, .npy or .mtx
+    #[arg(long, value_name = "OUT", value_parser = vector_file(), requires = "subspaces")]
+    pub bases: Option<VectorFile>,
+    /// Compute in double-double, and print the low words too
+    #[arg(long, conflicts_with = "digits")]
     pub extended: bool,
     /// Write the low words of the right eigenvectors, to .csv, .npy or .mtx
     #[arg(long, value_name = "OUT", value_parser = vector_file(), requires_all = ["extended", "vectors"])]
@@ -151,7 +255,7 @@ pub struct OutputArgs {
     #[arg(long)]
     pub compare: bool,
     /// Add the solver's report, with the convergence measures of each cycle
-    #[arg(long)]
+    #[arg(long, conflicts_with = "csv")]
     pub report: bool,
     /// Draw the spectrum, its bounds and the convergence
     #[arg(long, value_name = "OUT.svg", value_parser = PathBufValueParser::new().try_map(svg_file))]
@@ -165,7 +269,7 @@ pub struct PrecisionArgs {
     #[arg(long)]
     exact: bool,
     /// Give values, vectors and bounds to this many digits (implies --exact)
-    #[arg(long, value_name = "N", value_parser = digit_count(), conflicts_with_all = ["extended", "entrywise"])]
+    #[arg(long, value_name = "N", value_parser = digit_count())]
     pub digits: Option<usize>,
     /// Let each entry be off by R times its modulus; the bounds hold for every such problem
     #[arg(long, value_name = "R", value_parser = radius::parse, allow_hyphen_values = true)]
@@ -215,21 +319,20 @@ pub struct SolverArgs {
     /// Fail after this many Jacobi cycles [default: 60]
     #[arg(long, value_name = "N")]
     pub max_cycles: Option<usize>,
-    /// Stop `auto` after the work of this many matrix products; the bounds still hold
-    #[arg(long, value_name = "N")]
-    pub work_budget: Option<u64>,
     /// Also finish a value once its bound is at most T times the Frobenius norm
     #[arg(long, value_name = "T")]
     pub tolerance: Option<f64>,
     /// Round each real and imaginary part correctly, and get each entry of each vector right
-    #[arg(long)]
+    #[arg(long, conflicts_with = "digits")]
     pub entrywise: bool,
     /// Give a unitary basis, for a matrix that is normal up to rounding
     #[arg(long)]
     pub orthonormal: bool,
-    /// The number of threads [default: OPENBLAS_NUM_THREADS, OMP_NUM_THREADS, or every core]
-    #[arg(long, value_name = "N")]
-    pub threads: Option<NonZeroUsize>,
+    /// Take a singular or rectangular pencil, and give only its true eigenvalues
+    #[arg(long, requires = "second", conflicts_with = "refine")]
+    pub regular_part: bool,
+    #[command(flatten)]
+    pub effort: Effort,
     /// Start from the approximate eigenvectors in the columns of this file
     #[arg(long, value_name = "VECTORS")]
     pub refine: Option<PathBuf>,
@@ -268,7 +371,7 @@ pub struct InputArgs {
     symmetric: bool,
     /// What pairs the columns of a table with its rows [default: label, if both have the same]
     #[arg(long, value_name = "BY")]
-    align: Option<Alignment>,
+    pub align: Option<Alignment>,
 }
 
 impl InputArgs {
@@ -283,7 +386,10 @@ impl InputArgs {
         options.layout = self.layout;
         options.size = self.size;
         options.symmetric = self.symmetric;
-        options.align = self.align;
+        // The rows and the columns of a matrix that is decomposed need have nothing in common.
+        let unpaired = (task == Task::SingularValues).then_some(Alignment::Position);
+        options.align = self.align.or(unpaired);
+        options.rectangular = matches!(task, Task::RegularPart | Task::SingularValues);
         options.vector = task == Task::Roots;
         options
     }
@@ -335,6 +441,15 @@ pub enum StoppingRule {
 
 fn digit_count() -> RangedU64ValueParser<usize> {
     (1..=naive_jacobi::MAX_DIGITS as u64).into()
+}
+
+fn which() -> impl TypedValueParser<Value = Which> {
+    PossibleValuesParser::new(["LM", "SM", "LR", "SR"]).try_map(|name| name.parse::<Which>())
+}
+
+fn number(text: &str) -> Result<c64, String> {
+    let number = text.parse::<ExactNumber>().map_err(|e| e.to_string())?;
+    Ok(c64::new(number.re.to_f64(), number.im.to_f64()))
 }
 
 fn vector_file() -> impl TypedValueParser<Value = VectorFile> {

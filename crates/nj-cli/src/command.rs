@@ -1,19 +1,20 @@
-//! The steps of `nj eig` and `nj roots`: read, solve, print, write.
+//! Chooses the command, and takes the steps of `nj eig` and `nj roots`: read, solve, print, write.
 
-use std::io::{self, BufWriter, ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use naive_jacobi::Precise;
+use naive_jacobi::{Eigen, Precise};
+use ndarray::{Axis, concatenate};
 
 use crate::args::{Cli, Command, Method, OutputArgs, ProblemArgs, SolverArgs, Task};
-use crate::failure::{Failure, about_file, is_standard_input, tell};
-use crate::output::files::{self, StagedFile};
-use crate::output::vectors::Vectors;
-use crate::output::{destination, manual, plot, records, table};
+use crate::failure::{Failure, about_file, tell};
+use crate::output::files::{self, StagedFile, print};
+use crate::output::vectors::{VectorFile, Vectors};
+use crate::output::{manual, plot, records, table};
 use crate::problem::Problem;
 use crate::spectrum::Spectrum;
-use crate::{compare, memory, rounding, solve};
+use crate::{compare, factorise, memory, rounding, solve};
 
 /// Runs the command on the arguments of this process.
 pub fn run() -> ExitCode {
@@ -23,8 +24,12 @@ pub fn run() -> ExitCode {
 
 fn dispatch() -> ExitCode {
     let outcome = match Cli::parse_strictly().command {
+        Command::Eig(args) if args.solver.regular_part => answer(Task::RegularPart, &args),
         Command::Eig(args) => answer(Task::Eigenvalues, &args),
         Command::Roots(args) => answer(Task::Roots, &args),
+        Command::Svd(args) => factorise::svd(&args),
+        Command::Schur(args) => factorise::schur(&args),
+        Command::Subspace(args) => factorise::subspace(&args),
         Command::Completions { shell } => print(|out| manual::write_completions(out, shell)),
         Command::Manual => print(manual::write_page),
     };
@@ -40,9 +45,10 @@ fn dispatch() -> ExitCode {
 fn answer(task: Task, args: &ProblemArgs) -> Result<(), Failure> {
     let output = &args.output;
     check_paths(args)?;
-    let problem = Problem::read(task, args)?;
+    let problem = Problem::read(task, &args.source)?;
     if calls_lapack(&args.solver) {
-        memory::reserve_lapack_workspace().map_err(|cause| Failure::of_file(&args.file, cause))?;
+        memory::reserve_lapack_workspace()
+            .map_err(|cause| Failure::of_file(&args.source.file, cause))?;
     }
     let eigen = solve::solve(&problem, args)?;
     let mut spectrum = Spectrum::new(&eigen, problem.is_pencil(), args);
@@ -50,19 +56,23 @@ fn answer(task: Task, args: &ProblemArgs) -> Result<(), Failure> {
         .compare
         .then(|| compare::add_lapack(&problem, &mut spectrum));
 
-    // Files replace their predecessors last, when nothing else can fail.
-    let staged = stage_files(&spectrum, problem.labels.as_deref(), output)?;
-    print(|out| write_result(out, &spectrum, output))?;
-    files::commit(staged)?;
+    let staged = stage_files(&spectrum, &problem, output)?;
+    files::deliver(staged, |out| write_result(out, &spectrum, output))?;
 
     if let Some(Err(cause)) = comparison {
         tell("warning", &format!("nothing to compare with: {cause}"));
     }
     if let Some(note) = rounding::note(&problem, &eigen, spectrum.is_uncertain) {
-        tell("note", &about_file(&args.file, note));
+        tell("note", &about_file(&args.source.file, note));
     }
     if let Some(shortfall) = spectrum.shortfall(args.solver.tolerance.is_some()) {
         tell("warning", &shortfall);
+    }
+    if eigen.report().tie_at_cut() {
+        tell(
+            "warning",
+            "there is a tie at the cut of the subset: a value that was left out may belong in it",
+        );
     }
     if !eigen.vectors_form_basis() && (output.vectors.is_some() || output.left_vectors.is_some()) {
         tell(
@@ -73,36 +83,17 @@ fn answer(task: Task, args: &ProblemArgs) -> Result<(), Failure> {
     Ok(())
 }
 
-/// Finds before a long run what would spoil its end.
 fn check_paths(args: &ProblemArgs) -> Result<(), Failure> {
-    let precision = &args.precision;
-    let others = [&args.second, &precision.radii, &precision.radii_b];
-    let matrices = || others.into_iter().flatten().chain([&args.file]);
-    let inputs = matrices().chain(&args.solver.refine);
-    if inputs.filter(|path| is_standard_input(path)).count() > 1 {
-        return Err(Failure::usage(
-            "no two of the matrix, B, the radii and --refine can both come from standard input",
-        ));
-    }
-    let OutputArgs {
-        vectors,
-        vectors_lo,
-        left_vectors,
-        plot,
-        ..
-    } = &args.output;
-    let vector_paths = [vectors, vectors_lo, left_vectors]
-        .into_iter()
-        .flatten()
-        .map(|file| &file.path);
-    let outputs = Vec::from_iter(vector_paths.chain(plot).map(PathBuf::as_path));
-    let successor = vectors.as_ref().map(|file| file.path.as_path());
-    destination::check(
-        &Vec::from_iter(matrices().map(PathBuf::as_path)),
-        &outputs,
+    let output = &args.output;
+    let tables = [&output.vectors, &output.vectors_lo, &output.left_vectors];
+    let tables = tables.into_iter().flatten().chain(&output.bases);
+    let outputs = tables.map(|file| &file.path).chain(&output.plot);
+    let successor = output.vectors.as_ref().map(|file| file.path.as_path());
+    files::check_paths(
+        &args.source.paths(),
+        &Vec::from_iter(outputs.map(PathBuf::as_path)),
         args.solver.refine.as_deref().zip(Some(successor)),
-    )?;
-    outputs.into_iter().try_for_each(files::check_writable)
+    )
 }
 
 /// Whether the options select one of the paper's preconditioners, which are LAPACK's.
@@ -122,44 +113,37 @@ fn calls_lapack(solver: &SolverArgs) -> bool {
 
 fn stage_files(
     spectrum: &Spectrum,
-    labels: Option<&[String]>,
+    problem: &Problem,
     output: &OutputArgs,
 ) -> Result<Vec<StagedFile>, Failure> {
     let eigen = spectrum.eigen;
     let mut staged = Vec::new();
-    let precise = eigen.precise();
-    for (file, doubles, decimals) in [
+    let (precise, labels) = (eigen.precise(), problem.column_labels());
+    for (file, doubles, decimals, labels) in [
         (
             &output.vectors,
             Some(eigen.vectors()),
             precise.and_then(Precise::vectors),
+            labels,
         ),
-        (&output.vectors_lo, eigen.vectors_low(), None),
+        (&output.vectors_lo, eigen.vectors_low(), None, labels),
         (
             &output.left_vectors,
             eigen.left_vectors(),
             precise.and_then(Precise::left_vectors),
+            problem.labels.as_deref(),
         ),
     ] {
         if let (Some(file), Some(doubles)) = (file, doubles) {
-            if decimals.is_some() && !file.is_text() {
-                tell(
-                    "note",
-                    &about_file(
-                        &file.path,
-                        "this format holds doubles; .csv and .mtx take all the digits",
-                    ),
-                );
-            }
             let vectors = Vectors {
-                doubles,
-                decimals,
                 order: spectrum.order(),
+                ..Vectors::new('v', doubles, decimals, labels)
             };
-            staged.push(StagedFile::write(&file.path, |out| {
-                file.write(out, &vectors, labels)
-            })?);
+            staged.push(file.stage(&vectors)?);
         }
+    }
+    if let Some(file) = &output.bases {
+        staged.push(stage_bases(file, eigen, problem)?);
     }
     if let Some(path) = &output.plot {
         staged.push(StagedFile::write(path, |out| {
@@ -169,22 +153,30 @@ fn stage_files(
     Ok(staged)
 }
 
+/// The bases of all clusters, side by side.
+fn stage_bases(file: &VectorFile, eigen: &Eigen, problem: &Problem) -> Result<StagedFile, Failure> {
+    let spaces = eigen.subspaces();
+    let doubles = Vec::from_iter(spaces.iter().map(|space| space.basis()));
+    let decimals = spaces
+        .iter()
+        .filter_map(|space| Some(space.precise()?.basis()));
+    let doubles = concatenate(Axis(1), &doubles)
+        .unwrap_or_else(|_| ndarray::Array2::zeros((problem.dim().1, 0)));
+    let decimals = concatenate(Axis(1), &Vec::from_iter(decimals)).ok();
+    let decimals = decimals.as_ref().map(|all| all.view());
+    file.stage(&Vectors::new(
+        'q',
+        doubles.view(),
+        decimals,
+        problem.column_labels(),
+    ))
+}
+
 fn write_result(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs) -> io::Result<()> {
-    let write = match (output.json, output.csv) {
+    let write = match (output.format.json, output.format.csv) {
         (true, _) => records::write_json,
         (_, true) => records::write_csv,
         _ => table::write,
     };
     write(out, spectrum, output)
-}
-
-fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
-    let mut out = BufWriter::new(io::stdout().lock());
-    match write(&mut out).and_then(|()| out.flush()) {
-        // A reader such as `head` has all it wants.
-        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
-            Err(Failure::of_file(Path::new("standard output"), cause))
-        }
-        _ => Ok(()),
-    }
 }

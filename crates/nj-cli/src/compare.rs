@@ -15,9 +15,12 @@ use crate::spectrum::{DOUBLE_DIGITS, Eigenvalue, LapackValue, Spectrum};
 
 /// Gives each eigenvalue its partner from `?geev`, or from `?ggev`, by minimum-cost assignment.
 pub fn add_lapack(problem: &Problem, spectrum: &mut Spectrum) -> Result<(), Box<dyn Error>> {
+    if spectrum.eigenvalues.is_empty() {
+        return Ok(());
+    }
     let (mut matrix, second) = problem.doubles();
     if problem.task == Task::Roots {
-        matrix = Cow::Owned(companion(&matrix, spectrum.eigenvalues.len()));
+        matrix = Cow::Owned(companion(&matrix, problem.degree()));
     }
     memory::expect_room_for_lapack(matrix.order())?;
     let (matrix, second) = (&*matrix, second.as_deref());

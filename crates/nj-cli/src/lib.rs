@@ -4,6 +4,8 @@
 mod args;
 mod command;
 mod compare;
+mod estimate;
+mod factorise;
 mod failure;
 pub mod memory;
 mod output;

@@ -5,10 +5,10 @@ use std::collections::{HashMap, HashSet};
 use std::io;
 use std::path::Path;
 
-use naive_jacobi::ExactMatrix;
+use naive_jacobi::{ExactMatrix, c64};
 use ndarray::{Array2, Axis};
 
-use crate::args::{ProblemArgs, Task};
+use crate::args::{Source, Task};
 use crate::failure::{Failure, about_file, is_standard_input, tell};
 use crate::input::{Alignment, Input, Matrix, Options, ReadOptions, Target};
 use crate::radius;
@@ -29,14 +29,14 @@ pub enum Matrices {
 
 /// What the command does alike with both kinds of matrix.
 trait Table: Target {
-    fn rows(&self) -> usize;
+    fn dim(&self) -> (usize, usize);
     /// The rows and the columns in this order.
     fn reordered(&self, order: &[usize]) -> Self;
     fn pair(a: Self, b: Option<Self>) -> Matrices;
 }
 
 impl Problem {
-    pub fn read(task: Task, args: &ProblemArgs) -> Result<Self, Failure> {
+    pub fn read(task: Task, args: &Source) -> Result<Self, Failure> {
         if args.precision.is_exact() {
             Self::read_as::<ExactMatrix>(task, args)
         } else {
@@ -44,11 +44,11 @@ impl Problem {
         }
     }
 
-    fn read_as<M: Table>(task: Task, args: &ProblemArgs) -> Result<Self, Failure> {
+    fn read_as<M: Table>(task: Task, args: &Source) -> Result<Self, Failure> {
         let mut options = args.input.options(task);
         let a: Input<M> = read(&args.file, &options)?;
         options.select = args.input.select_b.clone().or(options.select);
-        let like_a = (Table::rows(&a.matrix), a.labels.as_deref());
+        let like_a = Model::new(Table::dim(&a.matrix), a.labels.as_deref(), task, args);
         let b = args
             .second
             .as_ref()
@@ -84,15 +84,15 @@ impl Problem {
         }
     }
 
-    pub fn read_radii(&self, path: &Path, args: &ProblemArgs) -> Result<Array2<f64>, Failure> {
+    pub fn read_radii(&self, path: &Path, args: &Source) -> Result<Array2<f64>, Failure> {
         let mut options = args.input.options(self.task);
         options.select = None;
-        let like_a = (self.rows(), self.labels.as_deref());
+        let like_a = Model::new(self.dim(), self.labels.as_deref(), self.task, args);
         let radii: ExactMatrix = read_beside(path, "the matrix of radii", like_a, &options)?.matrix;
         radius::each_rounded_up(&radii).map_err(|cause| Failure::of_file(path, cause))
     }
 
-    pub fn read_guess(&self, path: &Path, args: &ProblemArgs) -> Result<Matrix, Failure> {
+    pub fn read_guess(&self, path: &Path, args: &Source) -> Result<Matrix, Failure> {
         let mut options = Options::from(ReadOptions {
             max_order: args.input.max_order,
             ..ReadOptions::default()
@@ -100,7 +100,7 @@ impl Problem {
         // The columns are vectors, and belong to no row.
         options.align = Some(Alignment::Position);
         let guess: Matrix = read(path, &options)?.matrix;
-        let (own, order) = (guess.order(), self.rows());
+        let (own, order) = (guess.order(), self.dim().0);
         if own != order {
             let cause = format!("the vectors have order {own}, but the matrix has order {order}");
             return Err(Failure::of_file(path, cause));
@@ -108,10 +108,58 @@ impl Problem {
         Ok(guess)
     }
 
-    fn rows(&self) -> usize {
+    /// The rows and the columns of A.
+    pub fn dim(&self) -> (usize, usize) {
         match &self.matrices {
-            Matrices::Rounded(a, _) => a.order(),
-            Matrices::Exact(a, _) => a.nrows(),
+            Matrices::Rounded(a, _) => a.dim(),
+            Matrices::Exact(a, _) => a.dim(),
+        }
+    }
+
+    pub fn is_real(&self) -> bool {
+        match &self.matrices {
+            Matrices::Rounded(a, _) => matches!(a, Matrix::Real(_)),
+            Matrices::Exact(a, _) => a.is_real(),
+        }
+    }
+
+    /// The labels, if they name the columns as well as the rows.
+    pub fn column_labels(&self) -> Option<&[String]> {
+        let are_paired = has_paired_sides(self.dim(), self.task);
+        self.labels.as_deref().filter(|_| are_paired)
+    }
+
+    /// The degree of the polynomial whose coefficients these are.
+    pub fn degree(&self) -> usize {
+        let is_zero = |&k: &usize| match &self.matrices {
+            Matrices::Rounded(Matrix::Real(a), _) => a[[k, 0]] == 0.0,
+            Matrices::Rounded(Matrix::Complex(a), _) => a[[k, 0]] == c64::ZERO,
+            Matrices::Exact(a, _) => a.get(k, 0).re.is_zero() && a.get(k, 0).im.is_zero(),
+        };
+        let count = self.dim().0;
+        count.saturating_sub(1 + (0..count).take_while(is_zero).count())
+    }
+}
+
+fn has_paired_sides((rows, columns): (usize, usize), task: Task) -> bool {
+    rows == columns && task != Task::SingularValues
+}
+
+/// What a matrix that stands beside A must have in common with it.
+#[derive(Clone, Copy)]
+struct Model<'a> {
+    dim: (usize, usize),
+    /// Unless the user has said that labels do not count.
+    labels: Option<&'a [String]>,
+    has_paired_sides: bool,
+}
+
+impl<'a> Model<'a> {
+    fn new(dim: (usize, usize), labels: Option<&'a [String]>, task: Task, args: &Source) -> Self {
+        Self {
+            dim,
+            labels: labels.filter(|_| args.input.align != Some(Alignment::Position)),
+            has_paired_sides: has_paired_sides(dim, task),
         }
     }
 }
@@ -130,25 +178,34 @@ fn read<M: Target>(path: &Path, options: &Options) -> Result<Input<M>, Failure> 
     Ok(input)
 }
 
-/// Reads what must have the rows of A. If it has A's labels in another order, it takes that of A.
+/// Reads what must have the shape of A. If it has A's labels in another order, it takes that of A.
 fn read_beside<M: Table>(
     path: &Path,
     name: &str,
-    (rows, labels): (usize, Option<&[String]>),
+    model: Model,
     options: &Options,
 ) -> Result<Input<M>, Failure> {
     let mut input: Input<M> = read(path, options)?;
     let refuse = |cause: String| Err(Failure::of_file(path, cause));
-    match Table::rows(&input.matrix) {
-        own if own == rows => {}
-        own if options.vector => {
+    let size = |(rows, columns)| match rows == columns {
+        true => format!("order {rows}"),
+        false => format!("the shape {rows} x {columns}"),
+    };
+    match (Table::dim(&input.matrix), model.dim) {
+        (own, wanted) if own == wanted => {}
+        ((own, _), (rows, _)) if options.vector => {
             return refuse(format!("there are {own} radii for {rows} coefficients"));
         }
-        own => return refuse(format!("{name} has order {own}, but A has order {rows}")),
+        (own, wanted) => {
+            return refuse(format!(
+                "{name} has {}, but A has {}",
+                size(own),
+                size(wanted)
+            ));
+        }
     }
-    let Some((wanted, own)) = labels
-        .zip(input.labels.as_deref())
-        .filter(|(wanted, own)| wanted != own && options.align != Some(Alignment::Position))
+    let Some((wanted, own)) =
+        (model.labels.zip(input.labels.as_deref())).filter(|(wanted, own)| wanted != own)
     else {
         return Ok(input);
     };
@@ -157,7 +214,7 @@ fn read_beside<M: Table>(
         .iter()
         .filter_map(|label| places.get(label).copied())
         .collect();
-    if order.iter().collect::<HashSet<_>>().len() != own.len() {
+    if order.iter().collect::<HashSet<_>>().len() != own.len() || !model.has_paired_sides {
         return refuse(format!(
             "the labels of {name} are not those of A; --align position pairs their rows as they stand"
         ));
@@ -169,8 +226,8 @@ fn read_beside<M: Table>(
 }
 
 impl Table for Matrix {
-    fn rows(&self) -> usize {
-        self.order()
+    fn dim(&self) -> (usize, usize) {
+        self.shape()
     }
 
     fn reordered(&self, order: &[usize]) -> Self {
@@ -186,8 +243,8 @@ impl Table for Matrix {
 }
 
 impl Table for ExactMatrix {
-    fn rows(&self) -> usize {
-        self.nrows()
+    fn dim(&self) -> (usize, usize) {
+        self.re().dim()
     }
 
     fn reordered(&self, order: &[usize]) -> Self {

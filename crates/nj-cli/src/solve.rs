@@ -6,7 +6,7 @@ use naive_jacobi::{
 };
 use ndarray::Array2;
 
-use crate::args::{self, ProblemArgs, Task};
+use crate::args::{self, Effort, ProblemArgs, Source, SubsetArgs, Task};
 use crate::failure::Failure;
 use crate::input::Matrix;
 use crate::problem::{Matrices, Problem};
@@ -17,33 +17,69 @@ pub fn solve(problem: &Problem, args: &ProblemArgs) -> Result<Eigen, Failure> {
         .solver
         .refine
         .as_ref()
-        .map(|path| problem.read_guess(path, args));
+        .map(|path| problem.read_guess(path, &args.source));
     let guess = guess.transpose()?.map(Matrix::into_complex);
-    let solver = with_precision(configure(args), problem, args)?;
-    let bar = Bar::start();
-    let solver = solver.progress(bar.callback());
-    let result = match &problem.matrices {
+    let solver = with_subset(configure(args), &args.subset);
+    let solve = |solver: &Solver| match &problem.matrices {
         Matrices::Rounded(Matrix::Real(a), b) => {
-            solve_rounded(&solver, problem.task, a, b.as_ref(), guess)
+            solve_rounded(solver, problem.task, a, b.as_ref(), guess)
         }
         Matrices::Rounded(Matrix::Complex(a), b) => {
-            solve_rounded(&solver, problem.task, a, b.as_ref(), guess)
+            solve_rounded(solver, problem.task, a, b.as_ref(), guess)
         }
-        Matrices::Exact(a, b) => solve_exact(&solver, problem.task, a, b.as_ref(), guess),
+        Matrices::Exact(a, b) => solve_exact(solver, problem.task, a, b.as_ref(), guess),
     };
-    result.map_err(|error| match error.kind() {
-        ErrorKind::InvalidOption => Failure::usage(error),
-        ErrorKind::Diverged
-        | ErrorKind::Stalled
-        | ErrorKind::CycleLimit
-        | ErrorKind::PreconditionerFailed => {
-            Failure::of_file(&args.file, format!("{error} (see --method)"))
-        }
-        ErrorKind::Overflow if args.precision.digits.is_none() => {
-            Failure::of_file(&args.file, format!("{error} (see --digits)"))
-        }
-        _ => Failure::of_file(&args.file, error),
+    watched(solver, problem, &args.source, &args.solver.effort, solve)
+}
+
+/// Runs the solver with the options that all commands have, under a progress bar.
+pub fn watched<R>(
+    solver: Solver,
+    problem: &Problem,
+    args: &Source,
+    effort: &Effort,
+    solve: impl FnOnce(&Solver) -> Result<R, Error>,
+) -> Result<R, Failure> {
+    let mut solver = with_precision(solver, problem, args)?;
+    if let Some(products) = effort.work_budget {
+        solver = solver.work_budget(products);
+    }
+    if let Some(threads) = effort.threads {
+        solver = solver.threads(threads.get());
+    }
+    let bar = Bar::start();
+    solve(&solver.progress(bar.callback())).map_err(|error| {
+        let flag = match error.kind() {
+            ErrorKind::InvalidOption => return Failure::usage(error),
+            ErrorKind::Diverged
+            | ErrorKind::Stalled
+            | ErrorKind::CycleLimit
+            | ErrorKind::PreconditionerFailed => "--method",
+            ErrorKind::Overflow if args.precision.digits.is_none() => "--digits",
+            ErrorKind::SingularPencil => "nj eig --regular-part",
+            _ => return Failure::of_file(&args.file, error),
+        };
+        Failure::of_file(&args.file, format!("{error} (see {flag})"))
     })
+}
+
+fn with_subset(mut solver: Solver, chosen: &SubsetArgs) -> Solver {
+    if let Some(&[first, last]) = chosen.subset_by_index.as_deref() {
+        solver = solver.subset_by_index(first, last);
+    }
+    if let Some(&[low, high]) = chosen.subset_by_value.as_deref() {
+        solver = solver.subset_by_value(low, high);
+    }
+    if let Some(count) = chosen.k {
+        solver = solver.k(count);
+    }
+    if let Some(which) = chosen.which {
+        solver = solver.which(which);
+    }
+    if let Some(centre) = chosen.sigma {
+        solver = solver.sigma(centre);
+    }
+    solver
 }
 
 fn solve_exact(
@@ -81,11 +117,7 @@ fn solve_rounded<T: Element>(
     }
 }
 
-fn with_precision(
-    mut solver: Solver,
-    problem: &Problem,
-    args: &ProblemArgs,
-) -> Result<Solver, Failure> {
+fn with_precision(mut solver: Solver, problem: &Problem, args: &Source) -> Result<Solver, Failure> {
     let chosen = &args.precision;
     if let Some(digits) = chosen.digits {
         solver = solver.digits(digits);
@@ -108,6 +140,8 @@ fn configure(args: &ProblemArgs) -> Solver {
     let mut solver = Solver::new()
         .vectors(output.vectors.is_some())
         .left_vectors(output.left_vectors.is_some())
+        .subspaces(output.subspaces)
+        .regular_part(chosen.regular_part)
         .extended(output.extended)
         .tolerance(chosen.tolerance.unwrap_or(0.0))
         .entrywise(chosen.entrywise)
@@ -153,12 +187,6 @@ fn configure(args: &ProblemArgs) -> Solver {
     }
     if let Some(cycles) = chosen.max_cycles {
         solver = solver.max_cycles(cycles);
-    }
-    if let Some(products) = chosen.work_budget {
-        solver = solver.work_budget(products);
-    }
-    if let Some(threads) = chosen.threads {
-        solver = solver.threads(threads.get());
     }
     solver
 }

@@ -2,10 +2,11 @@
 
 use std::cmp::Ordering;
 
-use naive_jacobi::{Decimal, Eigen, Rational, c64};
+use naive_jacobi::{Decimal, Eigen, Rational, Report, c64};
 use num_complex::Complex;
 
 use crate::args::{ProblemArgs, SortKey};
+use crate::estimate::Estimate;
 
 /// The decimal digits that a double holds.
 pub const DOUBLE_DIGITS: f64 = 16.0;
@@ -16,6 +17,7 @@ pub struct Spectrum<'a> {
     pub is_pencil: bool,
     pub is_exact: bool,
     pub is_uncertain: bool,
+    pub is_subset: bool,
 }
 
 pub struct Eigenvalue<'a> {
@@ -92,6 +94,15 @@ impl<'a> Eigenvalue<'a> {
         self.is_infinite
     }
 
+    pub fn estimate(&self) -> Estimate {
+        let owned = |decimal: &DecimalValue| (decimal.value.clone(), decimal.bound.cloned());
+        Estimate {
+            value: self.value,
+            error_bound: self.error_bound,
+            decimal: self.decimal.as_ref().map(owned),
+        }
+    }
+
     pub fn is_beyond_doubles(&self) -> bool {
         self.decimal
             .as_ref()
@@ -154,8 +165,9 @@ impl<'a> Spectrum<'a> {
             eigen,
             eigenvalues,
             is_pencil,
-            is_exact: args.precision.is_exact(),
-            is_uncertain: args.precision.is_uncertain(),
+            is_exact: args.source.precision.is_exact(),
+            is_uncertain: args.source.precision.is_uncertain(),
+            is_subset: args.subset.is_given(),
         }
     }
 
@@ -180,10 +192,8 @@ impl<'a> Spectrum<'a> {
     /// How the result falls short of its goal, if it does.
     pub fn shortfall(&self, has_tolerance: bool) -> Option<String> {
         let report = self.eigen.report();
-        let cause = if report.budget_exhausted() {
-            "the work budget ran out (--work-budget raises it)"
-        } else if !report.converged() {
-            "the solver did not converge"
+        let cause = if let Some(cause) = why_unconverged(report) {
+            cause
         } else if self.seeks_last_bit() && !self.eigen.is_last_bit() && !has_tolerance {
             "not every eigenvalue is certain to the last bit"
         } else if !report.vectors_converged() {
@@ -197,6 +207,14 @@ impl<'a> Spectrum<'a> {
         Some(format!(
             "{cause}; the widest error bound guarantees {digits} digits"
         ))
+    }
+}
+
+pub fn why_unconverged(report: &Report) -> Option<&'static str> {
+    if report.budget_exhausted() {
+        Some("the work budget ran out (--work-budget raises it)")
+    } else {
+        (!report.converged()).then_some("the solver did not converge")
     }
 }
 

@@ -1,8 +1,8 @@
 //! Which digits of a value and of its bound the table shows.
 
-use naive_jacobi::{BigInt, Decimal, Rational};
+use naive_jacobi::{BigInt, Decimal, Rational, Subspace, c64};
 
-use crate::spectrum::Eigenvalue;
+use crate::estimate::Estimate;
 
 /// A number that would start with more zeros than this gets an exponent, as a double does.
 const MOST_ZEROS: i32 = 4;
@@ -18,12 +18,12 @@ pub struct Shown {
 
 /// With uncertain entries, a value ends at the second digit of its bound, which then covers that
 /// rounding too.
-pub fn show(e: &Eigenvalue, is_uncertain: bool) -> Shown {
+pub fn show(e: &Estimate, is_uncertain: bool) -> Shown {
     let shortened = is_uncertain.then(|| shortened(e)).flatten();
     shortened.unwrap_or_else(|| match &e.decimal {
-        Some(decimal) => Shown {
-            parts: [&decimal.value.re, &decimal.value.im].map(plain),
-            bound: decimal_bound(decimal.bound),
+        Some((value, bound)) => Shown {
+            parts: [&value.re, &value.im].map(plain),
+            bound: decimal_bound(bound.as_ref()),
         },
         None => Shown {
             parts: [e.value.re, e.value.im].map(shortest),
@@ -45,14 +45,18 @@ pub fn decimal_bound(bound: Option<&Decimal>) -> String {
     bound.map_or("inf".into(), |bound| two_digits(bound).to_string())
 }
 
+pub fn subspace_bound(space: &Subspace<c64>) -> String {
+    match space.precise() {
+        Some(precise) => decimal_bound(Some(precise.bound())),
+        None => rounded_up(space.bound()),
+    }
+}
+
 /// `None` if the bound leaves no digit out, or there is no bound.
-fn shortened(e: &Eigenvalue) -> Option<Shown> {
+fn shortened(e: &Estimate) -> Option<Shown> {
     let (parts, bound) = match &e.decimal {
-        Some(decimal) => {
-            let (parts, bound) = (
-                [&decimal.value.re, &decimal.value.im],
-                two_digits(decimal.bound?),
-            );
+        Some((value, bound)) => {
+            let (parts, bound) = ([&value.re, &value.im], two_digits(bound.as_ref()?));
             let is_longer = |part: &&Decimal| !part.is_zero() && part.exponent() < bound.exponent();
             (!bound.is_zero() && parts.iter().any(is_longer))
                 .then(|| (parts.map(Rational::from), bound))?

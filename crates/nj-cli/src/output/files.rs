@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::destination::{Destination, Stream, cannot_write};
-use crate::failure::Failure;
+use super::destination::{self, Destination, Stream, cannot_write};
+use crate::failure::{Failure, is_standard_input};
 use crate::scratch;
 
 /// Complete content that has not yet taken the place of its destination.
@@ -60,14 +60,46 @@ impl StagedFile {
     }
 }
 
-/// Writes the streams first: they can still fail, and no file has been replaced until then.
-pub fn commit(mut staged: Vec<StagedFile>) -> Result<(), Failure> {
+/// Prints the result, and only then puts the files in place, when nothing else can fail.
+pub fn deliver(
+    mut staged: Vec<StagedFile>,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Failure> {
+    print(write)?;
+    // Writing to a stream can still fail, so streams come before any file is replaced.
     staged.sort_by_key(|file| matches!(file.content, Content::Temporary(..)));
     staged.into_iter().try_for_each(StagedFile::commit)
 }
 
-/// Finds before a long run whether this output could not be written.
-pub fn check_writable(path: &Path) -> Result<(), Failure> {
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        // A reader such as `head` has all it wants.
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::of_file(Path::new("standard output"), cause))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Finds before a long run what would spoil its end. `guess` is the file of `--refine`, with the
+/// output that may replace it.
+pub fn check_paths(
+    inputs: &[&Path],
+    outputs: &[&Path],
+    guess: Option<(&Path, Option<&Path>)>,
+) -> Result<(), Failure> {
+    let all = inputs.iter().copied().chain(guess.map(|guess| guess.0));
+    if all.filter(|path| is_standard_input(path)).count() > 1 {
+        return Err(Failure::usage(
+            "no two of the matrix, B, the radii and --refine can both come from standard input",
+        ));
+    }
+    destination::check(inputs, outputs, guess)?;
+    outputs.iter().try_for_each(|path| check_writable(path))
+}
+
+fn check_writable(path: &Path) -> Result<(), Failure> {
     let check = || match Destination::of(path)? {
         Destination::File(destination) => temporary_beside(&destination).map(drop),
         Destination::Stream(_) => Ok(()),

@@ -1,8 +1,9 @@
 //! The forms in which a result is printed and saved.
 
-pub mod destination;
-mod digits;
+mod destination;
+pub mod digits;
 pub mod files;
+pub mod listing;
 pub mod manual;
 pub mod plot;
 pub mod records;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use naive_jacobi::Decimal;
+use naive_jacobi::{Decimal, Subspace, c64};
 use serde_json::{Map, Value, json};
 
 use crate::args::OutputArgs;
@@ -84,6 +84,17 @@ fn record(e: &Eigenvalue, fields: &[Field], decimal_fields: &[DecimalField]) -> 
     record
 }
 
+/// The dimension and the bound of a subspace.
+pub fn subspace(space: &Subspace<c64>) -> Map<String, Value> {
+    let mut facts = Map::new();
+    facts.insert("dimension".into(), space.basis().ncols().into());
+    facts.insert("bound".into(), space.bound().into());
+    if let Some(precise) = space.precise() {
+        facts.insert("decimal_bound".into(), precise.bound().to_string().into());
+    }
+    facts
+}
+
 pub fn write_json(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs) -> io::Result<()> {
     let (fields, decimal_fields) = (fields(spectrum, output), decimal_fields(spectrum, output));
     let record = |e| record(e, &fields, &decimal_fields);
@@ -94,6 +105,15 @@ pub fn write_json(out: &mut dyn Write, spectrum: &Spectrum, output: &OutputArgs)
         "cycles": report.cycles(),
         "eigenvalues": spectrum.eigenvalues.iter().map(record).collect::<Value>(),
     });
+    if spectrum.is_subset {
+        object["tie_at_cut"] = report.tie_at_cut().into();
+    }
+    if let Some(rank) = report.normal_rank() {
+        object["normal_rank"] = rank.into();
+    }
+    if output.subspaces {
+        object["subspaces"] = spectrum.eigen.subspaces().iter().map(subspace).collect();
+    }
     if output.report {
         let history = report.history().iter().map(|cycle| {
             json!({ "off": cycle.off(), "scaled_off": cycle.scaled_off(), "eta": cycle.eta(), "mu": cycle.mu() })

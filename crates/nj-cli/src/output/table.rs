@@ -4,15 +4,15 @@ use std::io::{self, Write};
 
 use naive_jacobi::{CycleRecord, Report, c64};
 
-use super::digits::{self, Shown, decimal_bound, rounded_up, shortest};
+use super::digits::{self, Shown, decimal_bound, rounded_up, shortest, subspace_bound};
 use crate::args::OutputArgs;
 use crate::spectrum::{Eigenvalue, Spectrum, whole_digits};
 
-const ABSENT: &str = "-";
+pub const ABSENT: &str = "-";
 const UNCERTAIN: &str = "~";
 
 /// A heading and its cells, all set flush right.
-struct Column {
+pub struct Column {
     heading: String,
     cells: Vec<String>,
 }
@@ -90,10 +90,28 @@ fn write_notes(out: &mut dyn Write, spectrum: &Spectrum) -> io::Result<()> {
             "Cluster {index} has {size} values and {count} independent vector{plural}."
         )?;
     }
-    if spectrum.eigen.report().rests_on_evidence() {
+    let (eigen, report) = (spectrum.eigen, spectrum.eigen.report());
+    for (index, space) in eigen.subspaces().iter().enumerate() {
+        let bound = subspace_bound(space);
         writeln!(
             out,
-            "Exact zeros, multiplicities or infinite values rest on evidence modulo primes; the bounds do not."
+            "The basis of cluster {index} is within an angle of sine {bound} of its subspace."
+        )?;
+    }
+    if let Some(rank) = report.normal_rank() {
+        writeln!(out, "The normal rank of the pencil is {rank}.")?;
+    }
+    if spectrum.is_subset && !report.tie_at_cut() {
+        writeln!(out, "It is proven that no value of the subset was missed.")?;
+    }
+    if report.rests_on_evidence() {
+        let claims = match report.normal_rank() {
+            Some(_) => "The normal rank, the choice of values and any exact claims",
+            None => "Exact zeros, multiplicities or infinite values",
+        };
+        writeln!(
+            out,
+            "{claims} rest on evidence modulo primes; the bounds do not."
         )?;
     }
     Ok(())
@@ -115,7 +133,7 @@ fn rows<'a>(spectrum: &'a Spectrum, output: &OutputArgs) -> Vec<Row<'a>> {
             place,
             count: members.len(),
             eigenvalue,
-            shown: digits::show(eigenvalue, spectrum.is_uncertain),
+            shown: digits::show(&eigenvalue.estimate(), spectrum.is_uncertain),
         }
     };
     spectrum.eigenvalues.chunk_by(are_one).map(row).collect()
@@ -215,7 +233,7 @@ fn part_columns(
 }
 
 /// Pads numbers on the right, so that their points line up when they are set flush right.
-fn align_points(numbers: Vec<String>) -> impl Iterator<Item = String> {
+pub fn align_points(numbers: Vec<String>) -> impl Iterator<Item = String> {
     let tail = |number: &String| {
         number
             .find(['.', 'e'])
@@ -259,7 +277,7 @@ fn write_report(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     )
 }
 
-fn write_columns(out: &mut dyn Write, columns: &[Column]) -> io::Result<()> {
+pub fn write_columns(out: &mut dyn Write, columns: &[Column]) -> io::Result<()> {
     let widths: Vec<usize> = columns.iter().map(Column::width).collect();
     for row in 0..=columns[0].cells.len() {
         let cells = columns
@@ -272,7 +290,7 @@ fn write_columns(out: &mut dyn Write, columns: &[Column]) -> io::Result<()> {
 }
 
 impl Column {
-    fn new(heading: &str, cells: impl Iterator<Item = String>) -> Self {
+    pub fn new(heading: &str, cells: impl Iterator<Item = String>) -> Self {
         Self {
             heading: heading.into(),
             cells: cells.collect(),

@@ -2,6 +2,7 @@
 
 #[cfg(target_os = "linux")]
 mod caps;
+mod factorisations;
 mod failures;
 mod files;
 mod labels;
@@ -12,12 +13,13 @@ mod results;
 mod roots;
 #[cfg(target_os = "linux")]
 mod safety;
+mod subsets;
 
 use std::fs;
 use std::process::{Command, Output};
 
 use ndarray::Array2;
-use nj_cli::input::{ReadOptions, read_matrix};
+use nj_cli::input::{Options, read_bytes};
 use num_complex::Complex64;
 use serde_json::Value;
 use tempfile::TempDir;
@@ -69,9 +71,9 @@ impl Folder {
 
     fn matrix(&self, name: &str) -> Array2<Complex64> {
         let bytes = fs::read(self.0.path().join(name)).unwrap();
-        read_matrix(&bytes, &ReadOptions::default())
-            .unwrap()
-            .into_complex()
+        let mut options = Options::default();
+        options.rectangular = true;
+        read_bytes(bytes, &options).unwrap().matrix.into_complex()
     }
 
     fn command(&self, arguments: &str) -> Command {
@@ -82,18 +84,17 @@ impl Folder {
         command
     }
 
+    fn run(&self, command: &str, flags: &str) -> Run {
+        let mut command = self.command(&format!("{command} a.txt {flags}"));
+        command.output().unwrap().into()
+    }
+
     fn eig(&self, flags: &str) -> Run {
-        self.command(&format!("eig a.txt {flags}"))
-            .output()
-            .unwrap()
-            .into()
+        self.run("eig", flags)
     }
 
     fn roots(&self, flags: &str) -> Run {
-        self.command(&format!("roots a.txt {flags}"))
-            .output()
-            .unwrap()
-            .into()
+        self.run("roots", flags)
     }
 
     #[track_caller]

@@ -10,7 +10,8 @@ fn printed(arguments: &str) -> String {
 
 #[test]
 fn the_page_and_every_script_have_every_flag_of_the_help() {
-    let help = printed("eig --help");
+    let help = ["eig", "svd", "schur", "subspace"].map(|name| printed(&format!("{name} --help")));
+    let help = help.concat();
     let flags: Vec<&str> = help
         .lines()
         .filter_map(|line| line.strip_prefix("      --")?.split(' ').next())
