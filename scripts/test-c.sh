@@ -42,10 +42,17 @@ g++ -std=c++11 "${strict[@]}" -fsyntax-only -x c++ include/naive_jacobi.h
 "${c[@]}" "$sources/tests/geev.c" -llapack -lm -o preloaded
 "${fortran[@]}" "$sources/examples/example.f90" "${flags[@]}" -o fortran-example
 "${fortran[@]}" "$sources/tests/interface.f90" "${flags[@]}" -o fortran-interface
+programs=(c-example c-interface relinked fortran-example fortran-interface)
+# The first releases do not have these.
+if [ -e "$sources/tests/factorisations.c" ]; then
+    "${c[@]}" "$sources/tests/factorisations.c" "${flags[@]}" -lm -o c-factorisations
+    "${fortran[@]}" "$sources/tests/factorisations.f90" "${flags[@]}" -o fortran-factorisations
+    programs+=(c-factorisations fortran-factorisations)
+fi
 
 ./static-example
 LD_PRELOAD=$work/lib/libnaive_jacobi_lapack.so ./preloaded
-for program in c-example c-interface relinked fortran-example fortran-interface; do
+for program in "${programs[@]}"; do
     OPENBLAS_NUM_THREADS=1 "${memory_check[@]}" "./$program"
 done
 echo "The C and Fortran tests pass."

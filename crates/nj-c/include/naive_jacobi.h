@@ -53,6 +53,12 @@ typedef double _Complex nj_complex;
 // B is not positive definite.
 #define NJ_NOT_DEFINITE -10
 
+// Uncertain entries leave open whether an eigenvalue lies in the region.
+#define NJ_UNDECIDED -11
+
+// The work budget or the precision ran out before there was a Schur form.
+#define NJ_NO_RESULT -12
+
 // Options. Begin with `nj_options options = {.size = sizeof options};`: zero is each default.
 typedef struct nj_options {
   // `sizeof(nj_options)`, by which later versions know which fields you have.
@@ -72,7 +78,7 @@ typedef struct nj_options {
   // Called on the caller's thread, every few hundredths of a second. It returns non-zero to
   // cancel, and must not throw or `longjmp`.
   int (*progress)(int finished, int total, void *context);
-  // Handed to `progress`.
+  // Handed to `progress` and `select`.
   void *context;
   // The leading dimension of `radii` and `radii_b`.
   int ldr;
@@ -80,10 +86,26 @@ typedef struct nj_options {
   int digits;
   // Each entry may be off by this times its modulus. The bounds hold for every such problem.
   double uncertainty;
-  // The same, with an absolute radius for each entry of A: n by n, column-major.
+  // The same, with an absolute radius for each entry of A: of its shape, column-major.
   const double *radii;
   // The radii of the entries of B.
   const double *radii_b;
+  // Non-zero: a pencil may be singular, and only its true eigenvalues are given. This option and
+  // the subsets below can give fewer than n values, and so need `extras.count`.
+  int regular_part;
+  // Only so many values, chosen by `which` or `sigma`.
+  int k;
+  // "LM" (the default), "SM", "LR" or "SR": the largest or smallest by modulus or by real part.
+  const char *which;
+  // One number, to which the `k` values are the nearest.
+  const nj_complex *sigma;
+  // Two places in the order of the values, counted from 0: the first and the last that are wanted.
+  const int *subset_by_index;
+  // Two numbers, low and high: the values with low < real part <= high are wanted.
+  const double *subset_by_value;
+  // For a Schur form without a named region: it returns non-zero for the values that come first.
+  // It gets `context`, and must not throw or `longjmp`.
+  int (*select)(double re, double im, void *context);
 } nj_options;
 
 // Where to put further results. Begin as for `nj_options`; a null pointer declines its result.
@@ -118,6 +140,16 @@ typedef struct nj_extras {
   char *vectors_text;
   // n counts: how often each value is known to occur. In an unresolved cluster it is 1.
   int *multiplicities;
+  // One number: how many eigenvalues were written. The lists and the vectors have that many too.
+  int *count;
+  // One flag: zero if it is proven that the subset holds just the values that were asked for.
+  int *tie_at_cut;
+  // One number: the rank of the matrix of an SVD, or the normal rank of a pencil.
+  int *rank;
+  // For an SVD, as `vector_bounds`, but for the columns of U.
+  double *left_vector_bounds;
+  // Two fields for each entry of U or of T, by columns. `vectors_text` then takes VH or Z.
+  char *factor_text;
 } nj_extras;
 
 #ifdef __cplusplus
@@ -306,12 +338,211 @@ int nj_eig_words_complex(int words,
                          const struct nj_options *options,
                          const struct nj_extras *extras);
 
+// The real Schur form A = Z T Z' of a real matrix, with its eigenvalues in the order of T's diagonal and
+// a proven bound on each. Those in the region `sort` come first, and `selected` gets their number. The
+// region is "lhp" (re < 0), "rhp" (re >= 0), "iuc" (modulus <= 1), "ouc" (modulus > 1), or null.
+//
+// # Safety
+// `a`, `t` and `z` are n by n, column-major, with their leading dimensions. `values` and `error_bounds`
+// hold n entries. Every pointer but `a` may be null. Results may overwrite `a`.
+int nj_schur_real(const char *sort,
+                  int n,
+                  const double *a,
+                  int lda,
+                  double *t,
+                  int ldt,
+                  double *z,
+                  int ldz,
+                  nj_complex *values,
+                  double *error_bounds,
+                  int *selected,
+                  const struct nj_options *options,
+                  const struct nj_extras *extras);
+
+// The same for a complex matrix, whose T is triangular.
+//
+// # Safety
+// As `nj_schur_real`.
+int nj_schur_complex(const char *sort,
+                     int n,
+                     const nj_complex *a,
+                     int lda,
+                     nj_complex *t,
+                     int ldt,
+                     nj_complex *z,
+                     int ldz,
+                     nj_complex *values,
+                     double *error_bounds,
+                     int *selected,
+                     const struct nj_options *options,
+                     const struct nj_extras *extras);
+
+// The real Schur form of the real entries that are written in `a`, as for `nj_eig_text`.
+//
+// # Safety
+// `a` ends in a NUL byte. The rest is as for `nj_schur_real`.
+int nj_schur_text_real(const char *sort,
+                       int n,
+                       const char *a,
+                       double *t,
+                       int ldt,
+                       double *z,
+                       int ldz,
+                       nj_complex *values,
+                       double *error_bounds,
+                       int *selected,
+                       const struct nj_options *options,
+                       const struct nj_extras *extras);
+
+// The same for the complex form, of real or complex entries.
+//
+// # Safety
+// As `nj_schur_text_real`.
+int nj_schur_text_complex(const char *sort,
+                          int n,
+                          const char *a,
+                          nj_complex *t,
+                          int ldt,
+                          nj_complex *z,
+                          int ldz,
+                          nj_complex *values,
+                          double *error_bounds,
+                          int *selected,
+                          const struct nj_options *options,
+                          const struct nj_extras *extras);
+
+// Solves `count` real matrices of order n, in parallel. Each matrix that is solved gets its results,
+// whatever becomes of the others. The status is that of the first matrix that failed, or else
+// `NJ_NOT_CONVERGED` if any has that, and `statuses` gets one for each.
+//
+// # Safety
+// Each array, and each list in `extras`, is `count` of those of `nj_eig_real`, one after another: in
+// Fortran, `a(lda, n, count)` and `values(n, count)`. Pointers after `values` may be null.
+// `options.progress` is called for each matrix, on any thread.
+int nj_eig_stack_real(int count,
+                      int n,
+                      const double *a,
+                      int lda,
+                      nj_complex *values,
+                      nj_complex *vectors,
+                      int ldv,
+                      double *error_bounds,
+                      int *statuses,
+                      const struct nj_options *options,
+                      const struct nj_extras *extras);
+
+// The same for complex matrices.
+//
+// # Safety
+// As `nj_eig_stack_real`.
+int nj_eig_stack_complex(int count,
+                         int n,
+                         const nj_complex *a,
+                         int lda,
+                         nj_complex *values,
+                         nj_complex *vectors,
+                         int ldv,
+                         double *error_bounds,
+                         int *statuses,
+                         const struct nj_options *options,
+                         const struct nj_extras *extras);
+
+// The same for symmetric matrices, as `nj_eigh_real` solves them.
+//
+// # Safety
+// As `nj_eig_stack_real`.
+int nj_eigh_stack_real(char uplo,
+                       int count,
+                       int n,
+                       const double *a,
+                       int lda,
+                       double *values,
+                       double *vectors,
+                       int ldv,
+                       double *error_bounds,
+                       int *statuses,
+                       const struct nj_options *options,
+                       const struct nj_extras *extras);
+
+// The same for Hermitian matrices.
+//
+// # Safety
+// As `nj_eig_stack_real`.
+int nj_eigh_stack_complex(char uplo,
+                          int count,
+                          int n,
+                          const nj_complex *a,
+                          int lda,
+                          double *values,
+                          nj_complex *vectors,
+                          int ldv,
+                          double *error_bounds,
+                          int *statuses,
+                          const struct nj_options *options,
+                          const struct nj_extras *extras);
+
 // What a status means, as a constant string.
 const char *nj_status_message(int status);
 
 // Why this thread's last solve did not give `NJ_OK`, in UTF-8; empty if it did. The string lasts
 // until the thread's next solve.
 const char *nj_last_message(void);
+
+// A = U diag(values) VH for a real matrix of m rows and n columns, with descending values and a proven
+// bound on each. With k the lesser of m and n, `job` 'S' gives U of m by k and VH of k by n, and 'A'
+// gives both square, as in LAPACK's `dgesdd`.
+//
+// # Safety
+// The matrices are column-major, with their leading dimensions. `values` and `error_bounds` hold k
+// entries, as do the lists in `extras`. Pointers after `values` may be null. Results may overwrite `a`.
+int nj_svd_real(char job,
+                int m,
+                int n,
+                const double *a,
+                int lda,
+                double *values,
+                double *u,
+                int ldu,
+                double *vh,
+                int ldvh,
+                double *error_bounds,
+                const struct nj_options *options,
+                const struct nj_extras *extras);
+
+// The same for a complex matrix.
+//
+// # Safety
+// As `nj_svd_real`.
+int nj_svd_complex(char job,
+                   int m,
+                   int n,
+                   const nj_complex *a,
+                   int lda,
+                   double *values,
+                   nj_complex *u,
+                   int ldu,
+                   nj_complex *vh,
+                   int ldvh,
+                   double *error_bounds,
+                   const struct nj_options *options,
+                   const struct nj_extras *extras);
+
+// The same for the m * n entries that are written in `a`, row by row, as for `nj_eig_text`.
+//
+// # Safety
+// `a` ends in a NUL byte. The rest is as for `nj_svd_real`.
+int nj_svd_text(char job,
+                int m,
+                int n,
+                const char *a,
+                double *values,
+                nj_complex *u,
+                int ldu,
+                nj_complex *vh,
+                int ldvh,
+                double *error_bounds,
+                const struct nj_options *options,
+                const struct nj_extras *extras);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -29,43 +29,56 @@ pub struct Input<T>(pub *const T, pub c_int);
 /// A matrix to write or null, and its leading dimension.
 pub struct Output<T>(pub *mut T, pub c_int);
 
-fn stride<T>(leading: c_int, n: usize, name: &str) -> Result<usize, Failure> {
+/// A number of rows, columns or matrices.
+pub fn length(given: c_int, name: &str) -> Result<usize, Failure> {
+    usize::try_from(given).map_err(|_| Failure::invalid(format!("{name} is negative")))
+}
+
+fn stride<T>(leading: c_int, [rows, columns]: [usize; 2], name: &str) -> Result<usize, Failure> {
     let is_addressable =
-        |stride: usize| stride.saturating_mul(n) <= isize::MAX as usize / size_of::<T>();
+        |stride: usize| stride.saturating_mul(columns) <= isize::MAX as usize / size_of::<T>();
     let stride = usize::try_from(leading)
         .ok()
-        .filter(|&stride| stride >= n && is_addressable(stride));
+        .filter(|&stride| stride >= rows && is_addressable(stride));
     stride.ok_or_else(|| {
+        let need = match rows == columns {
+            true => format!("n is {rows}"),
+            false => format!("it has {rows} rows"),
+        };
         Failure::invalid(format!(
-            "the leading dimension of {name} is {leading}, but n is {n}"
+            "the leading dimension of {name} is {leading}, but {need}"
         ))
     })
 }
 
 impl<T: Entry> Input<T> {
     /// # Safety
-    /// The matrix has order `n`, and stays unchanged while the view is used.
-    pub unsafe fn view<'a>(&self, n: usize, name: &str) -> Result<ArrayView2<'a, T>, Failure> {
-        let stride = stride::<T>(self.1, n, name)?;
-        if n == 0 {
-            return Ok(ArrayView2::from(&[[]; 0]));
+    /// The matrix has these rows and columns, and stays unchanged while the view is used.
+    pub unsafe fn view<'a>(
+        &self,
+        shape: [usize; 2],
+        name: &str,
+    ) -> Result<ArrayView2<'a, T>, Failure> {
+        let stride = stride::<T>(self.1, shape, name)?;
+        if shape.contains(&0) {
+            return ArrayView2::from_shape(shape, &[]).map_err(|e| Failure::invalid(e.to_string()));
         }
         if self.0.is_null() {
             return Err(Failure::invalid(format!("{name} is null")));
         }
-        // SAFETY: the caller has n columns of n entries, `stride` apart.
-        Ok(unsafe { ArrayView2::from_shape_ptr((n, n).strides((1, stride)), self.0) })
+        // SAFETY: the caller has these columns, `stride` apart.
+        Ok(unsafe { ArrayView2::from_shape_ptr(shape.strides([1, stride]), self.0) })
     }
 }
 
 impl<T: Entry> Output<T> {
-    pub fn is_wanted(&self, n: usize, name: &str) -> Result<bool, Failure> {
-        Ok(!self.0.is_null() && stride::<T>(self.1, n, name).map(|_| true)?)
+    pub fn is_wanted(&self, shape: [usize; 2], name: &str) -> Result<bool, Failure> {
+        Ok(!self.0.is_null() && stride::<T>(self.1, shape, name).map(|_| true)?)
     }
 
     /// # Safety
     /// The matrix is null, or has the shape of `source` and has passed [`Self::is_wanted`].
-    pub unsafe fn write(&self, source: ArrayView2<'_, c64>) {
+    pub unsafe fn write<S: Element>(&self, source: ArrayView2<'_, S>) {
         if self.0.is_null() {
             return;
         }
@@ -74,7 +87,7 @@ impl<T: Entry> Output<T> {
             unsafe {
                 write(
                     self.0.add(k * self.1 as usize),
-                    column.iter().map(|&z| T::narrowed(z)),
+                    column.iter().map(|&z| T::narrowed(z.into())),
                 )
             };
         }
@@ -92,26 +105,46 @@ pub unsafe fn write<T>(target: *mut T, entries: impl IntoIterator<Item = T>) {
     }
 }
 
+/// The place so many entries further on, or null for null.
+pub fn advanced<T>(list: *mut T, entries: usize) -> *mut T {
+    list.wrapping_add(if list.is_null() { 0 } else { entries })
+}
+
 /// A copy of `a`; or with `uplo` the Hermitian matrix that has this triangle. The other is not read.
 pub fn copied<T: Entry>(a: ArrayView2<'_, T>, uplo: Option<c_char>) -> Result<Array2<T>, Failure> {
+    let entries = copied_entries(a, uplo)?;
+    Array2::from_shape_vec(a.dim().f(), entries).map_err(|e| Failure::invalid(e.to_string()))
+}
+
+/// The same by columns, for matrices that stand side by side.
+pub fn copied_entries<T: Entry>(
+    all: ArrayView2<'_, T>,
+    uplo: Option<c_char>,
+) -> Result<Vec<T>, Failure> {
     let is_lower = match uplo.map(c_char::to_ne_bytes) {
         None => None,
         Some([b'L' | b'l']) => Some(true),
         Some([b'U' | b'u']) => Some(false),
         _ => return Err(Failure::invalid("uplo must be 'L' or 'U'")),
     };
-    let entry = |i: usize, j: usize| match is_lower {
-        Some(_) if i == j => T::narrowed(a[[i, i]].into().re.into()),
-        Some(is_lower) if (i > j) != is_lower => T::narrowed(a[[j, i]].into().conj()),
-        _ => a[[i, j]],
+    let n = all.nrows();
+    let entry = |i: usize, column: usize| {
+        let j = column % n;
+        match is_lower {
+            Some(_) if i == j => T::narrowed(all[[i, column]].into().re.into()),
+            Some(is_lower) if (i > j) != is_lower => {
+                T::narrowed(all[[j, column - j + i]].into().conj())
+            }
+            _ => all[[i, column]],
+        }
     };
-    let (n, mut entries) = (a.nrows(), Vec::new());
-    entries.try_reserve_exact(n * n).map_err(|_| {
+    let mut entries = Vec::new();
+    entries.try_reserve_exact(all.len()).map_err(|_| {
         Failure(
             NJ_OUT_OF_MEMORY,
             "out of memory for a copy of a matrix".into(),
         )
     })?;
-    entries.extend((0..n).flat_map(|j| (0..n).map(move |i| entry(i, j))));
-    Array2::from_shape_vec((n, n).f(), entries).map_err(|error| Failure::invalid(error.to_string()))
+    entries.extend((0..all.ncols()).flat_map(|j| (0..n).map(move |i| entry(i, j))));
+    Ok(entries)
 }

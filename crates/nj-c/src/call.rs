@@ -1,10 +1,12 @@
 //! What all entry points do: check the arguments, solve, and only then write.
 
-use crate::arrays::{Entry, Input, Output, copied, write};
+use crate::arrays::{Entry, Input, Output, advanced, copied, copied_entries, length, write};
 use crate::exact::Source;
-use crate::status::{Failure, NJ_NOT_CONVERGED, status_of};
+use crate::extras::Product;
+use crate::status::{Failure, NJ_OK, converged, status_of};
 use crate::structs::{self, Extras, Options};
-use naive_jacobi::{DefiniteForm, Eigen, Report, Solver};
+use naive_jacobi::ndarray::Array3;
+use naive_jacobi::{DefiniteForm, Eigen, Solver};
 use std::ffi::{c_char, c_int};
 
 /// The common arguments. Each method is safe if they, and its own, are as the header describes.
@@ -20,7 +22,7 @@ pub struct Call<W, V> {
 impl<W: Entry, V: Entry> Call<W, V> {
     pub unsafe fn general<T: Entry>(&self, a: Input<T>) -> c_int {
         // SAFETY: the arguments are as described, and the view ends before anything is written.
-        unsafe { self.run(None, |solver, n| Ok(solver.solve(&a.view(n, "a")?)?)) }
+        unsafe { self.run(None, |solver, n| Ok(solver.solve(&a.view([n, n], "a")?)?)) }
     }
 
     /// The library sees that the matrix is Hermitian, so what is narrowed is exactly real.
@@ -28,7 +30,7 @@ impl<W: Entry, V: Entry> Call<W, V> {
         // SAFETY: as in `general`.
         unsafe {
             self.run(Some(uplo), |solver, n| {
-                Ok(solver.solve(&copied(a.view(n, "a")?, Some(uplo))?)?)
+                Ok(solver.solve(&copied(a.view([n, n], "a")?, Some(uplo))?)?)
             })
         }
     }
@@ -37,7 +39,7 @@ impl<W: Entry, V: Entry> Call<W, V> {
         // SAFETY: as in `general`.
         unsafe {
             self.run(None, |solver, n| {
-                Ok(solver.solve_pencil(&a.view(n, "a")?, &b.view(n, "b")?)?)
+                Ok(solver.solve_pencil(&a.view([n, n], "a")?, &b.view([n, n], "b")?)?)
             })
         }
     }
@@ -59,8 +61,8 @@ impl<W: Entry, V: Entry> Call<W, V> {
                     _ => return Err(Failure::invalid("itype must be 1, 2 or 3")),
                 };
                 let (a, b) = (
-                    copied(a.view(n, "a")?, Some(uplo))?,
-                    copied(b.view(n, "b")?, Some(uplo))?,
+                    copied(a.view([n, n], "a")?, Some(uplo))?,
+                    copied(b.view([n, n], "b")?, Some(uplo))?,
                 );
                 Ok(solver.solve_definite_in_full(&a, &b, form)?)
             })
@@ -72,14 +74,51 @@ impl<W: Entry, V: Entry> Call<W, V> {
         // SAFETY: the arguments are as described, and are copied before anything is written.
         unsafe {
             self.run(None, |solver, n| {
-                let a = a.read(n, "a")?;
+                let a = a.read([n, n], "a")?;
                 Ok(if b.is_null() {
                     solver.solve_exact(&a)?
                 } else {
-                    solver.solve_exact_pencil(&a, &b.read(n, "b")?)?
+                    solver.solve_exact_pencil(&a, &b.read([n, n], "b")?)?
                 })
             })
         }
+    }
+
+    /// The matrices stand one after another, and so do their results. Each is written if it is
+    /// solved, and the status is that of the first that failed or else did not converge.
+    pub unsafe fn stack<T: Entry>(
+        &self,
+        count: c_int,
+        uplo: Option<c_char>,
+        a: Input<T>,
+        statuses: *mut c_int,
+    ) -> c_int {
+        status_of(|| {
+            let count = length(count, "count")?;
+            // SAFETY: the arguments are as described.
+            let (solver, extras, n) = unsafe { self.prepare(uplo, count) }?;
+            // SAFETY: the matrices side by side have so many columns, and are copied at once.
+            let all = unsafe { a.view([n, n.saturating_mul(count)], "a") }?;
+            let mut stack = Array3::from_shape_vec((count, n, n), copied_entries(all, uplo)?)
+                .map_err(|error| Failure::invalid(error.to_string()))?;
+            stack.swap_axes(1, 2);
+            let mut worst: Option<Failure> = None;
+            for (index, result) in solver.solve_batch(&stack).into_iter().enumerate() {
+                // SAFETY: each list has room for this matrix too.
+                let write_all = |eigen| unsafe { self.write(index, n, &eigen, &extras) };
+                let failure = result.map_err(Failure::from).and_then(write_all).err();
+                let status = failure.as_ref().map_or(NJ_OK, |failure| failure.0);
+                // SAFETY: the list is null, or has a place for each matrix.
+                unsafe { write(advanced(statuses, index), [status]) };
+                if let Some(Failure(_, cause)) = failure
+                    && worst.as_ref().is_none_or(|worst| status < 0 && worst.0 > 0)
+                {
+                    let message = format!("in matrix {index}, counted from 0: {cause}");
+                    worst = Some(Failure(status, message));
+                }
+            }
+            worst.map_or(Ok(()), Err)
+        })
     }
 
     unsafe fn run(
@@ -87,44 +126,51 @@ impl<W: Entry, V: Entry> Call<W, V> {
         uplo: Option<c_char>,
         solve: impl FnOnce(&Solver, usize) -> Result<Eigen, Failure>,
     ) -> c_int {
-        status_of(|| {
-            let n = usize::try_from(self.n).map_err(|_| Failure::invalid("n is negative"))?;
-            if n > 0 && self.values.is_null() {
-                return Err(Failure::invalid("values is null"));
-            }
-            // SAFETY: each is null, or as large as it says.
-            let (options, extras) = unsafe {
-                (
-                    structs::read(self.options, "options")?,
-                    structs::read(self.extras, "extras")?,
-                )
-            };
-            // SAFETY: the radii are null, or have order n.
-            let solver = unsafe { options.solver(n, uplo) }?;
-            let has_vectors = self.vectors.is_wanted(n, "vectors")?;
-            let eigen = solve(&extras.solver(solver, n, options.digits, has_vectors)?, n)?;
-            // SAFETY: every result has order n, and the leading dimensions are checked.
-            unsafe {
-                write(self.values, eigen.values().iter().map(|&z| W::narrowed(z)));
-                self.vectors.write(eigen.vectors());
-                write(self.error_bounds, eigen.error_bounds().iter().copied());
-                extras.write(&eigen);
-            }
-            shortfall(eigen.report()).map_or(Ok(()), |message| {
-                Err(Failure(NJ_NOT_CONVERGED, message.into()))
-            })
+        // SAFETY: the arguments are as described.
+        status_of(|| unsafe {
+            let (solver, extras, n) = self.prepare(uplo, 1)?;
+            self.write(0, n, &solve(&solver, n)?, &extras)
         })
     }
-}
 
-/// What has not converged, and why.
-fn shortfall(report: &Report) -> Option<&'static str> {
-    if report.converged() {
-        (!report.vectors_converged())
-            .then_some("the values converged, but not every vector; the bounds hold")
-    } else if report.budget_exhausted() {
-        Some("not converged within the work budget; the bounds hold")
-    } else {
-        Some("not converged within the range of precision; the bounds hold")
+    /// Checks the arguments for so many matrices, and gives the solver, the extras and n.
+    unsafe fn prepare(
+        &self,
+        uplo: Option<c_char>,
+        count: usize,
+    ) -> Result<(Solver, Extras, usize), Failure> {
+        let n = length(self.n, "n")?;
+        if n > 0 && count > 0 && self.values.is_null() {
+            return Err(Failure::invalid("values is null"));
+        }
+        // SAFETY: each is null, or as large as it says.
+        let (options, extras) = unsafe { structs::read_both(self.options, self.extras) }?;
+        extras.check(Product::Eigenvalues, &options)?;
+        // SAFETY: the radii are null, or have order n.
+        let solver = unsafe { options.solver([n, n], uplo) }?;
+        let has_vectors = self.vectors.is_wanted([n, n], "vectors")?;
+        Ok((extras.solver(solver, n, has_vectors)?, extras, n))
+    }
+
+    /// Writes the results of the matrix with this index, and tells whether they have converged.
+    unsafe fn write(
+        &self,
+        index: usize,
+        n: usize,
+        eigen: &Eigen,
+        extras: &Extras,
+    ) -> Result<(), Failure> {
+        let (before, Output(vectors, ldv)) = (index * n, &self.vectors);
+        let vectors = advanced(*vectors, before.wrapping_mul(*ldv as usize));
+        // SAFETY: no result is larger than order n, and the leading dimensions are checked.
+        unsafe {
+            let values = eigen.values().into_iter().map(|&z| W::narrowed(z));
+            write(advanced(self.values, before), values);
+            Output(vectors, *ldv).write(eigen.vectors());
+            let bounds = eigen.error_bounds().into_iter().copied();
+            write(advanced(self.error_bounds, before), bounds);
+            extras.of_matrix(index, n).write(eigen, n);
+        }
+        converged(eigen.report())
     }
 }

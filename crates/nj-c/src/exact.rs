@@ -10,11 +10,11 @@ pub trait Source {
     fn is_null(&self) -> bool;
 
     /// # Safety
-    /// The matrix is as the header describes, for the order `n`.
-    unsafe fn read(&self, n: usize, name: &str) -> Result<ExactMatrix, Failure>;
+    /// The matrix is as the header describes, for these rows and columns.
+    unsafe fn read(&self, shape: [usize; 2], name: &str) -> Result<ExactMatrix, Failure>;
 }
 
-/// A string of n² entries, row by row.
+/// A string of all entries, row by row.
 pub struct Text(pub *const c_char);
 
 /// So many matrices side by side, whose sum is meant.
@@ -25,7 +25,7 @@ impl Source for Text {
         self.0.is_null()
     }
 
-    unsafe fn read(&self, n: usize, name: &str) -> Result<ExactMatrix, Failure> {
+    unsafe fn read(&self, shape: [usize; 2], name: &str) -> Result<ExactMatrix, Failure> {
         if self.is_null() {
             return Err(Failure::invalid(format!("{name} is null")));
         }
@@ -34,13 +34,18 @@ impl Source for Text {
         let fields = text.split(|c: char| c.is_ascii_whitespace() || c == ',' || c == ';');
         let mut entries = fields.filter(|field| !field.is_empty());
         let count = entries.clone().count();
-        if Some(count) != n.checked_mul(n) {
+        let [rows, columns] = shape;
+        if Some(count) != rows.checked_mul(columns) {
+            let need = match rows == columns {
+                true => format!("n is {rows}"),
+                false => format!("it is {rows} by {columns}"),
+            };
             return Err(Failure::invalid(format!(
-                "{name} has {count} entries, but n is {n}"
+                "{name} has {count} entries, but {need}"
             )));
         }
         let entry = |_, _| entries.next().unwrap_or_default().parse::<ExactNumber>();
-        ExactMatrix::try_from_fn(n, n, entry).map_err(|error| refusal(error, name))
+        ExactMatrix::try_from_fn(rows, columns, entry).map_err(|error| refusal(error, name))
     }
 }
 
@@ -49,14 +54,14 @@ impl<T: Entry> Source for Words<T> {
         self.0.0.is_null()
     }
 
-    unsafe fn read(&self, n: usize, name: &str) -> Result<ExactMatrix, Failure> {
+    unsafe fn read(&self, shape: [usize; 2], name: &str) -> Result<ExactMatrix, Failure> {
         let Self(Input(first, leading), words @ 1..) = *self else {
             return Err(Failure::invalid("words must be positive"));
         };
-        let distance = n.saturating_mul(leading as usize);
-        // SAFETY: each word has order n, and follows the last. `view` checks the first before the others.
+        let distance = shape[1].saturating_mul(leading as usize);
+        // SAFETY: each word has this shape, and follows the last. `view` checks the first before the others.
         let view = |word| unsafe {
-            Input(first.wrapping_add(distance.wrapping_mul(word)), leading).view(n, name)
+            Input(first.wrapping_add(distance.wrapping_mul(word)), leading).view(shape, name)
         };
         let views = (0..words as usize)
             .map(view)
@@ -67,7 +72,7 @@ impl<T: Entry> Source for Words<T> {
                 .map(|view| ExactNumber::try_from(view[[i, j]].into()));
             terms.try_fold(ExactNumber::from(0), |sum, term| Ok(&sum + &term?))
         };
-        ExactMatrix::try_from_fn(n, n, entry).map_err(|error| refusal(error, name))
+        ExactMatrix::try_from_fn(shape[0], shape[1], entry).map_err(|error| refusal(error, name))
     }
 }
 

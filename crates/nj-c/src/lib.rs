@@ -4,8 +4,11 @@ mod arrays;
 mod call;
 mod exact;
 mod extras;
+mod schur;
+mod stack;
 mod status;
 mod structs;
+mod svd;
 
 use std::ffi::{c_char, c_int};
 

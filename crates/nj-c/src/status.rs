@@ -1,6 +1,6 @@
 //! Status codes, and their messages.
 
-use naive_jacobi::{Error, ErrorKind};
+use naive_jacobi::{Error, ErrorKind, Report};
 use std::cell::Cell;
 use std::ffi::{c_char, c_int};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -29,6 +29,10 @@ pub const NJ_UNSUPPORTED_ARITHMETIC: c_int = -8;
 pub const NJ_INTERNAL_ERROR: c_int = -9;
 /// B is not positive definite.
 pub const NJ_NOT_DEFINITE: c_int = -10;
+/// Uncertain entries leave open whether an eigenvalue lies in the region.
+pub const NJ_UNDECIDED: c_int = -11;
+/// The work budget or the precision ran out before there was a Schur form.
+pub const NJ_NO_RESULT: c_int = -12;
 
 const MESSAGE_BYTES: usize = 512;
 
@@ -53,6 +57,8 @@ pub extern "C" fn nj_status_message(status: c_int) -> *const c_char {
         NJ_UNSUPPORTED_ARITHMETIC => c"unsupported arithmetic",
         NJ_INTERNAL_ERROR => c"internal error",
         NJ_NOT_DEFINITE => c"B is not positive definite",
+        NJ_UNDECIDED => c"an eigenvalue may lie on either side of the boundary",
+        NJ_NO_RESULT => c"not converged, and no result",
         _ => c"unknown status",
     };
     message.as_ptr()
@@ -86,10 +92,26 @@ impl From<Error> for Failure {
             ErrorKind::OutOfMemory { .. } => NJ_OUT_OF_MEMORY,
             ErrorKind::Cancelled => NJ_CANCELLED,
             ErrorKind::UnsupportedArithmetic => NJ_UNSUPPORTED_ARITHMETIC,
+            ErrorKind::Undecided => NJ_UNDECIDED,
+            ErrorKind::NotConverged => NJ_NO_RESULT,
             _ => NJ_INTERNAL_ERROR,
         };
         Self(status, error.to_string())
     }
+}
+
+/// `NJ_NOT_CONVERGED`, with what has not converged and why, unless everything has.
+pub(crate) fn converged(report: &Report) -> Result<(), Failure> {
+    let message = if report.converged() && report.vectors_converged() {
+        return Ok(());
+    } else if report.converged() {
+        "the values converged, but not every vector; the bounds hold"
+    } else if report.budget_exhausted() {
+        "not converged within the work budget; the bounds hold"
+    } else {
+        "not converged within the range of precision; the bounds hold"
+    };
+    Err(Failure(NJ_NOT_CONVERGED, message.into()))
 }
 
 /// Runs an entry point: keeps its message, and lets no panic out.
