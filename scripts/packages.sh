@@ -34,3 +34,20 @@ ensure_debian_packages() {
     done
     [ ${#missing[@]} -eq 0 ] || apt_install "${missing[@]}"
 }
+
+# usage: unpack_debian_packages ROOT ARCHITECTURE PACKAGE...
+# Unpacked and not installed, so that the system keeps its list of architectures.
+unpack_debian_packages() (
+    local tree=$1 folder=$1-packages archive
+    local apt=(apt-get -qq -o "APT::Architecture=$2" -o "APT::Architectures=$2" -o Dir::Cache=/dev/null
+        -o "Dir::State::Lists=$folder/lists" -o Dir::State::Status=/dev/null)
+    shift 2
+    [ "$(cat "$folder/done" 2>/dev/null)" != "$*" ] || return 0
+    rm -rf "$folder" "$tree"
+    mkdir -p "$folder/lists/partial" "$tree"
+    cd "$folder" || return
+    "${apt[@]}" update || echo "warning: going on with the package lists at hand" >&2
+    "${apt[@]}" download "$@"
+    for archive in *.deb; do dpkg-deb --extract "$archive" "$tree"; done
+    echo "$*" >"$folder/done"
+)

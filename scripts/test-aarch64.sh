@@ -10,23 +10,7 @@ ensure_debian_packages qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross rus
 export CARGO_TARGET_DIR=$PWD/target/aarch64 CARGO_INCREMENTAL=0
 root=$CARGO_TARGET_DIR/root
 
-# usage: unpack ARCHITECTURE PACKAGE...
-# Unpacked and not installed, so that the system keeps its list of architectures.
-unpack() (
-    local folder=$CARGO_TARGET_DIR/packages/$1 archive
-    local apt=(apt-get -qq -o "APT::Architecture=$1" -o "APT::Architectures=$1" -o Dir::Cache=/dev/null
-        -o "Dir::State::Lists=$folder/lists" -o Dir::State::Status=/dev/null)
-    shift
-    [ ! -e "$folder/done" ] || return 0
-    mkdir -p "$folder/lists/partial" "$root"
-    cd "$folder"
-    "${apt[@]}" update || echo "warning: going on with the package lists at hand" >&2
-    "${apt[@]}" download "$@"
-    for archive in *.deb; do dpkg-deb --extract "$archive" "$root"; done
-    touch "$folder/done"
-)
-
-unpack arm64 liblapack3 libblas3 libgfortran5
+unpack_debian_packages "$root" arm64 liblapack3 libblas3 libgfortran5
 libraries=$root/usr/lib/aarch64-linux-gnu
 ln -sf lapack/liblapack.so.3 blas/libblas.so.3 "$libraries"
 ln -sf liblapack.so.3 "$libraries/liblapack.so"
