@@ -126,8 +126,13 @@ fn tabulate(
     while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
         let (row, column) = cell.pos;
         if cell.formula.is_some() {
-            if lacks_result(&cell.value, awaits_calculation) {
+            if cell.value == DataRef::Empty {
                 return Err(ReadError::new(NOT_CALCULATED).on_line(row as usize + 1));
+            }
+            // The fault is the workbook's, since this one result may well be right.
+            if awaits_calculation && is_placeholder(&cell.value) {
+                let sign = format!("row {} has a formula with a placeholder", row + 1);
+                return Err(ReadError::new(format!("{sign}: {NOT_CALCULATED}")));
             }
             has_formula = true;
         }
@@ -151,11 +156,10 @@ fn tabulate(
     Ok((table, has_formula))
 }
 
-fn lacks_result(value: &DataRef, awaits_calculation: bool) -> bool {
+fn is_placeholder(value: &DataRef) -> bool {
     match value {
-        DataRef::Empty => true,
-        DataRef::Float(0.0) | DataRef::Int(0) | DataRef::Bool(false) => awaits_calculation,
-        DataRef::String(text) => awaits_calculation && text.is_empty(),
+        DataRef::Float(0.0) | DataRef::Int(0) | DataRef::Bool(false) => true,
+        DataRef::String(text) => text.is_empty(),
         _ => false,
     }
 }

@@ -42,6 +42,16 @@ pub fn note_on_padding(lines: &[Line], separator: Separator, order: usize) -> Op
     })
 }
 
+/// Where any shape will do, nothing else shows that a first or last column has been left out.
+pub fn note_on_empty_column(lines: &[Line], separator: Separator) -> Option<String> {
+    let cells = |line: &Line| Vec::from_iter(cells::split(*line, separator).map(|c| c.kind()));
+    let mut rows = lines.iter().rev().map(cells);
+    let last = rows.find(|row| row.contains(&Kind::Number))?;
+    let is_empty = last[0] == Kind::Empty || last[last.len() - 1] == Kind::Empty;
+    (is_empty && separator != Separator::Sheet)
+        .then(|| "an empty column at the edge of the table was left out".into())
+}
+
 /// Whether a header between single tabs names a column that is empty in the last row, which has
 /// as many tabs. Those tabs are then no mere white space.
 pub fn has_named_gap(lines: &[Line]) -> bool {

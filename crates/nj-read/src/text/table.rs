@@ -49,7 +49,11 @@ pub fn read<M: Target>(
         return reader.read_square(lines, &mut rows);
     }
     rectangle::refuse_empty_row(lines, separator)?;
-    reader.read_any_shape(lines, &mut rows)
+    let mut input: Input<M> = reader.read_any_shape(lines, &mut rows)?;
+    input
+        .notes
+        .extend(gaps::note_on_empty_column(lines, separator));
+    Ok(input)
 }
 
 #[derive(Clone, Copy)]

@@ -90,6 +90,9 @@ fn what_may_be_labels_a_list_or_a_gap_is_refused() {
     ] {
         assert_error(read(text), cause);
     }
+    for text in ["1,2,\n3,4,\n5,6,", ",1,2\n,3,4"] {
+        assert!(read(text).unwrap().notes.concat().contains("empty column"));
+    }
     let huge = "%%MatrixMarket matrix coordinate real general\n9000000 3 0";
     assert_error(read(huge), "--max-order");
 }

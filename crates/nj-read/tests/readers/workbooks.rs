@@ -114,8 +114,9 @@ fn a_formula_that_was_never_calculated_is_refused() {
     for flag in ["\"1\"", "'1'", "\"true\""] {
         let settings = format!("<calcPr fullCalcOnLoad={flag}/>");
         let uncalculated = |rows| workbook(&[("Data", rows)], &settings);
-        for rows in ["1|2;3|=", "1|2;3|=0", "=-3|2;3|=0"] {
-            assert_refuses(uncalculated(rows), Some(2), "not been calculated");
+        assert_refuses(uncalculated("1|2;3|="), Some(2), "not been calculated");
+        for rows in ["1|2;3|=0", "=-3|2;3|=0"] {
+            assert_refuses(uncalculated(rows), None, "row 2 has a formula");
         }
         assert!(notes(uncalculated("=-3|2;3|4")).contains("out of date"));
         assert_eq!(notes(uncalculated("0|2;3|4")), "");
