@@ -148,7 +148,7 @@ fn may_start_with_header(frame: Frame) -> bool {
         return false;
     };
     let is_rising = numbers.len() > 1 && numbers.is_sorted_by(|a, b| a < b);
-    let is_size = numbers == [rest.len(), usual_width(rest.iter())];
+    let is_size = rest.len() > 1 && numbers == [rest.len(), usual_width(rest.iter())];
     let counts_from_zero = labels::counting_start(&cells) == Some(0);
     let is_apart = labels::spelt_apart(&cells, rest, left);
     is_size

@@ -40,6 +40,7 @@ fn every_form_keeps_its_shape() {
         npy::file("'|i1'", false, "(2, 3)", &[1, 2, 3, 4, 5, 6]),
         &wide,
     );
+    assert_is("1 2\n3 4", &array![[1.0, 2.0], [3.0, 4.0]]);
     assert_is("1 2 3", &array![[1.0, 2.0, 3.0]]);
     assert_is("1\n2\n3", &array![[1.0], [2.0], [3.0]]);
     assert_is(
