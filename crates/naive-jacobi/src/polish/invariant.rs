@@ -226,8 +226,7 @@ impl<'a> Task<'a> {
 
     fn subspace(&self, system: &System<'_>, origins: Vec<Origin<'_>>, complex: bool) -> Found {
         let mut subspace = Subspace::from_origins(system, origins, complex);
-        let bits = self.depth.bits + self.depth.margin + subspace.lost_bits();
-        subspace.deepen(bits, self.solve.exec);
+        subspace.deepen(self.depth.bits + self.depth.margin, self.solve.exec);
         let (pairs, coupling) = subspace.into_parts();
         (vec![pairs.vectors], pairs.values, Some(coupling))
     }

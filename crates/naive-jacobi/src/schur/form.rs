@@ -17,10 +17,22 @@ pub struct Form {
     pub residual: Mag,
 }
 
+impl Form {
+    /// T over 2 to the `exponent`.
+    pub fn in_doubles(&self) -> Mat {
+        let mut t = self.upper.hi().clone();
+        for (i, j, entry) in &self.listed {
+            t.set(*i, *j, entry.scaled(-self.exponent).hi());
+        }
+        t
+    }
+}
+
 /// The matrix of one component.
+#[derive(Clone, Copy)]
 pub struct Matrix<'a> {
     /// Its entries, over 2 to the `exponent`.
-    pub a: Entries,
+    pub a: &'a Entries,
     pub exponent: i32,
     pub is_hermitian: bool,
     pub bits: Bits,

@@ -45,7 +45,7 @@ pub fn find(solve: Solve<'_>, solved: &Solved<'_>, are_chosen: &[bool]) -> Resul
     let mut sets = all_sets(all);
     sets.retain(|set| are_chosen[set[0]]);
     let layout = Layout::new(all, &sets, is_complex(solve, all, are_chosen));
-    let wanted = f64::from(solve.wanted.format().bits()) + SPARE_BITS;
+    let wanted = Bits::of_result(solve.wanted).wanted + SPARE_BITS;
     let cancelling = cancelling_bits(solved, layout.columns.iter().copied());
     let mut depth = Depth {
         bits: wanted + cancelling + OVERESTIMATE_BITS,
@@ -95,6 +95,7 @@ fn attempt(
     let bits = Bits {
         given: depth.bits,
         wanted: wanted + OVERESTIMATE_BITS,
+        may_be_plain: false,
     };
     if bits.call_for_elimination(&powers) {
         span.level();

@@ -2,6 +2,7 @@
 //!
 //! Each factor is upper triangular, so the span of the first j columns stays as it is, for every j.
 
+use crate::options::Wanted;
 use crate::reduce::{Attempt, Component, attempts};
 use nj_certify::subspace::Span;
 use nj_dense::float::pow2;
@@ -18,24 +19,47 @@ const NEAR: f64 = pow2(-10);
 const LAST_FACTOR: f64 = pow2(20);
 /// One with no longer columns than this cancels so little that a product in doubles serves for doubles.
 const HARMLESS_FACTOR: f64 = 2.0;
+/// Adding this rounds a square to a multiple of 2⁻³², and such numbers add up exactly.
+const SPLITTER: f64 = pow2(20);
 /// A result in more than one word is computed with this many bits beyond its own.
 const GUARD_BITS: f64 = 12.0;
+/// A result in decimals has so many beyond its digits, so that only their rounding shows.
+const DECIMAL_BITS: f64 = 6.0;
 
 /// The bits of the vectors that go in, and of the basis that comes out.
 #[derive(Clone, Copy)]
 pub struct Bits {
     pub given: f64,
     pub wanted: f64,
+    /// Whether products in doubles are to serve for a basis in doubles. They leave a few roundoffs.
+    pub may_be_plain: bool,
 }
 
 impl Bits {
+    /// Those of a result, where nothing cancels.
+    pub fn of_result(wanted: &Wanted) -> Self {
+        let of_digits = wanted
+            .digits
+            .map_or(0.0, |_| f64::from(wanted.format().bits()) + DECIMAL_BITS);
+        let bits = of_digits.max(f64::MANTISSA_DIGITS.into());
+        Self {
+            given: bits,
+            wanted: bits,
+            may_be_plain: true,
+        }
+    }
+
     pub fn is_double(self) -> bool {
         self.wanted <= ONE_WORD + 1.0
     }
 
+    fn is_plain(self) -> bool {
+        self.is_double() && self.may_be_plain
+    }
+
     /// Those of a product in which nothing cancels.
     pub fn of_product(self) -> f64 {
-        if self.is_double() {
+        if self.is_plain() {
             PLAIN
         } else {
             self.wanted + GUARD_BITS
@@ -74,7 +98,7 @@ pub fn orthonormal(mut span: Span, bits: Bits, exec: &Exec) -> Result<Option<Spa
         if !gram.is_finite() {
             break;
         }
-        let defect = less_identity(gram.clone().into(), exec);
+        let defect = plain_defect(gram.clone(), x);
         if defect.norm() <= NEAR {
             return polished(span, defect, bits, exec).map(Some);
         }
@@ -97,7 +121,7 @@ pub fn orthonormal(mut span: Span, bits: Bits, exec: &Exec) -> Result<Option<Spa
 /// Newton's method, from the `defect` E = XᴴX − I: X loses X times the upper half of E.
 fn polished(mut span: Span, mut defect: Wide, bits: Bits, exec: &Exec) -> Result<Span, Halt> {
     // The bits to which the defect is known.
-    let mut known = if bits.is_double() { bits.wanted } else { PLAIN };
+    let mut known = if bits.is_plain() { bits.wanted } else { PLAIN };
     loop {
         let right = (-2.0 * defect.norm().max(Mag::exp2(-known)).log2()).min(known);
         if !defect.norm().is_zero() {
@@ -110,28 +134,35 @@ fn polished(mut span: Span, mut defect: Wide, bits: Bits, exec: &Exec) -> Result
         }
         known = (2.0 * right).min(bits.wanted).max(known);
         let x = span.vectors();
-        let gram = wide::product(
-            &x.adjoint(),
-            x,
-            bits.of_product().min(known + GUARD_BITS),
-            exec,
-        );
-        defect = less_identity(gram.value, exec);
+        defect = if bits.is_plain() {
+            plain_defect(
+                multiply(x.hi().view().adjoint(), x.hi().view(), exec),
+                x.hi(),
+            )
+        } else {
+            let mut gram = wide::product(&x.adjoint(), x, known + GUARD_BITS, exec).value;
+            gram.add_exactly(
+                -Wide::from(Mat::identity(x.hi().cols(), x.hi().is_complex())),
+                exec,
+            );
+            gram
+        };
         exec.check()?;
     }
 }
 
-fn less_identity(mut gram: Wide, exec: &Exec) -> Wide {
-    let order = gram.hi().rows();
-    if gram.is_double() {
-        gram.subtract_ones((0..order).map(|k| (k, k)));
-    } else {
-        gram.add_exactly(
-            -Wide::from(Mat::identity(order, gram.hi().is_complex())),
-            exec,
-        );
+/// XᴴX − I, from the `gram` matrix in doubles. Its diagonal is summed again, since the rounding
+/// errors of terms with one sign can all go one way.
+fn plain_defect(mut gram: Mat, x: &Mat) -> Wide {
+    for k in 0..x.cols() {
+        let (mut high, mut low) = (-1.0, 0.0);
+        for square in x.column(k).iter().map(|x| x * x) {
+            let head = (square + SPLITTER) - SPLITTER;
+            (high, low) = (high + head, low + (square - head));
+        }
+        gram.set(k, k, (high + low).into());
     }
-    gram
+    gram.into()
 }
 
 fn minus_upper_half(part: &mut Mat) {

@@ -183,12 +183,22 @@ fn on_boundary(
         size: all[k].disc_size,
     }));
     let own_images = (refinement.evidence).own_images(boundary, &groups, solve.exec)?;
-    let is_on = |&k: &usize| {
-        let e = &all[k];
-        let is_one = e.disc_size == 1 || e.claim.is_some_and(|claim| claim.is_one());
-        is_one && (leaders.binary_search(&e.leader)).is_ok_and(|place| own_images[place])
-    };
-    Ok((0..all.len()).filter(is_on).collect())
+    let clusters = groups
+        .iter()
+        .filter(|group| group.size > 1 && !group.centre.is_zero());
+    let (sizes, mut found) = (Vec::from_iter(clusters.map(|group| group.size)), Vec::new());
+    for (&k, _) in leaders.iter().zip(own_images).filter(|both| both.1) {
+        // A cluster that is finished by its bound has not been asked if it is one eigenvalue.
+        let (size, claim) = (all[k].disc_size, all[k].claim);
+        if size == 1
+            || claim.is_some_and(|claim| claim.is_one())
+            || (refinement.evidence.multiplicities(solve.exec)?)
+                .fill_each_group_of(size, sizes.clone())
+        {
+            found.extend((0..all.len()).filter(|&j| all[j].leader == k));
+        }
+    }
+    Ok(found)
 }
 
 /// Doubles the bits of the blocks that hold these columns. False if none can go further.
