@@ -3,15 +3,16 @@
 use crate::options::Options;
 use crate::precise::Digits;
 use crate::problems::Problems;
+use crate::subspace::of_subspace;
 use naive_jacobi::ndarray::{ArrayD, ArrayView, Dimension, IxDyn};
-use naive_jacobi::{Eigen, Element, Report, Route, c64};
-use numpy::IntoPyArray;
+use naive_jacobi::{Eigen, Element, Report, Route, Subspace, c64};
+use numpy::{IntoPyArray, PyArray};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyString};
+use pyo3::types::{PyDict, PyList, PyString};
 
-/// In the order of `ROUTES` in _result.py.
+/// In the order of `ROUTES` in _report.py.
 const ROUTES: [Route; 9] = [
     Route::Triangular,
     Route::Guess,
@@ -23,7 +24,7 @@ const ROUTES: [Route; 9] = [
     Route::Schur,
     Route::Qr,
 ];
-/// The fields of `Report` in _result.py, whether the entries are uncertain, a tie at the cut, and
+/// The fields of `Report` in _report.py, whether the entries are uncertain, a tie at the cut, and
 /// the normal rank or −1.
 pub const REPORT_LENGTH: usize = 11;
 
@@ -53,7 +54,7 @@ impl<T: Copy + numpy::Element> Field<T> {
     }
 }
 
-/// The fields of a report, as `Report` in _result.py reads them.
+/// The fields of a report, as `Report` in _report.py reads them.
 pub fn report_row(report: &Report, is_uncertain: bool) -> [i64; REPORT_LENGTH] {
     let route = ROUTES.iter().position(|&route| route == report.route());
     [
@@ -90,6 +91,8 @@ pub struct Fields {
     clusters: Field<i64>,
     report: Field<i64>,
     digits: Option<Digits>,
+    /// For each problem, the subspaces of its clusters.
+    subspaces: Option<(IxDyn, Vec<Vec<Subspace<c64>>>)>,
     is_uncertain: bool,
     unconverged: usize,
 }
@@ -124,6 +127,7 @@ impl Fields {
                     [options.vectors, options.left_vectors],
                 )
             }),
+            subspaces: options.subspaces.then(|| (IxDyn(stack), Vec::new())),
             is_uncertain: options.is_uncertain(),
             unconverged: 0,
         })
@@ -162,6 +166,9 @@ impl Fields {
             self.measures.entries.extend(row);
         }
         self.push_clusters(eigen);
+        if let Some((_, all)) = &mut self.subspaces {
+            all.push(eigen.subspaces().to_vec());
+        }
         if let Some(digits) = &mut self.digits {
             digits.push(eigen);
         }
@@ -211,9 +218,33 @@ impl Fields {
         self.report.put(&dictionary, intern!(py, "report"))?;
         self.digits
             .map_or(Ok(()), |digits| digits.put(&dictionary))?;
+        if let Some((stack, all)) = self.subspaces {
+            let lists = subspace_lists(py, stack, &all, self.is_uncertain)?;
+            dictionary.set_item("subspaces", lists)?;
+        }
         if self.unconverged > 0 {
             dictionary.set_item("unconverged", self.unconverged)?;
         }
         Ok(dictionary)
     }
+}
+
+/// An array of the stack's shape, with a list of dictionaries for each problem.
+fn subspace_lists<'py>(
+    py: Python<'py>,
+    stack: IxDyn,
+    all: &[Vec<Subspace<c64>>],
+    is_uncertain: bool,
+) -> PyResult<Bound<'py, PyAny>> {
+    let list = |own: &Vec<Subspace<c64>>| {
+        let each = own
+            .iter()
+            .map(|one| of_subspace(py, one, &report_row(one.report(), is_uncertain)));
+        Ok(PyList::new(py, each.collect::<PyResult<Vec<_>>>()?)?
+            .into_any()
+            .unbind())
+    };
+    let lists = ArrayD::from_shape_vec(stack, all.iter().map(list).collect::<PyResult<_>>()?)
+        .map_err(|error| PyValueError::new_err(format!("subspaces: {error}")))?;
+    Ok(PyArray::from_owned_object_array(py, lists).into_any())
 }

@@ -10,6 +10,7 @@ mod precise;
 mod problems;
 mod schur;
 mod stack;
+mod subspace;
 mod svd;
 mod watch;
 

@@ -70,6 +70,7 @@ pub struct Options {
     pub vectors: bool,
     pub left_vectors: bool,
     pub extended: bool,
+    pub subspaces: bool,
     pub digits: Option<usize>,
     pub regular_part: bool,
     /// The number of values of each problem, unless an interval leaves it open.
@@ -87,6 +88,7 @@ impl Options {
             vectors: true,
             left_vectors: false,
             extended: false,
+            subspaces: false,
             digits: None,
             regular_part: false,
             count: Some(order),
@@ -99,6 +101,7 @@ impl Options {
                 "vectors" => options.vectors = value.is_truthy()?,
                 "left_vectors" => options.left_vectors = value.is_truthy()?,
                 "regular_part" => options.regular_part = value.is_truthy()?,
+                "subspaces" => options.subspaces = value.is_truthy()?,
                 "extended" => options.extended = value.is_truthy()?,
                 "digits" | "uncertainty" | "radii" | "radii_b" if value.is_none() => {}
                 name @ ("subset_by_index" | "subset_by_value" | "k" | "which" | "sigma") => {
@@ -120,6 +123,7 @@ impl Options {
             .left_vectors(options.left_vectors)
             .extended(options.extended)
             .regular_part(options.regular_part)
+            .subspaces(options.subspaces)
             .uncertainty(options.uncertainty);
         options.count.take_if(|_| options.regular_part);
         if let Some(digits) = options.digits {

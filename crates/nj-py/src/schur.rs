@@ -3,17 +3,16 @@
 use crate::fields::report_row;
 use crate::options::Options;
 use crate::problems::{Kind, Operands, Shape, unsuited};
+use crate::subspace::{of_subspace, put_decimals};
 use crate::watch::{self, Job};
 use crate::{errors, exact};
-use naive_jacobi::ndarray::{Array, ArrayView, Axis, Dimension};
-use naive_jacobi::num_complex::Complex;
+use naive_jacobi::ndarray::Axis;
 use naive_jacobi::{Decimal, Element, Error, ExactMatrix, Region, Schur, Solver, Subspace, c64};
 use numpy::{
-    IntoPyArray, PyArray, PyArrayDyn, PyArrayMethods, PyUntypedArray, PyUntypedArrayMethods,
-    ToPyArray,
+    IntoPyArray, PyArrayDyn, PyArrayMethods, PyUntypedArray, PyUntypedArrayMethods, ToPyArray,
 };
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyString};
+use pyo3::types::PyDict;
 use std::sync::{Arc, OnceLock};
 
 /// What is wanted of each problem.
@@ -125,7 +124,9 @@ fn run<'py, T: Element + numpy::Element>(
     py.detach(|| watch::solve(job, options, solve, |one| found.push(one)))?;
     let dictionary = |one| match one {
         Found::Schur(schur) => of_schur(py, schur, is_uncertain),
-        Found::Subspace(subspace) => of_subspace(py, &subspace, is_uncertain),
+        Found::Subspace(subspace) => {
+            of_subspace(py, &subspace, &report_row(subspace.report(), is_uncertain))
+        }
     };
     found.into_iter().map(dictionary).collect()
 }
@@ -193,48 +194,4 @@ fn of_schur<T: Element + numpy::Element>(
     fields.set_item("t", t.into_pyarray(py))?;
     fields.set_item("z", z.into_pyarray(py))?;
     Ok(fields)
-}
-
-pub fn of_subspace<'py, T: Element + numpy::Element>(
-    py: Python<'py>,
-    subspace: &Subspace<T>,
-    is_uncertain: bool,
-) -> PyResult<Bound<'py, PyDict>> {
-    let fields = PyDict::new(py);
-    if subspace.is_real() {
-        fields.set_item(
-            "basis",
-            subspace.basis().mapv(|z| z.into().re).into_pyarray(py),
-        )?;
-    } else {
-        fields.set_item("basis", subspace.basis().to_pyarray(py))?;
-    }
-    fields.set_item("bound", subspace.bound())?;
-    fields.set_item("values", subspace.values().to_pyarray(py))?;
-    fields.set_item("error_bounds", subspace.error_bounds().to_pyarray(py))?;
-    fields.set_item(
-        "report",
-        report_row(subspace.report(), is_uncertain).to_pyarray(py),
-    )?;
-    if let Some(precise) = subspace.precise() {
-        put_decimals(&fields, "precise_basis", precise.basis())?;
-        fields.set_item("precise_bound", precise.bound().to_string())?;
-    }
-    Ok(fields)
-}
-
-/// An array of text, with the real and the imaginary part of each number along a new last axis.
-fn put_decimals<D: Dimension>(
-    fields: &Bound<'_, PyDict>,
-    name: &str,
-    numbers: ArrayView<'_, Complex<Decimal>, D>,
-) -> PyResult<()> {
-    let py = fields.py();
-    let text = |x: &Decimal| PyString::new(py, &x.to_string()).into_any().unbind();
-    let parts = numbers.iter().flat_map(|z| [text(&z.re), text(&z.im)]);
-    let array = Array::from_shape_vec([numbers.shape(), &[2]].concat(), parts.collect());
-    fields.set_item(
-        name,
-        PyArray::from_owned_object_array(py, array.map_err(|_| unsuited())?),
-    )
 }

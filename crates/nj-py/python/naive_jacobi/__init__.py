@@ -16,7 +16,8 @@ from ._native import __version__
 from ._options import Options
 from ._polynomial import polyeig, roots
 from ._precise import ComplexDecimal, Precise
-from ._result import Cluster, EigResult, Report
+from ._report import Report
+from ._result import Cluster, EigResult
 from ._schur import PreciseSchur, SchurResult, invariant_subspace, schur
 from ._solve import ConvergenceWarning
 from ._subspace import PreciseSubspace, Subspace

@@ -50,6 +50,8 @@ class Options(TypedDict, total=False):
         Gives a unitary basis, for a matrix that is normal up to rounding.
     regular_part : bool, default False
         Gives the true eigenvalues alone, for a pencil that may be singular or not square.
+    subspaces : bool, default False
+        Gives each cluster an orthonormal basis of its invariant subspace, with a proven bound.
     work_budget : int, default 3000 products of order max(n, 500)
         The most work, in real matrix products of the input's order.
     threads : int, default OPENBLAS_NUM_THREADS, OMP_NUM_THREADS or every core
@@ -89,6 +91,7 @@ class Options(TypedDict, total=False):
     entrywise: bool | None
     orthonormal: bool | None
     regular_part: bool | None
+    subspaces: bool | None
     work_budget: int | None
     threads: int | None
     progress: bool | Callable[[str, int, int], object] | None

@@ -3,12 +3,13 @@
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, TypeVarTuple, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _plot, _table
 from ._convert import is_lazy
 from ._mode import in_standard_mode
 from ._precise import Precise
+from ._report import Flag, Report
+from ._subspace import Subspace
 from ._tuple import Result
 from ._types import Bounds, Integers, Numbers
 
@@ -24,14 +25,6 @@ if TYPE_CHECKING:
 else:
     Values, _Vectors = TypeVar("Values"), TypeVarTuple("_Vectors")
 
-# In the order of `ROUTES` in fields.rs. The last is for a route that it does not list.
-ROUTES = np.array(
-    ["triangular", "guess", "single", "double", "multiword", "plain", "eig", "schur", "qr", "other"]
-)
-
-Flag = bool | np.ndarray[tuple[Any, ...], np.dtype[np.bool_]]
-Count = int | Integers
-
 
 class Cluster(NamedTuple):
     """Eigenvalues that are equal, or could not be told apart."""
@@ -40,42 +33,6 @@ class Cluster(NamedTuple):
     """Their indices."""
     independent_vectors: int
     """How many of their vectors are independent. The others repeat those."""
-
-
-class Report:
-    """How a result was reached. For a stack, each attribute is an array."""
-
-    converged: Flag
-    vectors_converged: Flag
-    budget_exhausted: Flag
-    rests_on_evidence: Flag
-    tie_at_cut: Flag
-    route: str | NDArray[np.str_]
-    cycles: Count
-    precision_bits: Count
-    work: Count
-    normal_rank: Count | None
-
-    def __init__(self, row: Any) -> None:
-        def plain(x: Any) -> Any:
-            return x if is_lazy(x) or x.ndim else x.item()
-
-        routes = row[..., 3]
-        names = routes.map_blocks(ROUTES.take, dtype=ROUTES.dtype) if is_lazy(row) else None
-        self.converged = plain(row[..., 0] == 1)
-        self.vectors_converged = plain(row[..., 7] == 1)
-        self.budget_exhausted = plain(row[..., 1] == 1)
-        self.rests_on_evidence = plain(row[..., 2] == 1)
-        self.tie_at_cut = plain(row[..., 9] == 1)
-        self.route = plain(ROUTES[routes]) if names is None else names
-        self.cycles = plain(row[..., 4])
-        self.precision_bits = plain(row[..., 5])
-        self.work = plain(row[..., 6])
-        has_rank = not is_lazy(row) and bool((row[..., 10] >= 0).all())
-        self.normal_rank = plain(row[..., 10]) if has_rank else None
-
-    def __repr__(self) -> str:
-        return f"Report({', '.join(f'{name}={x!r}' for name, x in vars(self).items())})"
 
 
 class EigResult(Result[Values, *_Vectors]):
@@ -150,6 +107,15 @@ class EigResult(Result[Values, *_Vectors]):
         return _clusters(np.asarray(self._fields_by_name["clusters"]))
 
     @property
+    def subspaces(self) -> list[Any] | None:
+        """With `subspaces`, a `Subspace` for each of the `clusters`; for a stack, nested lists.
+
+        For Dask arrays this computes.
+        """
+        lists = self._fields_by_name.get("subspaces")
+        return None if lists is None else _subspaces(np.asarray(lists))
+
+    @property
     def converged(self) -> Flag:
         """Whether the method reached its goal; for a stack, an array."""
         return self.report.converged
@@ -209,3 +175,9 @@ def _clusters(table: Any) -> list[Any]:
     labels, independent, _ = table
     groups = (np.flatnonzero(labels == label) for label in np.unique(labels[labels >= 0]))
     return [Cluster(tuple(group.tolist()), int(independent[group[0]])) for group in groups]
+
+
+def _subspaces(lists: Any) -> list[Any]:
+    if lists.ndim > 0:
+        return [_subspaces(lists[k, ...]) for k in range(len(lists))]
+    return [Subspace(fields) for fields in lists[()]]

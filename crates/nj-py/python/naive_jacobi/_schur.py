@@ -20,7 +20,7 @@ from ._convert import (
 )
 from ._options import Options, takes_options
 from ._progress import Bar
-from ._result import Report
+from ._report import Report
 from ._solve import RADII, Fields, warn_unconverged
 from ._subspace import Subspace, in_decimals
 from ._tuple import Result
@@ -86,7 +86,7 @@ class SchurResult(Result[*_Items], Generic[*_Items]):
             return None
         t, z, values = (in_decimals(fields[f"precise_{name}"]) for name in ("t", "z", "values"))
         bounds = np.frompyfunc(Decimal, 1, 1)(np.array(fields["precise_bounds"], object))
-        return PreciseSchur(t, z, values, bounds)
+        return PreciseSchur(t, z, values, np.asarray(bounds))
 
     @property
     def report(self) -> Report:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ._convert import Array
 from ._precise import ComplexDecimal
-from ._result import Report
+from ._report import Report
 from ._types import Bounds, Complexes, Numbers
 
 
@@ -17,8 +17,7 @@ def in_decimals(text: Array) -> Array:
     def number(real: str, imag: str) -> ComplexDecimal:
         return ComplexDecimal(Decimal(real), Decimal(imag))
 
-    numbers: Array = np.frompyfunc(number, 2, 1)(text[..., 0], text[..., 1])
-    return numbers
+    return np.asarray(np.frompyfunc(number, 2, 1)(text[..., 0], text[..., 1]))
 
 
 class PreciseSubspace(NamedTuple):

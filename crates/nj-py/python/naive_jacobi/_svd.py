@@ -14,7 +14,7 @@ from ._convert import Array, as_array, is_lazy, make_hermitian, native_operands,
 from ._options import Options, takes_options
 from ._precise import ComplexDecimal
 from ._progress import Bar
-from ._result import Report
+from ._report import Report
 from ._solve import RADII, Fields, solve, warn_unconverged
 from ._tuple import Result
 from ._types import Bounds, Integers, Matrix, Numbers, Reals
