@@ -15,4 +15,4 @@ mypy crates/nj-py/tools/race_digits.py crates/nj-py/tests/types_of_results.py
 use_package_from "$built"
 # stubtest does not know variadic type variables.
 python -m mypy.stubtest --mypy-config-file pyproject.toml naive_jacobi \
-    --allowlist <(printf 'naive_jacobi.%s\n' _result._Vectors _tuple._Items)
+    --allowlist <(printf 'naive_jacobi.%s\n' _result._Vectors _schur._Items _tuple._Items)
