@@ -69,6 +69,7 @@ pub fn prefetch<T>(data: &[T]) {
 
 /// Every instruction set that the processor has, scalar first.
 pub fn available_archs() -> Vec<Arch> {
+    #[allow(unused_mut, reason = "some targets have no other")]
     let mut archs = vec![Arch::Scalar];
     #[cfg(target_arch = "x86_64")]
     {

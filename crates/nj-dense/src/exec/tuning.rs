@@ -59,7 +59,7 @@ impl Default for Tuning {
             arch: Arch::new(),
             direct_product_order: 16,
             thread_work: 1 << 20,
-            piece_work: 1 << 32,
+            piece_work: u32::MAX as usize,
             watch_period: 1 << 29,
             panel_columns: 256,
             elimination_leaf: 32,
@@ -76,7 +76,7 @@ impl Default for Tuning {
             recurrence_order: 48,
             recurrence_condition: pow2(26),
             single_product_order: 96,
-            lane_order: 12,
+            lane_order: 16,
             subset_order: 48,
         }
     }
@@ -184,6 +184,10 @@ paths! {
     RepairedVectors,
     /// A basis in many words, by Hyman's recurrence on a banded matrix.
     RecurrenceStart,
+    /// A small matrix in a SIMD lane.
+    Lanes,
+    /// A few pairs of a Hermitian matrix, without the others.
+    FewPairs,
 }
 
 /// A set of [`Path`]s.
