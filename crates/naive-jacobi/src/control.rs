@@ -211,6 +211,24 @@ impl Control {
     }
 }
 
+/// Tells the callback of the beginning and the end of a solve that was too short to watch.
+pub fn tell_of_short_solve(callback: &Callback, total: usize) -> Result<(), Halt> {
+    let goes_on = |(stage, finished)| {
+        callback(&Progress {
+            stage,
+            finished,
+            total,
+        })
+        .is_continue()
+    };
+    let stages = [(Stage::Balancing, 0), (Stage::Finishing, total)];
+    stages
+        .into_iter()
+        .all(goes_on)
+        .then_some(())
+        .ok_or(Halt::Cancelled)
+}
+
 /// What the default budget adds for a result of so many bits.
 fn long_work(order: usize, bits: i32) -> u64 {
     let (n, planes) = (

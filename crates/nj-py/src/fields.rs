@@ -179,10 +179,40 @@ impl Fields {
         self.unconverged += usize::from(!report.vectors_converged());
     }
 
-    fn push_clusters(&mut self, eigen: &Eigen) {
-        let (first, order) = (self.clusters.entries.len(), eigen.values().len());
+    /// Takes in simple values with their vectors, which stand column by column, and their `measures`.
+    pub fn push_plain(
+        &mut self,
+        [values, vectors]: [&[c64]; 2],
+        measures: &[f64],
+        report: &Report,
+    ) {
+        let order = values.len();
+        if let Some(field) = &mut self.values {
+            field.entries.extend_from_slice(values);
+        }
+        if let Some(field) = &mut self.vectors {
+            for row in 0..order {
+                field
+                    .entries
+                    .extend((0..order).map(|k| vectors[k * order + row]));
+            }
+        }
+        self.measures.entries.extend_from_slice(measures);
+        self.push_no_clusters(order);
+        self.report.entries.extend(report_row(report, false));
+    }
+
+    /// Gives the place of the rows that it adds.
+    fn push_no_clusters(&mut self, order: usize) -> usize {
+        let first = self.clusters.entries.len();
         self.clusters.entries.resize(first + 2 * order, -1);
         self.clusters.entries.resize(first + 3 * order, 1);
+        first
+    }
+
+    fn push_clusters(&mut self, eigen: &Eigen) {
+        let order = eigen.values().len();
+        let first = self.push_no_clusters(order);
         for (label, cluster) in eigen.clusters().iter().enumerate() {
             let count = if cluster.is_multiple() {
                 cluster.members().len()

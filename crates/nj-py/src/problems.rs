@@ -1,6 +1,6 @@
 //! A stack of problems of one kind, and the library's entry point for each kind.
 
-use naive_jacobi::ndarray::{ArrayView3, Axis};
+use naive_jacobi::ndarray::{Array2, ArrayView3, Axis};
 use naive_jacobi::{DefiniteForm, Eigen, Element, Error, ExactMatrix, Solver, c64};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -64,7 +64,7 @@ impl<'a> Shape<'a> {
             return Err(PyValueError::new_err(message));
         }
         let (stack, each) = match (kind, shape, operands) {
-            (Kind::Roots, [length @ (1..)], 1) => (&[][..], (*length, 1)),
+            (Kind::Roots, [stack @ .., length @ (1..)], 1) => (stack, (*length, 1)),
             (Kind::Matrix, [stack @ .., rows, columns], 1..=2)
             | (Kind::Guess, [stack @ .., rows, columns], 2..=3)
             | (Kind::Definite(_), [stack @ .., rows, columns], 2)
@@ -116,22 +116,65 @@ impl<T: Element> Problems<'_, T> {
         }
     }
 
-    /// The coefficients of a polynomial that do not count for its degree.
+    /// The matrices, if each problem is one matrix of doubles.
+    pub fn matrices(&self) -> Option<ArrayView3<'_, T>> {
+        match (&self.operands, self.shape.kind) {
+            (Operands::Doubles(all), Kind::Matrix) if all.len() == 1 => Some(all[0].view()),
+            _ => None,
+        }
+    }
+
+    /// The coefficients that count for the degree of none of the polynomials.
     pub fn leading_zeros(&self) -> usize {
-        let is_zero = |&k: &usize| match &self.operands {
-            Operands::Doubles(all) => all[0][[0, k, 0]].into() == c64::ZERO,
-            Operands::Exact(all) => all[0][0].get(k, 0).is_zero(),
-        };
+        let count = self.shape.count();
+        let is_zero = |&k: &usize| count > 0 && (0..count).all(|index| self.is_zero(index, k));
         match self.shape.kind {
             Kind::Roots => (0..self.shape.each.0 - 1).take_while(is_zero).count(),
             _ => 0,
         }
     }
 
-    pub fn solve_one(&self, solver: &Solver, index: usize) -> Result<Eigen, Error> {
+    /// Whether coefficient k of a polynomial is zero.
+    fn is_zero(&self, index: usize, k: usize) -> bool {
+        match &self.operands {
+            Operands::Doubles(all) => all[0][[index, k, 0]].into() == c64::ZERO,
+            Operands::Exact(all) => all[0][index].get(k, 0).is_zero(),
+        }
+    }
+
+    /// Solves one problem for as many eigenvalues as the `order`.
+    pub fn solve_one(&self, solver: &Solver, index: usize, order: usize) -> Result<Eigen, Error> {
+        if self.shape.kind == Kind::Roots
+            && order > 0
+            && self.is_zero(index, self.shape.each.0 - 1 - order)
+        {
+            return self.solve_short_polynomial(solver, index, order);
+        }
         match &self.operands {
             Operands::Doubles(all) => solve_doubles(solver, self.shape.kind, all, index),
             Operands::Exact(all) => solve_exact(solver, self.shape.kind, all, index),
+        }
+    }
+
+    /// A polynomial below the `degree` of its stack has infinite roots, as a matrix polynomial would.
+    fn solve_short_polynomial(
+        &self,
+        solver: &Solver,
+        index: usize,
+        degree: usize,
+    ) -> Result<Eigen, Error> {
+        let lowest_first = (0..self.shape.each.0).rev().take(degree + 1);
+        match &self.operands {
+            Operands::Doubles(all) => {
+                let scalar = |k: usize| Array2::from_elem((1, 1), all[0][[index, k, 0]]);
+                solver.solve_polynomial(&Vec::from_iter(lowest_first.map(scalar)))
+            }
+            Operands::Exact(all) => {
+                let scalar = |k| ExactMatrix::try_from_fn(1, 1, |_, _| Ok(all[0][index].get(k, 0)));
+                solver.solve_exact_polynomial(
+                    &lowest_first.map(scalar).collect::<Result<Vec<_>, _>>()?,
+                )
+            }
         }
     }
 }

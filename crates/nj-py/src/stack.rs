@@ -1,13 +1,16 @@
 //! Solves the eigenproblems of one call into its fields.
 
+use crate::errors::exception;
 use crate::fields::Fields;
 use crate::options::Options;
 use crate::problems::Problems;
 use crate::watch::{self, Job};
-use naive_jacobi::Element;
+use naive_jacobi::ndarray::{ArrayView3, Axis};
+use naive_jacobi::{Element, Solver, StackItem, StackPart};
 use pyo3::PyResult;
 use pyo3::exceptions::PyValueError;
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 /// The GIL must not be held.
 pub fn solve<T: Element>(
@@ -19,7 +22,13 @@ pub fn solve<T: Element>(
         stack: problems.shape.stack,
         order: problems.order(),
     };
-    let solve = |solver: &_, index| problems.solve_one(solver, index);
+    if let Some(stack) = problems.matrices()
+        && options.count.is_some()
+        && !options.is_uncertain()
+    {
+        return solve_matrices(job, stack, options, fields);
+    }
+    let solve = |solver: &_, index| problems.solve_one(solver, index, job.order);
     let is_count_open = options.count.is_none();
     let mut counts = BTreeSet::new();
     watch::solve(job, options, solve, |eigen| {
@@ -36,4 +45,34 @@ pub fn solve<T: Element>(
         return Err(PyValueError::new_err(message));
     }
     Ok(())
+}
+
+/// Single matrices of doubles go in parts, so that small ones share the SIMD lanes.
+fn solve_matrices<T: Element>(
+    job: Job<'_>,
+    stack: ArrayView3<'_, T>,
+    options: Options,
+    fields: &mut Fields,
+) -> PyResult<()> {
+    let (_, rows, columns) = stack.dim();
+    let length = options.solver.part_length((rows, columns));
+    let solve = |solver: &Solver, run: Range<usize>| {
+        solver.solve_part(&stack.slice_axis(Axis(0), run.into()))
+    };
+    watch::solve_in_runs(job, options, length, solve, |first, part: StackPart| {
+        for (index, item) in (first..).zip(part.items()) {
+            match item {
+                StackItem::Plain(solution, report) => {
+                    fields.push_plain(
+                        [solution.values(), solution.entries()],
+                        solution.rows(),
+                        report,
+                    );
+                }
+                StackItem::Full(Ok(eigen)) => fields.push(eigen),
+                StackItem::Full(Err(error)) => return Err(exception(error, index, job.stack)),
+            }
+        }
+        Ok(())
+    })
 }

@@ -5,7 +5,7 @@ use crate::options::Options;
 use naive_jacobi::{Error, Solver};
 use pyo3::prelude::*;
 use std::fmt::Display;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -72,27 +72,42 @@ impl Job<'_> {
 /// Gives `push` the result of `solve` for each index of the stack in turn. The GIL must not be held.
 pub fn solve<R: Send>(
     job: Job<'_>,
-    options: Options,
+    mut options: Options,
     solve: impl Fn(&Solver, usize) -> Result<R, Error> + Sync,
     mut push: impl FnMut(R) + Send,
+) -> PyResult<()> {
+    let radii = std::mem::take(&mut options.radii);
+    let solve = |solver: &Solver, Range { start: index, .. }| {
+        let own = radii.solver_for(solver, index);
+        solve(own.as_ref().unwrap_or(solver), index)
+    };
+    solve_in_runs(job, options, 1, solve, |index, result| {
+        push(result.map_err(|error| exception(&error, index, job.stack))?);
+        Ok(())
+    })
+}
+
+/// The same for runs of indices of this `length`. `push` gets the first index of each.
+pub fn solve_in_runs<R: Send>(
+    job: Job<'_>,
+    options: Options,
+    length: usize,
+    solve: impl Fn(&Solver, Range<usize>) -> R + Sync,
+    mut push: impl FnMut(usize, R) -> PyResult<()> + Send,
 ) -> PyResult<()> {
     let watch = Arc::new(Watch {
         callback: options.progress,
         raised: OnceLock::new(),
     });
-    let solve = |solver: &Solver, index| {
-        let own = options.radii.solver_for(solver, index);
-        solve(own.as_ref().unwrap_or(solver), index)
-    };
-    let mut push = |index, result: Result<R, Error>| {
-        push(result.map_err(|error| exception(&error, index, job.stack))?);
-        Ok(())
-    };
-    let (outcome, total) = match job.count() {
-        1 => (push(0, solve(&alone(options.solver, &watch), 0)), job.order),
-        count => (solve_stack(job, options.solver, &watch, solve, push), count),
+    let (solver, count) = (options.solver, job.count());
+    let outcome = if count == 1 || (length > 1 && count <= length && watch.callback.is_none()) {
+        // One run of small matrices is over sooner than a thread would start.
+        push(0, solve(&alone(solver, &watch), 0..count))
+    } else {
+        solve_stack((job, length), solver, &watch, solve, push)
     };
     if outcome.is_ok() && watch.callback.is_some() {
+        let total = if count == 1 { job.order } else { count };
         watch.look_in(&"done", total, total);
     }
     match watch.raised.get() {
@@ -115,25 +130,26 @@ fn alone(solver: Solver, watch: &Arc<Watch>) -> Solver {
 
 /// This thread only watches: as a worker it would hear no signal while it waited for the others.
 fn solve_stack<R: Send>(
-    job: Job<'_>,
+    (job, length): (Job<'_>, usize),
     solver: Solver,
     watch: &Arc<Watch>,
-    solve: impl Fn(&Solver, usize) -> R + Sync,
+    solve: impl Fn(&Solver, Range<usize>) -> R + Sync,
     mut push: impl FnMut(usize, R) -> PyResult<()> + Send,
 ) -> PyResult<()> {
     let (count, finished, solve) = (job.count(), &AtomicUsize::new(0), &solve);
-    let part = part_length(count, job.order, watch.callback.is_some());
+    let part = part_length(count, job.order, watch.callback.is_some()).next_multiple_of(length);
     let shared = Arc::clone(watch);
     let solver = solver.progress(move |_| shared.verdict());
     let (alive, ended) = mpsc::channel::<()>();
     let work = move || {
         let _alive = alive;
         for first in (0..count).step_by(part) {
-            let solve = |solver: &Solver, k| solve(solver, first + k);
-            for (index, result) in (first..).zip(solver.solve_each(part.min(count - first), solve))
-            {
-                push(index, result)?;
-                finished.store(index + 1, Relaxed);
+            let run = |k: usize| first + k * length..count.min(first + (k + 1) * length);
+            let runs = part.min(count - first).div_ceil(length);
+            let results = solver.solve_each(runs, |solver, k| solve(solver, run(k)));
+            for (k, result) in results.into_iter().enumerate() {
+                push(run(k).start, result)?;
+                finished.store(run(k).end, Relaxed);
             }
         }
         Ok(())

@@ -9,24 +9,6 @@ use nj_dense::{Exec, in_standard_mode};
 const PARTS_PER_THREAD: usize = 32;
 
 impl Solver {
-    /// Solves each matrix `stack[[k, .., ..]]`, in parallel, with a result for each.
-    ///
-    /// The progress callback is called for each matrix, from any of the threads.
-    ///
-    /// ```
-    /// use naive_jacobi::{Solver, ndarray::array};
-    ///
-    /// let stack = array![[[2.0, 1.0], [1.0, 2.0]], [[f64::NAN, 0.0], [0.0, 1.0]]];
-    /// let results = Solver::new().solve_batch(&stack);
-    /// assert_eq!(results[0].as_ref().unwrap().values()[0].re, 1.0);
-    /// assert!(results[1].is_err());
-    /// ```
-    pub fn solve_batch<T: Element>(&self, stack: &ArrayRef3<T>) -> Vec<Result<Eigen, Error>> {
-        self.solve_each(stack.len_of(Axis(0)), |solver, k| {
-            solver.solve(&stack.index_axis(Axis(0), k))
-        })
-    }
-
     /// As [`solve_batch`](Self::solve_batch), for the pencils of two stacks. There is a result for
     /// each matrix of the longer stack, and an error for those that have no counterpart.
     pub fn solve_pencil_batch<T: Element, U: Element>(

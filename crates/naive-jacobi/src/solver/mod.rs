@@ -57,8 +57,8 @@ pub struct Solver {
     pub(crate) uncertainty: Uncertainty,
     pub(crate) work_budget: Option<u64>,
     threads: usize,
-    tuning: Tuning,
-    progress: Option<Arc<Callback>>,
+    pub(crate) tuning: Tuning,
+    pub(crate) progress: Option<Arc<Callback>>,
 }
 
 impl Solver {

@@ -11,6 +11,11 @@ impl Solver {
     /// As [`eig`](crate::eig); also if the options contradict each other, if a chosen method
     /// fails, or if the callback cancels.
     pub fn solve<T: Element>(&self, a: &ArrayRef2<T>) -> Result<Eigen, Error> {
+        self.solve_alone(a)
+    }
+
+    /// The same by the driver, whatever the order.
+    pub(crate) fn solve_in_general<T: Element>(&self, a: &ArrayRef2<T>) -> Result<Eigen, Error> {
         guarded(|mode| input::checked(a, |a| self.run(a, None, mode)))
     }
 

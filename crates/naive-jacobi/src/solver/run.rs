@@ -136,6 +136,11 @@ impl Solver {
             .map(drop)
     }
 
+    /// Whether the options choose none of the paper's methods.
+    pub(crate) fn is_automatic(&self) -> bool {
+        self.paper.method(self.preconditioner, None) == Ok(Preconditioner::Auto)
+    }
+
     pub(crate) fn thread_count(&self) -> usize {
         static DEFAULT: OnceLock<usize> = OnceLock::new();
         let from_environment = |name| {

@@ -65,7 +65,6 @@ impl Vectors {
     }
 
     /// Vectors in one word, column by column, with the bounds that another proof has given them.
-    #[allow(dead_code)]
     pub(crate) fn proven(length: usize, entries: Vec<c64>, bounds: Vec<f64>) -> Self {
         Self {
             length,
