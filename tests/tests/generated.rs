@@ -185,7 +185,12 @@ fn matrices_are_solved_rightly_by_every_route_and_kernel() {
         .solve(&ndarray::Array2::from_shape_fn((12, 12), hop))
         .unwrap();
     assert!((0..12).all(|k| chain.values()[k] == (2.0 * k as f64 - 11.0).into()));
+    // A path with six nodes has the largest eigenvalue 2·cos(π/7).
+    let path = ndarray::Array2::from_shape_fn((6, 6), |(i, j)| f64::from(i.abs_diff(j) == 1));
+    let largest = lowered.subset_by_index(5, 5).solve(&path).unwrap();
+    assert!((largest.values()[0] - 2.0 * (std::f64::consts::PI / 7.0).cos()).norm() < 1e-15);
     let paths = paths
+        .union(largest.report().paths())
         .union(bipartite.report().paths())
         .union(chain.report().paths());
     let missed: Vec<&Path> = Path::ALL

@@ -218,6 +218,58 @@ fn close_values_are_told_apart_and_equal_ones_are_not() {
 }
 
 #[test]
+fn planted_roots_are_right_whatever_the_leading_coefficient() {
+    let (mut reached, seeds) = (0, nj_tests::seeds(40));
+    for seed in seeds.clone() {
+        let (draw, degree) = (&mut Draw::new(seed), 2 + seed as usize % 6);
+        let (mut stack, mut roots) = (Array2::zeros((STACK, degree + 1)), Vec::new());
+        for mut row in stack.rows_mut() {
+            // The product of factors βx − α, with small integers, is exact.
+            let mut integer = || {
+                c64::new(
+                    draw.below(41) as f64 - 20.0,
+                    (seed % 2) as f64 * draw.below(9) as f64,
+                )
+            };
+            let factors =
+                Vec::from_iter((0..degree).map(|_| (integer(), integer().re.abs() + 1.0)));
+            row[0] = integer() + 0.5;
+            for &(alpha, beta) in &factors {
+                (1..=degree)
+                    .rev()
+                    .for_each(|k| row[k] = row[k] * beta - row[k - 1] * alpha);
+                row[0] *= beta;
+            }
+            roots.push(factors);
+        }
+        let results = Solver::new().threads(1).solve_roots_batch(&stack);
+        for ((row, factors), found) in stack.rows().into_iter().zip(roots).zip(results) {
+            let found = found.unwrap();
+            assert!(numbers(&found) == numbers(&Solver::new().solve_roots(&row).unwrap()));
+            for (alpha, beta) in factors {
+                let error = |z: &c64| {
+                    beta.mul_add(z.re, -alpha.re)
+                        .hypot(beta.mul_add(z.im, -alpha.im))
+                        / beta
+                };
+                let is_right =
+                    |(z, &bound): (&c64, &f64)| error(z) <= bound.min(f64::EPSILON * z.norm());
+                assert!(
+                    found
+                        .values()
+                        .iter()
+                        .zip(found.error_bounds())
+                        .any(is_right),
+                    "{seed}"
+                );
+            }
+            reached += usize::from(is_from_lanes(&found));
+        }
+    }
+    assert!(2 * reached > STACK * seeds.count(), "{reached}");
+}
+
+#[test]
 fn a_stack_takes_subsets_bad_entries_and_a_cancellation() {
     let stack = array![
         [[2.0, 1.0], [1.0, 2.0]],

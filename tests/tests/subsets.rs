@@ -1,8 +1,9 @@
 //! Subsets of generated problems whose solution is known exactly. `NJ_CASES` sets their number.
 
 use naive_jacobi::{DefiniteForm, Eigen, ErrorKind, Preconditioner, Solver, Which, c64};
-use ndarray::{Array2, Axis, array};
-use nj_dense::Tuning;
+use ndarray::{Array1, Array2, Axis, array};
+use nj_dense::float::pow2;
+use nj_dense::{Path, Tuning};
 use nj_gallery::Draw;
 use nj_tests::planted::{Family, Planted, planted};
 use nj_tests::verdict::{Fault, Matched};
@@ -28,9 +29,9 @@ struct Ask {
     ends: Vec<f64>,
 }
 
-fn ask(values: &[c64], random: &mut Draw) -> Ask {
+fn ask(values: &[c64], most: usize, random: &mut Draw) -> Ask {
     let (n, solver) = (values.len(), Solver::new());
-    let (k, first) = (1 + random.below(n), random.below(n));
+    let (k, first) = (1 + random.below(most), random.below(n));
     let real = || Box::new(|z: c64| z.re) as Box<dyn Fn(c64) -> f64>;
     let from = |point: c64| Box::new(move |z: c64| (z - point).norm()) as Box<dyn Fn(c64) -> f64>;
     let mut near = || {
@@ -144,7 +145,7 @@ fn a_subset_has_the_wanted_eigenvalues_or_reports_a_tie() {
     let (mut faults, mut counts) = (Vec::new(), [0; 2]);
     for seed in nj_tests::seeds(700) {
         let truth = planted(FAMILIES[seed as usize % FAMILIES.len()], seed);
-        let ask = ask(&truth.values, &mut Draw::new(seed));
+        let ask = ask(&truth.values, truth.values.len(), &mut Draw::new(seed));
         let tuning = [Tuning::default(), Tuning::lowered()][seed as usize % 2];
         let solver = (ask.solver.clone().tuning(tuning).threads(1))
             .left_vectors(seed % 3 == 0)
@@ -163,6 +164,73 @@ fn a_subset_has_the_wanted_eigenvalues_or_reports_a_tie() {
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
     assert!(counts[0] > counts[1] && counts[1] > 0, "{counts:?}");
+}
+
+/// A dense Hermitian matrix of order 32 or 64 with simple values that are even, graded, or in close pairs.
+fn dense_hermitian(seed: u64, draw: &mut Draw) -> Planted {
+    let (n, is_real) = (32 << (seed / 2 % 2), seed.is_multiple_of(2));
+    let values = Array1::from_shape_fn(n, |k| {
+        let (size, sign) = (
+            (1 + k) as f64,
+            [1.0, -1.0][usize::from(seed.is_multiple_of(5) && k % 3 == 0)],
+        );
+        c64::from(
+            sign * [
+                size,
+                pow2(k as i32 * 32 / n as i32) + size,
+                (k / 2 + 1) as f64 + size * pow2(-24),
+            ][seed as usize % 3],
+        )
+    });
+    let (rows, turns) = (
+        draw.permutation(n),
+        Vec::from_iter((0..n).map(|_| draw.below(4) as i32)),
+    );
+    let unit = if is_real { -c64::ONE } else { c64::I };
+    // The columns of Hadamard's matrix are orthogonal, and every sum here is exact.
+    let v = Array2::from_shape_fn((n, n), |(i, j)| {
+        unit.powi(turns[i]) * (-1f64).powi((rows[i] & j).count_ones() as i32)
+    });
+    Planted {
+        a: (&v * &values).dot(&v.t().mapv(|z| z.conj() / n as f64)),
+        b: None,
+        is_real,
+        ratios: values.iter().map(|&z| (z, 1.0)).collect(),
+        values: values.to_vec(),
+        begins_chain: vec![true; n],
+        vectors: [v.clone(), v],
+    }
+}
+
+#[test]
+fn a_few_pairs_of_a_hermitian_matrix_are_proven_without_the_others() {
+    let (mut faults, mut reached, seeds) = (Vec::new(), 0, nj_tests::seeds(150));
+    for seed in seeds.clone() {
+        let draw = &mut Draw::new(seed);
+        let truth = dense_hermitian(seed, draw);
+        let ask = ask(&truth.values, truth.values.len() / 5, draw);
+        let tuning = Tuning {
+            subset_order: 4,
+            ..[Tuning::default(), Tuning::lowered()][usize::from(seed % 7 == 0)]
+        };
+        let found = ask
+            .solver
+            .clone()
+            .tuning(tuning)
+            .threads(1)
+            .left_vectors(true)
+            .solve(&truth.a)
+            .unwrap();
+        faults.extend(
+            check(&truth, &ask, &found)
+                .err()
+                .map(|fault| format!("{seed}: {fault}")),
+        );
+        reached += u64::from(found.report().paths().contains(Path::FewPairs));
+    }
+    println!("{reached} of {seeds:?} are proven without the others");
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    assert!(3 * reached > seeds.end - seeds.start);
 }
 
 #[test]

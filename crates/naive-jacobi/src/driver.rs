@@ -13,7 +13,7 @@ use crate::spectrum::Spectrum;
 use crate::subset::{choice::Candidate, request::Subset};
 use crate::subspace::sum::of_clusters;
 use crate::uncertainty::Enclosures;
-use crate::{Eigen, Error, ErrorKind, Report, Route, Stage, start};
+use crate::{Eigen, Error, ErrorKind, Report, Route, Stage, start, subset};
 use nj_dense::{Mag, Mat};
 
 /// The matrices of the input's size and field that a solve in one pass holds at its peak.
@@ -38,8 +38,12 @@ impl Solve<'_> {
             return self.finish(vec![Solved::new(whole, vec![Some(refinement)])]);
         }
         let Self { input, wanted, .. } = self;
-        if !wanted.subset.is_given() || wanted.orthonormal || input.is_uncertain {
+        let subset = wanted.subset.subset(input.order)?;
+        let Some(subset) = subset.filter(|_| !(wanted.orthonormal || input.is_uncertain)) else {
             return self.afresh();
+        };
+        if let Some(found) = subset::hermitian::solve(self, &subset)? {
+            return Ok(found);
         }
         let wanted = &Wanted {
             spares_others: true,

@@ -36,6 +36,14 @@ impl Solver {
     /// # Errors
     /// As `roots` and [`solve_pencil`](Self::solve_pencil).
     pub fn solve_roots<T: Element>(&self, coefficients: &ArrayRef1<T>) -> Result<Eigen, Error> {
+        self.solve_roots_alone(coefficients)
+    }
+
+    /// The same by the companion pencil, whatever the degree.
+    pub(crate) fn solve_roots_in_general<T: Element>(
+        &self,
+        coefficients: &ArrayRef1<T>,
+    ) -> Result<Eigen, Error> {
         if let Some(column) = coefficients.iter().position(|&c| !c.into().is_finite()) {
             let message = format!("coefficient {column} (counted from 0) is NaN or infinite");
             return Err(Error::new(ErrorKind::NotFinite { row: 0, column }, message));

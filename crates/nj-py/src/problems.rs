@@ -1,6 +1,6 @@
 //! A stack of problems of one kind, and the library's entry point for each kind.
 
-use naive_jacobi::ndarray::{Array2, ArrayView3, Axis};
+use naive_jacobi::ndarray::{Array2, ArrayView2, ArrayView3, Axis};
 use naive_jacobi::{DefiniteForm, Eigen, Element, Error, ExactMatrix, Solver, c64};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -122,6 +122,18 @@ impl<T: Element> Problems<'_, T> {
             (Operands::Doubles(all), Kind::Matrix) if all.len() == 1 => Some(all[0].view()),
             _ => None,
         }
+    }
+
+    /// The coefficients that count, if they are doubles and all polynomials have the same degree.
+    pub fn polynomials(&self) -> Option<ArrayView2<'_, T>> {
+        let (Operands::Doubles(all), Kind::Roots) = (&self.operands, self.shape.kind) else {
+            return None;
+        };
+        let (first, mut rows) = (self.leading_zeros(), all[0].index_axis(Axis(2), 0));
+        rows.slice_axis_inplace(Axis(1), (first..).into());
+        (0..self.shape.count())
+            .all(|index| !self.is_zero(index, first))
+            .then_some(rows)
     }
 
     /// The coefficients that count for the degree of none of the polynomials.

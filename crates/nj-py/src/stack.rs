@@ -5,7 +5,7 @@ use crate::fields::Fields;
 use crate::options::Options;
 use crate::problems::Problems;
 use crate::watch::{self, Job};
-use naive_jacobi::ndarray::{ArrayView3, Axis};
+use naive_jacobi::ndarray::{Axis, Slice};
 use naive_jacobi::{Element, Solver, StackItem, StackPart};
 use pyo3::PyResult;
 use pyo3::exceptions::PyValueError;
@@ -22,11 +22,16 @@ pub fn solve<T: Element>(
         stack: problems.shape.stack,
         order: problems.order(),
     };
-    if let Some(stack) = problems.matrices()
-        && options.count.is_some()
-        && !options.is_uncertain()
-    {
-        return solve_matrices(job, stack, options, fields);
+    if options.count.is_some() && !options.is_uncertain() {
+        if let Some(stack) = problems.matrices() {
+            let solve = |solver: &Solver, run| solver.solve_part(&stack.slice_axis(Axis(0), run));
+            return solve_in_parts(job, options, fields, solve);
+        }
+        if let Some(stack) = problems.polynomials() {
+            let solve =
+                |solver: &Solver, run| solver.solve_roots_part(&stack.slice_axis(Axis(0), run));
+            return solve_in_parts(job, options, fields, solve);
+        }
     }
     let solve = |solver: &_, index| problems.solve_one(solver, index, job.order);
     let is_count_open = options.count.is_none();
@@ -47,18 +52,15 @@ pub fn solve<T: Element>(
     Ok(())
 }
 
-/// Single matrices of doubles go in parts, so that small ones share the SIMD lanes.
-fn solve_matrices<T: Element>(
+/// Single matrices and polynomials of doubles go in parts, so that small ones share the SIMD lanes.
+fn solve_in_parts(
     job: Job<'_>,
-    stack: ArrayView3<'_, T>,
     options: Options,
     fields: &mut Fields,
+    solve: impl Fn(&Solver, Slice) -> StackPart + Sync,
 ) -> PyResult<()> {
-    let (_, rows, columns) = stack.dim();
-    let length = options.solver.part_length((rows, columns));
-    let solve = |solver: &Solver, run: Range<usize>| {
-        solver.solve_part(&stack.slice_axis(Axis(0), run.into()))
-    };
+    let length = options.solver.part_length((job.order, job.order));
+    let solve = |solver: &Solver, run: Range<usize>| solve(solver, run.into());
     watch::solve_in_runs(job, options, length, solve, |first, part: StackPart| {
         for (index, item) in (first..).zip(part.items()) {
             match item {

@@ -23,7 +23,7 @@ pub mod unitary;
 
 pub use determinants::{Precision, by_determinants};
 pub use form::{HessenbergForm, SchurForm};
-pub use hermitian::hermitian;
+pub use hermitian::{FewPairs, Tridiagonal, hermitian};
 pub use inverse_iteration::inverse_iteration;
 pub use null::complement;
 pub use qr::SingleShiftQr;

@@ -20,7 +20,7 @@ pub use metric::{Metric, Obstacle};
 pub use pencil::Operator;
 pub use powers::normalised;
 pub use scaled::Scaled;
-pub use structure::asymmetry;
+pub use structure::{asymmetry, is_metzler};
 
 use crate::error::Error;
 use crate::input::Input;

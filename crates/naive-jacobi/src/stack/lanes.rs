@@ -14,10 +14,12 @@ const HERMITIAN_ORDER: usize = 12;
 
 /// How a matrix starts, and in which arithmetic.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
+pub enum Kind {
     Symmetric,
     Hermitian,
     General,
+    /// A multiple of a companion matrix, whose roots are wanted.
+    Companion,
 }
 
 /// Matrices of one kind.
@@ -30,8 +32,16 @@ struct Group<'a> {
     indices: &'a [usize],
 }
 
-/// Fills in the `solutions` of those matrices that can be proven. They stand row by row.
-pub fn solve(entries: &[c64], order: usize, arch: Arch, solutions: &mut Solutions) {
+/// Fills in the `solutions` of those matrices that can be proven. They stand row by row, and their
+/// kind may be `given`.
+pub fn solve(
+    entries: &[c64],
+    order: usize,
+    given: Option<Kind>,
+    arch: Arch,
+    solutions: &mut Solutions,
+) {
+    let kind_of = |a| kind_of(a, order).map(|kind| given.unwrap_or(kind));
     let group = |kind, indices| Group {
         entries,
         order,
@@ -39,13 +49,17 @@ pub fn solve(entries: &[c64], order: usize, arch: Arch, solutions: &mut Solution
         indices,
     };
     if entries.len() == order * order {
-        return kind_of(entries, order)
-            .map_or((), |kind| solve_alone(group(kind, &[0]), arch, solutions));
+        return kind_of(entries).map_or((), |kind| solve_alone(group(kind, &[0]), arch, solutions));
     }
-    let mut lists =
-        [Kind::Symmetric, Kind::Hermitian, Kind::General].map(|kind| (kind, Vec::new()));
+    let mut lists = [
+        Kind::Symmetric,
+        Kind::Hermitian,
+        Kind::General,
+        Kind::Companion,
+    ]
+    .map(|kind| (kind, Vec::new()));
     for (index, a) in entries.chunks_exact(order * order).enumerate() {
-        if let Some(kind) = kind_of(a, order) {
+        if let Some(kind) = kind_of(a) {
             lists[kind as usize].1.push(index);
         }
     }
@@ -93,7 +107,7 @@ fn run<F: Simd, S: Simd>(features: F, width: S, group: Group<'_>, solutions: &mu
             #[inline(always)]
             || solve_group(Lanes::splat(width, 0.0), group, solutions),
         ),
-        Kind::Hermitian | Kind::General => simd::run(
+        _ => simd::run(
             features,
             #[inline(always)]
             || solve_group(Complex::real(Lanes::splat(width, 0.0)), group, solutions),
@@ -119,10 +133,13 @@ fn solve_group<N: Number>(zero: N, group: Group<'_>, solutions: &mut Solutions) 
         // Bit k is set while lane k is open.
         let mut open = (1 << indices.len()) - 1;
         for round in 1..=ROUNDS {
-            let found = Certificate::new(&matrices, &basis, couplings, scratch);
+            let mut found = Certificate::new(&matrices, &basis, couplings, scratch);
+            if N::IS_COMPLEX && group.kind == Kind::Companion {
+                found.divide(&matrices, &basis);
+            }
             let (proven, promising) = (open & found.proven(), found.promising(is_hermitian));
             if proven != 0 {
-                solutions.take_in(&matrices, found, proven, indices);
+                solutions.take_in(found, proven, indices);
             }
             open &= promising & !proven;
             if open == 0 || round == ROUNDS {

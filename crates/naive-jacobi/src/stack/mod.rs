@@ -8,6 +8,7 @@ mod batch;
 mod lanes;
 mod part;
 mod result;
+mod roots;
 
 #[doc(hidden)]
 pub use part::{StackItem, StackPart};

@@ -1,6 +1,7 @@
 //! Solves some matrices of a stack on one thread: in lanes where it can, and else in the general way.
 
-use super::{lanes, result};
+use super::lanes::{self, Kind};
+use super::result;
 use crate::control::tell_of_short_solve;
 use crate::solver::guarded;
 use crate::{Eigen, Element, Error, Report, Solver, c64};
@@ -30,6 +31,21 @@ pub enum StackItem<'a> {
 }
 
 impl StackPart {
+    /// For so many problems. `other` gives the result of each whose solution will not do as it is.
+    pub(super) fn new(
+        solutions: Solutions,
+        count: usize,
+        other: impl Fn(usize, Option<Solution<'_>>) -> Option<Result<Eigen, Error>>,
+    ) -> Self {
+        let other = |index| Some((index, other(index, solutions.get(index))?));
+        Self {
+            others: (0..count).filter_map(other).collect(),
+            solutions,
+            count,
+            reports: [false, true].map(result::bare_report),
+        }
+    }
+
     /// The results in turn.
     pub fn items(&self) -> impl Iterator<Item = StackItem<'_>> {
         let mut others = self.others.iter().peekable();
@@ -58,20 +74,15 @@ impl Solver {
     /// Internal: solves each matrix as [`solve`](Self::solve) does, for the interfaces to other languages.
     #[doc(hidden)]
     pub fn solve_part<T: Element>(&self, stack: &ArrayRef3<T>) -> StackPart {
-        let (solutions, count) = (self.in_lanes(stack), stack.len_of(Axis(0)));
         let is_plain = !(self.wanted.left_vectors || self.wanted.subset.is_given());
-        let other = |index: usize| match solutions.get(index) {
-            Some(solution) if is_plain => self.tell(solution).err().map(Err),
-            solution => Some(self.complete(solution, &stack.index_axis(Axis(0), index))),
-        };
-        StackPart {
-            others: (0..count)
-                .filter_map(|index| Some((index, other(index)?)))
-                .collect(),
-            solutions,
-            count,
-            reports: [false, true].map(result::bare_report),
-        }
+        StackPart::new(
+            self.in_lanes(stack),
+            stack.len_of(Axis(0)),
+            |index, solution| match solution {
+                Some(solution) if is_plain => self.tell(solution).err().map(Err),
+                _ => Some(self.complete(solution, &stack.index_axis(Axis(0), index))),
+            },
+        )
     }
 
     /// The same with a whole result for each matrix.
@@ -96,7 +107,8 @@ impl Solver {
         let wanted = &self.wanted;
         rows == columns
             && (2..=self.tuning.lane_order.min(MOST_ORDER)).contains(&rows)
-            && !(wanted.extended || wanted.entrywise || wanted.orthonormal)
+            && !(wanted.extended || wanted.entrywise || wanted.orthonormal || wanted.subspaces)
+            && !wanted.regular_part
             && wanted.digits.is_none()
             && (0.0..f64::INFINITY).contains(&wanted.tolerance)
             && self.work_budget.is_none()
@@ -104,16 +116,25 @@ impl Solver {
             && self.is_automatic()
     }
 
-    /// The solutions that the lanes prove. The general solver finds any error of the others.
     fn in_lanes<T: Element>(&self, stack: &ArrayRef3<T>) -> Solutions {
-        let (count, n, columns) = stack.dim();
+        self.prove_in_lanes(stack.dim(), None, &|| match stack.as_slice() {
+            Some(entries) => entries.iter().map(|&z| z.into()).collect(),
+            None => stack.iter().map(|&z| z.into()).collect(),
+        })
+    }
+
+    /// The solutions that the lanes prove, for a stack of this shape whose `entries` come row by row.
+    /// The general solver finds any error of the others.
+    pub(super) fn prove_in_lanes(
+        &self,
+        (count, n, columns): (usize, usize, usize),
+        kind: Option<Kind>,
+        entries: &dyn Fn() -> Vec<c64>,
+    ) -> Solutions {
+        let has_vectors = self.wanted.vectors && kind != Some(Kind::Companion);
         let solve = |_| {
-            let entries: Vec<c64> = match stack.as_slice() {
-                Some(entries) => entries.iter().map(|&z| z.into()).collect(),
-                None => stack.iter().map(|&z| z.into()).collect(),
-            };
-            let mut solutions = Solutions::new(n, count, self.wanted.vectors, self.wanted.single);
-            lanes::solve(&entries, n, self.tuning.arch, &mut solutions);
+            let mut solutions = Solutions::new(n, count, has_vectors, self.wanted.single);
+            lanes::solve(&entries(), n, kind, self.tuning.arch, &mut solutions);
             Ok(solutions)
         };
         let found = self.takes_lanes((n, columns)).then(|| guarded(solve).ok());
@@ -179,7 +200,7 @@ impl Solver {
     }
 
     /// Tells the callback of a solution. It may cancel.
-    fn tell(&self, solution: Solution<'_>) -> Result<(), Error> {
+    pub(super) fn tell(&self, solution: Solution<'_>) -> Result<(), Error> {
         let tell = |callback| tell_of_short_solve(callback, solution.values().len());
         Ok(self.progress.as_deref().map_or(Ok(()), tell)?)
     }

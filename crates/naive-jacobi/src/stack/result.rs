@@ -84,6 +84,7 @@ pub fn eigen(
         parts_below_bound: columns.clone().map(|k| below_bound(values[k])).collect(),
         condition_numbers: columns.clone().map(|k| solution.conditions()[k]).collect(),
         clusters: Vec::new(),
+        subspaces: Vec::new(),
         size_of_zero: 0.0,
         report: report(solution),
         precise: None,

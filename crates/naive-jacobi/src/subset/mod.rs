@@ -1,9 +1,12 @@
 //! Some of the eigenvalues, with the proof that none of those was missed.
 //!
 //! `request` holds what the caller asks for. `choice` picks those eigenvalues from a whole spectrum,
-//! and tells the refinement which ones need no more work.
+//! and tells the refinement which ones need no more work. `hermitian` finds a few pairs of a Hermitian
+//! matrix without the others, at the `ends` of its spectrum.
 
 pub(crate) mod choice;
+mod ends;
+pub(crate) mod hermitian;
 mod options;
 pub(crate) mod request;
 

@@ -6,10 +6,12 @@
 //! |---|---|---|
 //! | Scaling and residuals | `matrices` | [`Matrices`] |
 //! | The similarity, values and vectors | `proof` | [`Certificate`] |
+//! | Roots | `roots` | |
 //! | Normalising, conjugates and rounding | `solutions` | [`Solutions`] |
 
 mod matrices;
 mod proof;
+mod roots;
 mod solutions;
 
 pub use matrices::Matrices;

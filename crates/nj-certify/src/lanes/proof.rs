@@ -33,6 +33,9 @@ pub struct Certificate<'a, N: Number> {
     /// f, and the least g.
     pub(super) coupling: Reals<N>,
     pub(super) least_gap: Reals<N>,
+    /// What takes the values to the caller's scale.
+    pub(super) power: Reals<N>,
+    pub(super) are_real: Mask<N::Simd>,
     pub(super) has_low_words: bool,
     pub(super) are_proven: Mask<N::Simd>,
     /// Where the basis is one, the discs are disjoint, and a value or an entry may be zero.
@@ -80,6 +83,8 @@ impl<'a, N: Number> Certificate<'a, N> {
             conditions: take(&mut room, n),
             coupling: any,
             least_gap: any.constant(f64::INFINITY),
+            power: matrices.power,
+            are_real: matrices.are_real,
             has_low_words: basis.has_low_words,
             are_proven: matrices.are_in_range,
             are_sound: matrices.are_in_range,

@@ -1,12 +1,11 @@
 //! The results of the lanes that are proven: normalised, sorted and rounded.
 
-use super::matrices::Matrices;
 use super::proof::{Certificate, MOST_ORDER};
 use crate::vectors::Vectors;
 use crate::{Bound, Bounds, Enclosure, SLACK};
 use nj_dense::c64;
 use nj_dense::float::{UNIT, largest_part, pow2};
-use nj_dense::simd::across::{Number, Reals, squared_length};
+use nj_dense::simd::across::{Number, squared_length};
 use std::ops::Range;
 
 /// Normalising errs by so many roundoffs, and by half of one more for each entry.
@@ -91,23 +90,22 @@ impl Solutions {
     #[inline(always)]
     pub fn take_in<N: Number>(
         &mut self,
-        matrices: &Matrices<'_, N>,
         mut found: Certificate<'_, N>,
         lanes: u32,
         indices: &[usize],
     ) {
-        let (n, power, lanes) = (self.order, matrices.power, lanes & found.proven());
+        let (n, power, lanes) = (self.order, found.power, lanes & found.proven());
         let mut widest = power.constant(0.0);
         for k in 0..n {
             let radius = found.radii[k].re();
             widest = widest.max(radius * radius / found.values[0][k].square());
-            found.settle_value(k, power);
+            found.settle_value(k);
             if self.numbers_each > n {
                 normalise(&mut found.vectors[k * n..][..n]);
             }
         }
         let [coupling, least_gap] = [found.coupling * power, found.least_gap * power];
-        let (widest, are_real) = (widest.sqrt(), matrices.are_real.bits());
+        let (widest, are_real) = (widest.sqrt(), found.are_real.bits());
         for (lane, &index) in indices.iter().enumerate() {
             let is_real = are_real >> lane & 1 == 1;
             if lanes >> lane & 1 == 1 && self.copy(&found, lane, index, is_real) {
@@ -168,9 +166,9 @@ impl Solutions {
 impl<N: Number> Certificate<'_, N> {
     /// Rounds value k, drops a part that is within its radius, and undoes the scaling.
     #[inline(always)]
-    fn settle_value(&mut self, k: usize, power: Reals<N>) {
+    fn settle_value(&mut self, k: usize) {
         let (high, low, radius) = (self.values[0][k], self.values[1][k], self.radii[k].re());
-        let zero = radius.constant(0.0);
+        let (zero, power) = (radius.constant(0.0), self.power);
         let value = N::new(
             high.re().abs().at_most(radius).select(zero, high.re()),
             high.im().abs().at_most(radius).select(zero, high.im()),

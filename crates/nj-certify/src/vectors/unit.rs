@@ -106,7 +106,7 @@ impl Vectors {
 
     /// Sets the bound after normalising a vector of so many `entries`, which was within this share of
     /// its length from a true eigenvector. The angle ψ has sin ψ ≤ `error`, and the chord is at most tan ψ.
-    fn set_error(&mut self, k: usize, error: Mag, entries: usize) {
+    pub(crate) fn set_error(&mut self, k: usize, error: Mag, entries: usize) {
         let rounding = match (&self.long, self.words.len()) {
             (Some(long), _) => Mag::new(LONG_ROUNDING, -long.bits),
             (None, 1) => ROUNDING.into(),

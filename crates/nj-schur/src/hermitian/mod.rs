@@ -1,14 +1,19 @@
 //! The eigenvectors of a Hermitian matrix, by way of a real tridiagonal one.
 
 mod divide;
+mod few;
+mod phases;
 mod ql;
 mod rank_one;
 mod reduction;
 
+pub use few::{FewPairs, Tridiagonal};
+
 use crate::Eigenpairs;
 use crate::hessenberg::{hessenberg_order, reordered};
 use nj_dense::float::modulus;
-use nj_dense::{Exec, Mat, Pairing, c64};
+use nj_dense::{Exec, Mat, Pairing};
+use phases::phases;
 
 /// Ascending real eigenvalues and orthonormal vectors of an exactly Hermitian matrix.
 /// `None` if the work halts, or QL does not converge.
@@ -42,18 +47,4 @@ pub fn hermitian(a: &Mat, exec: &Exec) -> Option<Eigenpairs> {
         vectors,
         pairing: Pairing::none(n),
     })
-}
-
-/// The diagonal of the unitary D for which DᴴTD has no negative or complex coupling.
-fn phases(band: &[[c64; 2]], complex: bool) -> Mat {
-    let (mut phases, mut phase) = (Mat::zeros(band.len(), 1, complex), c64::ONE);
-    for (k, [_, below]) in band.iter().enumerate() {
-        phases.set(k, 0, phase);
-        let turned = phase * below;
-        let size = modulus(turned);
-        if size.is_normal() {
-            phase = turned / size;
-        }
-    }
-    phases
 }

@@ -126,6 +126,17 @@ impl<T: Real> Reflections<T> {
         }
     }
 
+    /// Replaces X by QᴴX, for a Q with no permutation. X must be complex if Q is.
+    pub fn apply_adjoint(&self, x: &mut Mat<T>, exec: &Exec) {
+        assert!(self.order.is_none());
+        let (n, m) = (x.rows(), x.cols());
+        for Panel { first, u, v } in &self.panels {
+            let weights = multiply(u.view().adjoint(), x.view().block(*first..n, 0..m), exec);
+            let rows = x.view_mut().block(*first..n, 0..m);
+            gemm(rows, Update::Subtract, v.view(), weights.view(), exec);
+        }
+    }
+
     /// Replaces X by QX. X must be complex if Q is.
     pub fn apply(&self, x: &mut Mat<T>, exec: &Exec) {
         let (n, m) = (x.rows(), x.cols());
