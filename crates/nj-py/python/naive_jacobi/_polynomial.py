@@ -30,11 +30,12 @@ def roots(p: Matrix, *, full_output: bool = False, **options: Unpack[Options]) -
 
     The array is real if the coefficients and all roots are. With `full_output` the result is an
     `EigResult`, which has the bounds.
+
+    A stack of shape (..., d + 1) has a polynomial in each row. One whose degree is below that of
+    the others gets infinite roots, which come last.
     """
     coefficients = np.atleast_1d(np.asarray(as_array(p)))
-    if coefficients.ndim != 1:
-        raise ValueError("the coefficients must be a one-dimensional array")
-    if not any(x != 0 for x in coefficients):
+    if coefficients.ndim == 1 and not any(x != 0 for x in coefficients):
         # As in NumPy, the zero polynomial has no roots, like any other constant.
         coefficients = np.ones(1, coefficients.dtype)
     no_vectors = {**options, "vectors": False, "left_vectors": False}

@@ -104,7 +104,10 @@ def _radii(kind: str, options: dict[str, Any], operands: Sequence[Array]) -> dic
     for name in RADII:
         if (given := options.get(name)) is None:
             continue
-        if kind != "polynomial":
+        if kind == "roots" and len(shape) > 1:
+            column = np.expand_dims(as_array(given), -1) if np.ndim(given) else given
+            found[name] = stacked_radii(name, column, (*shape, 1))
+        elif kind != "polynomial":
             found[name] = stacked_radii(name, given, shape)
         elif np.iterable(given) and len(each := list(given)) == len(operands):
             found[name] = np.concatenate([stacked_radii(name, x, shape) for x in each], axis=-1)
