@@ -270,6 +270,18 @@ fn planted_roots_are_right_whatever_the_leading_coefficient() {
 }
 
 #[test]
+fn single_precision_is_rounded_once_and_a_true_tie_stays_in_its_lane() {
+    // The larger eigenvalue is the sum of a row, and 1 + 2⁻²⁴ lies halfway between two singles.
+    for (excess, rounded) in [(0.0, 1.0), (pow2(-60), 1.0 + pow2(-23)), (-pow2(-60), 1.0)] {
+        let link = pow2(-24) + excess;
+        let solver = Solver::new().single_precision(true);
+        let found = solver.solve(&array![[1.0, link], [link, 1.0]]).unwrap();
+        assert_eq!(found.values()[1].re, rounded);
+        assert_eq!(is_from_lanes(&found), excess == 0.0);
+    }
+}
+
+#[test]
 fn a_stack_takes_subsets_bad_entries_and_a_cancellation() {
     let stack = array![
         [[2.0, 1.0], [1.0, 2.0]],

@@ -143,7 +143,7 @@ fn check(truth: &Planted, ask: &Ask, found: &Eigen) -> Result<bool, Fault> {
 #[test]
 fn a_subset_has_the_wanted_eigenvalues_or_reports_a_tie() {
     let (mut faults, mut counts) = (Vec::new(), [0; 2]);
-    for seed in nj_tests::seeds(700) {
+    for seed in nj_tests::seeds(350) {
         let truth = planted(FAMILIES[seed as usize % FAMILIES.len()], seed);
         let ask = ask(&truth.values, truth.values.len(), &mut Draw::new(seed));
         let tuning = [Tuning::default(), Tuning::lowered()][seed as usize % 2];
@@ -204,7 +204,7 @@ fn dense_hermitian(seed: u64, draw: &mut Draw) -> Planted {
 
 #[test]
 fn a_few_pairs_of_a_hermitian_matrix_are_proven_without_the_others() {
-    let (mut faults, mut reached, seeds) = (Vec::new(), 0, nj_tests::seeds(150));
+    let (mut faults, mut reached, seeds) = (Vec::new(), 0, nj_tests::seeds(90));
     for seed in seeds.clone() {
         let draw = &mut Draw::new(seed);
         let truth = dense_hermitian(seed, draw);

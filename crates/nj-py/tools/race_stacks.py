@@ -25,7 +25,9 @@ rng = np.random.default_rng(0)
 def race(name: str, calls: list[Callable[[], Any]], unit: str, per_second: float) -> None:
     timers = [timeit.Timer(call, timer=time.process_time) for call in calls]
     theirs, own = per_second * np.min([[t.timeit(1) for t in timers] for _ in range(ROUNDS)], 0)
-    print(f"{name:32} theirs {theirs:6.2f} {unit}, ours {own:6.2f} {unit}, ratio {own / theirs:.2f}")
+    print(
+        f"{name:32} theirs {theirs:6.2f} {unit}, ours {own:6.2f} {unit}, ratio {own / theirs:.2f}"
+    )
 
 
 def race_stack(name: str, function: str, stack: Any) -> None:

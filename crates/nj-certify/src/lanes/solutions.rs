@@ -5,7 +5,7 @@ use crate::vectors::Vectors;
 use crate::{Bound, Bounds, Enclosure, SLACK};
 use nj_dense::c64;
 use nj_dense::float::{UNIT, largest_part, pow2};
-use nj_dense::simd::across::{Number, squared_length};
+use nj_dense::simd::across::{Number, Reals, squared_length};
 use std::ops::Range;
 
 /// Normalising errs by so many roundoffs, and by half of one more for each entry.
@@ -144,6 +144,9 @@ impl Solutions {
                 place += usize::from(precedes(rival.key, source.key, other < own));
             }
             let (k, [re, im, _]) = (usize::from(source.column), source.key);
+            if self.is_single && is_false_tie(c64::new(re, im), found.values[1][k].get(lane)) {
+                return false;
+            }
             values[place] = c64::new(re, im);
             bounds[place] = found.radii[k].get(lane).re;
             bounds[2 * n + place] = found.conditions[k].get(lane).re;
@@ -164,18 +167,24 @@ impl Solutions {
 }
 
 impl<N: Number> Certificate<'_, N> {
-    /// Rounds value k, drops a part that is within its radius, and undoes the scaling.
+    /// Rounds value k, drops each part of its two words that is within its radius, and undoes the scaling.
     #[inline(always)]
     fn settle_value(&mut self, k: usize) {
         let (high, low, radius) = (self.values[0][k], self.values[1][k], self.radii[k].re());
-        let (zero, power) = (radius.constant(0.0), self.power);
-        let value = N::new(
-            high.re().abs().at_most(radius).select(zero, high.re()),
-            high.im().abs().at_most(radius).select(zero, high.im()),
-        );
+        let (value, power) = (without_noise(high, radius), self.power);
+        self.values[1][k] = without_noise(low, radius);
         let bound = radius.constant(SLACK) * (radius + ((high - value) + low).square().sqrt());
         (self.values[0][k], self.radii[k]) = (value.scaled(power), N::real(bound * power));
     }
+}
+
+#[inline(always)]
+fn without_noise<N: Number>(z: N, noise: Reals<N>) -> N {
+    let zero = noise.constant(0.0);
+    N::new(
+        z.re().abs().at_most(noise).select(zero, z.re()),
+        z.im().abs().at_most(noise).select(zero, z.im()),
+    )
 }
 
 /// Unit length, with the first largest entry real and positive.
@@ -242,16 +251,18 @@ fn precedes(a: [f64; 3], b: [f64; 3], is_earlier: bool) -> bool {
     (a[0] < b[0]) | ((a[0] == b[0]) & ((a[1] < b[1]) | ((a[1] == b[1]) & by_low)))
 }
 
-/// Rounds one result. False if a value is out of range, or rounding it twice may differ from once.
+/// Whether a part of a value lies halfway between two singles, though its `low` word says otherwise.
+fn is_false_tie(value: c64, low: c64) -> bool {
+    let is_halfway = |x: f64| x.to_bits() & BELOW_SINGLE[0] == BELOW_SINGLE[1];
+    (is_halfway(value.re) && low.re != 0.0) || (is_halfway(value.im) && low.im != 0.0)
+}
+
+/// Rounds one result. False if a value is out of range.
 fn round_to_single(values: &mut [c64], vectors: &mut [c64], bounds: &mut [f64]) -> bool {
     let single = |z: c64| c64::new(f64::from(z.re as f32), f64::from(z.im as f32)) + c64::ZERO;
-    let is_halfway = |x: f64| x.to_bits() & BELOW_SINGLE[0] == BELOW_SINGLE[1];
     let (of_values, of_vectors) = bounds.split_at_mut(values.len());
     for ((value, bound), of_vector) in values.iter_mut().zip(of_values).zip(of_vectors) {
-        if !SINGLE_RANGE.contains(&largest_part(*value))
-            || is_halfway(value.re)
-            || is_halfway(value.im)
-        {
+        if !SINGLE_RANGE.contains(&largest_part(*value)) {
             return false;
         }
         *bound = SLACK * (*bound + (single(*value) - *value).norm_sqr().sqrt());

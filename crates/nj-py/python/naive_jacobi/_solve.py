@@ -13,7 +13,15 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._convert import Array, is_lazy, is_single, make_hermitian, native_operands, stacked_radii
+from ._convert import (
+    Array,
+    as_array,
+    is_lazy,
+    is_single,
+    make_hermitian,
+    native_operands,
+    stacked_radii,
+)
 from ._lazy import solve_lazily
 from ._options import Options
 from ._progress import Bar
