@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the last commit's Python package from git, from the sdist and from a wheel, and runs the
-# README's example with each, outside the checkout.
+# README's example and the tutorial with each, outside the checkout.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 root=$PWD
@@ -14,8 +14,6 @@ trap 'rm -rf "$work"' EXIT
 export CARGO_TARGET_DIR=$work/target CARGO_INCREMENTAL=0 CARGO_PROFILE_RELEASE_OPT_LEVEL=0
 cd "$work"
 git clone --quiet "$root" repository
-awk '/^```/ && inside { exit } inside { print } /^```python/ { inside = 1 }' repository/README.md >example.py
-[ -s example.py ] || fail "the README has no Python example"
 
 # usage: check NAME REQUIREMENT
 check() {
@@ -25,7 +23,7 @@ check() {
     if ldd "$1"/naive_jacobi/_native*.so | grep -iE 'lapack|blas'; then fail "$1 needs a system LAPACK"; fi
     # With no PATH there is no Rust. The paper's method goes through SciPy's LAPACK.
     local run=(env -i "PYTHONPATH=$work/$1" "$ENVIRONMENT/bin/python")
-    "${run[@]}" example.py
+    "${run[@]}" repository/crates/nj-py/tools/check_manual.py repository/{README,docs/tutorial}.md
     "${run[@]}" -c 'import naive_jacobi as nj
 assert abs(nj.eigvals([[1, 4], [1, 1]], preconditioner="schur")[1] - 3) < 1e-14'
 }
