@@ -202,8 +202,13 @@ def _is_lower(uplo: str | None, lower: bool | None) -> bool:
 
 
 def _symmetric(a: Array, is_lower: bool) -> Array:
-    below = np.tri(a.shape[-1], dtype=bool)
-    return np.where(below if is_lower else below.T, a, a.swapaxes(-1, -2))
+    *stack, order, _ = a.shape
+    if stack:
+        # On small matrices, one gather is several times faster than a mask.
+        sources = _symmetric(np.arange(order**2).reshape(order, order), is_lower)
+        return np.asarray(a.reshape(*stack, order**2).take(sources, axis=-1))
+    below = np.tri(order, dtype=bool)
+    return np.where(below if is_lower else below.T, a, a.T)
 
 
 def _is_square(a: Array) -> bool:
