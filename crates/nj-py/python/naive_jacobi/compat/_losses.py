@@ -75,7 +75,8 @@ def judge(answer: Answer, a: Array) -> Verdict:
     errors = np.where(np.isinf(ours), scale / np.abs(theirs), errors)
     limits = np.finfo(theirs.dtype)
     # A value beyond the range of the host's type is as right as it can be.
-    errors = np.where(theirs == ours.astype(theirs.dtype), 0, np.nan_to_num(errors, nan=1))
+    rounded = ours.astype(np.result_type(theirs.dtype, "F"))
+    errors = np.where(theirs == rounded, 0, np.nan_to_num(errors, nan=1))
     worst = int(errors.argmax())
     digits = math.log10(np.clip(errors.flat[worst], limits.eps, 1) / limits.eps)
     return Verdict(digits, complex(theirs.flat[worst]), complex(ours.flat[worst]), is_complete)
