@@ -9,6 +9,6 @@ cd "$(dirname "$0")/.."
 # shellcheck source=scripts/python.sh
 . scripts/python.sh
 
-use_python_with 'numpy==2.5.*' 'scipy==1.18.*' pytest hypothesis control==0.10.2 networkx mpmath
+use_python_with 'numpy==2.5.*' 'scipy==1.18.*' pytest hypothesis control==0.10.2 numpydoc networkx mpmath
 use_package_from "$built"
 python crates/nj-py/tools/drop_in.py "$@"

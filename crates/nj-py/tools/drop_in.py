@@ -20,7 +20,8 @@ SUITES = {
     "scipy": ["scipy.linalg.tests.test_decomp", "-k", "TestEig or TestSVD or TestSchur or CDF2RDF"],
     "signal": [f"scipy.signal.tests.test_{name}" for name in SIGNAL],
     "networkx": ["networkx.linalg", "networkx.algorithms.tests.test_non_randomness"],
-    "control": ["control.tests"],
+    # Its tests of drawing are slow, and check no eigenvalue.
+    "control": ["control.tests", "-k", "not plot and not docstrings"],
 }
 # This demands that an eigenvalue which is exactly zero have an imaginary part of noise.
 EXCUSED = ("TestCDF2RDF::test_not_conjugate_pairs",)
@@ -88,8 +89,8 @@ def run(arguments: list[str], outcomes: Path) -> dict:
     return json.loads(outcomes.read_text())
 
 
-def check(name: str, folder: Path) -> tuple[bool, str]:
-    """Whether the suite passes as it does without the patch, and a summary."""
+def check(name: str, folder: Path) -> bool:
+    """Whether the suite passes as it does without the patch. It prints a summary."""
     arguments, record = SUITES.get(name, [name]), folder / "patched.json"
     found = run(arguments, record)
     plain = found["failed"] and run([*arguments, f"--only={record}"], folder / "plain.json")
@@ -100,11 +101,11 @@ def check(name: str, folder: Path) -> tuple[bool, str]:
         f"{name}: {len(found['passed'])} pass, with {found['calls']} calls to us; "
         f"{len(anyway)} fail anyway, {len(ours) - len(broken)} are excused, {len(broken)} broke"
     )
-    return found["calls"] > 0 and not broken, "\n  ".join([summary, *broken])
+    print(summary, *broken, sep="\n  ", flush=True)
+    return found["calls"] > 0 and not broken
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as work:
         verdicts = [check(name, Path(work)) for name in sys.argv[1:] or SUITES]
-    print(*(summary for _, summary in verdicts), sep="\n")
-    sys.exit(not all(is_sound for is_sound, _ in verdicts))
+    sys.exit(not all(verdicts))
