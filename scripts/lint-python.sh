@@ -13,6 +13,6 @@ ruff check
 mypy --package naive_jacobi
 mypy crates/nj-py/tools/race_digits.py crates/nj-py/tests/types_of_results.py
 use_package_from "$built"
-# stubtest does not know variadic type variables.
+# stubtest knows neither variadic type variables nor names that come from a module's `__getattr__`.
 python -m mypy.stubtest --mypy-config-file pyproject.toml naive_jacobi \
-    --allowlist <(printf 'naive_jacobi.%s\n' _result._Vectors _schur._Items _tuple._Items)
+    --allowlist <(printf 'naive_jacobi.%s\n' '_\w+\._(Items|Vectors)' 'compat\.\w+_linalg\.\w+')

@@ -27,7 +27,6 @@ from ._tuple import Result
 from ._types import Bounds, Complexes, Matrix, Numbers
 
 Region = Literal["lhp", "rhp", "iuc", "ouc"] | Callable[..., object]
-Output = Literal["real", "complex", "r", "c"]
 _Items = TypeVarTuple("_Items")
 
 
@@ -97,7 +96,7 @@ class SchurResult(Result[*_Items], Generic[*_Items]):
 @overload
 def schur(
     a: Matrix,
-    output: Output = ...,
+    output: Literal["real", "complex", "r", "c"] = ...,
     lwork: int | None = ...,
     overwrite_a: bool = ...,
     sort: None = ...,
@@ -107,7 +106,7 @@ def schur(
 @overload
 def schur(
     a: Matrix,
-    output: Output = ...,
+    output: Literal["real", "complex", "r", "c"] = ...,
     lwork: int | None = ...,
     overwrite_a: bool = ...,
     *,
@@ -118,7 +117,7 @@ def schur(
 @takes_options
 def schur(
     a: Matrix,
-    output: Output = "real",
+    output: Literal["real", "complex", "r", "c"] = "real",
     lwork: int | None = None,
     overwrite_a: bool = False,
     sort: Region | None = None,

@@ -6,8 +6,6 @@ import site
 import sysconfig
 import warnings
 from collections.abc import Callable
-from functools import cache
-from types import FrameType
 from typing import NamedTuple
 
 import numpy as np
@@ -99,20 +97,18 @@ def warn(loss: Loss) -> None:
 def _place() -> tuple[str, int]:
     """The innermost line of the user's own code, or else the caller's."""
     caller = frame = first_caller()[0]
-    while frame and _is_installed(frame):
+    while frame and frame.f_code.co_filename.startswith(INSTALLED):
         frame = frame.f_back
     frame = frame or caller
     return (frame.f_code.co_filename, frame.f_lineno) if frame else ("<unknown>", 0)
 
 
-def _is_installed(frame: FrameType) -> bool:
-    return frame.f_code.co_filename.startswith(_library_folders())
-
-
-@cache
 def _library_folders() -> tuple[str, ...]:
     paths = sysconfig.get_paths()
     ours = os.path.dirname(os.path.dirname(__file__))
     beside_numpy = os.path.dirname(os.path.dirname(np.__file__))
     folders = [paths["stdlib"], paths["scripts"], *site.getsitepackages(), beside_numpy, ours]
     return ("<frozen ", *(folder + os.sep for folder in folders))
+
+
+INSTALLED = _library_folders()
