@@ -26,9 +26,9 @@ const VALUE_SHARE: f64 = pow2(-60);
 const VECTOR_SHARE: f64 = pow2(-54);
 /// A step gains the gap over the rounding errors, which is 17 bits at least.
 const STEP_LIMIT: usize = 5;
-/// A step leaves a residual of about so many roundoffs of its own length.
+/// A step from vectors in one word leaves a residual of about so many times u².
 const STEP_NOISE: f64 = 64.0;
-/// The residuals are taken to so many bits beyond the radius that they are to prove.
+/// Residuals that were too coarse are taken to so many bits beyond the radius that they are to prove.
 const SPARE_BITS: f64 = 3.0;
 /// The shift of a limit lies this far beyond the next eigenvalue, for a matrix of norm one.
 const CLEARANCE: f64 = pow2(-42);
@@ -117,24 +117,11 @@ impl Few<'_> {
         let Solve { control, exec, .. } = self.solve;
         let rough = form.pairs(self.ends.values.clone());
         let (mut values, mut vectors) = (self.ends.values.clone(), rough.vectors(exec));
-        let least_gap = self
-            .ends
-            .gaps
-            .iter()
-            .fold(1.0, |least, gaps| gaps[1].min(least));
-        let (mut report, mut step_length) = (Report::new(Route::Double), UNIT / least_gap);
+        let (mut report, mut bits) = (Report::new(Route::Double), Precision::LEAST_BITS);
         while report.cycles < STEP_LIMIT && (report.cycles == 0 || exec.work() < control.budget()) {
             control.enter(Stage::Similarity, exec)?;
             let radii = self.finishing_radii(&vectors);
             let finest = radii.iter().copied().fold(1.0, f64::min);
-            // More bits are wasted on a step that is too long to be the last.
-            let may_be_last = STEP_NOISE * UNIT * step_length <= finest;
-            let bits = if may_be_last {
-                SPARE_BITS - finest.log2()
-            } else {
-                0.0
-            }
-            .max(Precision::LEAST_BITS);
             if STEP_NOISE * UNIT * UNIT > finest {
                 break;
             }
@@ -149,9 +136,12 @@ impl Few<'_> {
             if take_in(&mut report, pairs.enclosures(), &radii, bits) {
                 return Ok(Some((pairs, report)));
             }
+            let is_coarse = |(&error, radius): (&Mag, &f64)| error > 0.5 * radius;
+            if residuals.errors().iter().zip(&radii).any(is_coarse) {
+                bits = bits.max(-finest.log2()) + SPARE_BITS;
+            }
             values = Vec::from_iter(pairs.enclosures().iter().map(|own| own.value().hi().re));
             vectors = pairs.vectors().clone();
-            step_length = UNIT.max(step_length * UNIT / least_gap);
         }
         Ok(None)
     }

@@ -75,6 +75,11 @@ impl<'a> Residuals<'a> {
         &self.residuals
     }
 
+    /// A bound on the norm of each one's error.
+    pub fn errors(&self) -> &[Mag] {
+        &self.errors
+    }
+
     /// The pairs after the values have moved by these `changes`, and the vectors by these `steps`.
     pub fn after(&self, changes: &[f64], steps: &Mat, exec: &Exec) -> Option<Pairs> {
         let (a, mut moved) = (self.a, self.vectors.clone());
