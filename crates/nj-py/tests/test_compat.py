@@ -269,3 +269,9 @@ def test_a_schur_form_sorts_the_true_values() -> None:
 def test_a_triangular_matrix_is_its_own_schur_form() -> None:
     a = np.triu(np.ones((4, 4))) - np.diag([1, 2, 1, 1])
     np.testing.assert_equal(scipy_linalg.schur(a), (a, np.eye(4)))
+
+
+def test_an_entry_that_the_host_neglects_still_counts() -> None:
+    # The determinant is −2⁻¹⁰⁰⁰, and the large value is 1.
+    t, _ = scipy_linalg.schur([[1, 1], [2.0**-1000, 0]])
+    assert t.diagonal().tolist() == [1, -(2.0**-1000)]

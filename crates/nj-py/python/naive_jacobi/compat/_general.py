@@ -86,5 +86,6 @@ def _scaled_as(pairs: Array, values: Array) -> Array:
     own_alpha = np.where(np.isfinite(rounded), rounded * own_beta, values * own_beta)
     own_alpha = np.where(is_infinite, np.where(alpha == 0, 1, alpha), own_alpha)
     # The host's pair can hold a value that underflows as one number.
-    underflows = (alpha != 0) & (np.abs(_quotients(pairs)) < np.finfo(pairs.dtype).tiny)
+    size = np.maximum(np.abs(_quotients(pairs)), np.abs(values))
+    underflows = (alpha != 0) & (size < np.finfo(pairs.dtype).tiny)
     return np.where(underflows[:, None], pairs, np.stack([own_alpha, own_beta], axis=1))

@@ -34,8 +34,8 @@ def improve(sort: Any, operands: Sequence[Array], found: Sequence[Array]) -> Ans
     places = _order.counterparts(values, their_values, None)
     order = _with_conjugates(values[0], *(x[0] for x in _order.in_places(places, values, is_real)))
     counts = []
-    if sort is None and np.isin(found[1], (0, 1)).all() and not found[0][0].diagonal(-1).any():
-        # The host has only permuted, which is exact, and keeps repeated values apart as we do not.
+    if sort is None and _is_permuted(operands[0][0], found[0][0], found[1][0]):
+        # The host's form is exact, and can keep repeated values apart, as ours does not.
         return Answer(found, values, values.astype(their_values.dtype), np.ones(1, bool))
     if sort is not None:
         is_first = np.array([_is_chosen(sort, z, is_real) for z in values[0, order].tolist()])
@@ -44,6 +44,13 @@ def improve(sort: Any, operands: Sequence[Array], found: Sequence[Array]) -> Ans
     t, z = _turned(t, z, finite(found[1][0]))
     matched = np.take_along_axis(their_values, places, axis=1)
     return Answer([t[None], z[None], *counts], values, matched, np.ones(1, bool))
+
+
+def _is_permuted(a: Array, t: Array, z: Array) -> bool:
+    """Whether the host has made A triangular by a permutation alone, and neglected nothing."""
+    rows = np.abs(z).argmax(axis=0)
+    is_permutation = np.array_equal(z, np.eye(len(z))[:, rows])
+    return is_permutation and not t.diagonal(-1).any() and np.array_equal(a[np.ix_(rows, rows)], t)
 
 
 def _diagonal(t: Array, is_real: bool) -> Array:
