@@ -229,6 +229,13 @@ pub fn tell_of_short_solve(callback: &Callback, total: usize) -> Result<(), Halt
         .ok_or(Halt::Cancelled)
 }
 
+/// The default budget for a matrix with so many rows, in products of the order of its `columns`;
+/// `None` if that of a square matrix is as large.
+pub fn tall_budget(rows: usize, columns: usize) -> Option<u64> {
+    let (m, n) = (rows as u64, columns as u64);
+    (m.saturating_mul(n * n) > cube(BUDGET_ORDER.max(n))).then(|| DEFAULT_PRODUCTS * m.div_ceil(n))
+}
+
 /// What the default budget adds for a result of so many bits.
 fn long_work(order: usize, bits: i32) -> u64 {
     let (n, planes) = (

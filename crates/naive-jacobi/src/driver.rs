@@ -89,6 +89,30 @@ impl Solve<'_> {
         Ok(solved)
     }
 
+    /// Refines each block further, where `raised` gives more bits than its goal has.
+    pub(crate) fn deepened<'c>(
+        self,
+        all: Vec<Solved<'c>>,
+        raised: impl Fn(i32) -> i32,
+    ) -> Result<Vec<Solved<'c>>, Error> {
+        let deepen = |mut solved: Solved<'c>| {
+            let mut has_changed = false;
+            for refinement in solved.refinements.iter_mut().flatten() {
+                let bits = raised(refinement.goal.bits);
+                if bits > refinement.goal.bits {
+                    (refinement.goal.bits, has_changed) = (bits, true);
+                    refinement.resume(self.control, self.exec)?;
+                }
+            }
+            if has_changed {
+                solved = Solved::new(solved.component, solved.refinements);
+                solved.tell_blocks_apart(self)?;
+            }
+            Ok(solved)
+        };
+        all.into_iter().map(deepen).collect()
+    }
+
     fn finish(self, components: Vec<Solved<'_>>) -> Result<Eigen, Error> {
         self.finish_among(components, None)
     }

@@ -86,7 +86,8 @@ pub enum ErrorKind {
     UnsupportedArithmetic,
     /// [`eigh_pencil`](crate::eigh_pencil) was given a B that is not positive definite.
     NotDefinite,
-    /// Uncertain entries leave open on which side of a region's boundary an eigenvalue lies.
+    /// Uncertain entries leave open on which side of a region's boundary an eigenvalue lies, or which
+    /// eigenvalues of a singular pencil are true ones.
     Undecided,
 }
 

@@ -153,13 +153,16 @@ fn of_singular(solve: Solve<'_>, pencil: &Problem, part: RegularPart) -> Result<
 }
 
 fn undecided(pencil: &Problem) -> Error {
-    let cause = if pencil.is_uncertain() {
-        "the entries are too uncertain"
+    let (kind, cause) = if pencil.is_uncertain() {
+        (ErrorKind::Undecided, "the entries are too uncertain")
     } else {
-        "the work budget or the precision ran out"
+        (
+            ErrorKind::NotConverged,
+            "the work budget or the precision ran out",
+        )
     };
     let message = format!(
         "the true eigenvalues of the singular pencil could not be told from spurious ones: {cause}"
     );
-    Error::new(ErrorKind::NotConverged, message)
+    Error::new(kind, message)
 }

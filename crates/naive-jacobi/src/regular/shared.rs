@@ -83,19 +83,7 @@ fn refined<R>(
             components,
             operator,
         } = Reduction::of(input, false, solve.exec)?;
-        let mut deepened = Vec::new();
-        for Solved {
-            component,
-            mut refinements,
-            ..
-        } in solve.refine_all(&components, operator)?
-        {
-            for refinement in refinements.iter_mut().flatten().filter(|_| doublings > 0) {
-                refinement.goal.bits <<= doublings;
-                refinement.resume(solve.control, solve.exec)?;
-            }
-            deepened.push(Solved::new(component, refinements));
-        }
-        go_on(solve, deepened)
+        let solved = solve.refine_all(&components, operator)?;
+        go_on(solve, solve.deepened(solved, |bits| bits << doublings)?)
     })
 }

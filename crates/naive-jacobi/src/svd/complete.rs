@@ -7,7 +7,7 @@ use nj_certify::singular::SingularVectors;
 use nj_dense::float::{exponent, modulus, pow2};
 use nj_dense::{Exec, Halt, Wide, multiply, wide};
 
-/// A vector with this bound is in truth right to rounding, and is not checked.
+/// A converged vector with this bound is in truth right to rounding, and is not checked.
 const TRUSTED: f64 = 128.0 * f64::EPSILON;
 /// Any other is kept if it leaves no larger entry in UᴴU − I.
 const ORTHONORMAL: f64 = 8.0 * f64::EPSILON;
@@ -15,14 +15,15 @@ const ORTHONORMAL: f64 = 8.0 * f64::EPSILON;
 const GUARD_BITS: f64 = 12.0;
 
 /// Makes `u` a `count` of orthonormal columns, of which so many are `given`. False if one of those
-/// has lost digits.
+/// has lost digits. Unless the side `is_trusted`, all are checked.
 pub fn complete(
     u: &mut SingularVectors,
     [given, count]: [usize; 2],
+    is_trusted: bool,
     format: Format,
     exec: &Exec,
 ) -> Result<bool, Halt> {
-    let poor = poor_columns(u, given, exec);
+    let poor = poor_columns(u, given, is_trusted, exec);
     let sound = Vec::from_iter((0..given).filter(|k| poor.binary_search(k).is_err()));
     if sound.len() == count {
         return Ok(true);
@@ -56,10 +57,10 @@ pub fn complete(
 }
 
 /// Those of the first so many columns that neither a bound nor a product shows to be orthonormal.
-fn poor_columns(u: &SingularVectors, given: usize, exec: &Exec) -> Vec<usize> {
+fn poor_columns(u: &SingularVectors, given: usize, is_trusted: bool, exec: &Exec) -> Vec<usize> {
     let (hi, doubtful) = (
         u.vectors().hi(),
-        Vec::from_iter((0..given).filter(|&k| u.bound(k) > TRUSTED)),
+        Vec::from_iter((0..given).filter(|&k| !is_trusted || u.bound(k) > TRUSTED)),
     );
     let all = hi.view().block(0..hi.rows(), 0..given).adjoint();
     let products = multiply(all, hi.select_columns(&doubtful).view(), exec);

@@ -4,7 +4,7 @@ use crate::input::sealed::Sealed;
 use crate::options::Wanted;
 use crate::{Element, Error, ErrorKind, Report, c64};
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ShapeBuilder};
-use nj_certify::singular::{SingularValues, SingularVectors};
+use nj_certify::singular::SingularVectors;
 use nj_certify::{Bound, Bounds, Decimals, Enclosure, Format};
 use nj_dense::{Mat, in_standard_mode};
 use nj_exact::Decimal;
@@ -13,10 +13,9 @@ use num_complex::Complex;
 /// Bounds cannot be finer than a few steps of the subnormal numbers.
 const LEAST_BOUND: f64 = 4.0 * 5e-324;
 
-/// What is known of a matrix that is not wide, over 2 to the `exponent`.
+/// What is known of a matrix that is not wide.
 pub(super) struct Unrounded {
-    pub values: SingularValues,
-    pub exponent: i32,
+    pub values: Vec<Enclosure>,
     pub rank: usize,
     /// U and V.
     pub vectors: Option<[SingularVectors; 2]>,
@@ -76,13 +75,7 @@ impl<T: Element> Svd<T> {
         wanted: &Wanted,
     ) -> Result<Self, Error> {
         let format = wanted.format();
-        let all = Vec::from_iter(
-            found
-                .values
-                .enclosures()
-                .iter()
-                .map(|e| e.scaled(found.exponent)),
-        );
+        let all = found.values;
         let rounded = Vec::from_iter(all.iter().map(|e| e.rounded(format)));
         if wanted.digits.is_none() && rounded.iter().any(|value| !value.0.hi.is_finite()) {
             let message = match format {

@@ -3,6 +3,7 @@
 use super::SvdShape;
 use super::complete::complete;
 use super::result::{Svd, Unrounded};
+use crate::control::tall_budget;
 use crate::options::{Grading, Wanted};
 use crate::polish::polish;
 use crate::reduce::Reduction;
@@ -11,11 +12,13 @@ use crate::separate::{Solved, side_by_side};
 use crate::solve::Solve;
 use crate::{Element, Error, ErrorKind, Report, Route, Solver, Stage, input};
 use nj_certify::singular::{Factor, SingularValues, SingularVectors};
-use nj_certify::{Entries, Problem};
-use nj_dense::{CallersMode, Mag};
+use nj_certify::{Enclosure, Entries, Problem};
+use nj_dense::{CallersMode, Exec, Halt, Mag};
 
 /// Up to this ratio of the singular values, V in doubles gives U to rounding.
 const HARMLESS_CONDITION: f64 = 4.0;
+/// A basis that is refined for the sake of its vectors gets so many bits beyond theirs.
+const SPARE_BITS: i32 = 128;
 
 impl Solver {
     pub(super) fn decompose<T: Element>(
@@ -32,6 +35,9 @@ impl Solver {
         let factor = Factor::new(if m < n { a.adjoint() } else { a });
         let mut solver = self.clone();
         solver.uncertainty = Default::default();
+        if self.wanted.digits.is_none() {
+            solver.work_budget = self.work_budget.or_else(|| tall_budget(m.max(n), m.min(n)));
+        }
         solver.refuse_chosen_method("gives singular values")?;
         let found = input::of_order(m.min(n), is_complex, |input| {
             solver.with_solve(input, false, mode, |solve, _| run(solve, &factor, shape))
@@ -42,6 +48,10 @@ impl Solver {
 
 fn refuse_options(wanted: &Wanted) -> Result<(), Error> {
     let refused = [
+        (
+            wanted.subspaces,
+            "subspaces are for eigenvalues, and not for singular values",
+        ),
         (
             wanted.subset.is_given(),
             "a subset is for eigenvalues, and not for singular values",
@@ -69,6 +79,17 @@ fn refuse_options(wanted: &Wanted) -> Result<(), Error> {
     }
 }
 
+/// What the Gram matrix gives: the values, and the vectors as far as AV/σ has them.
+struct Found {
+    values: SingularValues,
+    rank: usize,
+    /// U and V.
+    vectors: Option<[SingularVectors; 2]>,
+    /// The most bits that a vector needed beyond the usual.
+    extra_bits: i32,
+    report: Report,
+}
+
 fn run(solve: Solve<'_>, factor: &Factor, shape: SvdShape) -> Result<Unrounded, Error> {
     let Solve {
         wanted,
@@ -77,51 +98,91 @@ fn run(solve: Solve<'_>, factor: &Factor, shape: SvdShape) -> Result<Unrounded, 
         ..
     } = solve;
     control.enter(Stage::Balancing, exec)?;
-    let (gram, of_gram) = (
-        Problem::new(factor.gram(exec), None),
-        &for_gram(wanted, factor),
-    );
-    let mut found = input::of_problem(&gram, |input| {
+    let gram = Problem::new(factor.gram(exec), None);
+    let mut found = solve_gram(solve, factor, &gram, 0)?;
+    let first = found.values.enclosures().to_vec();
+    if found.report.converged && !found.report.vectors_converged && exec.work() < control.budget() {
+        // The steps on the vectors of close, tiny values can need a basis that is nearly as good.
+        let again = solve_gram(solve, factor, &gram, found.extra_bits + SPARE_BITS)?;
+        if again.report.vectors_converged() {
+            found = again;
+        }
+    }
+    if let Some([u, v]) = found
+        .vectors
+        .as_mut()
+        .filter(|_| factor.entries().radii().is_some())
+    {
+        found.values.widen_to_box(factor, [u, v], exec);
+        u.forget_bounds();
+        v.forget_bounds();
+    }
+    found.vectors.take_if(|_| !wanted.vectors);
+    let columns = match shape {
+        SvdShape::Thin => first.len(),
+        SvdShape::Full => factor.entries().hi().rows(),
+    };
+    found.complete(columns, wanted, exec)?;
+    (found.report.work, found.report.paths) = (control.products(exec), exec.paths());
+    exec.check()?;
+    // The values do not depend on whether vectors were asked for.
+    let value = |(last, first): (&Enclosure, Enclosure)| {
+        last.moved_to(first.value().clone())
+            .scaled(factor.exponent())
+    };
+    Ok(Unrounded {
+        values: found
+            .values
+            .enclosures()
+            .iter()
+            .zip(first)
+            .map(value)
+            .collect(),
+        rank: found.rank,
+        vectors: found.vectors,
+        report: found.report,
+    })
+}
+
+impl Found {
+    /// Makes both sides orthonormal, and gives U so many `columns`.
+    fn complete(&mut self, columns: usize, wanted: &Wanted, exec: &Exec) -> Result<(), Halt> {
+        let (all, format) = (self.values.enclosures(), wanted.format());
+        let given = all.iter().take_while(|e| !e.value().is_zero()).count();
+        let is_trusted = self.report.vectors_converged() && wanted.tolerance == 0.0;
+        let counts = [[given, columns], [all.len(); 2]];
+        for (side, counts) in self.vectors.iter_mut().flatten().zip(counts) {
+            self.report.vectors_converged &= complete(side, counts, is_trusted, format, exec)?;
+        }
+        Ok(())
+    }
+}
+
+/// Refines the Gram matrix, to so many `more_bits` than its values need, and goes on from there.
+fn solve_gram(
+    solve: Solve<'_>,
+    factor: &Factor,
+    gram: &Problem,
+    more_bits: i32,
+) -> Result<Found, Error> {
+    let wanted = &for_gram(solve.wanted, factor);
+    input::of_problem(gram, |input| {
         let solve = Solve {
             input,
-            wanted: of_gram,
+            wanted,
             ..solve
         };
         let Reduction {
             components,
             operator,
-        } = Reduction::of(input, false, exec)?;
-        from_gram(solve, factor, solve.refine_all(&components, operator)?)
-    })?;
-    if let Some([u, v]) = &mut found.vectors {
-        found.values.widen_to_box(factor, [u, v], exec);
-        if factor.entries().radii().is_some() {
-            u.forget_bounds();
-            v.forget_bounds();
-        }
-    }
-    found.vectors.take_if(|_| !wanted.vectors);
-    if let Some([u, v]) = &mut found.vectors {
-        if !found.report.vectors_converged() {
-            let n = found.values.enclosures().len();
-            complete(v, [n, n], wanted.format(), exec)?;
-        }
-        let given = found
-            .values
-            .enclosures()
-            .iter()
-            .take_while(|e| !e.value().is_zero())
-            .count();
-        let count = match shape {
-            SvdShape::Thin => found.values.enclosures().len(),
-            SvdShape::Full => factor.entries().hi().rows(),
-        };
-        found.report.vectors_converged &= complete(u, [given, count], wanted.format(), exec)?;
-    }
-    found.report.work = control.products(exec);
-    found.report.paths = exec.paths();
-    exec.check()?;
-    Ok(found)
+        } = Reduction::of(input, false, solve.exec)?;
+        let solved = solve.refine_all(&components, operator)?;
+        from_gram(
+            solve,
+            factor,
+            solve.deepened(solved, |bits| bits + more_bits)?,
+        )
+    })
 }
 
 /// What the Gram matrix is asked for. The bounds for uncertain entries need its vectors.
@@ -142,12 +203,11 @@ fn for_gram(wanted: &Wanted, factor: &Factor) -> Wanted {
     }
 }
 
-/// The values, and the vectors as far as AV/σ gives them.
 fn from_gram(
     solve: Solve<'_>,
     factor: &Factor,
     components: Vec<Solved<'_>>,
-) -> Result<Unrounded, Error> {
+) -> Result<Found, Error> {
     let Solve {
         wanted,
         control,
@@ -165,12 +225,9 @@ fn from_gram(
     report.budget_exhausted = !report.converged && exec.work() >= control.budget();
     report.rests_on_evidence |= squares.iter().any(Eigenvalue::rests_on_evidence);
     let values = SingularValues::new(factor, squares.iter().map(|e| &e.enclosure), format.bits());
-    let mut vectors = None;
+    let (grading, mut vectors) = (grading(&squares, wanted), None);
     if wanted.vectors {
-        let wanted = &Wanted {
-            grading: grading(&squares, wanted),
-            ..*wanted
-        };
+        let wanted = &Wanted { grading, ..*wanted };
         let polished = polish(Solve { wanted, ..solve }, components, &squares)?;
         report.vectors_converged = polished.has_converged;
         let v = SingularVectors::right(factor, &polished.right, &values);
@@ -178,9 +235,9 @@ fn from_gram(
     }
     let is_zero = |e: &&Eigenvalue| e.is_resolved() && e.value().is_zero();
     let rank = squares.len() - squares.iter().filter(is_zero).count();
-    Ok(Unrounded {
+    Ok(Found {
         values,
-        exponent: factor.exponent(),
+        extra_bits: grading.map_or(0, |grading| grading.extra_bits(grading.least)),
         rank,
         vectors,
         report,

@@ -8,7 +8,6 @@ use nj_dense::modular::Prime;
 use nj_dense::wide::{self, Bounded, MOST_BITS};
 use nj_dense::{Exec, Mag, Mat, Update, Wide, c64, gemm};
 use std::cell::{Cell, OnceCell};
-use std::cmp::Ordering;
 use std::rc::Rc;
 
 /// Plain products of columns that are no shorter than this lose nothing that counts to underflow.
@@ -302,18 +301,17 @@ fn long_product(f: &Wide, bits: f64, exec: &Exec) -> (Wide, Mag) {
 }
 
 /// The Hermitian matrix of this lower triangle.
-fn mirrored(lower: Mat) -> Mat {
+fn mirrored(mut lower: Mat) -> Mat {
     let upper = lower.view().adjoint().to_mat();
-    Mat::from_fn(
-        lower.rows(),
-        lower.cols(),
-        lower.is_complex(),
-        |i, j| match i.cmp(&j) {
-            Ordering::Less => upper.get(i, j),
-            Ordering::Equal => lower.get(i, i).re.into(),
-            Ordering::Greater => lower.get(i, j),
-        },
-    )
+    for j in 0..lower.cols() {
+        let (to, from) = (lower.planes_mut(j), upper.planes(j));
+        to.0[..j].copy_from_slice(&from.0[..j]);
+        if let Some(im) = to.1.get_mut(..=j) {
+            im.copy_from_slice(&from.1[..=j]);
+            im[j] = 0.0;
+        }
+    }
+    lower
 }
 
 /// Whether each column is a power of two times integers whose norm is below 2 to [`EXACT_BITS`].
