@@ -131,7 +131,9 @@ impl Digits {
 pub fn for_each_number(mat: &Mat, mut visit: impl FnMut(usize, usize, usize, f64)) {
     let (height, planes) = (mat.height(), mat.stride() / mat.height());
     for (p, plane) in mat.storage().chunks_exact(height).enumerate() {
-        for (i, &x) in plane.iter().enumerate().filter(|(_, x)| **x != 0.0) {
+        // A product with NaN leaves it in the padding too.
+        let entries = plane[..mat.rows()].iter().enumerate();
+        for (i, &x) in entries.filter(|(_, x)| **x != 0.0) {
             visit(p * height + i, i, p / planes, x);
         }
     }
