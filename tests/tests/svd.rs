@@ -359,10 +359,8 @@ fn bounds_hold_where_the_work_ends_early() {
         let truth = planted(seed);
         for solver in [Solver::new().work_budget(1), Solver::new().tolerance(1e-9)] {
             let found = solver.solve_exact_svd(&truth.a, SvdShape::Thin).unwrap();
-            assert!(
-                defect(found.u()) <= 16.0 * EPS && defect(found.v()) <= 16.0 * EPS,
-                "{seed}"
-            );
+            let defects = [found.u(), found.v()].map(defect);
+            assert!(largest(defects) <= 16.0 * EPS, "{seed}: {defects:?}");
             for (k, value) in truth.values.iter().enumerate() {
                 let error = &exact(found.values()[k]) - &value.clone().into();
                 assert!(

@@ -33,7 +33,12 @@ pub fn complete(
     // The larger values come first, so that their vectors move least.
     let mut ordered = hi.select_columns(&[&sound[..], &poor].concat());
     for (c, length) in ordered.column_norms().into_iter().enumerate() {
-        ordered.scale_column(c, pow2(-exponent(length)));
+        if length.is_finite() {
+            ordered.scale_column(c, pow2(-exponent(length)));
+        } else {
+            // A vector that has diverged says nothing.
+            ordered.column_mut(c).fill(0.0);
+        }
     }
     let mut found = Wide::from(nj_schur::singular::unitary_columns(
         ordered,
