@@ -10,7 +10,7 @@ use crate::refine::Eigenvalue;
 use crate::solve::Solve;
 use crate::subspace::layout::Layout;
 use crate::subspace::orthonormal::{Bits, orthonormal};
-use crate::subspace::place::not_converged;
+use crate::subspace::place::{first_limit, not_converged};
 use nj_certify::subspace::Span;
 use nj_dense::{Halt, Long, Mag};
 use nj_schur::unitary::sort_blocks;
@@ -118,7 +118,7 @@ impl Task<'_> {
                 ))
             };
             let limit = if is_first {
-                u64::MAX
+                first_limit(solve)
             } else {
                 solve.control.budget()
             };

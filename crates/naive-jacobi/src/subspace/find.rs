@@ -3,6 +3,7 @@
 use super::echelon::Elimination;
 use super::layout::{Layout, all_sets};
 use super::orthonormal::{Bits, restored};
+use super::place::first_limit;
 use crate::polish::invariant::{Bases, Depth, cancelling_bits};
 use crate::refine::Eigenvalue;
 use crate::separate::Solved;
@@ -52,7 +53,7 @@ pub fn find(solve: Solve<'_>, solved: &Solved<'_>, are_chosen: &[bool]) -> Resul
         margin: 0.0,
         is_hopeful: !solve.input.is_uncertain,
     };
-    let (mut best, mut least, mut idle, mut limit) = (None, Mag::INFINITY, 0, u64::MAX);
+    let (mut best, mut least, mut idle, mut limit) = (None, Mag::INFINITY, 0, first_limit(solve));
     let goal = Mag::exp2(-wanted);
     while least > goal && idle <= IDLE_ROUNDS {
         let Some(span) = exec.within(limit, || attempt(solve, solved, &layout, depth, wanted))?

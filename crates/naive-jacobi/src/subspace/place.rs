@@ -16,6 +16,10 @@ use nj_dense::{Halt, Mag};
 
 /// A goal of more bits than these is beyond any budget.
 const MOST_BITS: i32 = 1 << 22;
+/// A first attempt may go beyond the budget by so many products, of this order at least. That is
+/// ample for a well-conditioned problem.
+const FIRST_PRODUCTS: u64 = 300;
+const LEAST_ORDER: u64 = 100;
 
 /// The eigenvalues of all components side by side, all finished.
 pub struct Placed {
@@ -226,6 +230,19 @@ pub fn refine_further(
         solved.tell_blocks_apart(solve)?;
     }
     Ok(has_moved)
+}
+
+/// The work at which the first attempt on a basis is given up. Later ones end with the budget.
+pub fn first_limit(
+    Solve {
+        input,
+        control,
+        exec,
+        ..
+    }: Solve<'_>,
+) -> u64 {
+    let product = (input.order as u64).max(LEAST_ORDER).saturating_pow(3);
+    (control.budget().max(exec.work())).saturating_add(product.saturating_mul(FIRST_PRODUCTS))
 }
 
 /// The error that says `what` fell short, and of which limit.
