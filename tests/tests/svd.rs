@@ -188,7 +188,8 @@ fn planted_factors_come_back_to_the_last_bit_and_within_their_bounds() {
             [SvdShape::Thin, SvdShape::Full][seed as usize % 5 / 3],
         );
         let found = solver.solve_exact_svd(&truth.a, shape).unwrap();
-        assert!(found.report().vectors_converged() && found.is_last_bit());
+        assert!(found.is_last_bit());
+        assert!(found.report().vectors_converged(), "{:?}", found.values());
         assert_eq!(
             found.rank(),
             truth.values.iter().filter(|x| !x.is_zero()).count()

@@ -12,7 +12,7 @@ use crate::separate::{Solved, side_by_side};
 use crate::solve::Solve;
 use crate::{Element, Error, ErrorKind, Report, Route, Solver, Stage, input};
 use nj_certify::singular::{Factor, SingularValues, SingularVectors};
-use nj_certify::{Enclosure, Entries, Problem};
+use nj_certify::{Enclosure, Entries, Format, Problem};
 use nj_dense::{CallersMode, Exec, Halt, Mag};
 
 /// Up to this ratio of the singular values, V in doubles gives U to rounding.
@@ -100,10 +100,22 @@ fn run(solve: Solve<'_>, factor: &Factor, shape: SvdShape) -> Result<Unrounded, 
     control.enter(Stage::Balancing, exec)?;
     let gram = Problem::new(factor.gram(exec), None);
     let mut found = solve_gram(solve, factor, &gram, 0)?;
+    let more_bits = found.bits_to_clear_zeros(wanted);
+    if more_bits > 0 && exec.work() < control.budget() {
+        let again = solve_gram(solve, factor, &gram, more_bits)?;
+        if again.report.converged {
+            found = again;
+        }
+    }
     let first = found.values.enclosures().to_vec();
     if found.report.converged && !found.report.vectors_converged && exec.work() < control.budget() {
         // The steps on the vectors of close, tiny values can need a basis that is nearly as good.
-        let again = solve_gram(solve, factor, &gram, found.extra_bits + SPARE_BITS)?;
+        let again = solve_gram(
+            solve,
+            factor,
+            &gram,
+            more_bits + found.extra_bits + SPARE_BITS,
+        )?;
         if again.report.vectors_converged() {
             found = again;
         }
@@ -145,6 +157,19 @@ fn run(solve: Solve<'_>, factor: &Factor, shape: SvdShape) -> Result<Unrounded, 
 }
 
 impl Found {
+    /// The bound of a zero in one block can cover a tiny value of another, and so widen its bound.
+    /// Gives the further bits that take all zeros below the last bit of each such value.
+    fn bits_to_clear_zeros(&self, wanted: &Wanted) -> i32 {
+        if !self.report.converged || wanted.tolerance > 0.0 {
+            return 0;
+        }
+        let bits = wanted.format().bits().max(Format::Double.bits());
+        let values = self.values.enclosures()[..self.rank].iter();
+        let covered = values.filter(|e| e.radius() > e.value().abs().scaled(-bits));
+        let depth = |e: &Enclosure| self.values.norm().exponent() - e.value().abs().exponent();
+        covered.map(|e| 2 * depth(e) + bits).max().unwrap_or(0)
+    }
+
     /// Makes both sides orthonormal, and gives U so many `columns`.
     fn complete(&mut self, columns: usize, wanted: &Wanted, exec: &Exec) -> Result<(), Halt> {
         let (all, format) = (self.values.enclosures(), wanted.format());
