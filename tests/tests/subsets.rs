@@ -100,9 +100,14 @@ fn check(truth: &Planted, ask: &Ask, found: &Eigen) -> Result<bool, Fault> {
         .map(|z| z.norm())
         .filter(|x| x.is_finite())
         .fold(1e-3, f64::max);
-    let is_tied = neighbours
-        .iter()
-        .any(|&[j, k]| truth.values[j] == truth.values[k]);
+    // Where another value has the same level to within a rounding, the true cut may lie elsewhere.
+    let is_alone = |k: usize| {
+        (0..n).all(|j| {
+            truth.values[j] == truth.values[k] || !(level(j) - level(k)).abs().le(&(1e-15 * size))
+        })
+    };
+    let is_tied =
+        (neighbours.iter()).any(|&[j, k]| truth.values[j] == truth.values[k] && is_alone(k));
     let is_clear = neighbours
         .iter()
         .all(|&[j, k]| level(k) - level(j) > APART * size)
@@ -143,7 +148,8 @@ fn check(truth: &Planted, ask: &Ask, found: &Eigen) -> Result<bool, Fault> {
 #[test]
 fn a_subset_has_the_wanted_eigenvalues_or_reports_a_tie() {
     let (mut faults, mut counts) = (Vec::new(), [0; 2]);
-    for seed in nj_tests::seeds(350) {
+    // The last four have conjugates across the cut, or clusters beside values that are left early.
+    for seed in nj_tests::seeds(350).chain([1116, 1750, 2632, 2771]) {
         let truth = planted(FAMILIES[seed as usize % FAMILIES.len()], seed);
         let ask = ask(&truth.values, truth.values.len(), &mut Draw::new(seed));
         let tuning = [Tuning::default(), Tuning::lowered()][seed as usize % 2];

@@ -45,17 +45,21 @@ impl Solve<'_> {
         if let Some(found) = subset::hermitian::solve(self, &subset)? {
             return Ok(found);
         }
+        if !input.is_complex && !subset.is_mirrored() {
+            // A value and its conjugate share one verdict.
+            return self.afresh();
+        }
         let wanted = &Wanted {
             spares_others: true,
             ..*wanted
         };
         let found = Solve { wanted, ..self }.afresh()?;
-        if !found.report.converged || found.report.vectors_converged {
+        // The steps on a vector, and the count of a cluster's vectors, can need the other values too.
+        let is_whole = found.report.vectors_converged && found.clusters.is_empty();
+        if is_whole || !found.report.converged {
             return Ok(found);
         }
-        // The steps on a vector can need narrower discs for the values outside the subset.
-        let again = self.afresh()?;
-        Ok(if again.report.converged { again } else { found })
+        self.afresh()
     }
 
     fn afresh(self) -> Result<Eigen, Error> {

@@ -84,6 +84,11 @@ impl Subset {
         levels.iter().map(verdict).collect()
     }
 
+    /// Whether a value and its conjugate always rank alike.
+    pub fn is_mirrored(&self) -> bool {
+        !matches!(self.measure(), Measure::DistanceFrom(point) if point.im != 0.0)
+    }
+
     fn measure(&self) -> Measure {
         match self {
             Self::Ranked { measure, .. } => *measure,
