@@ -8,6 +8,9 @@ pub const UNIT: f64 = f64::EPSILON / 2.0;
 /// Sums of squares in this range have lost nothing to underflow or overflow.
 pub const SAFE_SQUARES: std::ops::Range<f64> = pow2(-900)..pow2(900);
 
+/// Adding and subtracting this rounds a number below 2⁵¹ to an integer.
+pub const ROUNDER: f64 = 1.5 * pow2(52);
+
 /// 2ᵉ, with the exponent clamped to that of normal numbers.
 #[inline(always)]
 pub const fn pow2(e: i32) -> f64 {

@@ -19,13 +19,38 @@ pub fn is_available(bytes: usize) -> bool {
     is_granted
 }
 
-/// `len` zeros, which the system need not touch until they are used.
-pub fn allocate<T: bytemuck::Zeroable>(len: usize) -> Vec<T> {
-    granted(bytemuck::allocation::try_zeroed_vec(len).ok(), len)
+/// `len` zeros.
+pub fn zeros<T: bytemuck::Zeroable>(len: usize) -> Vec<T> {
+    let mut list = granted(bytemuck::allocation::try_zeroed_vec(len).ok(), len);
+    prefer_huge_pages(&mut list);
+    list
 }
 
+/// A fault for each small page costs up to a third of a large solve. NumPy gives the same advice.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+fn prefer_huge_pages<T>(list: &mut [T]) {
+    use std::ffi::{c_int, c_void};
+    const HUGE_PAGE: usize = 2 << 20;
+    const MADV_HUGEPAGE: c_int = 14;
+    unsafe extern "C" {
+        fn madvise(address: *mut c_void, length: usize, advice: c_int) -> c_int;
+    }
+    let (start, size) = (list.as_mut_ptr().cast::<u8>(), size_of_val(list));
+    if size >= 2 * HUGE_PAGE {
+        let skipped = start.align_offset(HUGE_PAGE).min(size);
+        let (first, length) = (start.wrapping_add(skipped), size - skipped);
+        // SAFETY: the range lies inside the list, and this advice changes no byte of it. A refusal
+        // only leaves the pages as they were.
+        unsafe { madvise(first.cast(), length - length % HUGE_PAGE, MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn prefer_huge_pages<T>(_: &mut [T]) {}
+
 /// An empty list with room for `len` items.
-pub fn reserved<T>(len: usize) -> Vec<T> {
+pub fn room_for<T>(len: usize) -> Vec<T> {
     let mut list = Vec::new();
     granted(list.try_reserve_exact(len).ok().map(|()| list), len)
 }

@@ -3,8 +3,8 @@
 use nj_dense::float::{UNIT, pow2};
 use nj_dense::wide::Factor;
 use nj_dense::{
-    Exec, Long, Mag, Mat, Pairing, Tuning, TwoWord, Update, Wide, c64, gemm, invert, multiply,
-    product_error, simd, wide,
+    Exec, Long, Mag, Mat, Pairing, Path, Tuning, TwoWord, Update, Wide, c64, gemm, invert,
+    multiply, product_error, simd, wide,
 };
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -419,6 +419,90 @@ fn a_product_of_any_length_and_range_is_within_its_bound_of_that_in_integers() {
                 assert!(found.errors[j] <= allowed * cols[j], "{seed} {bits}");
             }
         }
+    }
+}
+
+/// Checks some entries of a product against those in integers, and its bound against the `bits`.
+fn assert_within_bound(left: &Factor<'_>, y: &Wide, bits: f64, exec: &Exec) {
+    let (x, found) = (&*left.matrix, left.times(y, |_, _| bits, exec));
+    let (rows, cols) = (x.row_norms(), y.column_norms());
+    for (i, j) in entries(rows.len(), cols.len()) {
+        let exact = Long::sum((0..y.hi().rows()).map(|l| x.exact(i, l).times(&y.exact(l, j))));
+        let error = exact.minus(&found.value.exact(i, j)).abs();
+        assert!(error <= found.errors[j] * rows[i].max(1.0), "{bits} bits");
+        assert!(found.errors[j] <= Mag::exp2(2.0 - bits) * cols[j], "{bits}");
+    }
+}
+
+fn by_residues(arch: simd::Arch) -> Exec {
+    let tuning = Tuning {
+        arch,
+        residue_depth: 0,
+        ..Tuning::default()
+    };
+    Exec::new(1, tuning)
+}
+
+#[test]
+fn the_slices_of_a_left_factor_serve_again() {
+    let x = wide_of(&random_longs(9, 19, true, [200, 20], 1), true);
+    let y = wide_of(&random_longs(19, 2, false, [200, 20], 2), false);
+    let left = Factor::new(Cow::Owned(x));
+    for bits in [170.0, 130.0, 60.0, 80.0, 110.0, 200.0] {
+        assert_within_bound(&left, &y, bits, &Exec::default());
+    }
+}
+
+#[test]
+fn a_product_by_residues_is_within_its_bound_on_every_instruction_set() {
+    for (arch, seed) in simd::available_archs().into_iter().zip((0..).step_by(12)) {
+        let exec = &by_residues(arch);
+        for seed in seed..seed + 12 {
+            let complex = [seed & 1 == 1, seed & 2 == 2];
+            let (inner, shape) = [(1, [0, 0]), (19, [300, 60]), (140, [100, 3])][seed as usize % 3];
+            let x = wide_of(&random_longs(9, inner, complex[0], shape, seed), complex[0]);
+            let y = random_longs(inner, 2, complex[1], shape, 99 + seed);
+            let (left, y) = (Factor::new(Cow::Owned(x)), wide_of(&y, complex[1]));
+            // The residues of the left factor serve again, for fewer bits and for more.
+            for bits in [130.0, 120.0, 140.0, 400.0, 300.0, 800.0] {
+                assert_within_bound(&left, &y, bits, exec);
+            }
+        }
+        assert!(exec.paths().contains(Path::ResidueProduct));
+    }
+}
+
+/// Equal entries make each sum as large as its row and column allow, and short ones leave no spare primes.
+#[test]
+fn residues_hold_the_largest_product_that_the_norms_allow() {
+    let exec = &by_residues(simd::Arch::new());
+    for (inner, step) in [1, 128, 129, 2100].into_iter().zip([1, 3, 3, 11]) {
+        for bits in (1..52).step_by(step) {
+            let size = (0.989 / (inner as f64).sqrt() * pow2(bits + 6)).floor();
+            for phase in [c64::ONE, -c64::I] {
+                let filled =
+                    |rows, cols| Mat::from_fn(rows, cols, phase.im != 0.0, |_, _| size * phase);
+                let left = Factor::new(Cow::Owned(filled(1, inner).into()));
+                assert_within_bound(&left, &filled(inner, 1).into(), 150.0, exec);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_long_product_with_few_entries_in_each_column_is_within_its_bound() {
+    for seed in 0..4 {
+        let complex = [seed & 1 == 1, seed & 2 == 2];
+        let x = wide_of(
+            &random_longs(9, 6, complex[0], [1500, 40], seed),
+            complex[0],
+        );
+        let mut y = random_longs(6, 6, complex[1], [1500, 700], 9 + seed);
+        for (i, j) in entries(6, 6).filter(|(i, j)| i / 2 != j / 2) {
+            y[i][j] = Long::ZERO;
+        }
+        let (left, y) = (Factor::new(Cow::Owned(x)), wide_of(&y, complex[1]));
+        assert_within_bound(&left, &y, 1400.0, &Exec::default());
     }
 }
 

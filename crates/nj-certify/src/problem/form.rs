@@ -1,8 +1,9 @@
 //! A matrix as dense patches and single entries, for a residual with a bound in each block.
 
-use super::{Panel, Precision, Residual, in_norm};
-use nj_dense::wide::{Bounded, Combination, MOST_BITS, Sparse};
+use super::{Panel, Precision, Residual, row_scale};
+use nj_dense::wide::{Bounded, Combination, Factor, MOST_BITS, Sparse};
 use nj_dense::{Exec, Mag, Mat, Path, Wide, c64};
+use std::borrow::Cow;
 use std::ops::Range;
 
 /// A block or a row is dense if more than one entry in this many is not zero.
@@ -12,14 +13,12 @@ const SPARSE_ROW: usize = 8;
 /// The words of a sum of single entries overlap, and hold this many bits fewer than they could.
 const OVERLAP_BITS: f64 = 16.0;
 
-#[derive(Clone)]
 pub enum Form {
     /// One block, which is multiplied as it is.
     Dense,
     Patched(Patched),
 }
 
-#[derive(Clone)]
 pub struct Patched {
     blocks: Vec<Range<usize>>,
     /// The dense diagonal blocks, and the dense rows outside those. No two in a list share a row.
@@ -28,11 +27,12 @@ pub struct Patched {
 }
 
 /// The entries in some rows and columns.
-#[derive(Clone)]
 struct Patch {
     rows: Vec<usize>,
     columns: Vec<usize>,
-    entries: Wide,
+    entries: Factor<'static>,
+    /// From the errors of its products to the norms of their columns.
+    row_scale: Mag,
 }
 
 impl Form {
@@ -105,8 +105,10 @@ impl Patch {
                 entry(rows[i], columns[j])
             })
         };
+        let entries = Wide::from_words(a.words().iter().map(word).collect());
         Self {
-            entries: Wide::from_words(a.words().iter().map(word).collect()),
+            row_scale: row_scale(&entries),
+            entries: Factor::new(Cow::Owned(entries)),
             rows,
             columns,
         }
@@ -118,7 +120,7 @@ impl Patch {
         let part = v.map(|word| word.select_rows(&self.columns));
         // The sum that takes this product ends with the range of doubles.
         let in_range = |_, norm: Mag| bits.min(MOST_BITS + 50.0 + f64::from(norm.exponent()));
-        let Bounded { value, errors } = in_norm(&self.entries, &part, in_range, exec);
+        let Bounded { value, errors } = self.entries.times(&part, in_range, exec);
         sum.assign(&Wide::from_words(value.words().to_vec()), |to, from| {
             for c in 0..from.cols() {
                 self.rows
@@ -128,7 +130,10 @@ impl Patch {
             }
         });
         let tail = value.norm_beyond(usize::MAX);
-        errors.into_iter().map(|error| error + tail).collect()
+        errors
+            .into_iter()
+            .map(|error| self.row_scale * error + tail)
+            .collect()
     }
 }
 

@@ -486,16 +486,7 @@ fn long_entry(x: &Wide, i: usize, j: usize) -> Entry {
                 .map(|(mat, e)| (part(mat.get(i, j)), e))
                 .filter(|term| term.0 != 0.0 && term.0.is_finite()),
         );
-        sum(&terms)
+        Dyadic::sum(terms.into_iter())
     };
     [plane(|z| z.re), plane(|z| z.im)]
-}
-
-/// Σ x·2ᵉ, by halves, so that most sums are short.
-fn sum(terms: &[(f64, i32)]) -> Dyadic {
-    match *terms {
-        [] => Dyadic::default(),
-        [(x, e)] => Dyadic::from(x).scaled(e),
-        _ => sum(&terms[..terms.len() / 2]).plus(sum(&terms[terms.len() / 2..])),
-    }
 }

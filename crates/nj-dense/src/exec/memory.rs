@@ -5,6 +5,7 @@
 
 use super::{Exec, Halt};
 use crate::memory::{HEADROOM, LARGE, Refused, is_available};
+use crate::pool;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 impl Exec {
@@ -12,16 +13,21 @@ impl Exec {
     pub fn expect_room(&self, bytes: usize) -> Result<(), Halt> {
         let with_headroom = bytes.saturating_add(HEADROOM);
         if bytes >= LARGE && !is_available(with_headroom) {
-            self.halt.set(Some(Halt::OutOfMemory(with_headroom)));
+            pool::release(usize::MAX);
+            if !is_available(with_headroom) {
+                self.halt.set(Some(Halt::OutOfMemory(with_headroom)));
+            }
         }
         self.check()
     }
 
     /// Runs `run`, and reports a matrix that the system refused inside it.
     pub fn catch_refusal<R>(run: impl FnOnce() -> R) -> Result<R, Halt> {
-        catch_unwind(AssertUnwindSafe(run)).map_err(|panic| match panic.downcast::<Refused>() {
-            Ok(refused) => Halt::OutOfMemory(refused.0),
-            Err(panic) => resume_unwind(panic),
+        pool::during_solve(|| catch_unwind(AssertUnwindSafe(run))).map_err(|panic| {
+            match panic.downcast::<Refused>() {
+                Ok(refused) => Halt::OutOfMemory(refused.0),
+                Err(panic) => resume_unwind(panic),
+            }
         })
     }
 }

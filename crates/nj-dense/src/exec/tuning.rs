@@ -47,6 +47,13 @@ pub struct Tuning {
     pub recurrence_condition: f64,
     /// From this order on, products in single precision repay the conversions.
     pub single_product_order: usize,
+    /// From this many slices on, a real product costs less by residues.
+    pub residue_depth: usize,
+    /// The noise beneath a few large eigenvalues is solved apart if it has so many values, and so
+    /// many for each of those.
+    pub noise_order: usize,
+    /// See [`noise_order`](Self::noise_order).
+    pub noise_ratio: usize,
     /// Up to this order a matrix is solved in a SIMD lane, if it can be. The most is 16.
     pub lane_order: usize,
     /// From this order on, a few pairs of a Hermitian matrix are found without the others.
@@ -77,6 +84,9 @@ impl Default for Tuning {
             recurrence_condition: pow2(26),
             single_product_order: 96,
             lane_order: 16,
+            residue_depth: 6,
+            noise_order: 40,
+            noise_ratio: 3,
             subset_order: 48,
         }
     }
@@ -105,6 +115,9 @@ impl Tuning {
             recurrence_order: 3,
             recurrence_condition: 1.0,
             single_product_order: 2,
+            residue_depth: 0,
+            noise_order: 2,
+            noise_ratio: 0,
             lane_order: 0,
             subset_order: 4,
             ..Self::default()
@@ -148,6 +161,8 @@ paths! {
     ClusterBlock,
     /// The start for a Hermitian matrix.
     HermitianStart,
+    /// A start in two words, beneath the rounding noise of a Hermitian matrix.
+    NoiseStart,
     /// A correction of vectors with a dense block in slices.
     SlicedCorrection,
     /// Vectors from a pivoted factorisation.
@@ -158,6 +173,8 @@ paths! {
     SingleProduct,
     /// A product of slices, in more than one panel.
     SlicedPanels,
+    /// A product by residues.
+    ResidueProduct,
     /// A product of digits, beyond the range of doubles.
     DigitProduct,
     /// Elimination by matrix products.

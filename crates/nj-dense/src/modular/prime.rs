@@ -1,12 +1,10 @@
 //! Primes so small that doubles add up products of residues exactly.
 
-use crate::float::split;
+use crate::float::{ROUNDER, split};
 use crate::{Dyadic, Exec, Long, Mat, MatRef, Update, Wide, c64, gemm, with_simd};
 
 /// The primes are 1 modulo 4, and between 2 to this power and twice that. There are about 70,000.
 const BITS: u32 = 21;
-/// Adding and subtracting this rounds to an integer.
-const ROUNDER: f64 = 6_755_399_441_055_744.0;
 /// Every double is an integer of 53 bits times 2 to this power, or to a higher one.
 const LEAST_EXPONENT: i32 = -1074;
 
@@ -16,6 +14,12 @@ pub struct Prime {
     p: f64,
     reciprocal: f64,
     unit: f64,
+}
+
+/// For an odd number.
+fn is_prime(&p: &u32) -> bool {
+    let divisors = (3..).step_by(2).take_while(|d| d * d <= p);
+    { divisors }.all(|d| p % d != 0)
 }
 
 /// The finaliser of Steele, Lea and Flood's SplitMix64.
@@ -53,18 +57,18 @@ impl Prime {
     pub fn drawn_from(seed: u64) -> impl Iterator<Item = Self> {
         let mut taken = Vec::new();
         let candidates = draws(seed).map(|bits| (bits >> (64 - BITS)) as u32 & !3 | 1 << BITS | 1);
-        let is_prime = |&p: &u32| {
-            (3..)
-                .step_by(2)
-                .take_while(|d| d * d <= p)
-                .all(|d| p % d != 0)
-        };
         let is_new = move |p: &u32| {
             let is_new = !taken.contains(p);
             taken.push(*p);
             is_new
         };
         candidates.filter(is_prime).filter(is_new).map(Self::new)
+    }
+
+    /// Those below a limit, largest first. They may be of any size up to 2²⁴.
+    pub(crate) fn below(limit: u32) -> impl Iterator<Item = Self> {
+        let candidates = (2..(limit + 2) / 4).rev().map(|k| 4 * k + 1);
+        candidates.filter(is_prime).map(Self::new)
     }
 
     fn new(p: u32) -> Self {
@@ -163,6 +167,24 @@ impl Prime {
     /// p.
     pub fn modulus(self) -> u32 {
         self.p as u32
+    }
+
+    /// p as a double.
+    #[inline(always)]
+    pub(crate) fn size(self) -> f64 {
+        self.p
+    }
+
+    /// 1/p, rounded.
+    #[inline(always)]
+    pub(crate) fn share(self) -> f64 {
+        self.reciprocal
+    }
+
+    /// The residue of i.
+    #[inline(always)]
+    pub(crate) fn unit(self) -> f64 {
+        self.unit
     }
 
     /// The residues of a matrix.

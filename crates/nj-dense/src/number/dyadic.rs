@@ -49,6 +49,37 @@ impl Dyadic {
         }
     }
 
+    /// The sum of finite numbers x·2ᵉ, in time that is linear in their count and its length.
+    pub fn sum(terms: impl Iterator<Item = (f64, i32)> + Clone) -> Self {
+        let terms = terms.filter(|term| term.0 != 0.0).map(|(x, e)| {
+            let (integer, own) = split(x);
+            (integer as i64, e + own)
+        });
+        let ends = terms.clone().map(|(_, e)| (e, e));
+        let Some((least, most)) = ends.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) else {
+            return Self::default();
+        };
+        // Digits of 32 bits, with room for the last term, the carries and a sign.
+        let mut sums = vec![0i128; (most - least) as usize / 32 + 5];
+        for (integer, e) in terms {
+            sums[(e - least) as usize / 32] += i128::from(integer) << ((e - least) % 32);
+        }
+        let (mut digits, mut carry) = (Vec::with_capacity(sums.len()), 0);
+        for sum in sums {
+            digits.push((sum + carry) as u32);
+            carry = (sum + carry) >> 32;
+        }
+        let integer = if carry < 0 {
+            -(BigInt::new(Sign::Plus, digits.iter().map(|digit| !digit).collect()) + 1u32)
+        } else {
+            BigInt::new(Sign::Plus, digits)
+        };
+        Self {
+            integer,
+            exponent: least,
+        }
+    }
+
     /// The product.
     #[must_use]
     pub fn times(&self, other: &Self) -> Self {

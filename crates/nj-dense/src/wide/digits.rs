@@ -3,22 +3,42 @@
 //! The plane of level l counts units of 2^(20l). Sums of such planes, and their products by the
 //! kernel for doubles, are exact.
 
-use crate::float::{pow2, split};
-use crate::{Exec, Mag, Mat, Update, gemm, with_simd};
+use crate::float::{ROUNDER, exponent, pow2, split};
+use crate::{Mat, with_simd};
 use std::collections::VecDeque;
+use std::ops::Range;
 
 /// The bits of a digit.
 pub const BITS: i32 = 20;
-/// Adding and subtracting this rounds to an integer.
-const ROUNDER: f64 = 1.5 * pow2(52);
-/// So many complex products of digits, and all their partial sums, stay below 2⁵³.
-const EXACT_TERMS: usize = 4096;
-/// Such a sum carries into this many levels above its own.
-const CARRY_LEVELS: usize = 3;
 /// What placing one number among the digits costs, in multiply-adds of a matrix product.
-pub const PLACING_WORK: usize = 256;
+pub const PLACING_WORK: usize = 64;
 /// Handling a plane costs as much as placing this many numbers.
-pub const PLANE_OVERHEAD: usize = 48;
+pub const PLANE_OVERHEAD: usize = 192;
+
+/// Numbers within 2^±400 are taken apart together: scaled for that, none leaves the range of doubles.
+const JOINT_RANGE: Range<f64> = pow2(-400)..pow2(400);
+/// Fewer numbers than these are taken apart one by one.
+const LEAST_RUN: usize = 4;
+
+/// A power of two for each entry of a matrix, as runs of its storage that have the same.
+pub struct Powers(Vec<(Range<usize>, i32)>);
+
+impl Powers {
+    /// Entry (i, j) of a matrix `like` this one has `power(i, j)`.
+    pub fn new(like: &Mat, power: impl Fn(usize, usize) -> i32) -> Self {
+        let mut runs = Vec::<(Range<usize>, i32)>::new();
+        let (height, planes) = (like.height(), like.stride() / like.height());
+        for (p, i) in (0..planes * like.cols()).flat_map(|p| (0..like.rows()).map(move |i| (p, i)))
+        {
+            let (at, e) = (p * height + i, power(i, p / planes));
+            match runs.last_mut() {
+                Some((run, own)) if *own == e => run.end = at + 1,
+                _ => runs.push((at..at + 1, e)),
+            }
+        }
+        Self(runs)
+    }
+}
 
 /// A matrix times 2 to a power.
 pub type Plane = (Mat, i32);
@@ -91,33 +111,60 @@ impl Digits {
         }
     }
 
-    /// Adds a matrix, with entry (i, j) times 2 to a `power`.
-    pub fn add_all(&mut self, mat: &Mat, power: impl Fn(usize, usize) -> i32) {
-        for_each_number(mat, |at, i, j, x| self.add(at, x, power(i, j)));
+    /// Adds a matrix times 2ᵉ and times its `powers`, exactly.
+    pub fn add_all(&mut self, mat: &Mat, e: i32, powers: &Powers) {
+        let mut rest = Vec::new();
+        with_simd!(|_simd| for (run, power) in &powers.0 {
+            let numbers = &mat.storage()[run.clone()];
+            match (numbers.len() >= LEAST_RUN).then(|| sizes(numbers)) {
+                Some([_, 0.0]) => {}
+                Some(sizes) if sizes.iter().all(|size| JOINT_RANGE.contains(size)) => {
+                    self.add_run(run.start, numbers, e + power, sizes[1], &mut rest);
+                }
+                _ => {
+                    for (at, &x) in run.clone().zip(numbers).filter(|(_, x)| **x != 0.0) {
+                        self.add(at, x, e + power);
+                    }
+                }
+            }
+        });
+    }
+
+    /// Adds numbers up to a `largest`, times 2ᵉ, from a place on: two levels at a time.
+    #[inline(always)]
+    fn add_run(&mut self, at: usize, numbers: &[f64], e: i32, largest: f64, rest: &mut Vec<f64>) {
+        let mut level = (exponent(largest) + e).div_euclid(BITS) - 1;
+        let mut factor = pow2(e - level * BITS);
+        numbers.clone_into(rest);
+        loop {
+            let mut left = 0;
+            for (digit, x) in self.plane(level)[at..].iter_mut().zip(&mut *rest) {
+                let whole = (*x * factor + ROUNDER) - ROUNDER;
+                (*digit, *x) = (*digit + whole, *x * factor - whole);
+                left |= x.to_bits() << 1;
+            }
+            if left == 0 {
+                return;
+            }
+            (level, factor) = (level - 2, pow2(2 * BITS));
+        }
     }
 
     /// The planes that are not zero, highest first, with no digit above half a unit of the next level.
     pub fn into_planes(mut self) -> Vec<Plane> {
-        let (mut planes, mut carry) = (Vec::new(), None::<Mat>);
+        let (mut planes, mut carries, mut is_carrying) = (Vec::new(), Vec::new(), false);
+        let (rows, cols, complex) = self.shape;
         for level in self.lowest.. {
-            let mut plane = match (self.planes.pop_front(), carry.take()) {
-                (None, None) => break,
-                (Some(None), None) => continue,
-                (Some(Some(mut plane)), Some(carry)) => {
-                    plane.add_scaled(1.0, &carry);
-                    plane
-                }
-                (Some(Some(plane)), None) | (_, Some(plane)) => plane,
+            let mut plane = match self.planes.pop_front() {
+                Some(Some(plane)) => plane,
+                _ if is_carrying => Mat::zeros(rows, cols, complex),
+                Some(None) => continue,
+                None => break,
             };
-            if plane.is_finite() && plane.largest_entry() > pow2(BITS - 1) {
-                carry_over(
-                    plane.storage_mut(),
-                    carry
-                        .insert(Mat::zeros(self.shape.0, self.shape.1, self.shape.2))
-                        .storage_mut(),
-                );
-            }
-            if plane.largest_entry() != 0.0 {
+            carries.resize(plane.storage().len(), 0.0);
+            let is_used;
+            [is_used, is_carrying] = settle(plane.storage_mut(), &mut carries);
+            if is_used {
                 planes.push((plane, level * BITS));
             }
         }
@@ -126,121 +173,30 @@ impl Digits {
     }
 }
 
-/// Visits each real number of a matrix that is not zero: its place in the storage, row and column.
-#[inline]
-pub fn for_each_number(mat: &Mat, mut visit: impl FnMut(usize, usize, usize, f64)) {
-    let (height, planes) = (mat.height(), mat.stride() / mat.height());
-    for (p, plane) in mat.storage().chunks_exact(height).enumerate() {
-        // A product with NaN leaves it in the padding too.
-        let entries = plane[..mat.rows()].iter().enumerate();
-        for (i, &x) in entries.filter(|(_, x)| **x != 0.0) {
-            visit(p * height + i, i, p / planes, x);
+/// The least size that is not zero, and the largest.
+#[inline(always)]
+fn sizes(numbers: &[f64]) -> [f64; 2] {
+    // Non-negative numbers are ordered as their bits, and less one a zero comes last.
+    let (mut least, mut largest) = (u64::MAX, 0);
+    for bits in numbers.iter().map(|x| x.abs().to_bits()) {
+        (least, largest) = (least.min(bits.wrapping_sub(1)), largest.max(bits));
+    }
+    [least.wrapping_add(1), largest].map(f64::from_bits)
+}
+
+/// Takes in the carries from the level below, and leaves those for the next. What is not finite
+/// stays where it is. Gives whether any digit is left, and any carry.
+fn settle(digits: &mut [f64], carries: &mut [f64]) -> [bool; 2] {
+    with_simd!(|_simd| {
+        let (mut any_digit, mut any_carry) = (0, 0);
+        for (digit, carry) in digits.iter_mut().zip(carries) {
+            let sum = *digit + *carry;
+            let next = (sum * pow2(-BITS) + ROUNDER) - ROUNDER;
+            let next = if next.abs() <= f64::MAX { next } else { 0.0 };
+            let rest = sum - next * pow2(BITS);
+            (*digit, *carry) = (rest, next);
+            (any_digit, any_carry) = (any_digit | rest.to_bits(), any_carry | next.to_bits());
         }
-    }
-}
-
-/// Moves all but half a unit of the next level from each digit to that level.
-fn carry_over(digits: &mut [f64], next: &mut [f64]) {
-    with_simd!(|_simd| for (digit, next) in digits.iter_mut().zip(next) {
-        let carry = (*digit * pow2(-BITS) + ROUNDER) - ROUNDER;
-        *digit -= carry * pow2(BITS);
-        *next += carry;
-    });
-}
-
-/// The product of two lists of [planes](Digits::into_planes), whose rows and columns have norms up
-/// to about one. Terms that come to less than 2^−`bits` are left out, and bounded in each entry.
-pub fn multiply(a: &[Plane], b: &[Plane], bits: f64, exec: &Exec) -> (Vec<Plane>, Mag) {
-    let (Some((x, a_top)), Some((y, b_top))) = (a.first(), b.first()) else {
-        return (Vec::new(), Mag::ZERO);
-    };
-    let (rows, inner, cols) = (x.rows(), x.cols(), y.cols());
-    let spare = ((a.len() * inner) as f64).log2() + f64::from(2 * BITS);
-    let lowest = a[a.len() - 1].1 + b[b.len() - 1].1;
-    let floor =
-        (((-bits - spare) / f64::from(BITS)).floor() * f64::from(BITS)).max(lowest.into()) as i32;
-    let levels = ((a_top + b_top - floor) / BITS + 1).max(0) as usize + CARRY_LEVELS;
-    let mut sums = Mat::zeros(rows, levels * cols, x.is_complex() || y.is_complex());
-    let (runs, mut terms) = (side_by_side(b), 0);
-    for ((plane, e), first) in a.iter().flat_map(|plane| {
-        (0..inner)
-            .step_by(EXACT_TERMS)
-            .map(move |first| (plane, first))
-    }) {
-        let span = first..inner.min(first + EXACT_TERMS);
-        if terms + span.len() > EXACT_TERMS {
-            carry_along(&mut sums, levels);
-            terms = 0;
-        }
-        terms += span.len();
-        for (run, run_lowest) in &runs {
-            let level = (e + run_lowest - floor) / BITS;
-            let (from, to) = (
-                (-level).max(0) as usize * cols,
-                level.max(0) as usize * cols,
-            );
-            if from < run.cols() {
-                let target = sums.view_mut().block(0..rows, to..to + run.cols() - from);
-                let (left, right) = (
-                    plane.view(),
-                    run.view().block(span.clone(), from..run.cols()),
-                );
-                gemm(
-                    target,
-                    Update::Add,
-                    left.block(0..rows, span.clone()),
-                    right,
-                    exec,
-                );
-            }
-        }
-    }
-    let level = |l: usize| {
-        (
-            sums.view()
-                .block(0..rows, l * cols..(l + 1) * cols)
-                .to_mat(),
-            floor + l as i32 * BITS,
-        )
-    };
-    ((0..levels).map(level).collect(), left_out(a, b, floor))
-}
-
-/// Planes of neighbouring levels share a matrix, lowest first, and so a product.
-fn side_by_side(planes: &[Plane]) -> Vec<Plane> {
-    let join = |run: &[Plane]| {
-        let (first, lowest) = (&run[0].0, run[run.len() - 1].1);
-        let mut whole = Mat::zeros(first.rows(), run.len() * first.cols(), first.is_complex());
-        let blocks = whole.storage_mut().chunks_exact_mut(first.storage().len());
-        blocks
-            .zip(run.iter().rev())
-            .for_each(|(to, from)| to.copy_from_slice(from.0.storage()));
-        (whole, lowest)
-    };
-    planes
-        .chunk_by(|high, low| high.1 == low.1 + BITS)
-        .map(join)
-        .collect()
-}
-
-fn carry_along(sums: &mut Mat, levels: usize) {
-    let len = sums.storage().len() / levels;
-    for level in 1..levels {
-        let (lower, upper) = sums.storage_mut()[(level - 1) * len..].split_at_mut(len);
-        carry_over(lower, upper);
-    }
-}
-
-/// By Cauchy–Schwarz, a bound on any entry of the products of planes below the `floor`.
-fn left_out(a: &[Plane], b: &[Plane], floor: i32) -> Mag {
-    let longest =
-        |norms: Vec<f64>, e: i32| Mag::largest(norms.into_iter().map(Mag::from)).scaled(e);
-    let mut below = vec![Mag::ZERO; b.len() + 1];
-    for (q, (plane, e)) in b.iter().enumerate().rev() {
-        below[q] = below[q + 1] + longest(plane.column_norms(), *e);
-    }
-    let term = |(plane, e): &Plane| {
-        longest(plane.row_norms(), *e) * below[b.partition_point(|other| e + other.1 >= floor)]
-    };
-    1.01 * a.iter().map(term).sum::<Mag>()
+        [any_digit << 1 != 0, any_carry << 1 != 0]
+    })
 }

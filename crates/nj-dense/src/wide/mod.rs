@@ -1,8 +1,10 @@
 //! Matrices whose entries have any length and exponent, and their products.
 
 mod compensated;
+mod digit_product;
 mod digits;
 mod product;
+mod residues;
 mod sliced;
 mod slices;
 mod sparse;

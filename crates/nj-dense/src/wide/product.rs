@@ -1,7 +1,8 @@
 //! The product at a stated precision, which chooses its algorithm for each column.
 
-use super::digits::multiply as multiply_digits;
-use super::sliced::{self, UNDERFLOW, depth};
+use super::digit_product::multiply as multiply_digits;
+use super::digits::BITS as DIGIT_BITS;
+use super::sliced::{self, NARROW, UNDERFLOW, depth};
 use super::{ONE_WORD, Wide};
 use crate::float::{UNIT, exponent, pow2};
 use crate::{Exec, Mag, Mat, Path, multiply, product_error};
@@ -14,6 +15,9 @@ pub const PLAIN: f64 = 30.0;
 pub const MOST_BITS: f64 = 940.0;
 /// Entries up to this size are far from the overflow of single precision.
 const SINGLE_RANGE: f64 = pow2(40);
+
+/// Rows are scaled for a product of digits only by multiples of so many bits, and so seldom at all.
+const ROW_STEP: i32 = 5 * DIGIT_BITS;
 
 /// A computed matrix with an error bound for each column.
 pub struct Bounded<E = Mag> {
@@ -135,7 +139,25 @@ fn classes(columns: impl Iterator<Item = (usize, f64, Way)>) -> Vec<(Way, f64, V
         classes[place].1 = classes[place].1.max(bits);
         classes[place].2.push(k);
     }
+    join_narrow(&mut classes);
     classes
+}
+
+/// A few columns cost less in a deeper product than it does to prepare the left factor again.
+fn join_narrow(classes: &mut Vec<(Way, f64, Vec<usize>)>) {
+    let is_sliced = |way: Way| matches!(way, Way::Sliced(1..));
+    classes.sort_by(|a, b| a.1.total_cmp(&b.1));
+    for place in 1..classes.len() {
+        if let [.., narrow, deeper] = &mut classes[..=place]
+            && is_sliced(narrow.0)
+            && is_sliced(deeper.0)
+            && narrow.2.len() <= NARROW
+        {
+            deeper.2.append(&mut narrow.2);
+            deeper.2.sort_unstable();
+        }
+    }
+    classes.retain(|class| !class.2.is_empty());
 }
 
 /// A left factor, with what can serve for several products.
@@ -145,6 +167,7 @@ pub struct Factor<'a> {
     largest: f64,
     tail: Mag,
     single: OnceCell<Mat<f32>>,
+    kept: sliced::Kept,
 }
 
 impl<'a> Factor<'a> {
@@ -156,6 +179,7 @@ impl<'a> Factor<'a> {
             largest,
             tail,
             single: OnceCell::new(),
+            kept: Default::default(),
         }
     }
 
@@ -254,7 +278,7 @@ impl<'a> Factor<'a> {
                 Vec::new(),
             ),
             Way::Sliced(_) => {
-                let Bounded { value, errors } = sliced::product(a, b, bits, exec);
+                let Bounded { value, errors } = sliced::product(a, &self.kept, b, bits, exec);
                 (value, 0.0, errors)
             }
         };
@@ -292,9 +316,12 @@ fn single_error(terms: usize, complex: bool) -> f64 {
 fn by_digits(a: &Wide, b: &Wide, norms: &[Mag], bits: f64, exec: &Exec) -> Bounded {
     exec.reach(Path::DigitProduct);
     exec.charge(a.placing_work() + 2 * b.placing_work());
-    let unit = |norm: &Mag| if norm.is_zero() { 0 } else { norm.exponent() };
-    let rows = Vec::from_iter(a.row_norms().iter().map(|norm| unit(norm).max(0)));
-    let columns = Vec::from_iter(norms.iter().map(unit));
+    let unit = |norm: &Mag, step: i32| match norm.is_zero() {
+        true => 0,
+        false => norm.exponent().div_euclid(step) * step,
+    };
+    let rows = Vec::from_iter(a.row_norms().iter().map(|norm| unit(norm, ROW_STEP).max(0)));
+    let columns = Vec::from_iter(norms.iter().map(|norm| unit(norm, DIGIT_BITS)));
     let (x, y) = (a.digits(|i, _| -rows[i]), b.digits(|_, j| -columns[j]));
     let (planes, left_out) = multiply_digits(&x, &y, bits.max(ONE_WORD), exec);
     let zero = Mat::zeros(
@@ -303,9 +330,9 @@ fn by_digits(a: &Wide, b: &Wide, norms: &[Mag], bits: f64, exec: &Exec) -> Bound
         a.hi().is_complex() || b.hi().is_complex(),
     );
     let value = Wide::from_planes(zero, planes, |i, j| rows[i] + columns[j]);
-    Bounded::new(
-        value,
-        norms.iter().map(|&norm| left_out * norm).collect(),
-        exec,
-    )
+    let error = |(norm, &e): (&Mag, &i32)| match norm.is_finite() && !norm.is_zero() {
+        true => left_out.scaled(e),
+        false => *norm,
+    };
+    Bounded::new(value, norms.iter().zip(&columns).map(error).collect(), exec)
 }

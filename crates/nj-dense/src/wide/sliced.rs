@@ -4,17 +4,36 @@
 //! AB = Σ_{i+j<d} AᵢBⱼ + Σ_{0<j≤d} A_{d−j}B̄ⱼ + Ā_d B. The first sum is exact, and the rest is small.
 
 use super::compensated::{compensated_bits, compensated_product};
+use super::residues::{MOST_WORDS, Residues};
 use super::slices::{ROUNDING_GROWTH, Side, bits_per_slice, cut};
 use super::{Bounded, Wide, words_for};
 use crate::float::{UNIT, pow2, worst};
 use crate::simd::{Lanes, Simd};
 use crate::{Exec, Long, Mat, Pairing, Path, c64, multiply, product_error, with_simd};
+use std::borrow::Cow;
+use std::cell::RefCell;
+use std::rc::Rc;
 
 /// Exceeds all that underflow can lose in an entry of a product.
 pub const UNDERFLOW: f64 = pow2(-1010);
 
 /// The second words of the factors go through plain products, which leaves them this many bits.
 const MOST_UNSLICED_BITS: f64 = 94.0;
+
+/// Below this depth, slices take fewer products than residues in any field.
+const LEAST_RESIDUE_DEPTH: usize = 3;
+/// With so many terms in each sum, the conversions to residues and back count for little.
+const MANY_TERMS: usize = 512;
+/// Preparing a left factor costs about as much as its product with so many columns.
+pub const NARROW: usize = 24;
+/// A left factor of up to so many bytes is kept for the next product.
+const KEPT_BYTES: usize = 32 << 20;
+/// It serves again if it has at most so many slices too many.
+const SPARE_DEPTH: usize = 2;
+
+/// A left factor as its last product took it.
+#[derive(Default)]
+pub struct Kept(RefCell<Option<Rc<Form>>>);
 
 /// The number of slices that a product of `terms` terms takes for a relative error of 2^−`bits`.
 pub fn depth(terms: usize, complex: bool, bits: f64) -> usize {
@@ -29,8 +48,8 @@ pub fn depth(terms: usize, complex: bool, bits: f64) -> usize {
 }
 
 /// The product of the words, with errors as those of [`product`](super::product).
-pub fn product(a: &Wide, b: &Wide, bits: f64, exec: &Exec) -> Bounded<f64> {
-    let left = Left::new(a, bits, exec);
+pub fn product(a: &Wide, kept: &Kept, b: &Wide, bits: f64, exec: &Exec) -> Bounded<f64> {
+    let left = Left::new(a, kept, b, bits, exec);
     by_panels(b, exec, |_, panel| {
         let mut sum = left.times(panel, 0, exec);
         sum.value.normalise(exec);
@@ -49,16 +68,17 @@ pub fn residual(
     kept: f64,
     exec: &Exec,
 ) -> Bounded<f64> {
-    let (left, words) = (Left::new(a, bits, exec), words_for(kept));
+    let left = Left::new(a, &Kept::default(), v, bits, exec);
+    let words = words_for(kept);
     let values = Vec::from_iter(values.iter().map(Long::words));
-    let norm = left.scales.iter().map(|s| s * s).sum::<f64>().sqrt();
+    let norm = left.scales().iter().map(|s| s * s).sum::<f64>().sqrt();
     let lengths = u.word_norms(0, Mat::column_norms);
     // Two parts of each word of a value, each product in two words.
     let value_words = values.iter().map(Vec::len).max();
     let terms = 4 * value_words.unwrap_or(0).max(1) * u.words.len();
     by_panels(v, exec, |first, panel| {
         let mut sum = left.times(panel, terms, exec);
-        let rounding = summation_error(left.terms() + terms, sum.value.words.len());
+        let rounding = summation_error(left.terms + terms, sum.value.words.len());
         let mut carry = Mat::zeros(v.hi().rows(), 2, v.hi().is_complex());
         with_simd!(
             exec,
@@ -158,31 +178,118 @@ fn by_panels(b: &Wide, exec: &Exec, compute: impl Fn(usize, Wide) -> Bounded<f64
     Bounded::new(whole.value, whole.errors, exec)
 }
 
+/// The left factor, ready for products to so many `bits` that add up so many `terms`.
+struct Left<'a> {
+    matrix: &'a Wide,
+    bits: f64,
+    terms: usize,
+    form: Rc<Form>,
+}
+
+enum Form {
+    Slices(Slices),
+    Residues(Residues),
+}
+
+/// Whether residues give a product of this depth for less than slices. A complex one takes two real
+/// products for each prime, and three for each pair of slices. A narrow one pays mostly for reading
+/// the left factor, which has more residues than slices.
+fn suits_residues([a, b]: [&Wide; 2], depth: usize, exec: &Exec) -> bool {
+    let (x, y) = (a.hi(), b.hi());
+    let gain =
+        2 * usize::from(x.is_complex() && y.is_complex()) + usize::from(x.cols() >= MANY_TERMS);
+    let is_narrow = y.cols() <= NARROW && 2 * y.cols() < x.rows();
+    let least = exec.tuning.residue_depth.saturating_sub(gain) << usize::from(is_narrow);
+    depth >= least.max(LEAST_RESIDUE_DEPTH) && a.words.len().max(b.words.len()) <= MOST_WORDS
+}
+
+impl<'a> Left<'a> {
+    fn new(a: &'a Wide, Kept(kept): &Kept, b: &Wide, bits: f64, exec: &Exec) -> Self {
+        let depth = depth(a.hi().cols(), a.hi().is_complex(), bits);
+        // One compensated product costs less than the six of depth two.
+        let numbers = a.hi().cols() * (1 + usize::from(a.hi().is_complex()));
+        let is_compensated =
+            depth >= 2 && bits <= compensated_bits(numbers).min(MOST_UNSLICED_BITS);
+        let by_residues = !is_compensated && suits_residues([a, b], depth, exec);
+        let is_cut = depth > 0 && !is_compensated;
+        let serves = |form: &Rc<Form>| match &**form {
+            Form::Slices(slices) => {
+                let spare = SPARE_DEPTH * usize::from(b.hi().cols() <= NARROW);
+                is_cut && !by_residues && (depth..=depth + spare).contains(&slices.depth)
+            }
+            Form::Residues(residues) => by_residues && residues.serve(b, bits),
+        };
+        let earlier = kept.borrow().clone().filter(serves);
+        let form = earlier.unwrap_or_else(|| {
+            Rc::new(match by_residues {
+                true => Form::Residues(Residues::new(a, b, bits, exec)),
+                false => Form::Slices(Slices::new(a, depth, is_compensated, exec)),
+            })
+        });
+        let (depth, size) = match &*form {
+            Form::Slices(slices) => (slices.depth, slices.size()),
+            Form::Residues(residues) => (depth, residues.size()),
+        };
+        if is_cut && size <= KEPT_BYTES && !exec.is_halted() {
+            kept.replace(Some(Rc::clone(&form)));
+        }
+        Self {
+            matrix: a,
+            bits,
+            terms: (depth + 1) * (depth + 2) / 2,
+            form,
+        }
+    }
+
+    /// max(1, ‖row‖) of A.
+    fn scales(&self) -> &[f64] {
+        match &*self.form {
+            Form::Slices(slices) => &slices.scales,
+            Form::Residues(residues) => &residues.scales,
+        }
+    }
+
+    /// The product with `b`, in enough words to take `more_terms` as well; not normalised.
+    fn times(&self, b: Wide, more_terms: usize, exec: &Exec) -> Bounded<f64> {
+        let terms = self.terms + more_terms;
+        let words = (1..)
+            .find(|&words| summation_error(terms, words) <= pow2(-4 - self.bits as i32))
+            .unwrap_or(1);
+        match &*self.form {
+            Form::Slices(slices) => slices.times(self.matrix, b, [terms, words], exec),
+            Form::Residues(residues) => {
+                let rounding = summation_error(terms, words);
+                let mut sum = residues.times(&b, self.bits, (words, rounding), exec);
+                sum.errors.iter_mut().for_each(|error| *error += UNDERFLOW);
+                sum
+            }
+        }
+    }
+}
+
 /// A double-precision stand-in for part of the left factor.
-struct Piece<'a> {
-    lead: std::borrow::Cow<'a, Mat>,
+struct Piece {
+    /// If there is none, it is the leading word of the factor itself.
+    lead: Option<Mat>,
     /// The largest norm of a row, and of the words left out of it, over that row's scale.
     size: f64,
     left_out: f64,
 }
 
 /// The left factor, sliced.
-struct Left<'a> {
+struct Slices {
     depth: usize,
-    bits: f64,
     /// A₀, A₁, …: fewer than `depth` if nothing is left of A.
-    slices: Vec<Piece<'a>>,
-    rest: Piece<'a>,
+    slices: Vec<Piece>,
+    rest: Piece,
     /// max(1, ‖row‖) of A.
     scales: Vec<f64>,
-    /// A itself and the norms of the rows of its leading word, if no slices are needed.
-    unsliced: Option<(&'a Wide, Vec<f64>)>,
+    /// The norms of the rows of the leading word of A, if no slices are needed.
+    unsliced: Option<Vec<f64>>,
 }
 
-impl<'a> Left<'a> {
-    fn new(a: &'a Wide, bits: f64, exec: &Exec) -> Self {
-        use std::borrow::Cow;
-        let depth = depth(a.hi().cols(), a.hi().is_complex(), bits);
+impl Slices {
+    fn new(a: &Wide, depth: usize, is_compensated: bool, exec: &Exec) -> Self {
         let mut norms = a.hi().row_norms();
         let scales: Vec<f64> = norms.iter().map(|&norm| worst(norm, 1.0)).collect();
         let relative = |norms: &[f64]| {
@@ -192,15 +299,12 @@ impl<'a> Left<'a> {
                 .fold(0.0, |size, (norm, scale)| worst(size, norm / scale))
         };
         let (mut rest, mut slices) = (Cow::Borrowed(a), Vec::new());
-        // One compensated product costs less than the six of this depth.
-        let terms = a.hi().cols() * (1 + usize::from(a.hi().is_complex()));
-        let is_compensated = depth >= 2 && bits <= compensated_bits(terms).min(MOST_UNSLICED_BITS);
-        let unsliced = is_compensated.then(|| (a, norms.clone()));
+        let unsliced = is_compensated.then(|| norms.clone());
         while !is_compensated && slices.len() < depth && norms.iter().any(|&norm| norm != 0.0) {
             let (slice, remainder) = cut(rest.into_owned(), &norms, Side::Left, exec);
             let size = ROUNDING_GROWTH * relative(&norms);
             slices.push(Piece {
-                lead: Cow::Owned(slice),
+                lead: Some(slice),
                 size,
                 left_out: 0.0,
             });
@@ -209,8 +313,8 @@ impl<'a> Left<'a> {
         }
         let left_out = relative(&rest.word_norms(1, Side::Left.norms()));
         let lead = match rest {
-            Cow::Borrowed(a) => Cow::Borrowed(a.hi()),
-            Cow::Owned(rest) => Cow::Owned(rest.into_hi()),
+            Cow::Borrowed(_) => None,
+            Cow::Owned(rest) => Some(rest.into_hi()),
         };
         let rest = Piece {
             lead,
@@ -219,12 +323,21 @@ impl<'a> Left<'a> {
         };
         Self {
             depth,
-            bits,
             slices,
             rest,
             scales,
             unsliced,
         }
+    }
+
+    /// The bytes that they take.
+    fn size(&self) -> usize {
+        let leads = self
+            .slices
+            .iter()
+            .chain([&self.rest])
+            .flat_map(|piece| &piece.lead);
+        leads.map(|lead| size_of_val(lead.storage())).sum()
     }
 
     /// Takes a product of leading words to that of all words. Only the second words are multiplied.
@@ -258,24 +371,22 @@ impl<'a> Left<'a> {
         }
     }
 
-    /// The number of products that [`times`](Self::times) adds up.
-    fn terms(&self) -> usize {
-        (self.depth + 1) * (self.depth + 2) / 2
-    }
-
-    /// The product with `b`, in enough words to take `more_terms` as well; not normalised.
-    fn times(&self, mut b: Wide, more_terms: usize, exec: &Exec) -> Bounded<f64> {
-        let (a, terms) = (&self.rest.lead, self.terms() + more_terms);
-        let words = (1..)
-            .find(|&words| summation_error(terms, words) <= pow2(-4 - self.bits as i32))
-            .unwrap_or(1);
+    /// The product with `b`, as part of a sum of so many terms in so many words.
+    fn times(
+        &self,
+        whole: &Wide,
+        mut b: Wide,
+        [terms, words]: [usize; 2],
+        exec: &Exec,
+    ) -> Bounded<f64> {
+        let a = self.rest.lead.as_ref().unwrap_or(whole.hi());
         let complex = a.is_complex() || b.hi().is_complex();
         let gamma = product_error(a.cols(), a.is_complex() && b.hi().is_complex());
-        if let Some((a, norms)) = &self.unsliced {
-            let mut sum = compensated_product(a.hi(), norms, b.hi(), exec);
+        if let Some(norms) = &self.unsliced {
+            let mut sum = compensated_product(a, norms, b.hi(), exec);
             sum.value.widen(words);
             let rounding = summation_error(terms, words.max(2));
-            self.add_low_words([a, &b], [gamma, rounding], &mut sum, exec);
+            self.add_low_words([whole, &b], [gamma, rounding], &mut sum, exec);
             return sum;
         }
         let (rows, cols) = (b.hi().rows(), b.hi().cols());
@@ -321,14 +432,14 @@ impl<'a> Left<'a> {
                 (b, cuts) = (rest, j + 1);
             }
         }
-        for (i, piece) in self.slices.iter().enumerate() {
+        for (i, slice) in self.slices.iter().flat_map(|piece| &piece.lead).enumerate() {
             // Each slice of A meets one slice of B fewer, and a rest takes that one's place.
             let mut blocks = cuts.min(self.depth - i);
             if let Some(Some(rest)) = rests.get(self.depth - i - 1) {
                 place(&mut right, blocks, rest);
                 blocks += 1;
             }
-            add_products(&mut value, &piece.lead, &right, blocks, exec);
+            add_products(&mut value, slice, &right, blocks, exec);
         }
         Bounded { value, errors }
     }

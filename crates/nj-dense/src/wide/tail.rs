@@ -1,15 +1,17 @@
 //! Entries of any exponent: what the words of a [`Wide`] cannot hold goes to its tail.
 
 use super::Wide;
-use super::digits::{BITS, Digits, Plane, for_each_number};
+use super::digits::{BITS, Digits, Plane, Powers};
 use crate::float::{exponent, pow2, scale};
-use crate::{Approx, Dyadic, Exec, Long, Mag, Mat, c64};
+use crate::{Approx, Dyadic, Exec, Long, Mag, Mat, c64, with_simd};
 use std::borrow::Cow;
 
 /// Scaling is exact where its result is in this range, which leaves room for sums.
 const WORD_RANGE: std::ops::Range<f64> = f64::MIN_POSITIVE..pow2(900);
 /// A term this many bits below a sum does not change its leading word.
 const NEGLIGIBLE_BITS: i32 = 80;
+/// Leading words are summed from digits times 2 to this power, so that none that counts underflows.
+const LEAD_LIFT: i32 = 100;
 
 impl Wide {
     /// The matrix of `entry(row, column)`. A real one drops the imaginary parts.
@@ -93,43 +95,23 @@ impl Wide {
 
     /// One entry, exactly.
     pub fn exact(&self, i: usize, j: usize) -> Long {
-        let of_words = Long::sum(self.words.iter().map(|word| word.get(i, j)));
-        if self.is_plain() {
-            return of_words;
+        if self.is_plain() && self.words.len() <= 2 {
+            return Long::sum(self.words.iter().map(|word| word.get(i, j)));
         }
-        let mut parts = [Dyadic::default(), Dyadic::default()];
-        for (plane, e) in &self.tail {
-            let z = plane.get(i, j);
-            if !z.is_finite() {
-                return z.into();
-            }
-            for (part, x) in parts
-                .iter_mut()
-                .zip([z.re, z.im])
-                .filter(|(_, x)| *x != 0.0)
-            {
-                *part = std::mem::take(part).plus(Dyadic::from(x).scaled(*e));
-            }
+        let terms = Vec::from_iter(self.parts().map(|(part, e)| (part.get(i, j), e)));
+        if let Some(&(z, _)) = terms.iter().find(|term| !term.0.is_finite()) {
+            return z.into();
         }
-        of_words.plus(parts)
+        let part = |of: fn(c64) -> f64| Dyadic::sum(terms.iter().map(|&(z, e)| (of(z), e)));
+        [part(|z| z.re), part(|z| z.im)].into()
     }
 
     /// Multiplies entry (i, j) by 2 to a power, exactly.
     #[inline]
     pub fn scale(&mut self, power: impl Fn(usize, usize) -> i32) {
         let mut digits = Digits::like(self.hi());
-        for (plane, e) in std::mem::take(&mut self.tail) {
-            for_each_number(&plane, |at, i, j, x| {
-                digits.add(at, x, e + power(i, j));
-                for word in self
-                    .words
-                    .iter_mut()
-                    .map(Mat::storage_mut)
-                    .filter(|word| word[at] != 0.0)
-                {
-                    digits.add(at, std::mem::take(&mut word[at]), power(i, j));
-                }
-            });
+        if !self.is_plain() {
+            self.take_apart(&Powers::new(self.hi(), &power), &mut digits);
         }
         for word in &mut self.words {
             let (rows, height, planes) =
@@ -169,6 +151,24 @@ impl Wide {
         .with_digits(digits);
     }
 
+    /// Moves the whole of each entry that has a tail to the `digits`, times its power.
+    fn take_apart(&mut self, powers: &Powers, digits: &mut Digits) {
+        let mut marks = vec![0; self.hi().storage().len()];
+        for (plane, e) in std::mem::take(&mut self.tail) {
+            let places = marks.iter_mut().zip(plane.storage());
+            with_simd!(|_simd| places.for_each(|(mark, x)| *mark |= x.to_bits() << 1));
+            digits.add_all(&plane, e, powers);
+        }
+        let mut moved = self.hi().zeros_like();
+        for word in &mut self.words {
+            let numbers = word.storage_mut().iter_mut().zip(moved.storage_mut());
+            for ((x, to), &mark) in numbers.zip(&marks) {
+                (*x, *to) = if mark == 0 { (*x, 0.0) } else { (0.0, *x) };
+            }
+            digits.add_all(&moved, 0, powers);
+        }
+    }
+
     /// Entry (i, j) over 2 to the powers `rows[i]` and `columns[j]`. An empty list stands for zeros.
     pub fn in_units(&self, rows: &[i32], columns: &[i32]) -> Cow<'_, Self> {
         if rows.iter().chain(columns).all(|&e| e == 0) {
@@ -185,28 +185,20 @@ impl Wide {
         if planes.is_empty() {
             return self;
         }
-        let mut leads = vec![Mag::ZERO; self.hi().storage().len()];
-        for (plane, e) in &planes {
-            for_each_number(plane, |at, _, _, x| {
-                if *e > leads[at].exponent() - NEGLIGIBLE_BITS {
-                    leads[at] += Mag::new(x, *e);
-                }
-            });
-        }
+        let mut leads = leads(&planes);
         let mut digits = Digits::from_planes(planes);
-        for (at, (word, lead)) in self.words[0]
+        for (word, lead) in self.words[0]
             .storage_mut()
             .iter_mut()
-            .zip(leads)
-            .enumerate()
+            .zip(leads.storage_mut())
         {
-            if !lead.is_finite() {
-                *word = f64::NAN;
-            } else if *word == 0.0 && WORD_RANGE.contains(&lead.get().abs()) {
-                *word = lead.get();
-                digits.add(at, -*word, 0);
+            let is_taken = *word == 0.0 && WORD_RANGE.contains(&lead.abs());
+            if is_taken || lead.is_nan() {
+                *word = *lead;
             }
+            *lead = if is_taken { -*lead } else { 0.0 };
         }
+        digits.add_all(&leads, 0, &Powers::new(&leads, |_, _| 0));
         self.tail = digits.into_planes();
         let is_in_range =
             |(plane, e): &Plane| WORD_RANGE.contains(&Mag::pow2(*e).get()) && plane.is_finite();
@@ -252,9 +244,9 @@ impl Wide {
 
     /// Its digits, with entry (i, j) times 2 to a `power`.
     pub(super) fn digits(&self, power: impl Fn(usize, usize) -> i32) -> Vec<Plane> {
-        let mut digits = Digits::like(self.hi());
+        let (mut digits, powers) = (Digits::like(self.hi()), Powers::new(self.hi(), power));
         self.parts()
-            .for_each(|(part, e)| digits.add_all(part, |i, j| e + power(i, j)));
+            .for_each(|(part, e)| digits.add_all(part, e, &powers));
         digits.into_planes()
     }
 
@@ -282,6 +274,28 @@ impl Wide {
         }
         self.trim();
     }
+}
+
+/// About the sum of some planes of digits: infinite beyond the words' range, and NaN if it is spoilt.
+fn leads(planes: &[Plane]) -> Mat {
+    let mut sums = planes[0].0.zeros_like();
+    let least = exponent(WORD_RANGE.start) - LEAD_LIFT;
+    with_simd!(|_simd| {
+        for (plane, e) in planes.iter().rev().filter(|plane| plane.1 >= least) {
+            let (is_beyond, factor) = (*e > exponent(WORD_RANGE.end), pow2(e + LEAD_LIFT));
+            for (sum, x) in sums.storage_mut().iter_mut().zip(plane.storage()) {
+                *sum += if is_beyond && *x != 0.0 {
+                    f64::INFINITY
+                } else {
+                    x * factor
+                };
+            }
+        }
+        sums.storage_mut()
+            .iter_mut()
+            .for_each(|sum| *sum *= pow2(-LEAD_LIFT));
+    });
+    sums
 }
 
 #[cold]

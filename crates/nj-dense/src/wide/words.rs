@@ -34,6 +34,17 @@ impl Wide {
         });
     }
 
+    /// As [`accumulate`](Self::accumulate), for terms that stand one below the other with their padding.
+    pub(super) fn accumulate_stacked(&mut self, mut terms: Mat, exec: &Exec) {
+        exec.charge(TWO_SUM_WORK * self.words.len() * terms.storage().len());
+        let stride = self.hi().stride();
+        with_simd!(|simd| for j in 0..terms.cols() {
+            for term in terms.planes_mut(j).0.chunks_exact_mut(stride) {
+                self.carry_into(simd, j, term);
+            }
+        });
+    }
+
     /// Adds `carry` to column `j`, and spoils it.
     #[inline(always)]
     pub(super) fn carry_into<S: Simd>(&mut self, simd: S, j: usize, carry: &mut [f64]) {
