@@ -1,6 +1,7 @@
 //! Races `naive_jacobi::eig` against LAPACK libraries and faer, interleaved in one run.
 
 mod audit;
+mod cores;
 mod growth;
 mod jobs;
 mod outcome;
@@ -61,6 +62,7 @@ fn run() -> Outcome {
         settings.arguments(),
     ) {
         ("table", _) => table::table(peers, settings),
+        ("cores", _) => cores::serial_shares(settings),
         ("speed", _) => jobs::speed(peers, settings),
         ("growth", _) => growth::growth(settings),
         ("peers", []) => audit::audit(peers),

@@ -12,6 +12,7 @@ use crate::outcome::Outcome;
 pub const USAGE: &str = "usage: race JOB [OPTION...]
   table [PATH...]    our time over the fastest peer's: median and worst of each row. A path is a
                      matrix file, or a folder whose .mtx and .npy files are taken
+  cores [ORDER...]   the share of a solve that a second core does not halve
   speed [ORDER...]   our time and each peer's, on random matrices
   growth [ORDER...]  time, words and peak memory of some kinds (Linux)
   peers              each peer's error and busy cores, on every task (Linux)
@@ -25,8 +26,9 @@ pub const USAGE: &str = "usage: race JOB [OPTION...]
   --threads N        for every solver, except in the table, whose rows choose [default: 1]
   --avx2             our kernels use AVX2; the peers still choose their own
   --seed N           of the generated matrices, and of --permute [default: 1]
-  --kinds NAME,...   table and growth: only these kinds or files
+  --kinds NAME,...   table, cores and growth: only these kinds or files
   --limit SECONDS    table and growth: give up one of our solves after this time
+  --large PATH       table: a file or folder for the row of large matrices; may be repeated
   --rows NAME,...    table: only these rows
   --each             table: a line for each matrix
   --permute          table: put the unknowns of each matrix in a random order
@@ -42,6 +44,7 @@ pub struct Settings {
     pub seed: u64,
     pub kinds: Vec<String>,
     pub limit: Option<f64>,
+    pub large: Vec<String>,
     pub rows: Vec<String>,
     pub each: bool,
     pub permute: bool,
@@ -70,6 +73,7 @@ impl Settings {
                 "--kinds" => settings.kinds.extend(value()?.split(',').map(String::from)),
                 "--limit" => settings.limit = Some(value()?.parse()?),
                 "--rows" => settings.rows.extend(value()?.split(',').map(String::from)),
+                "--large" => settings.large.push(value()?),
                 "--each" => settings.each = true,
                 "--permute" => settings.permute = true,
                 "--largest" => settings.largest = Some(value()?.parse()?),

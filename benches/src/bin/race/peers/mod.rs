@@ -31,7 +31,6 @@ pub enum Task {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Field {
     All,
-    EveryLapack,
     LinkedLapack,
     /// The last that the command line names, or else the linked one.
     LastLapack,
@@ -69,7 +68,7 @@ impl Peers {
     /// The libraries in their order, and then faer.
     pub fn contestants(&self, problem: &Problem, task: Task, field: Field) -> Vec<Contestant> {
         let libraries = match field {
-            Field::All | Field::EveryLapack => &self.libraries[..],
+            Field::All => &self.libraries[..],
             Field::LinkedLapack => &self.libraries[..1],
             Field::LastLapack => &self.libraries[self.libraries.len() - 1..],
         };

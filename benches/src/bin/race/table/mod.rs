@@ -46,7 +46,8 @@ fn check_names(settings: &Settings) -> Outcome {
     {
         return Err(format!("there is no row {name}; choose among {}", rows.join(", ")).into());
     }
-    let files = Set::Files.cases(settings)?;
+    let mut files = Set::Files.cases(settings)?;
+    files.extend(Set::LargeFiles.cases(settings)?);
     let mut kinds = settings
         .kinds
         .iter()
@@ -59,7 +60,7 @@ fn run(row: &Row, peers: &Peers, settings: &Settings) -> Outcome<Vec<(String, He
     peers.use_threads(row.threads);
     let (solver, mut heats) = (settings.solver().threads(row.threads), Vec::new());
     for &set in row.sets {
-        let is_large = set == Set::LargeWorkloads;
+        let is_large = matches!(set, Set::LargeWorkloads | Set::LargeFiles);
         let field = if is_large {
             Field::LastLapack
         } else {
@@ -67,12 +68,13 @@ fn run(row: &Row, peers: &Peers, settings: &Settings) -> Outcome<Vec<(String, He
         };
         for case in set.cases(settings)? {
             if !is_chosen(&case.name, &settings.kinds)
-                || (row.task == Task::Hermitian && !case.may_be_hermitian)
+                || (row.are_hermitian == Some(true) && !case.may_be_hermitian)
             {
                 continue;
             }
             let mut problem = (case.make)()?;
-            if (row.task == Task::Hermitian && !problem.is_hermitian())
+            let is_hermitian = problem.is_hermitian();
+            if row.are_hermitian == Some(!is_hermitian)
                 || (set == Set::PencilFiles && problem.order() < LEAST_PENCIL)
             {
                 continue;
@@ -81,7 +83,11 @@ fn run(row: &Row, peers: &Peers, settings: &Settings) -> Outcome<Vec<(String, He
                 problem = problem.permuted(settings.seed);
             }
             let label = format!("{} ({})", case.name, problem.order());
-            let contestants = peers.contestants(&problem, row.task, field);
+            let task = match row.task {
+                Task::Vectors if is_hermitian => Task::Hermitian,
+                task => task,
+            };
+            let contestants = peers.contestants(&problem, task, field);
             let solve = |solver| (row.ours)(solver, &problem);
             let heat = Heat::run(&solver, &solve, contestants, settings.limit, !is_large)
                 .map_err(|error| format!("{label}: {error}"))?;

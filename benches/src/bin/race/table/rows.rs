@@ -11,8 +11,10 @@ pub struct Row {
     pub sets: &'static [Set],
     /// Our solve, given a solver with the threads, the tuning and the time limit.
     pub ours: fn(Solver, &Problem) -> Result<Eigen, Error>,
-    /// What the peers do. [`Task::Hermitian`] leaves out the matrices that are not.
+    /// What the peers do. For the vectors of a Hermitian matrix, they use their Hermitian solvers.
     pub task: Task,
+    /// Whether only Hermitian matrices take part, or only others.
+    pub are_hermitian: Option<bool>,
     pub field: Field,
     pub threads: usize,
 }
@@ -22,6 +24,7 @@ const USUAL: Row = Row {
     sets: &[],
     ours: |solver, problem| problem.solve(&solver),
     task: Task::Vectors,
+    are_hermitian: None,
     field: Field::All,
     threads: 1,
 };
@@ -32,23 +35,24 @@ pub const ROWS: &[Row] = &[
     Row {
         name: "files",
         sets: &[Set::Files],
+        are_hermitian: Some(false),
+        ..USUAL
+    },
+    Row {
+        name: "hermitian",
+        sets: &[Set::Files, Set::Workloads],
+        are_hermitian: Some(true),
         ..USUAL
     },
     Row {
         name: "workloads",
         sets: &[Set::Workloads],
+        are_hermitian: Some(false),
         ..USUAL
     },
     Row {
-        name: "large-workloads",
-        sets: &[Set::LargeWorkloads],
-        ..USUAL
-    },
-    Row {
-        name: "hermitian",
-        sets: &[Set::Files, Set::Workloads, Set::LargeWorkloads],
-        task: Task::Hermitian,
-        field: Field::EveryLapack,
+        name: "large",
+        sets: &[Set::LargeWorkloads, Set::LargeFiles],
         ..USUAL
     },
     Row {

@@ -18,6 +18,8 @@ const EXTENSIONS: [&str; 2] = ["mtx", "npy"];
 pub enum Set {
     /// The matrices that the command line names.
     Files,
+    /// Those that it names with `--large`. They meet one LAPACK, once.
+    LargeFiles,
     /// The pencils that it names.
     PencilFiles,
     /// Pencils of two matrices of one kind, at these orders.
@@ -72,16 +74,17 @@ impl Set {
                 };
                 Ok(orders.iter().map(pencil).collect())
             }
-            Self::Files | Self::PencilFiles => {
+            Self::Files | Self::LargeFiles | Self::PencilFiles => {
                 let belongs = |path: &PathBuf| {
                     let name = path.to_string_lossy();
                     !name.ends_with(SECOND_OF_PENCIL)
                         && name.ends_with(FIRST_OF_PENCIL) == (self == Self::PencilFiles)
                 };
-                let listed = settings
-                    .arguments()
-                    .iter()
-                    .map(|path| files_at(path.as_ref()));
+                let paths = match self {
+                    Self::LargeFiles => &settings.large,
+                    _ => settings.arguments(),
+                };
+                let listed = paths.iter().map(|path| files_at(path.as_ref()));
                 Ok(listed
                     .collect::<Outcome<Vec<_>>>()?
                     .concat()
