@@ -22,9 +22,12 @@ const FINE_GAIN: f64 = 0.01;
 /// A step that gains this many bits began far from the optimum, and a longer one is tried.
 const FAR_GAIN: f64 = 0.1;
 
-/// log₂ of the condition number of the D that balances an irreducible matrix.
-pub fn span(a: &Mat) -> i32 {
-    span_of(&exponents(a))
+/// Whether the D that balances an irreducible matrix has a condition number above 2 to this power.
+/// It has not if no entry is zero, and their own sizes span less.
+pub fn spans_more_than(a: &Mat, bits: i32) -> bool {
+    let least = a.largest_entry() * pow2(-bits);
+    let is_narrow = (0..a.cols()).all(|j| (0..a.rows()).all(|i| largest_part(a.get(i, j)) > least));
+    !is_narrow && span_of(&exponents(a)) > bits
 }
 
 fn span_of(d: &[i32]) -> i32 {

@@ -110,7 +110,8 @@ fn find(
     let (mut own, nullity) = dependences(&part, prime, exec);
     // A simple zero is easy as it is, and its one null vector is dense.
     own.retain(|dependence| nullity > 1 || 2 * dependence.terms.len() < block.len());
-    if nullity == 0 || (is_untouched && !own.is_empty() && balance::span(part.hi()) > LARGEST_SPAN)
+    if nullity == 0
+        || (is_untouched && !own.is_empty() && balance::spans_more_than(part.hi(), LARGEST_SPAN))
     {
         return false;
     }
