@@ -16,6 +16,9 @@ const GOOD_RATE: f64 = pow2(-12);
 /// Double precision cannot solve with a block that has a larger condition number.
 const LARGEST_DEPARTURE: f64 = pow2(40);
 
+/// A cluster that is still open so far below its finishing radius most often waits for evidence.
+const FAR_BELOW_GOAL: f64 = pow2(-200);
+
 /// Whether a disc has a block so near another eigenvalue that no step can correct that one's vector.
 pub fn spoils_vectors(certificate: &Certificate, goal: &Goal, disc: &Disc) -> bool {
     let others = certificate
@@ -91,7 +94,16 @@ pub fn open_columns(pass: &Pass, goal: &Goal, earlier: &[Certificate]) -> Column
                 .iter()
                 .any(|earlier| serves(earlier, certificate, disc.members[0]))
     };
+    // The evidence may say nothing of one cluster until it knows the members of all others.
+    let is_any_wide = pass.discs().any(|(disc, verdict)| {
+        !verdict.is_finished()
+            && disc.members.len() > 1
+            && disc.radius() > goal.finishing_radius(disc)
+    });
     let must_shrink = |(disc, verdict): (&Disc, &Verdict)| match verdict {
+        Verdict::Open if is_any_wide && disc.members.len() > 1 => {
+            disc.radius() > FAR_BELOW_GOAL * goal.finishing_radius(disc)
+        }
         Verdict::Open => true,
         Verdict::Tolerated => goal.only_bounds,
         _ => is_slow(disc) || spoils_vectors(certificate, goal, disc),
