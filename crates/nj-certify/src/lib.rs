@@ -43,7 +43,7 @@ pub use certificate::Certificate;
 pub use decimal::Decimals;
 pub use discs::{Disc, mirrored_mean};
 pub use enclosure::{Bound, Bounds, Enclosure, Format, InDecimals};
-pub use problem::{Entries, Panel, Precision, Problem, Residual};
+pub use problem::{Entries, LowRank, Panel, Precision, Problem, Residual};
 pub use similarity::{Coupling, Defect, Envelope, Residuals, diagonal_of_product};
 
 use nj_dense::Mag;

@@ -59,6 +59,11 @@ impl Goal {
         value.abs().scaled(-self.bits)
     }
 
+    /// Whether even the eigenvalues that are rounding noise must be right.
+    pub fn resolves_noise(&self) -> bool {
+        self.tolerance.is_zero() && self.subset.is_none() && !self.only_bounds
+    }
+
     /// Whether the vectors are wanted to more bits than a few steps on each would gain.
     pub fn is_long(&self) -> bool {
         self.bits > 2 * POLISHED_BITS

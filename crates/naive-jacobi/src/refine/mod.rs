@@ -26,7 +26,7 @@ pub use outcome::{Eigenvalue, Standing};
 use crate::control::{Control, Stage};
 use crate::evidence::Evidence;
 use crate::reduce::Scaled;
-use crate::start::{Estimates, Start};
+use crate::start::{Estimates, Start, beneath_noise};
 use effort::Effort;
 use judge::Task;
 use nj_certify::{Basis, Certificate, Defect, Enclosure, Residuals};
@@ -66,6 +66,9 @@ impl<'a> Refinement<'a> {
 
     /// Refines a start. False if not even its first pass gives a certificate.
     pub fn begin(&mut self, start: Start, control: &Control, exec: &Exec) -> Result<bool, Halt> {
+        let finer = self.goal.resolves_noise();
+        let finer = finer.then(|| beneath_noise(&start, &self.block.problem, exec));
+        let start = finer.flatten().unwrap_or(start);
         self.is_unitary = start.is_unitary;
         (self.history.route, self.estimates) = (start.route, start.estimates);
         let mut effort = Effort::new(&start.basis, &start.residuals);

@@ -3,9 +3,11 @@
 mod banded;
 mod clusters;
 mod guess;
+mod noise;
 mod rungs;
 
 pub use guess::from_guess;
+pub use noise::beneath_noise;
 pub use rungs::{Rough, diagonalised};
 
 use crate::Route;

@@ -3,19 +3,21 @@
 mod entries;
 mod form;
 mod gram;
+mod low_rank;
 mod rationals;
 mod residual;
 
 pub use entries::Entries;
 pub use gram::Factor;
 pub(crate) use gram::Images;
+pub use low_rank::LowRank;
 pub use residual::{Panel, Precision, Residual};
 
 use form::Form;
 use nj_dense::wide::{self, Bounded};
-use nj_dense::{Exec, Long, Mag, Wide};
+use nj_dense::{Exec, Long, Mag, Mat, Wide};
 use std::borrow::Cow;
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -30,6 +32,7 @@ pub struct Problem {
     blocks: Vec<Range<usize>>,
     /// A as the residual takes it.
     forms: RefCell<Vec<(Purpose, Rc<Form>)>>,
+    low_rank: OnceCell<Rc<LowRank>>,
 }
 
 /// The bits of the entries in a form, and whether its couplings are sliced.
@@ -43,6 +46,7 @@ impl Problem {
             b,
             blocks: Vec::new(),
             forms: Default::default(),
+            low_rank: OnceCell::new(),
         }
     }
 
@@ -61,6 +65,16 @@ impl Problem {
             blocks: self.blocks.clone(),
             ..Self::new(self.a.adjoint(), self.b.as_ref().map(Entries::adjoint))
         }
+    }
+
+    /// Splits U·diag(`values`)·Uᴴ off a single matrix of certain words, once. Any U and values are
+    /// sound. Where they leave a small rest, the residuals of small eigenvalues cost less.
+    pub fn split_off(&self, u: &Mat, values: &[f64], exec: &Exec) -> Option<&LowRank> {
+        let a = self.a.as_certain_words().filter(|_| self.b.is_none())?;
+        self.low_rank
+            .set(Rc::new(LowRank::new(a, u, values, exec)))
+            .ok()?;
+        self.low_rank.get().map(Rc::as_ref)
     }
 
     /// The order of the matrices.

@@ -73,6 +73,39 @@ impl Residual {
 impl Problem {
     /// The residuals of a panel, by the cheapest algorithm that reaches the precision.
     pub fn residual(&self, panel: &Panel<'_>, precision: Precision, exec: &Exec) -> Residual {
+        let is_simple = self.blocks.is_empty() && panel.coupling.is_none();
+        let parts = self.low_rank.get().filter(|_| is_simple);
+        let small = parts.map_or_else(Vec::new, |parts| parts.serves(panel, precision.bits));
+        let Some(parts) = parts.filter(|_| !small.is_empty()) else {
+            return self.unsplit(panel, precision, exec);
+        };
+        let count = panel.values.len();
+        let large = Vec::from_iter((0..count).filter(|c| small.binary_search(c).is_err()));
+        let mut r = Residual::from(Bounded {
+            value: panel.vectors.hi().zeros_like().into(),
+            errors: vec![Mag::ZERO; count],
+        });
+        for (columns, is_small) in [(small, true), (large, false)] {
+            let own = Panel {
+                vectors: &panel.vectors.columns(&columns),
+                values: &Vec::from_iter(columns.iter().map(|&c| panel.values[c].clone())),
+                pairing: &Pairing::none(columns.len()),
+                coupling: None,
+            };
+            let found = match is_small {
+                true => parts.residual(&own, precision, exec).into(),
+                false if columns.is_empty() => continue,
+                false => self.unsplit(&own, precision, exec),
+            };
+            r.value.assign_columns(&columns, found.value);
+            let errors = columns.iter().zip(found.errors);
+            errors.for_each(|(&c, error)| r.errors[c] = error);
+        }
+        r
+    }
+
+    /// The same from the matrices as they are.
+    fn unsplit(&self, panel: &Panel<'_>, precision: Precision, exec: &Exec) -> Residual {
         let Panel {
             vectors: v,
             values,
