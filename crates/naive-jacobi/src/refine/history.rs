@@ -25,6 +25,9 @@ const STABLE_RESIDUAL: f64 = pow2(-47);
 /// A column with this share of a cluster's weight, or less, is not what makes any disc wide.
 const BYSTANDER: f64 = pow2(-12);
 
+/// A pass that narrows the open discs by so many bits is not idle, though an earlier one was better.
+const RECOVERY_BITS: f64 = 4.0;
+
 /// The best that a column has been since it was last in a group.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Best {
@@ -45,6 +48,8 @@ pub struct History {
     pub(super) last_weight: Mag,
     /// The merit of the last pass that made progress in it.
     record: (usize, f64),
+    /// That of the last pass of all.
+    last_merit: (usize, f64),
     /// The steps since one found the residual of an open column halved, or all open discs.
     pub(super) idle_steps: usize,
     pub route: Route,
@@ -63,6 +68,7 @@ impl Default for History {
             fellows: Vec::new(),
             last_weight: Mag::INFINITY,
             record: (0, f64::NEG_INFINITY),
+            last_merit: (0, f64::INFINITY),
             idle_steps: 0,
             route: Route::Triangular,
             cycles: Vec::new(),
@@ -132,9 +138,13 @@ impl History {
             }
         }
         self.last_weight = moved.iter().map(|&k| radii[k]).sum();
-        self.idle_steps += 1;
         let (finished, narrowness) = merit(pass);
-        if (finished, narrowness - (omega.len() - finished) as f64) > self.record {
+        let open = (omega.len() - finished) as f64;
+        let is_recovering = finished == self.last_merit.0
+            && narrowness - self.last_merit.1 >= RECOVERY_BITS * open.max(1.0);
+        self.last_merit = (finished, narrowness);
+        self.idle_steps += usize::from(!is_recovering);
+        if (finished, narrowness - open) > self.record {
             (self.record, self.idle_steps) = ((finished, narrowness), 0);
         }
         for &k in moved.iter() {
