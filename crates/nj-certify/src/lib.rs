@@ -16,6 +16,10 @@
 //! | Rational entries | `problem` |
 //! | Uncertain entries | `uncertain` |
 //! | Vectors | [`vectors`] |
+//! | Invariant subspaces, and placing a value | [`subspace`] |
+//! | Singular values | [`singular`], and `problem` for the Gram matrix |
+//! | Small matrices in lanes | [`lanes`] |
+//! | Subsets | [`subset`] |
 //!
 //! This crate is internal, and may change in any release: depend on `naive-jacobi`.
 
