@@ -67,10 +67,13 @@ pub use nj_exact::{
 pub use nj_precond::{LowPrecision, Similarity};
 pub use precise::{MAX_DIGITS, Precise};
 pub use report::{PassRecord, Report, Route};
+pub use schur::{PreciseSchur, Schur, schur};
 pub use solver::{Preconditioner, Solver};
+pub use stack::{StackItem, StackPart};
+pub use subset::Which;
+pub use subspace::{PreciseSubspace, Region, Subspace, invariant_subspace};
+pub use svd::{PreciseSvd, Svd, SvdShape, svd, svdvals};
 pub use {ndarray, num_complex};
-#[allow(unused_imports)]
-pub use {regular::*, schur::*, stack::*, subset::*, subspace::*, svd::*};
 
 use ndarray::{Array1, ArrayRef1, ArrayRef2};
 

@@ -7,7 +7,7 @@
 //! This module is internal, and may change in any release.
 
 use nj_dense::wide::ONE_WORD;
-use nj_dense::{Exec, Gaps, Long, Mag, Mat, Points, Wide, c64};
+use nj_dense::{Exec, Gaps, Long, Mag, Points, Wide, c64};
 
 /// The iteration is left at this count; it converges linearly, at the rate of the largest pivots.
 const ITERATION_LIMIT: usize = 30;
@@ -98,7 +98,7 @@ impl Pivots<'_> {
             self.blocks
                 .iter()
                 .zip(&rows)
-                .map(|(places, rows)| block_of(&coupled, [rows, places])),
+                .map(|(places, rows)| coupled.select([rows, places])),
         );
         let mut left_out: Vec<&[usize]> = self.columns.iter().map(std::slice::from_ref).collect();
         for ((places, rows), m) in self.blocks.iter().zip(&rows).zip(&blocks) {
@@ -157,7 +157,7 @@ impl Pivots<'_> {
                 Vec::from_iter((0..self.columns.len()).filter(|&c| !is_inside[self.columns[c]]));
             left.assign_at(
                 [rows, &others],
-                &n.times(&block_of(x, [rows, &others]), self.bits, exec),
+                &n.times(&x.select([rows, &others]), self.bits, exec),
             );
             if let Ok(places) = rows
                 .iter()
@@ -167,7 +167,7 @@ impl Pivots<'_> {
                 let outside = Vec::from_iter((0..is_inside.len()).filter(|&k| !is_inside[k]));
                 right.assign_at(
                     [&outside, &places],
-                    &-block_of(x, [&outside, &places]).times(n, self.bits, exec),
+                    &-x.select([&outside, &places]).times(n, self.bits, exec),
                 );
             }
         }
@@ -191,17 +191,10 @@ impl Pivots<'_> {
     }
 }
 
-fn block_of(x: &Wide, [rows, columns]: [&[usize]; 2]) -> Wide {
-    x.map(|word| {
-        Mat::from_fn(rows.len(), columns.len(), word.is_complex(), |i, c| {
-            word.get(rows[i], columns[c])
-        })
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use nj_dense::Mat;
 
     #[test]
     fn the_step_block_diagonalises_beside_a_jordan_block() {

@@ -342,6 +342,13 @@ impl<T: Real> Mat<T> {
         })
     }
 
+    /// A copy of the entries in these rows and columns.
+    pub fn select(&self, [rows, columns]: [&[usize]; 2]) -> Self {
+        Self::from_fn(rows.len(), columns.len(), self.is_complex(), |i, c| {
+            self.get(rows[i], columns[c])
+        })
+    }
+
     /// The whole matrix as a view.
     #[inline(always)]
     pub fn view(&self) -> MatRef<'_, T> {

@@ -47,13 +47,6 @@ pub fn irreducible_blocks(a: &Mat) -> Vec<Vec<usize>> {
     blocks
 }
 
-/// The diagonal block on these rows.
-pub fn extract(a: &Mat, rows: &[usize]) -> Mat {
-    Mat::from_fn(rows.len(), rows.len(), a.is_complex(), |i, j| {
-        a.get(rows[i], rows[j])
-    })
-}
-
 /// Sorts the blocks into groups that no entry links. Gives the rows of each group in the order of
 /// its blocks, and those blocks as places among them.
 pub fn components(a: &Mat, blocks: Vec<Vec<usize>>) -> Vec<(Vec<usize>, Vec<Vec<usize>>)> {

@@ -1,6 +1,5 @@
 //! Rows that no entry links to the others: their blocks, and the way back to the caller's coordinates.
 
-use super::blocks::extract;
 use super::deflate::{Deflated, deflate};
 use super::powers::top_exponent;
 use super::scaled::{Scaled, both_sides};
@@ -112,7 +111,7 @@ impl Component {
             }
         };
         let order = blocks.concat();
-        let in_order = |mat: &Mat| extract(mat, &order);
+        let in_order = |mat: &Mat| mat.select([&order, &order]);
         Self {
             rows: order.iter().map(|&k| rows[k]).collect(),
             parts: blocks.iter().map(part).collect(),

@@ -5,7 +5,7 @@
 //! either: graphs and Markov chains have long Jordan chains at zero, which come apart link by link.
 
 use super::balance;
-use super::blocks::{extract, irreducible_blocks};
+use super::blocks::irreducible_blocks;
 use nj_certify::exact::{Dependence, dependences, shear};
 use nj_dense::float::pow2;
 use nj_dense::modular::{Prime, fingerprint};
@@ -47,7 +47,7 @@ pub fn deflate(a: &Mat, blocks: &[Vec<usize>], exec: &Exec) -> Option<Deflated> 
             break;
         }
         if found.is_empty() {
-            matrix = transposed(&matrix);
+            matrix = matrix.transpose();
         } else {
             let both = mixing
                 .clone()
@@ -57,7 +57,7 @@ pub fn deflate(a: &Mat, blocks: &[Vec<usize>], exec: &Exec) -> Option<Deflated> 
             };
             (matrix, mixing) = (next, Some(both));
             let split = |block: &Vec<usize>| {
-                let parts = irreducible_blocks(&extract(matrix.hi(), block)).into_iter();
+                let parts = irreducible_blocks(&matrix.hi().select([block, block])).into_iter();
                 parts
                     .map(|part| part.iter().map(|&k| block[k]).collect())
                     .collect::<Vec<Vec<usize>>>()
@@ -72,7 +72,7 @@ pub fn deflate(a: &Mat, blocks: &[Vec<usize>], exec: &Exec) -> Option<Deflated> 
     }
     let mixing = mixing?.map(Wide::into_hi);
     let matrix = if is_transposed {
-        transposed(&matrix)
+        matrix.transpose()
     } else {
         matrix
     };
@@ -106,7 +106,7 @@ fn find(
     found: &mut Vec<Dependence>,
     exec: &Exec,
 ) -> bool {
-    let part = matrix.map(|word| extract(word, block));
+    let part = matrix.select([block, block]);
     let (mut own, nullity) = dependences(&part, prime, exec);
     // A simple zero is easy as it is, and its one null vector is dense.
     own.retain(|dependence| nullity > 1 || 2 * dependence.terms.len() < block.len());
@@ -135,7 +135,7 @@ fn transform(
     is_transposed: bool,
 ) -> Option<(Wide, [Wide; 2])> {
     let next = shear(
-        transposed(&shear(matrix.clone(), found, false)?),
+        shear(matrix.clone(), found, false)?.transpose(),
         found,
         true,
     )?;
@@ -145,8 +145,4 @@ fn transform(
     ];
     let is_short = |s: &Wide| s.words().len() == 1 && s.hi().largest_entry() <= LARGEST_MIXING;
     both.iter().all(is_short).then_some((next, both))
-}
-
-fn transposed(matrix: &Wide) -> Wide {
-    matrix.map(|word| word.view().transpose().to_mat())
 }

@@ -212,6 +212,12 @@ impl Wide {
         }
     }
 
+    /// A copy of the entries in these rows and columns.
+    #[must_use]
+    pub fn select(&self, places: [&[usize]; 2]) -> Self {
+        self.map(|word| word.select(places))
+    }
+
     /// A copy of this block.
     #[must_use]
     pub fn block(&self, rows: Range<usize>, cols: Range<usize>) -> Self {
