@@ -69,6 +69,7 @@ pub use precise::{MAX_DIGITS, Precise};
 pub use report::{PassRecord, Report, Route};
 pub use schur::{PreciseSchur, Schur, schur};
 pub use solver::{Preconditioner, Solver};
+#[doc(hidden)]
 pub use stack::{StackItem, StackPart};
 pub use subset::Which;
 pub use subspace::{PreciseSubspace, Region, Subspace, invariant_subspace};

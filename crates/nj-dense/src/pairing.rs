@@ -78,7 +78,7 @@ impl Pairing {
 
     /// The pairing in which column k has the partner `partners[k]`.
     pub fn new(partners: Vec<usize>) -> Self {
-        debug_assert!(partners.iter().enumerate().all(|(k, &p)| partners[p] == k));
+        assert!(partners.iter().enumerate().all(|(k, &p)| partners[p] == k));
         Self(partners)
     }
 

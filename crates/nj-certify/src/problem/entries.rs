@@ -209,14 +209,14 @@ impl Entries {
     #[must_use]
     pub fn on(&self, rows: &[usize]) -> Self {
         match self.gram() {
-            Some(gram) => gram.on(rows, part_of(&self.near, rows, rows)),
+            Some(gram) => gram.on(rows, self.near.select([rows, rows])),
             None => self.part_on(rows, rows),
         }
     }
 
     /// The part in these rows and columns.
     pub(super) fn part_on(&self, rows: &[usize], cols: &[usize]) -> Self {
-        let extract = |a: &Wide| part_of(a, rows, cols);
+        let extract = |a: &Wide| a.select([rows, cols]);
         let radii = self
             .radii()
             .map(extract)
@@ -398,14 +398,6 @@ impl Entries {
             Source::Gram(gram) => hash ^ gram.fingerprint(),
         })
     }
-}
-
-fn part_of(a: &Wide, rows: &[usize], cols: &[usize]) -> Wide {
-    a.map(|part| {
-        Mat::from_fn(rows.len(), cols.len(), part.is_complex(), |i, j| {
-            part.get(rows[i], cols[j])
-        })
-    })
 }
 
 /// A real matrix of this `shape`, with these sizes or slightly larger ones, unless all are zero.
