@@ -2,7 +2,6 @@
 //! serve again: for any v₀ and c, Fv = c·Fv₀ + F(v − c·v₀), and a plain product gives the last term.
 
 use super::Factor;
-use super::vectors::beyond_leading_word;
 use crate::problem::{Images, row_scale};
 use crate::{Precision, SLACK, UNDERFLOW};
 use nj_dense::float::{UNIT, modulus, pow2};
@@ -49,7 +48,7 @@ fn from_known(
     let phases = Vec::from_iter((0..columns.len()).map(|k| subtract_from(v, k, &mut steps)));
     let (step_lengths, old_lengths) = (steps.column_norms(), known.images.column_norms());
     let Bounded { value, mut errors } = f.times(&steps.into(), |_| PLAIN, exec);
-    let (lost, norm) = (beyond_leading_word(&value), f.norm());
+    let (lost, norm) = (value.column_norms_beyond(1), f.norm());
     let mut y = value.into_hi();
     for (k, (&from, &c)) in columns.iter().zip(&phases).enumerate() {
         add_multiple(&mut y, k, c, known.images.hi(), from);
@@ -59,7 +58,7 @@ fn from_known(
     // Fv₀ is cut to one word, the sum is rounded, and so is a complex product.
     let (roundings, cut) = (
         if y.is_complex() { 2.3 } else { 0.0 },
-        beyond_leading_word(&known.images),
+        known.images.column_norms_beyond(1),
     );
     let whole = |(k, length): (usize, f64)| {
         errors[k]

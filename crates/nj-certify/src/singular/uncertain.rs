@@ -1,6 +1,5 @@
 //! The singular values of all matrices in a box.
 
-use super::vectors::beyond_leading_word;
 use super::{Factor, SingularValues, SingularVectors};
 use crate::{Enclosure, SLACK, UNDERFLOW};
 use nj_dense::{Exec, Mag, Mat, multiply};
@@ -28,7 +27,7 @@ impl SingularValues {
             multiply(p.view().transpose(), u.view(), exec),
         );
         let (of_v, of_u) = (pv.column_norms(), pu.column_norms());
-        let [lost_u, lost_v] = sides.map(|side| beyond_leading_word(&side.vectors));
+        let [lost_u, lost_v] = sides.map(|side| side.vectors.column_norms_beyond(1));
         let widened = |(k, e): (usize, &Enclosure)| {
             let [du, dv] = [
                 sides[0].bounds[k] + lost_u[k],

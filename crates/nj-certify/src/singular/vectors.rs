@@ -113,7 +113,7 @@ impl SingularVectors {
 
     /// The one final rounding, to doubles unless the `format` is single, and the bounds of what it gives.
     pub fn rounded(self, format: Format) -> (Mat, Bounds) {
-        let mut lost = beyond_leading_word(&self.vectors);
+        let mut lost = self.vectors.column_norms_beyond(1);
         let mut doubles = self.vectors.into_hi();
         if format == Format::Single {
             let mut moves = doubles.clone();
@@ -165,17 +165,6 @@ fn informative(bound: Mag) -> Mag {
     if bound < 1.0 { bound } else { Mag::INFINITY }
 }
 
-/// A bound on the norm of what the leading word leaves of each column.
-pub(super) fn beyond_leading_word(x: &Wide) -> Vec<Mag> {
-    let mut sums = vec![Mag::ZERO; x.hi().cols()];
-    for (part, e) in x.parts().skip(1) {
-        sums.iter_mut()
-            .zip(part.column_norms())
-            .for_each(|(sum, norm)| *sum += Mag::new(norm, e));
-    }
-    sums
-}
-
 /// Each column over its size, in one word, with the norm of its error.
 fn over_doubles(mut y: Wide, sizes: &[Mag]) -> Bounded {
     let unit = |size: &Mag| {
@@ -189,7 +178,7 @@ fn over_doubles(mut y: Wide, sizes: &[Mag]) -> Bounded {
     if units.iter().any(|&e| e != 0) {
         y.scale(|_, k| -units[k]);
     }
-    let (mut errors, mut u) = (beyond_leading_word(&y), y.into_hi());
+    let (mut errors, mut u) = (y.column_norms_beyond(1), y.into_hi());
     for (k, length) in u.column_norms().into_iter().enumerate() {
         let factor = if sizes[k].is_zero() {
             0.0

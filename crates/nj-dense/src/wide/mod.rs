@@ -1,6 +1,7 @@
 //! Matrices whose entries have any length and exponent, and their products.
 
 mod compensated;
+mod deep;
 mod digit_product;
 mod digits;
 mod product;
@@ -12,8 +13,8 @@ mod tail;
 mod words;
 
 pub use compensated::compensated_residual;
+pub use deep::residual;
 pub use product::{Bounded, Factor, MOST_BITS, PLAIN, by_depth, long_work, product};
-pub use sliced::residual;
 pub use sparse::{Combination, Sparse, Term};
 
 use crate::float::pow2;
@@ -260,6 +261,11 @@ impl Wide {
     pub fn norm_beyond(&self, words: usize) -> Mag {
         let rest = self.parts().skip(words.min(self.words.len()));
         rest.map(|(part, e)| Mag::new(part.norm(), e)).sum()
+    }
+
+    /// The same for each column.
+    pub fn column_norms_beyond(&self, words: usize) -> Vec<Mag> {
+        self.norms_from(words, Mat::column_norms)
     }
 
     /// The summed norms of all but the `first` so many words; if that is nothing, a zero for each column.

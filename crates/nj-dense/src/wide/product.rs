@@ -1,8 +1,9 @@
 //! The product at a stated precision, which chooses its algorithm for each column.
 
+use super::deep::{self, NARROW};
 use super::digit_product::multiply as multiply_digits;
 use super::digits::BITS as DIGIT_BITS;
-use super::sliced::{self, NARROW, UNDERFLOW, depth};
+use super::sliced::{UNDERFLOW, depth};
 use super::{ONE_WORD, Wide};
 use crate::float::{UNIT, exponent, pow2};
 use crate::{Exec, Mag, Mat, Path, multiply, product_error};
@@ -167,7 +168,7 @@ pub struct Factor<'a> {
     largest: f64,
     tail: Mag,
     single: OnceCell<Mat<f32>>,
-    kept: sliced::Kept,
+    kept: deep::Kept,
 }
 
 impl<'a> Factor<'a> {
@@ -190,7 +191,7 @@ impl<'a> Factor<'a> {
         let tails = if b.is_plain() {
             Vec::new()
         } else {
-            b.norms_from(usize::MAX, Mat::column_norms)
+            b.column_norms_beyond(usize::MAX)
         };
         let has_single = a.rows() >= exec.tuning.single_product_order
             && self.largest <= SINGLE_RANGE
@@ -278,14 +279,14 @@ impl<'a> Factor<'a> {
                 Vec::new(),
             ),
             Way::Sliced(_) => {
-                let Bounded { value, errors } = sliced::product(a, &self.kept, b, bits, exec);
+                let Bounded { value, errors } = deep::product(a, &self.kept, b, bits, exec);
                 (value, 0.0, errors)
             }
         };
         let tails = if b.is_plain() {
             Vec::new()
         } else {
-            b.norms_from(usize::MAX, Mat::column_norms)
+            b.column_norms_beyond(usize::MAX)
         };
         let relative = self.tail + relative;
         for (j, error) in norms
