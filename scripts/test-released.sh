@@ -32,6 +32,9 @@ leave_out_exceptions() {
     local release internal='s/^fn every_instruction_set_certifies_the_same_values/#[cfg(any())] &/'
     for release in "${RELEASES[@]}"; do leave_out "$release/tests/tests/interface.rs" "$internal"; done
 
+    # This one wants every internal path reached, and only a later option leads to this path.
+    leave_out ea49cc9/tests/tests/generated.rs 's/!paths.contains(path)/& \&\& path != Path::FewPairs/'
+
     # Refusals that have been lifted: vectors as CSV, and fractions in text.
     leave_out e00461e/crates/nj-cli/tests/command/failures.rs '/("--vectors v\.csv", /d'
     leave_out e00461e/crates/nj-cli/tests/readers/text.rs '\|("1/2,1/3|d'
