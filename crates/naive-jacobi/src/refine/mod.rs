@@ -171,7 +171,8 @@ impl<'a> Refinement<'a> {
             Step::MendInverse(columns) => {
                 let before = basis.omega().to_vec();
                 if !inverse::mend(problem, basis, &columns, gain.min(effort::DEEP_GAIN), exec) {
-                    return exec.check().map(|()| false);
+                    exec.check()?;
+                    inverse::shake(basis, exec);
                 }
                 effort.count_mending(&before, basis);
             }

@@ -112,7 +112,7 @@ impl Solver {
         self
     }
 
-    /// Gives values, vectors and bounds to `count` significant digits too, in [`Eigen::precise`].
+    /// Gives values, vectors and bounds to `count` significant digits too, in [`Eigen::precise`](crate::Eigen::precise).
     ///
     /// The count goes from 1 to [`MAX_DIGITS`](crate::MAX_DIGITS). A converged value is then within
     /// 10^(1 − `count`) of itself, and may lie beyond the range of doubles.
@@ -158,7 +158,7 @@ impl Solver {
     }
 
     /// Whether to give a unitary basis, for a matrix that is normal up to rounding. The default is
-    /// no. Any other matrix is then an error, [`ErrorKind::NotNormal`]. A Hermitian matrix gets such
+    /// no. Any other matrix is then an error, [`ErrorKind::NotNormal`](crate::ErrorKind::NotNormal). A Hermitian matrix gets such
     /// a basis in any case.
     pub fn orthonormal(mut self, wanted: bool) -> Self {
         self.wanted.orthonormal = wanted;
@@ -193,7 +193,7 @@ impl Solver {
     }
 
     /// Calls `callback` before each stage, and every few hundredths of a second of work inside one.
-    /// `Break` cancels the solve with [`ErrorKind::Cancelled`].
+    /// `Break` cancels the solve with [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled).
     ///
     /// ```
     /// use naive_jacobi::{ErrorKind, Solver, ndarray::array};

@@ -5,7 +5,7 @@ use crate::{Eigen, Element, Error, HermitianEigen, hermitian, input};
 use ndarray::ArrayRef2;
 
 impl Solver {
-    /// Solves the eigenproblem of `a`: any 2-D array or view of `f64` or [`c64`].
+    /// Solves the eigenproblem of `a`: any 2-D array or view of `f64` or [`c64`](crate::c64).
     ///
     /// # Errors
     /// As [`eig`](crate::eig); also if the options contradict each other, if a chosen method
