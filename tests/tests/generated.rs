@@ -338,7 +338,7 @@ fn rare_pencils_converge() {
         (Family::Ratios, 20278, false),
         // Its inverse takes many mendings, which noise would undo.
         (Family::Ratios, 30165, false),
-        // A block of its WBV comes out exactly singular, however it is rounded.
+        // A column of its WBV comes out as zero.
         (Family::Ratios, 1_004_642, false),
         // Splitting a cluster changes the weights, so that finished discs merge.
         (Family::WidePencil, 33, false),

@@ -90,7 +90,7 @@ fn mended(
     m.keep_leading_word();
     // Rows of W differ widely in size, and products are accurate only in norm: scale them.
     let powers = Vec::from_iter(poor.iter().map(|&k| basis.omega()[k].exponent()));
-    let z = inverse_of(m.map(|word| word.select_rows(poor)), &powers, exec)?;
+    let z = inverse_of(m.map(|word| word.select_rows(poor)), &powers, bits, exec)?;
     let bits = bits.max(gain + (z.norm() * (poor.len() as f64).sqrt()).log2());
 
     let mut rows = basis.w().transpose();
@@ -117,16 +117,22 @@ fn mended(
 }
 
 /// The inverse, to double precision, of a matrix with row i divided by 2 to `powers[i]`.
-fn inverse_of(mut block: Wide, powers: &[i32], exec: &Exec) -> Option<Wide> {
+/// A column that has come out as zero is only below 2^−`bits`, and gets noise of that size.
+fn inverse_of(mut block: Wide, powers: &[i32], bits: f64, exec: &Exec) -> Option<Wide> {
     block.scale(|i, _| -powers[i]);
-    let units = Vec::from_iter(block.column_norms().into_iter().map(Mag::unit));
+    let unit = |norm: Mag| match norm.is_zero() {
+        true => (wide::ONE_WORD - bits) as i32,
+        false => norm.unit(),
+    };
+    let units = Vec::from_iter(block.column_norms().into_iter().map(unit));
     let block = block.in_units(&[], &units);
     let (block, norms) = (block.hi(), block.hi().column_norms());
+    let size = |j: usize| if norms[j] == 0.0 { 1.0 } else { norms[j] };
     // Rounding can make the block exactly singular, and then any other rounding will do.
     let perturbed = |[relative, absolute]: [f64; 2]| {
         let entry = |i: usize, j: usize| {
             block.get(i, j) * (1.0 + relative * scatter(i, j).re)
-                + absolute * norms[j] * scatter(j, i).im
+                + absolute * size(j) * scatter(j, i).im
         };
         invert(
             Mat::from_fn(block.rows(), block.cols(), block.is_complex(), entry),

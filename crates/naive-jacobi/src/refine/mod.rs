@@ -171,8 +171,7 @@ impl<'a> Refinement<'a> {
             Step::MendInverse(columns) => {
                 let before = basis.omega().to_vec();
                 if !inverse::mend(problem, basis, &columns, gain.min(effort::DEEP_GAIN), exec) {
-                    exec.check()?;
-                    inverse::shake(basis, exec);
+                    return exec.check().map(|()| false);
                 }
                 effort.count_mending(&before, basis);
             }
