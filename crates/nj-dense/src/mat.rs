@@ -214,6 +214,12 @@ impl<T: Real> Mat<T> {
         self.stride != self.height
     }
 
+    /// The planes of a column: two if it is complex, and else one.
+    #[inline(always)]
+    pub fn plane_count(&self) -> usize {
+        1 + usize::from(self.is_complex())
+    }
+
     /// Whether no entry is infinite or NaN.
     pub fn is_finite(&self) -> bool {
         self.storage()

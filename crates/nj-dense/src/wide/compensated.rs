@@ -36,7 +36,7 @@ pub fn compensated_residual(
     pairing: &Pairing,
     exec: &Exec,
 ) -> Bounded<f64> {
-    let (n, planes) = (a.rows(), 1 + usize::from(a.is_complex()));
+    let (n, planes) = (a.rows(), a.plane_count());
     let longest_row = a.row_norms().into_iter().fold(0.0, worst);
     let mut offsets = v.column_norms();
     pairing.join_norms(&mut offsets);
@@ -149,7 +149,7 @@ impl<S: Simd> Sum<S> {
 impl Problem<'_> {
     /// Fills `r`, and gives the error of each real number over its offset.
     fn fill(&self, r: &mut Mat, exec: &Exec) -> f64 {
-        let (a, planes) = (self.a, 1 + usize::from(self.a.is_complex()));
+        let (a, planes) = (self.a, self.a.plane_count());
         assert_eq!(
             (a.is_complex(), a.cols()),
             (self.v.is_complex(), self.v.rows())

@@ -178,7 +178,7 @@ impl<'a> Left<'a> {
     fn new(a: &'a Wide, Kept(kept): &Kept, b: &Wide, bits: f64, exec: &Exec) -> Self {
         let depth = depth(a.hi().cols(), a.hi().is_complex(), bits);
         // One compensated product costs less than the six of depth two.
-        let numbers = a.hi().cols() * (1 + usize::from(a.hi().is_complex()));
+        let numbers = a.hi().cols() * a.hi().plane_count();
         let is_compensated =
             depth >= 2 && bits <= compensated_bits(numbers).min(MOST_UNSLICED_BITS);
         let by_residues = !is_compensated && suits_residues([a, b], depth, exec);

@@ -210,7 +210,7 @@ struct Tile {
 
 impl Tile {
     fn of(wide: &Wide, lanes: usize) -> Self {
-        let (words, planes) = (wide.words.len(), 1 + usize::from(wide.hi().is_complex()));
+        let (words, planes) = (wide.words.len(), wide.hi().plane_count());
         let data = Mat::zeros(wide.hi().rows() * words * planes * lanes, 1, false);
         Self {
             data,

@@ -57,7 +57,7 @@ impl<'a> Fixed<'a> {
             row_scales,
             column_scales,
             spans,
-            spread: words.len() as f64 * ((terms * planes(hi)) as f64).sqrt(),
+            spread: words.len() as f64 * ((terms * hi.plane_count()) as f64).sqrt(),
         }
     }
 
@@ -86,7 +86,7 @@ impl<'a> Fixed<'a> {
     /// [`plane_height`] for each prime and part. If the parts x and y `are_turned`, they are x ± iy.
     pub fn residues(&self, bits: i32, moduli: &Moduli, are_turned: bool, exec: &Exec) -> Mat {
         let hi = &self.words[0];
-        let rows = moduli.primes.len() * planes(hi) * plane_height(hi);
+        let rows = moduli.primes.len() * hi.plane_count() * plane_height(hi);
         let mut residues = Mat::unwritten(rows, hi.cols(), false);
         let work = 2 * rows * hi.cols() * (bits / BITS + 4) as usize;
         exec.by_columns(residues.view_mut(), work, |part, first, exec| {
@@ -109,7 +109,7 @@ impl<'a> Fixed<'a> {
         first: usize,
     ) {
         let (hi, zero) = (&self.words[0], Run::splat(simd, 0.0));
-        let (height, planes, count) = (plane_height(hi), planes(hi), moduli.primes.len());
+        let (height, planes, count) = (plane_height(hi), hi.plane_count(), moduli.primes.len());
         let mut digits = vec![zero; (bits / BITS + 1) as usize];
         let mut sums = [(); 2].map(|()| vec![zero; count + TABLE_RUN]);
         for j in 0..to.cols {
@@ -190,9 +190,4 @@ fn span(column: &[f64], row_scales: &[f64], scale: f64) -> Option<[i32; 2]> {
 /// The rows of a matrix, in whole SIMD vectors.
 pub fn plane_height(mat: &Mat) -> usize {
     mat.rows().next_multiple_of(Mat::<f64>::PADDING)
-}
-
-/// Two for a complex matrix, and one for a real one.
-pub fn planes(mat: &Mat) -> usize {
-    1 + usize::from(mat.is_complex())
 }

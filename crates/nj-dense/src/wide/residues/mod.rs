@@ -13,7 +13,7 @@ use super::{Bounded, Wide};
 use crate::float::{pow2, worst};
 use crate::simd::Simd;
 use crate::{Exec, Mat, MatMut, Path, Update, gemm, with_simd};
-use fixed::{Fixed, plane_height, planes};
+use fixed::{Fixed, plane_height};
 use moduli::{Moduli, RESULT_BITS, TABLE_RUN};
 use run::{Rows, Run};
 use std::ops::Range;
@@ -123,7 +123,11 @@ impl Residues {
     /// The product modulo each prime, not yet reduced, in the layout of the residues.
     fn products(&self, right: &Fixed<'_>, b: &Mat, exec: &Exec) -> Mat {
         let residues = right.residues(self.bits[1], &self.moduli, self.are_turned, exec);
-        let (height, own, other) = (plane_height(&self.shape), planes(&self.shape), planes(b));
+        let (height, own, other) = (
+            plane_height(&self.shape),
+            self.shape.plane_count(),
+            b.plane_count(),
+        );
         let (parts, count) = (own.max(other), self.moduli.primes.len());
         let mut products = Mat::unwritten(count * parts * height, b.cols(), false);
         let rows = |plane: usize, height: usize, len: usize| plane * height..plane * height + len;
@@ -167,7 +171,11 @@ impl Residues {
         levels: Range<usize>,
         (to, like): (MatMut<'_, f64>, &Mat),
     ) {
-        let (height, parts, zero) = (plane_height(like), planes(like), Run::splat(simd, 0.0));
+        let (height, parts, zero) = (
+            plane_height(like),
+            like.plane_count(),
+            Run::splat(simd, 0.0),
+        );
         let (table, point) = (&self.moduli.cofactors, self.bits[0] + self.bits[1]);
         let mut residues = vec![vec![zero; self.moduli.primes.len() + 1]; parts];
         let mut digits = vec![zero; levels.len() + TABLE_RUN];
