@@ -245,18 +245,16 @@ pub fn to_mat<T: Element>(a: &ArrayRef2<T>, complex: bool) -> Mat {
         return to_mat(&a.t(), complex).view().transpose().to_mat();
     }
     let mut mat = Mat::zeros(rows, columns, complex);
-    for (j, column) in a.columns().into_iter().enumerate() {
-        let (re, im) = mat.planes_mut(j);
+    let (height, a) = (mat.height(), a.view());
+    mat.edit_columns(|j, to| {
+        let (column, (re, im)) = (a.column(j), to.split_at_mut(height));
         if let Some(column) = column.as_slice() {
-            re.iter_mut()
-                .zip(column)
-                .for_each(|(x, &z)| *x = z.into().re);
-            im.iter_mut()
-                .zip(column)
-                .for_each(|(y, &z)| *y = z.into().im);
+            (re.iter_mut().zip(column)).for_each(|(x, &z)| *x = z.into().re);
+            (im.iter_mut().zip(column)).for_each(|(y, &z)| *y = z.into().im);
         } else {
-            (0..rows).for_each(|i| mat.set(i, j, column[i].into()));
+            (re.iter_mut().zip(&column)).for_each(|(x, &z)| *x = z.into().re);
+            (im.iter_mut().zip(&column)).for_each(|(y, &z)| *y = z.into().im);
         }
-    }
+    });
     mat
 }

@@ -3,8 +3,11 @@
 
 use crate::float::divide;
 use crate::simd::{Entries, Simd};
-use crate::{Exec, Mat, Path, Update, c64, gemm, with_simd};
+use crate::{Exec, Mat, Path, Runs, Update, c64, gemm, pass, with_simd};
 use std::ops::Range;
+
+/// A swap of two entries costs as much as reading so many in order.
+const SWAP_NUMBERS: usize = 8;
 
 /// The inverse of a square matrix, or `None` if elimination finds it singular or halts.
 pub fn invert(mut a: Mat, exec: &Exec) -> Option<Mat> {
@@ -47,12 +50,14 @@ fn eliminate(a: &mut Mat, cols: Range<usize>, pivots: &mut [usize], exec: &Exec)
 
 /// Applies the row transformation held in the columns `done` to the adjacent columns `other`.
 fn transform(a: &mut Mat, done: Range<usize>, other: Range<usize>, pivots: &[usize], exec: &Exec) {
-    let (n, height) = (a.rows(), a.height());
-    for j in other.clone() {
-        for plane in a.column_mut(j).chunks_exact_mut(height) {
+    let (n, height, stride) = (a.rows(), a.height(), a.stride());
+    let planes = &mut a.storage_mut()[other.start * stride..other.end * stride];
+    let swaps = SWAP_NUMBERS * done.len() * other.len();
+    pass(Runs::new(planes, height), swaps, |planes, _| {
+        for (_, plane) in planes.numbered(0) {
             done.clone().for_each(|k| plane.swap(k, pivots[k]));
         }
-    }
+    });
     let pivot_rows = a.view().block(done.clone(), other.clone()).to_mat();
     a.view_mut().block(done.clone(), other.clone()).clear();
     let both = a

@@ -24,7 +24,9 @@ mod view;
 pub mod wide;
 
 pub use bytemuck::Zeroable;
-pub use exec::{CallersMode, Exec, Halt, Path, Paths, Tuning, in_standard_mode};
+pub use exec::{
+    CallersMode, Divisible, Exec, Halt, Path, Paths, Runs, Tuning, in_standard_mode, pass,
+};
 pub use gemm::{Update, gemm, multiply, multiply_roughly, product_error};
 pub use inverse::invert;
 pub use mat::Mat;

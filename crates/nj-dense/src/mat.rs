@@ -1,7 +1,8 @@
 //! The owned matrix.
 
-use crate::{MatMut, MatRef, Real, c64, pool};
+use crate::{Divisible, MatMut, MatRef, Real, Runs, c64, pass, pool};
 use ndarray::{Array2, ArrayView2, ShapeBuilder};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Columns a multiple of this many bytes apart would fight over the same cache sets.
 const CRITICAL_STRIDE: usize = 512;
@@ -31,7 +32,7 @@ impl<T: Real> Drop for Mat<T> {
 impl<T: Real> Clone for Mat<T> {
     fn clone(&self) -> Self {
         let mut copy = Self::on_storage(self.rows, self.cols, self.is_complex(), pool::take_used);
-        copy.storage_mut().copy_from_slice(self.storage());
+        copy.copy_storage(self);
         copy
     }
 }
@@ -92,6 +93,24 @@ impl<T: Real> Mat<T> {
         }
     }
 
+    fn copy_storage(&mut self, from: &Self) {
+        let from = from.storage();
+        pass((self.storage_mut(), from), from.len(), |(to, from), _| {
+            to.copy_from_slice(from)
+        });
+    }
+
+    /// Runs `edit` on the index and the [`column`](Self::column) of each column, in a [`pass`].
+    #[inline]
+    pub fn edit_columns(&mut self, edit: impl Fn(usize, &mut [T]) + Sync) {
+        let numbers = self.stride * self.cols;
+        pass(self.columns_mut(), numbers, |columns, first| {
+            for (j, column) in columns.numbered(first) {
+                edit(j, column);
+            }
+        });
+    }
+
     /// The zero matrix of the same shape and field.
     pub fn zeros_like(&self) -> Self {
         Self::zeros(self.rows, self.cols, self.is_complex())
@@ -107,7 +126,7 @@ impl<T: Real> Mat<T> {
             2 * self.cols
         };
         let mut copy = Self::on_storage(self.rows, cols, complex, pool::take_used);
-        copy.storage_mut().copy_from_slice(self.storage());
+        copy.copy_storage(self);
         copy
     }
 
@@ -155,33 +174,45 @@ impl<T: Real> Mat<T> {
 
     /// A copy in another precision, with column j times `scale(j)`. On the way to single precision,
     /// entries below 2⁻⁶⁰ become zero: their products would be subnormal, and slow.
-    pub fn cast<U: Real>(&self, scale: impl Fn(usize) -> f64) -> Mat<U> {
+    pub fn cast<U: Real>(&self, scale: impl Fn(usize) -> f64 + Sync) -> Mat<U> {
         let least = if U::EPSILON > T::EPSILON {
             crate::float::pow2(-60)
         } else {
             0.0
         };
         let mut copy = Mat::unwritten(self.rows, self.cols, self.is_complex());
-        crate::with_simd!(|_simd| for j in 0..self.cols {
-            let (factor, (from_re, from_im), (re, im)) =
-                (scale(j), self.planes(j), copy.planes_mut(j));
-            for (to, from) in [(re, from_re), (im, from_im)] {
-                for (to, from) in to.iter_mut().zip(from) {
-                    let x = from.to_f64() * factor;
-                    *to = U::of(if x.abs() < least { 0.0 } else { x });
-                }
-            }
-        });
+        let height = copy.height;
+        pass(
+            copy.columns_mut(),
+            self.storage().len(),
+            |columns, first| {
+                crate::with_simd!(|_simd| for (j, column) in columns.numbered(first) {
+                    let (factor, (from_re, from_im)) = (scale(j), self.planes(j));
+                    let (re, im) = column.split_at_mut(height);
+                    for (to, from) in [(re, from_re), (im, from_im)] {
+                        for (to, from) in to.iter_mut().zip(from) {
+                            let x = from.to_f64() * factor;
+                            *to = U::of(if x.abs() < least { 0.0 } else { x });
+                        }
+                    }
+                })
+            },
+        );
         copy
     }
 
     /// The same matrix with a plane for imaginary parts.
     pub fn into_complex(self) -> Self {
         if self.is_complex() {
-            self
-        } else {
-            Self::from_fn(self.rows, self.cols, true, |i, j| self.get(i, j))
+            return self;
         }
+        let mut complex = Self::on_storage(self.rows, self.cols, true, pool::take_used);
+        complex.edit_columns(|j, column| {
+            let (re, im) = column.split_at_mut(self.height);
+            re.copy_from_slice(self.column(j));
+            im.fill(T::ZERO);
+        });
+        complex
     }
 
     /// The number of rows.
@@ -222,9 +253,16 @@ impl<T: Real> Mat<T> {
 
     /// Whether no entry is infinite or NaN.
     pub fn is_finite(&self) -> bool {
-        self.storage()
-            .iter()
-            .fold(true, |finite, x| finite & x.to_f64().is_finite())
+        let is_finite = AtomicBool::new(true);
+        pass(self.storage(), self.storage().len(), |part, _| {
+            if !part
+                .iter()
+                .fold(true, |all, x| all & x.to_f64().is_finite())
+            {
+                is_finite.store(false, Ordering::Relaxed);
+            }
+        });
+        is_finite.into_inner()
     }
 
     /// One entry.
@@ -279,6 +317,13 @@ impl<T: Real> Mat<T> {
         &mut self.data[self.start + j * self.stride..][..self.stride]
     }
 
+    /// The same for all columns, in a form that threads can share.
+    #[inline(always)]
+    pub fn columns_mut(&mut self) -> Runs<'_, T> {
+        let stride = self.stride;
+        Runs::new(self.storage_mut(), stride)
+    }
+
     /// Two different columns.
     #[inline(always)]
     pub fn two_columns_mut(&mut self, j: usize, k: usize) -> (&mut [T], &mut [T]) {
@@ -318,41 +363,63 @@ impl<T: Real> Mat<T> {
     /// Adds a matrix of the same shape and field, times a real number.
     pub fn add_scaled(&mut self, factor: f64, other: &Self) {
         assert_eq!((self.stride, self.cols), (other.stride, other.cols));
-        self.storage_mut()
-            .iter_mut()
-            .zip(other.storage())
-            .for_each(|(x, &y)| *x = *x + T::of(factor) * y);
+        let terms = other.storage();
+        pass((self.storage_mut(), terms), terms.len(), |(to, from), _| {
+            (to.iter_mut().zip(from)).for_each(|(x, &y)| *x = *x + T::of(factor) * y);
+        });
     }
 
     /// A copy of these columns.
     pub fn select_columns(&self, columns: &[usize]) -> Self {
         let mut part =
             Self::on_storage(self.rows, columns.len(), self.is_complex(), pool::take_used);
-        for (to, &from) in columns.iter().enumerate() {
-            part.column_mut(to).copy_from_slice(self.column(from));
-        }
+        part.edit_columns(|j, column| column.copy_from_slice(self.column(columns[j])));
         part
     }
 
     /// Overwrites these columns.
     pub fn assign_columns(&mut self, columns: &[usize], part: &Self) {
-        for (from, &to) in columns.iter().enumerate() {
-            self.column_mut(to).copy_from_slice(part.column(from));
-        }
+        let (Some(&low), Some(&high)) = (columns.iter().min(), columns.iter().max()) else {
+            return;
+        };
+        let stride = self.stride;
+        let span = Runs::new(
+            &mut self.storage_mut()[low * stride..(high + 1) * stride],
+            stride,
+        );
+        pass(span, columns.len() * stride, |mut span, first| {
+            let own = low + first..low + first + span.units();
+            for (from, to) in columns
+                .iter()
+                .enumerate()
+                .filter(|(_, to)| own.contains(to))
+            {
+                span.run(to - own.start).copy_from_slice(part.column(from));
+            }
+        });
     }
 
     /// A copy of these rows.
     pub fn select_rows(&self, rows: &[usize]) -> Self {
-        Self::from_fn(rows.len(), self.cols, self.is_complex(), |i, j| {
-            self.get(rows[i], j)
-        })
+        self.gather(rows, self.cols, |j| j)
     }
 
     /// A copy of the entries in these rows and columns.
     pub fn select(&self, [rows, columns]: [&[usize]; 2]) -> Self {
-        Self::from_fn(rows.len(), columns.len(), self.is_complex(), |i, c| {
-            self.get(rows[i], columns[c])
-        })
+        self.gather(rows, columns.len(), |c| columns[c])
+    }
+
+    /// These rows of so many columns, each from its `source`.
+    fn gather(&self, rows: &[usize], cols: usize, source: impl Fn(usize) -> usize + Sync) -> Self {
+        let mut part = Self::unwritten(rows.len(), cols, self.is_complex());
+        let height = part.height;
+        part.edit_columns(|c, column| {
+            let ((re, im), from) = (column.split_at_mut(height), self.planes(source(c)));
+            for (to, from) in [(re, from.0), (im, from.1)] {
+                to.iter_mut().zip(rows).for_each(|(x, &i)| *x = from[i]);
+            }
+        });
+        part
     }
 
     /// The whole matrix as a view.
@@ -378,14 +445,17 @@ impl<T: Real> Mat<T> {
 impl Mat {
     /// Multiplies entry by entry. A real matrix takes the real parts of the complex `factors`.
     pub fn multiply_entries(&mut self, factors: &Mat) {
-        crate::with_simd!(|_simd| for c in 0..self.cols() {
-            let ((re, im), (a, b)) = (self.planes_mut(c), factors.planes(c));
-            if im.is_empty() {
-                re.iter_mut().zip(a).for_each(|(x, a)| *x *= a);
-            }
-            for ((x, y), (a, b)) in re.iter_mut().zip(im).zip(a.iter().zip(b)) {
-                (*x, *y) = (*x * a - *y * b, *x * b + *y * a);
-            }
+        let (height, numbers) = (self.height, factors.storage().len());
+        pass(self.columns_mut(), numbers, |columns, first| {
+            crate::with_simd!(|_simd| for (c, column) in columns.numbered(first) {
+                let ((re, im), (a, b)) = (column.split_at_mut(height), factors.planes(c));
+                if im.is_empty() {
+                    re.iter_mut().zip(a).for_each(|(x, a)| *x *= a);
+                }
+                for ((x, y), (a, b)) in re.iter_mut().zip(im).zip(a.iter().zip(b)) {
+                    (*x, *y) = (*x * a - *y * b, *x * b + *y * a);
+                }
+            })
         });
     }
 }

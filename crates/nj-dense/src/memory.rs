@@ -1,6 +1,8 @@
 //! Allocations that unwind, rather than abort, when they are refused.
 
+use crate::exec::pass;
 use std::hint::black_box;
+use std::mem::MaybeUninit;
 use std::panic::resume_unwind;
 
 /// Lists and other small blocks abort when they are refused, so this much must stay free for them.
@@ -23,6 +25,25 @@ pub fn is_available(bytes: usize) -> bool {
 pub fn zeros<T: bytemuck::Zeroable>(len: usize) -> Vec<T> {
     let mut list = granted(bytemuck::allocation::try_zeroed_vec(len).ok(), len);
     prefer_huge_pages(&mut list);
+    list
+}
+
+/// `len` zeros that are about to be used.
+///
+/// An allocator clears what it has used before on one thread, and before any advice on pages.
+#[allow(unsafe_code)]
+pub fn touched_zeros<T: bytemuck::Pod + Send>(len: usize) -> Vec<T> {
+    /// A block of this size comes straight from the system, which needs no clearing.
+    const FRESH: usize = 32 << 20;
+    if !(LARGE..FRESH).contains(&len.saturating_mul(size_of::<T>())) {
+        return zeros(len);
+    }
+    let mut list = room_for(len);
+    let room = &mut list.spare_capacity_mut()[..len];
+    prefer_huge_pages(room);
+    pass(room, len, |part, _| part.fill(MaybeUninit::zeroed()));
+    // SAFETY: the pass has written all `len` items, and any bytes are a `Pod`.
+    unsafe { list.set_len(len) };
     list
 }
 

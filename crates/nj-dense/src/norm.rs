@@ -2,8 +2,9 @@
 
 use crate::float::{SAFE_SQUARES, exponent, modulus, scale, worst};
 use crate::simd::{Lanes, Simd};
-use crate::{Mat, with_simd};
+use crate::{Mat, pass, with_simd};
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 #[inline(always)]
 fn sum_of_squares<S: Simd>(simd: S, column: &[f64]) -> f64 {
@@ -44,12 +45,13 @@ fn norm(squares: f64, numbers: impl Iterator<Item = f64> + Clone) -> f64 {
 impl Mat<f64> {
     /// The norm of each column.
     pub fn column_norms(&self) -> Vec<f64> {
-        let mut norms = Vec::with_capacity(self.cols());
-        with_simd!(
-            |simd| for column in self.storage().chunks_exact(self.stride()) {
-                norms.push(norm(sum_of_squares(simd, column), column.iter().copied()));
-            }
-        );
+        let mut norms = vec![0.0; self.cols()];
+        pass(&mut norms[..], self.storage().len(), |norms, first| {
+            with_simd!(|simd| for (j, out) in (first..).zip(norms) {
+                let column = self.column(j);
+                *out = norm(sum_of_squares(simd, column), column.iter().copied());
+            })
+        });
         norms
     }
 
@@ -69,49 +71,36 @@ impl Mat<f64> {
     /// An upper bound on maxⱼ|xⱼ|·scaleⱼ for each column.
     pub fn weighted_norms(&self, scales: &[f64]) -> Vec<f64> {
         let mut norms = vec![0.0; self.cols()];
-        with_simd!(|_simd| for (c, norm) in norms.iter_mut().enumerate() {
-            let (re, im) = self.planes(c);
-            // Non-negative numbers, and NaN above them, are ordered as their bits.
-            let bits = if self.is_complex() {
-                re.iter()
-                    .zip(im)
-                    .zip(scales)
-                    .fold(0, |bits, ((x, y), scale)| {
-                        ((x.abs() + y.abs()) * scale).to_bits().max(bits)
-                    })
-            } else {
-                re.iter()
-                    .zip(scales)
-                    .fold(0, |bits, (x, scale)| (x.abs() * scale).to_bits().max(bits))
-            };
-            *norm = f64::from_bits(bits);
+        pass(&mut norms[..], self.storage().len(), |norms, first| {
+            with_simd!(|_simd| for (c, norm) in (first..).zip(norms) {
+                let (re, im) = self.planes(c);
+                // Non-negative numbers, and NaN above them, are ordered as their bits.
+                let bits = if self.is_complex() {
+                    re.iter()
+                        .zip(im)
+                        .zip(scales)
+                        .fold(0, |bits, ((x, y), scale)| {
+                            ((x.abs() + y.abs()) * scale).to_bits().max(bits)
+                        })
+                } else {
+                    re.iter()
+                        .zip(scales)
+                        .fold(0, |bits, (x, scale)| (x.abs() * scale).to_bits().max(bits))
+                };
+                *norm = f64::from_bits(bits);
+            })
         });
         norms
     }
 
     /// The norm of each row.
     pub fn row_norms(&self) -> Vec<f64> {
-        let (rows, height) = (self.rows(), self.height());
-        let Some((first, others)) = self.storage().split_at_checked(height) else {
-            return vec![0.0; rows];
-        };
-        let mut norms: Vec<f64> = first[..rows].iter().map(|x| x * x).collect();
-        with_simd!(|_simd| {
-            // Four planes at a time store a quarter as often.
-            let runs = others.chunks_exact(4 * height);
-            for plane in runs.remainder().chunks_exact(height) {
-                norms
-                    .iter_mut()
-                    .zip(plane)
-                    .for_each(|(sum, x)| *sum += x * x);
-            }
-            for run in runs {
-                let (a, b) = (&run[..rows], &run[height..][..rows]);
-                let (c, d) = (&run[2 * height..][..rows], &run[3 * height..][..rows]);
-                for (i, sum) in norms[..rows].iter_mut().enumerate() {
-                    *sum += (a[i] * a[i] + b[i] * b[i]) + (c[i] * c[i] + d[i] * d[i]);
-                }
-            }
+        let (mut norms, height) = (vec![0.0; self.rows()], self.height());
+        if self.cols() == 0 {
+            return norms;
+        }
+        pass(&mut norms[..], self.storage().len(), |sums, first| {
+            self.squares_of_rows(sums, first)
         });
         let used = if norms.contains(&0.0) {
             self.used_rows()
@@ -126,6 +115,27 @@ impl Mat<f64> {
             *out = norm(*out, self.storage()[i..].iter().step_by(height).copied());
         }
         norms
+    }
+
+    /// The sums of squares of the rows from `first` on.
+    fn squares_of_rows(&self, sums: &mut [f64], first: usize) {
+        let (rows, height) = (sums.len(), self.height());
+        let (leading, others) = self.storage().split_at(height);
+        with_simd!(|_simd| {
+            (sums.iter_mut().zip(&leading[first..])).for_each(|(sum, x)| *sum = x * x);
+            // Four planes at a time store a quarter as often.
+            let runs = others.chunks_exact(4 * height);
+            for plane in runs.remainder().chunks_exact(height) {
+                (sums.iter_mut().zip(&plane[first..])).for_each(|(sum, x)| *sum += x * x);
+            }
+            for run in runs.map(|run| &run[first..]) {
+                let (a, b) = (&run[..rows], &run[height..][..rows]);
+                let (c, d) = (&run[2 * height..][..rows], &run[3 * height..][..rows]);
+                for (i, sum) in sums[..rows].iter_mut().enumerate() {
+                    *sum += (a[i] * a[i] + b[i] * b[i]) + (c[i] * c[i] + d[i] * d[i]);
+                }
+            }
+        });
     }
 
     /// A number for each row, which is zero only for a row of zeros.
@@ -144,10 +154,15 @@ impl Mat<f64> {
     /// The largest real or imaginary part of an entry, in size.
     pub fn largest_entry(&self) -> f64 {
         // Non-negative numbers are ordered as their bits, which compare in SIMD.
-        f64::from_bits(with_simd!(|_simd| self
-            .storage()
-            .iter()
-            .fold(0, |bits, x| x.abs().to_bits().max(bits))))
+        let largest = AtomicU64::new(0);
+        pass(self.storage(), self.storage().len(), |part, _| {
+            let sizes = part.iter().map(|x| x.abs().to_bits());
+            largest.fetch_max(
+                with_simd!(|_simd| sizes.fold(0, u64::max)),
+                Ordering::Relaxed,
+            );
+        });
+        f64::from_bits(largest.into_inner())
     }
 
     /// The Frobenius norm.

@@ -99,16 +99,15 @@ impl Pairing {
             return v.select_columns(columns);
         }
         let mut complex = Mat::zeros(v.rows(), columns.len(), true);
-        for (c, &k) in columns.iter().enumerate() {
-            let (p, (re, im)) = (self.0[k], complex.planes_mut(c));
-            re.copy_from_slice(v.planes(k.min(p)).0);
+        complex.edit_columns(|c, column| {
+            let (k, (re, im)) = (columns[c], column.split_at_mut(v.height()));
+            let p = self.0[k];
+            re.copy_from_slice(v.column(k.min(p)));
             if k != p {
                 let sign = if k < p { 1.0 } else { -1.0 };
-                im.iter_mut()
-                    .zip(v.planes(k.max(p)).0)
-                    .for_each(|(im, y)| *im = sign * y);
+                (im.iter_mut().zip(v.planes(k.max(p)).0)).for_each(|(im, y)| *im = sign * y);
             }
-        }
+        });
         complex
     }
 
@@ -168,13 +167,11 @@ impl Pairing {
             return v;
         }
         let mut real = Mat::unwritten(v.rows(), v.cols(), false);
-        for (k, &p) in self.0.iter().enumerate() {
-            real.planes_mut(k).0.copy_from_slice(if k <= p {
-                v.planes(k).0
-            } else {
-                v.planes(p).1
-            });
-        }
+        real.edit_columns(|k, column| {
+            let p = self.0[k];
+            let plane = if k <= p { v.planes(k).0 } else { v.planes(p).1 };
+            column[..plane.len()].copy_from_slice(plane);
+        });
         real
     }
 
@@ -232,19 +229,20 @@ impl Pairing {
         (all, real)
     }
 
-    fn mix_rows(&self, mat: Mat, mix: impl Fn(c64, c64) -> (c64, c64)) -> Mat {
+    fn mix_rows(&self, mat: Mat, mix: impl Fn(c64, c64) -> (c64, c64) + Sync) -> Mat {
         let pairs: Vec<_> = self.pairs().collect();
         if pairs.is_empty() {
             return mat;
         }
         let mut mat = mat.into_complex();
-        for j in 0..mat.cols() {
-            let (re, im) = mat.planes_mut(j);
+        let height = mat.height();
+        mat.edit_columns(|_, column| {
+            let (re, im) = column.split_at_mut(height);
             for &(k, p) in &pairs {
                 let (x, y) = mix(c64::new(re[k], im[k]), c64::new(re[p], im[p]));
                 (re[k], im[k], re[p], im[p]) = (x.re, x.im, y.re, y.im);
             }
-        }
+        });
         mat
     }
 }

@@ -4,7 +4,7 @@
 //! every 512 numbers, which is a fifth of the whole time at order 200. This is a cache in
 //! front of the allocator: no result depends on it, and a thread that is ending does without.
 
-use crate::{Real, memory};
+use crate::{Real, memory, pass};
 use std::cell::Cell;
 
 /// The widest SIMD vector, and a cache line.
@@ -71,18 +71,24 @@ pub fn reserved<T>(len: usize) -> Vec<T> {
 /// `len` zeros.
 pub fn take<T: Real>(len: usize) -> Vec<T> {
     let Some(mut buffer) = spare(len) else {
-        return allocate(len);
+        return fresh(len);
     };
-    buffer.clear();
+    buffer.truncate(len);
+    pass(&mut buffer[..], len, |part, _| part.fill(T::ZERO));
     buffer.resize(len, T::ZERO);
     buffer
 }
 
 /// `len` numbers of any value.
 pub fn take_used<T: Real>(len: usize) -> Vec<T> {
-    let mut buffer = spare(len).unwrap_or_else(|| allocate(len));
+    let mut buffer = spare(len).unwrap_or_else(|| fresh(len));
     buffer.resize(len, T::ZERO);
     buffer
+}
+
+fn fresh<T: Real>(len: usize) -> Vec<T> {
+    release(len.saturating_mul(size_of::<T>()));
+    memory::touched_zeros(len)
 }
 
 fn spare<T: Real>(len: usize) -> Option<Vec<T>> {

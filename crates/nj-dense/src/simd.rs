@@ -7,7 +7,8 @@ pub use pulp::{Arch, Simd};
 use std::ops::{Add, Mul, Sub};
 
 /// Compiles the expression once for each instruction set and runs one: that of `exec`, or
-/// without it the widest, which suits a single pass over a matrix.
+/// without it the widest, which suits a single pass over a matrix. Where no `Exec` can go, as into
+/// a [`pass`](crate::pass), `@on arch` names it.
 ///
 /// Everything that the expression calls with `simd` must be `#[inline(always)]`.
 #[macro_export]
@@ -143,6 +144,39 @@ impl<T: Real, S: Simd> Lanes<T, S> {
 }
 
 impl<S: Simd> Lanes<f64, S> {
+    /// Reads numbers of either precision from `from[at..]`.
+    #[inline(always)]
+    pub fn load_widened<T: Real>(simd: S, from: &[T], at: usize) -> Self {
+        let from = &from[at..at + Self::LEN];
+        if size_of::<T>() == size_of::<f64>() {
+            return Self::load(simd, bytemuck::cast_slice(from), 0);
+        }
+        // The compiler may leave the loop below in single numbers, which is ten times as slow.
+        #[cfg(target_arch = "x86_64")]
+        {
+            use bytemuck::{cast, cast_slice, pod_read_unaligned};
+            use pulp::x86::{V3, V4};
+            let (any, bytes) = (&simd as &dyn std::any::Any, cast_slice(from));
+            if let Some(own) = any.downcast_ref::<V4>() {
+                return Self(
+                    cast(own.avx512f._mm512_cvtps_pd(pod_read_unaligned(bytes))),
+                    simd,
+                );
+            }
+            if let Some(own) = any.downcast_ref::<V3>() {
+                return Self(
+                    cast(own.avx._mm256_cvtps_pd(pod_read_unaligned(bytes))),
+                    simd,
+                );
+            }
+        }
+        let mut wide = [0.0; crate::pool::ALIGNMENT / size_of::<f64>()];
+        wide.iter_mut()
+            .zip(from)
+            .for_each(|(wide, x)| *wide = x.to_f64());
+        Self::load(simd, &wide, 0)
+    }
+
     /// The rounded sum and its exact error (Knuth).
     #[inline(always)]
     pub fn two_sum(self, other: Self) -> (Self, Self) {

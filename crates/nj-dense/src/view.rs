@@ -1,7 +1,7 @@
 //! Borrowed blocks of a [`Mat`].
 
 use crate::transpose::transpose;
-use crate::{Mat, Real};
+use crate::{Mat, Real, pass};
 use std::ops::Range;
 
 /// A block of a matrix, possibly transposed and conjugated.
@@ -170,6 +170,13 @@ impl<'a, T: Real> MatMut<'a, T> {
         if self.rows == 0 || self.cols == 0 {
             return;
         }
+        pass(self, from.rows * from.cols, |part, first| {
+            let cols = first..first + part.cols;
+            part.copy(from.block(0..from.rows, cols));
+        });
+    }
+
+    fn copy(self, from: MatRef<'_, T>) {
         for plane in 0..if self.imag == 0 { 1 } else { 2 } {
             let (to, source) = (
                 &mut self.data[plane * self.imag..],

@@ -49,15 +49,13 @@ impl Solver {
                 mode,
             );
             let exec = &control.watch(Exec::new(self.thread_count(), self.tuning));
-            run(
-                Solve {
-                    input,
-                    wanted: &self.wanted,
-                    control,
-                    exec,
-                },
-                method,
-            )
+            let solve = Solve {
+                input,
+                wanted: &self.wanted,
+                control,
+                exec,
+            };
+            exec.lending(|| run(solve, method))
         })
     }
 

@@ -2,15 +2,20 @@
 
 mod float_mode;
 mod memory;
+mod parts;
+mod passes;
 mod team;
 mod threads;
 mod tuning;
 
 pub use float_mode::{CallersMode, in_standard_mode};
+pub use parts::{Divisible, Runs};
+pub use passes::pass;
 pub use tuning::{Path, Paths, Tuning};
 
 use pulp::Arch;
 use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 use team::Team;
 
 /// Why the work was left.
@@ -31,8 +36,8 @@ pub enum Halt {
 pub struct Exec {
     /// The thresholds between algorithms.
     pub tuning: Tuning,
-    threads: usize,
-    team: RefCell<Option<Team>>,
+    /// None for one thread.
+    team: Option<Rc<Team>>,
     work: Cell<u64>,
     limit: Cell<u64>,
     halt: Cell<Option<Halt>>,
@@ -55,8 +60,7 @@ impl Exec {
     pub fn new(threads: usize, tuning: Tuning) -> Self {
         Self {
             tuning,
-            threads: threads.max(1),
-            team: RefCell::new(None),
+            team: (threads > 1).then(|| Rc::new(Team::new(threads))),
             work: Cell::new(0),
             limit: Cell::new(u64::MAX),
             halt: Cell::new(None),
@@ -90,7 +94,7 @@ impl Exec {
 
     /// The number of threads that a kernel may use.
     pub fn threads(&self) -> usize {
-        self.threads
+        self.team.as_ref().map_or(1, |team| team.threads())
     }
 
     /// The real multiply-adds asked of the kernels so far.

@@ -1,8 +1,7 @@
 //! Shares work among the threads of a solve.
 
-use super::{Exec, in_standard_mode};
-use crate::{MatMut, Real};
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use super::parts::{Divisible, even_parts};
+use super::{Exec, Path, Paths};
 use std::sync::{Mutex, PoisonError};
 
 impl Exec {
@@ -11,80 +10,56 @@ impl Exec {
     ///
     /// A task whose thread the system refuses to start runs on one of the others.
     pub fn in_parallel<T: Send>(&self, tasks: Vec<T>, run: impl Fn(T, &Self) + Sync) {
-        let helpers = tasks.len().min(self.threads).saturating_sub(1);
-        let (queue, outcomes) = (Mutex::new(tasks.into_iter()), Mutex::new(Vec::new()));
-        let (tuning, next) = (self.tuning, || queue.lock().ok()?.next());
-        let drain = || {
-            let all = || {
-                let own = Self::new(1, tuning);
-                std::iter::from_fn(next).for_each(|task| run(task, &own));
-                (own.work(), own.paths())
-            };
-            let outcome = in_standard_mode(|_| catch_unwind(AssertUnwindSafe(all)));
-            outcomes
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .push(outcome);
+        let (tuning, total) = (self.tuning, Mutex::new((0, Paths::default())));
+        let drain = |tasks: &mut dyn Iterator<Item = T>| {
+            let own = Self::new(1, tuning);
+            tasks.for_each(|task| run(task, &own));
+            let mut total = total.lock().unwrap_or_else(PoisonError::into_inner);
+            *total = (total.0 + own.work(), total.1.union(own.paths()));
         };
-        if helpers == 0 {
-            drain();
-        } else {
-            let mut team = self.team.borrow_mut();
-            team.get_or_insert_default().share(helpers, &drain);
+        match &self.team {
+            Some(team) if tasks.len() > 1 => team.work_off(tasks, drain),
+            _ => drain(&mut tasks.into_iter()),
         }
-        let mut total = 0;
-        for outcome in outcomes
-            .into_inner()
-            .unwrap_or_else(PoisonError::into_inner)
-        {
-            let (work, paths) = outcome.unwrap_or_else(|panic| resume_unwind(panic));
-            self.paths.set(self.paths().union(paths));
-            total += work;
+        let (work, paths) = total.into_inner().unwrap_or_else(PoisonError::into_inner);
+        self.paths.set(self.paths().union(paths));
+        self.charge(work as usize);
+    }
+
+    /// The number of threads that so many multiply-adds repay.
+    pub fn threads_for(&self, work: usize) -> usize {
+        match &self.team {
+            Some(team) => (work / self.tuning.thread_work).clamp(1, team.threads()),
+            None => 1,
         }
-        self.charge(total as usize);
     }
 
     /// Runs `fill` on parts of the columns of `target`, each with the index of its first column.
     ///
     /// The `work`, in multiply-adds, is counted in pieces between which the solve can halt. Each
     /// piece is shared among as many threads as it repays. `fill` must not count work itself.
-    pub fn by_columns<T: Real>(
+    pub fn by_columns<D: Divisible>(
         &self,
-        target: MatMut<'_, T>,
+        target: D,
         work: usize,
-        fill: impl Fn(MatMut<'_, T>, usize, &Self) + Sync,
+        fill: impl Fn(D, usize, &Self) + Sync,
     ) {
-        let pieces = (work / self.tuning.piece_work).clamp(1, target.cols.max(1));
+        let pieces = (work / self.tuning.piece_work).clamp(1, target.units().max(1));
         for (piece, first) in even_parts(target, pieces) {
             self.charge(work / pieces);
             if self.is_halted() {
                 return;
             }
-            let worthwhile = work / pieces / self.tuning.thread_work;
-            match self.threads.min(worthwhile).min(piece.cols) {
+            match self.threads_for(work / pieces).min(piece.units()) {
                 0 | 1 => fill(piece, first, self),
                 parts => {
-                    self.reach(super::Path::SharedColumns);
+                    self.reach(Path::SharedColumns);
                     let tasks = even_parts(piece, parts).collect();
                     self.in_parallel(tasks, |(part, at), own| fill(part, first + at, own));
                 }
             }
         }
     }
-}
-
-/// Nearly equal parts of the columns, each with the index of its first.
-fn even_parts<T: Real>(
-    whole: MatMut<'_, T>,
-    parts: usize,
-) -> impl Iterator<Item = (MatMut<'_, T>, usize)> {
-    let (cols, mut rest) = (whole.cols, Some(whole));
-    (0..parts).map_while(move |part| {
-        let (first, end) = (cols * part / parts, cols * (part + 1) / parts);
-        let (columns, later) = rest.take()?.split_at_column(end - first);
-        rest = Some(later);
-        Some((columns, first))
-    })
 }
 
 #[cfg(test)]

@@ -93,6 +93,11 @@ impl Default for Tuning {
 }
 
 impl Tuning {
+    /// The numbers of a pass over memory that repay a helper. Each costs some sixteen multiply-adds.
+    pub fn pass_numbers(&self) -> usize {
+        (self.thread_work / 16).max(1)
+    }
+
     /// Thresholds at which matrices of order 20 reach every blocked kernel.
     pub fn lowered() -> Self {
         Self {

@@ -7,10 +7,13 @@ mod kernel;
 mod pack;
 
 use crate::float::{UNIT, exponent, pow2};
-use crate::{Exec, Mat, MatMut, MatRef, Path, Real, with_simd};
+use crate::{Exec, Mat, MatMut, MatRef, Path, Real, pass, with_simd};
 
 /// The number of terms summed in registers before the sum is added to the result.
 const DEPTH: usize = 128;
+
+/// A multiple of the rows of every register tile, so that a band of C has the tiles of the whole.
+const BAND_ROWS: usize = 64;
 
 /// What [`gemm`] does with the product.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -89,11 +92,74 @@ pub(crate) fn on_threads<T: Real>(
         return;
     }
     exec.reach(Path::BlockedProduct);
+    let is_narrow = 2 * c.cols < c.rows.min(a.cols) && work < exec.tuning.piece_work;
+    if is_narrow && c.rows > BAND_ROWS && exec.threads_for(work) > 1 {
+        return by_bands(c, update, [a, b], work, exec);
+    }
     let rows = 0..b.rows;
     exec.by_columns(c, work, |c, first, exec| {
         let b = b.block(rows.clone(), first..first + c.cols);
-        let scratch = &mut *exec.scratch.borrow_mut();
-        with_simd!(exec, |simd| kernel::blocked(simd, c, update, a, b, scratch));
+        on_this_thread(c, update, a, b, exec);
+    });
+}
+
+fn on_this_thread<T: Real>(
+    c: MatMut<'_, T>,
+    update: Update,
+    a: MatRef<'_, T>,
+    b: MatRef<'_, T>,
+    exec: &Exec,
+) {
+    let scratch = &mut *exec.scratch.borrow_mut();
+    with_simd!(exec, |simd| kernel::blocked(simd, c, update, a, b, scratch));
+}
+
+/// Shares the rows of a narrow C: if its columns were shared, every thread would pack all of A.
+/// Bands of rows interleave in memory, so each is formed in a copy.
+fn by_bands<T: Real>(
+    c: MatMut<'_, T>,
+    update: Update,
+    [a, b]: [MatRef<'_, T>; 2],
+    work: usize,
+    exec: &Exec,
+) {
+    exec.charge(work);
+    if exec.is_halted() {
+        return;
+    }
+    exec.reach(Path::SharedColumns);
+    let (old, height) = (
+        c.view(),
+        c.rows
+            .div_ceil(exec.threads_for(work))
+            .next_multiple_of(BAND_ROWS),
+    );
+    let band = |first: usize| {
+        let rows = first..old.rows.min(first + height);
+        (Mat::unwritten(rows.len(), old.cols, old.is_complex()), rows)
+    };
+    let mut bands = Vec::from_iter((0..old.rows).step_by(height).map(band));
+    exec.in_parallel(bands.iter_mut().collect(), |(band, rows), exec| {
+        if update != Update::Set {
+            band.view_mut().assign(old.block(rows.clone(), 0..old.cols));
+        }
+        on_this_thread(
+            band.view_mut(),
+            update,
+            a.block(rows.clone(), 0..a.cols),
+            b,
+            exec,
+        );
+    });
+    pass(c, a.rows * b.cols, |part, first| {
+        for (band, rows) in &bands {
+            let from = band.view().block(0..rows.len(), first..first + part.cols);
+            let to = MatMut {
+                data: &mut *part.data,
+                ..part
+            };
+            to.block(rows.clone(), 0..from.cols).assign(from);
+        }
     });
 }
 

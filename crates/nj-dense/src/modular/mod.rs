@@ -3,6 +3,7 @@
 //! Every double is an integer times a power of two, so it has a residue modulo any odd prime. A
 //! minor that is not zero there is not zero in truth; the converse fails if the prime divides it.
 
+mod chains;
 mod echelon;
 mod polynomial;
 mod prime;

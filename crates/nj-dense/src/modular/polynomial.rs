@@ -1,7 +1,7 @@
 //! Polynomials modulo a prime, and the characteristic polynomial.
 
+use super::chains::Chains;
 use super::{Prime, draws};
-use crate::simd::Entries;
 use crate::{Exec, Mat, with_simd};
 
 /// Residues as coefficients, lowest first. The last is not zero.
@@ -43,66 +43,18 @@ impl Polynomial {
         Self::of_chains(a, prime, entries, exec)
     }
 
-    /// Factors of det(z − A), by Hessenberg's method: each new vector is A times the last, less the
-    /// multiples of all earlier ones that clear their pivots. Where that leaves nothing, a factor is
-    /// complete, and the next chain starts from a one and these `entries` in the free rows.
+    /// Factors of det(z − A), one for each chain. Each starts from a one and some of the `entries`.
     fn of_chains(
         a: &Mat,
         prime: Prime,
-        mut entries: impl Iterator<Item = f64>,
+        entries: impl Iterator<Item = f64>,
         exec: &Exec,
     ) -> Vec<Self> {
-        let n = a.rows();
-        // Column k of `minors` is the polynomial of the vectors of its chain before k.
-        let (mut basis, mut minors) =
-            (Mat::zeros(n, n + 1, false), Mat::zeros(n + 1, n + 1, false));
-        let (mut pivots, mut chain_start) = (Vec::with_capacity(n), 0);
-        let (mut is_free, mut factors) = (vec![true; n], Vec::new());
-        for k in (0..n).take_while(|_| !exec.is_halted()) {
-            exec.charge(8 * n * n);
-            let first_entry = |basis: &Mat| basis.planes(k).0.iter().position(|&x| x != 0.0);
-            if first_entry(&basis).is_none() {
-                factors.extend((k > 0).then(|| Self::new(minors.planes(k).0.to_vec(), prime)));
-                minors.column_mut(k).fill(0.0);
-                (minors.column_mut(k)[0], chain_start) = (1.0, k);
-                let start = (0..n)
-                    .filter(|&i| is_free[i])
-                    .zip([1.0].into_iter().chain(&mut entries));
-                start.for_each(|(i, x)| basis.column_mut(k)[i] = x);
-            }
-            let pivot = first_entry(&basis).unwrap_or(0);
-            is_free[pivot] = false;
-            pivots.push((pivot, prime.reciprocal(basis.column(k)[pivot])));
-
-            let (last, next) = minors.two_columns_mut(k, k + 1);
-            next[1..=k + 1].copy_from_slice(&last[..=k]);
-            with_simd!(exec, |simd| {
-                let axpy = Entries::<f64, _, false>::axpy;
-                let (last, next) = basis.two_columns_mut(k, k + 1);
-                for (j, &x) in last[..n].iter().enumerate() {
-                    if x != 0.0 {
-                        axpy(simd, next, x.into(), a.column(j), 0);
-                    }
-                    if (j + 1) % Prime::EXACT_TERMS == 0 || j + 1 == n {
-                        prime.reduce_all(next);
-                    }
-                }
-                for (j, &(row, reciprocal)) in pivots.iter().enumerate() {
-                    let factor = -prime.times(prime.reduce(basis.column(k + 1)[row]), reciprocal);
-                    for (mat, is_due) in [(&mut basis, true), (&mut minors, j >= chain_start)] {
-                        let (earlier, next) = mat.two_columns_mut(j, k + 1);
-                        if is_due && factor != 0.0 {
-                            axpy(simd, next, factor.into(), earlier, 0);
-                        }
-                        if (j + 1) % Prime::EXACT_TERMS == 0 || j == k {
-                            prime.reduce_all(next);
-                        }
-                    }
-                }
-            });
-        }
-        factors.extend((n > 0).then(|| Self::new(minors.planes(n).0.to_vec(), prime)));
+        let factors = Chains::new(a, prime).factors(entries, exec);
         factors
+            .into_iter()
+            .map(|factor| Self::new(factor, prime))
+            .collect()
     }
 
     /// The product.

@@ -1,12 +1,15 @@
 //! Primes so small that doubles add up products of residues exactly.
 
 use crate::float::{ROUNDER, split};
-use crate::{Dyadic, Exec, Long, Mat, MatRef, Update, Wide, c64, gemm, with_simd};
+use crate::{Dyadic, Exec, Long, Mat, MatRef, Runs, Update, Wide, c64, gemm, pass, with_simd};
 
 /// The primes are 1 modulo 4, and between 2 to this power and twice that. There are about 70,000.
 const BITS: u32 = 21;
 /// Every double is an integer of 53 bits times 2 to this power, or to a higher one.
 const LEAST_EXPONENT: i32 = -1074;
+
+/// The residue of a double costs as much as reading so many.
+const SPLIT_NUMBERS: usize = 8;
 
 /// A prime p, and the square root of −1 that stands for i. Residues are doubles in [−p/2, p/2].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -191,29 +194,35 @@ impl Prime {
     pub fn residues(self, a: &Wide) -> Mat {
         let (rows, cols) = (a.hi().rows(), a.hi().cols());
         let mut residues = Mat::zeros(rows, cols, false);
-        // The residues of the powers of two, as they are needed.
-        let mut powers = [0.0; 2048];
         for (part, e) in a.parts() {
             let scale = self.power_of_two(e);
             let units = [scale, self.times(scale, self.unit)];
-            with_simd!(|_simd| for j in 0..cols {
-                let (re, im) = part.planes(j);
-                for (plane, unit) in [re, im].into_iter().zip(units) {
-                    for (to, &x) in residues.column_mut(j).iter_mut().zip(plane) {
-                        if x != 0.0 {
-                            let (integer, e) = split(x);
-                            let power = &mut powers[(e - LEAST_EXPONENT) as usize % 2048];
-                            if *power == 0.0 {
-                                *power = self.power_of_two(e);
-                            }
-                            *to += unit * self.times(self.reduce(integer), *power);
-                        }
-                    }
-                }
+            let numbers = SPLIT_NUMBERS * part.storage().len();
+            pass(residues.columns_mut(), numbers, |sums, first| {
+                self.add_residues(sums, part, first, units)
             });
-            self.reduce_all(residues.storage_mut());
         }
         residues
+    }
+
+    /// Adds the residues of the columns from `first` on, with each plane times its unit.
+    fn add_residues(self, sums: Runs<'_, f64>, part: &Mat, first: usize, units: [f64; 2]) {
+        // The residues of the powers of two, as they are needed.
+        let mut powers = [0.0; 2048];
+        with_simd!(|_simd| for (j, column) in sums.numbered(first) {
+            let (re, im) = part.planes(j);
+            for (plane, unit) in [re, im].into_iter().zip(units) {
+                for (to, &x) in column.iter_mut().zip(plane).filter(|(_, x)| **x != 0.0) {
+                    let (integer, e) = split(x);
+                    let power = &mut powers[(e - LEAST_EXPONENT) as usize % 2048];
+                    if *power == 0.0 {
+                        *power = self.power_of_two(e);
+                    }
+                    *to += unit * self.times(self.reduce(integer), *power);
+                }
+            }
+            column.iter_mut().for_each(|x| *x = self.reduce(*x));
+        });
     }
 }
 

@@ -3,8 +3,9 @@
 use super::long::CANCELLING;
 use super::{Approx, Long};
 use crate::float::{largest_part, pow2};
-use crate::{Exec, Mat, Wide, c64, wide, with_simd};
+use crate::{Exec, Mat, Wide, c64, pass, wide, with_simd};
 use std::ops::Deref;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Squares of gaps outside this range have underflowed or overflowed.
 const SAFE_GAPS: [f64; 2] = [pow2(-450), pow2(450)];
@@ -139,18 +140,21 @@ pub struct Gaps<'a> {
 impl<'a> Gaps<'a> {
     /// From z for each column, and the points that are left out of it.
     pub fn new(points: &'a Points, columns: Vec<(Long, &'a [usize])>) -> Self {
-        let (mut reciprocals, mut are_in_range) =
-            (Mat::zeros(points.len(), columns.len(), true), true);
-        with_simd!(
-            |_simd| for (c, (z, left_out)) in columns.iter().enumerate() {
-                let (re, im) = reciprocals.planes_mut(c);
-                are_in_range &= points.reciprocal_gaps(z, left_out, re, im);
-            }
-        );
+        let (n, are_in_range) = (points.len(), AtomicBool::new(true));
+        let mut reciprocals = Mat::unwritten(n, columns.len(), true);
+        let (height, numbers) = (reciprocals.height(), reciprocals.storage().len());
+        pass(reciprocals.columns_mut(), numbers, |part, first| {
+            with_simd!(|_simd| for (c, column) in part.numbered(first) {
+                let ((z, left_out), (re, im)) = (&columns[c], column.split_at_mut(height));
+                if !points.reciprocal_gaps(z, left_out, &mut re[..n], &mut im[..n]) {
+                    are_in_range.store(false, Ordering::Relaxed);
+                }
+            })
+        });
         Self {
             points,
             columns,
-            reciprocals: are_in_range.then_some(reciprocals),
+            reciprocals: are_in_range.into_inner().then_some(reciprocals),
         }
     }
 

@@ -5,14 +5,14 @@
 
 use super::{Bounded, Wide};
 use crate::float::{UNIT, exponent, pow2, worst};
-use crate::simd::{Lanes, Simd};
+use crate::simd::{self, Lanes, Simd};
 use crate::{Exec, Mat, MatMut, Pairing, c64, with_simd};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Planes of V that a register tile takes: six real columns, or three complex ones.
 const TILE_PLANES: usize = 6;
 /// Panels of A are packed until they fill this much of the second-level cache, and V is then read once.
-const PACKED_BYTES: usize = 192 << 10;
+const PACKED_BYTES: usize = 384 << 10;
 /// The multiply-adds of a plain product that one compensated term costs.
 const TERM_WORK: usize = 2;
 
@@ -146,6 +146,46 @@ impl<S: Simd> Sum<S> {
     }
 }
 
+/// Adds a panel times some planes of V, all of one length, to their sums.
+///
+/// It is out of line, and works on a copy, so that the compiler keeps all the sums in registers.
+#[inline(never)]
+fn add_terms<S: Simd, const VECTORS: usize, const COMPLEX: bool>(
+    simd: S,
+    totals: &mut [[Sum<S>; VECTORS]; TILE_PLANES],
+    (support, panel): (&[usize], &[[Lanes<f64, S>; VECTORS]]),
+    planes: &[&[f64]; TILE_PLANES],
+) {
+    simd::run(
+        simd,
+        #[inline(always)]
+        || {
+            let (mut sums, mut planes, n) = (*totals, *planes, planes[0].len());
+            for plane in &mut planes {
+                *plane = &plane[..n];
+            }
+            for (&k, entries) in support
+                .iter()
+                .zip(panel.chunks_exact(1 + usize::from(COMPLEX)))
+            {
+                let (re, im) = (entries[0], entries[usize::from(COMPLEX)]);
+                for p in 0..TILE_PLANES {
+                    let factor = Lanes::splat(simd, planes[p][k]);
+                    for v in 0..VECTORS {
+                        sums[p][v].add_product(re[v], factor);
+                        match (COMPLEX, p % 2) {
+                            (true, 0) => sums[p + 1][v].add_product(im[v], factor),
+                            (true, _) => sums[p - 1][v].sub_product(im[v], factor),
+                            (false, _) => {}
+                        }
+                    }
+                }
+            }
+            *totals = sums;
+        },
+    );
+}
+
 impl Problem<'_> {
     /// Fills `r`, and gives the error of each real number over its offset.
     fn fill(&self, r: &mut Mat, exec: &Exec) -> f64 {
@@ -192,13 +232,14 @@ impl Problem<'_> {
     ) -> usize {
         let (n, height, lanes) = (self.a.rows(), self.a.height(), Lanes::<f64, S>::LEN);
         let (mut most_terms, tall, inner) = (0, VECTORS * lanes, self.a.cols());
-        let width = TILE_PLANES / (1 + usize::from(COMPLEX));
-        let room = (PACKED_BYTES / size_of::<[[Lanes<f64, S>; VECTORS]; 2]>())
+        let planes = 1 + usize::from(COMPLEX);
+        let width = TILE_PLANES / planes;
+        let room = (PACKED_BYTES / size_of::<[Lanes<f64, S>; VECTORS]>() / planes)
             .min(inner * n.div_ceil(tall))
             .max(1);
         let (mut support, mut panels) = (
             Vec::with_capacity(room + inner),
-            Vec::with_capacity(room + inner),
+            Vec::with_capacity(planes * (room + inner)),
         );
         let (mut packed, mut row) = (Vec::new(), 0);
         while row < n {
@@ -214,7 +255,10 @@ impl Problem<'_> {
             }
             for col in (0..r.cols).step_by(width) {
                 for (rows, terms) in &packed {
-                    let (support, panel) = (&support[terms.clone()], &panels[terms.clone()]);
+                    let (support, panel) = (
+                        &support[terms.clone()],
+                        &panels[planes * terms.start..planes * terms.end],
+                    );
                     let sums = self.tile::<S, VECTORS, COMPLEX>(
                         simd,
                         support,
@@ -248,14 +292,14 @@ impl Problem<'_> {
         most_terms
     }
 
-    /// Appends the columns of A that are not zero in these rows, and their entries there.
+    /// Appends the columns of A that are not zero in these rows, and each of their planes there.
     #[inline(always)]
     fn pack<S: Simd, const VECTORS: usize, const COMPLEX: bool>(
         &self,
         simd: S,
         rows: std::ops::Range<usize>,
         support: &mut Vec<usize>,
-        panel: &mut Vec<[[Lanes<f64, S>; VECTORS]; 2]>,
+        panel: &mut Vec<[Lanes<f64, S>; VECTORS]>,
     ) {
         for k in 0..self.a.cols() {
             let (re, im) = self.a.planes(k);
@@ -263,19 +307,15 @@ impl Problem<'_> {
                 .iter()
                 .chain(im.get(rows.clone()).unwrap_or_default());
             if parts.any(|&x| x != 0.0) {
-                let mut entries = [[Lanes::splat(simd, 0.0); VECTORS]; 2];
-                for (plane, entries) in entries
-                    .iter_mut()
-                    .enumerate()
-                    .take(1 + usize::from(COMPLEX))
-                {
+                for plane in 0..1 + usize::from(COMPLEX) {
+                    let mut entries = [Lanes::splat(simd, 0.0); VECTORS];
                     let places = rows.clone().step_by(Lanes::<f64, S>::LEN);
                     for (entry, at) in entries.iter_mut().zip(places) {
                         *entry = Lanes::load(simd, self.a.column(k), plane * self.a.height() + at);
                     }
+                    panel.push(entries);
                 }
                 support.push(k);
-                panel.push(entries);
             }
         }
     }
@@ -286,7 +326,7 @@ impl Problem<'_> {
         &self,
         simd: S,
         support: &[usize],
-        panel: &[[[Lanes<f64, S>; VECTORS]; 2]],
+        panel: &[[Lanes<f64, S>; VECTORS]],
         row: usize,
         col: usize,
     ) -> [[Sum<S>; VECTORS]; TILE_PLANES] {
@@ -302,19 +342,7 @@ impl Problem<'_> {
                 sum.0 = self.offset(simd, j, row + v * Lanes::<f64, S>::LEN);
             }
         }
-        for (&k, [re, im]) in support.iter().zip(panel) {
-            for p in 0..TILE_PLANES {
-                let factor = Lanes::splat(simd, planes[p][k]);
-                for v in 0..VECTORS {
-                    sums[p][v].add_product(re[v], factor);
-                    match (COMPLEX, p % 2) {
-                        (true, 0) => sums[p + 1][v].add_product(im[v], factor),
-                        (true, _) => sums[p - 1][v].sub_product(im[v], factor),
-                        (false, _) => {}
-                    }
-                }
-            }
-        }
+        add_terms::<S, VECTORS, COMPLEX>(simd, &mut sums, (support, panel), &planes);
         sums
     }
 

@@ -3,10 +3,11 @@
 use super::compensated::compensated_bits;
 use super::residues::{MOST_WORDS, Residues};
 use super::sliced::{Slices, UNDERFLOW, depth, summation_error};
+use super::words::Words;
 use super::{Bounded, Wide, words_for};
 use crate::float::pow2;
 use crate::simd::{Lanes, Simd};
-use crate::{Exec, Long, Mat, Pairing, Path, c64, with_simd};
+use crate::{Divisible, Exec, Long, Mat, Pairing, Path, c64, pass, with_simd};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -60,26 +61,19 @@ pub fn residual(
     by_panels(v, exec, |first, panel| {
         let mut sum = left.times(panel, terms, exec);
         let rounding = summation_error(left.terms + terms, sum.value.words.len());
-        let mut carry = Mat::zeros(v.hi().rows(), 2, v.hi().is_complex());
-        with_simd!(
-            exec,
-            |simd| for (j, error) in sum.errors.iter_mut().enumerate() {
-                let (k, partner) = (first + j, pairing.partner(first + j));
-                subtract_multiple(
-                    simd,
-                    &mut sum.value,
-                    j,
-                    u,
-                    [k, partner],
-                    &values[k],
-                    &mut carry,
-                );
-                *error = *error * norm
-                    + rounding
-                        * values[k].first().map_or(0.0, c64::l1_norm)
-                        * (lengths[k] + lengths[partner]);
-            }
-        );
+        let (arch, numbers) = (exec.arch(), terms * sum.value.hi().storage().len());
+        pass(sum.value.columns_mut(), numbers, |mut part, at| {
+            let mut carry = Mat::zeros(v.hi().rows(), 2, v.hi().is_complex());
+            with_simd!(@on arch, |simd| for j in 0..part.units() {
+                let k = first + at + j;
+                let pair = [k, pairing.partner(k)];
+                subtract_multiple(simd, &mut part, j, u, pair, &values[k], &mut carry);
+            });
+        });
+        for (k, error) in (first..).zip(&mut sum.errors) {
+            let size = values[k].first().map_or(0.0, c64::l1_norm);
+            *error = *error * norm + rounding * size * (lengths[k] + lengths[pairing.partner(k)]);
+        }
         sum.value.normalise(exec);
         sum.errors
             .iter_mut()
@@ -94,7 +88,7 @@ pub fn residual(
 #[inline(always)]
 fn subtract_multiple<S: Simd>(
     simd: S,
-    sum: &mut Wide,
+    sum: &mut Words<'_>,
     j: usize,
     basis: &Wide,
     [k, partner]: [usize; 2],

@@ -313,14 +313,15 @@ impl Wide {
     pub fn into_magnitudes(self) -> Mat {
         let mut sum = Mat::zeros(self.hi().rows(), self.hi().cols(), false);
         for (part, e) in self.parts() {
-            for j in 0..part.cols() {
+            sum.edit_columns(|j, sums| {
                 for plane in part.column(j).chunks_exact(part.height()) {
-                    let terms = sum.column_mut(j).iter_mut().zip(plane);
-                    terms.for_each(|(sum, x)| {
-                        *sum += crate::float::scale(x.abs(), e.clamp(-3000, 3000))
-                    });
+                    let terms = sums.iter_mut().zip(plane);
+                    match e.clamp(-3000, 3000) {
+                        0 => terms.for_each(|(sum, x)| *sum += x.abs()),
+                        e => terms.for_each(|(sum, x)| *sum += crate::float::scale(x.abs(), e)),
+                    }
                 }
-            }
+            });
         }
         sum
     }
@@ -420,7 +421,8 @@ impl Wide {
 impl std::ops::Neg for Wide {
     type Output = Self;
     fn neg(mut self) -> Self {
-        self.edit(|part| part.storage_mut().iter_mut().for_each(|x| *x = 0.0 - *x));
+        let negate = |_, column: &mut [f64]| column.iter_mut().for_each(|x| *x = 0.0 - *x);
+        self.edit(|part| part.edit_columns(negate));
         self
     }
 }

@@ -215,8 +215,11 @@ impl Slices {
 
 /// Writes one of the blocks that stand side by side in `whole`.
 fn place(whole: &mut Mat, number: usize, block: &Mat) {
-    let entries = block.storage();
-    whole.storage_mut()[number * entries.len()..][..entries.len()].copy_from_slice(entries);
+    let cols = number * block.cols()..(number + 1) * block.cols();
+    whole
+        .view_mut()
+        .block(0..block.rows(), cols)
+        .assign(block.view());
 }
 
 /// Adds A times each of the first `blocks` of `right`. Narrow ones share a product, and so the

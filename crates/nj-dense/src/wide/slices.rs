@@ -6,7 +6,7 @@
 
 use super::Wide;
 use crate::float::{exponent, pow2};
-use crate::{Exec, Mat, with_simd};
+use crate::{Exec, Mat, pass, with_simd};
 
 const SLICE_BITS: i32 = 26;
 /// Rounding to the grid lengthens a vector by less than this for any order that fits in memory.
@@ -48,19 +48,29 @@ pub fn cut(mut whole: Wide, norms: &[f64], side: Side, exec: &Exec) -> (Mat, Wid
         *part = (*x + shift) - shift;
         *x -= *part;
     };
-    with_simd!(|simd| for j in 0..slice.cols() {
-        let planes = whole.words[0].column_mut(j).chunks_exact_mut(height);
-        for (rest, parts) in planes.zip(slice.column_mut(j).chunks_exact_mut(height)) {
-            let entries = rest.iter_mut().zip(parts);
-            match side {
-                Side::Left => entries
-                    .zip(&shifts)
-                    .for_each(|((x, part), &shift)| split(x, part, shift)),
-                Side::Right => entries.for_each(|(x, part)| split(x, part, shifts[j])),
-            }
-        }
-        whole.distil(simd, j);
-    });
+    let numbers = (1 + whole.words.len()) * slice.storage().len();
+    pass(
+        (whole.columns_mut(), slice.columns_mut()),
+        numbers,
+        |(mut rests, slice), first| {
+            with_simd!(|simd| for (j, column) in slice.numbered(0) {
+                let planes = rests.0[0].run(j).chunks_exact_mut(height);
+                for (rest, parts) in planes.zip(column.chunks_exact_mut(height)) {
+                    let entries = rest.iter_mut().zip(parts);
+                    match side {
+                        Side::Left => entries
+                            .zip(&shifts)
+                            .for_each(|((x, part), &shift)| split(x, part, shift)),
+                        Side::Right => {
+                            let shift = shifts[first + j];
+                            entries.for_each(|(x, part)| split(x, part, shift));
+                        }
+                    }
+                }
+                rests.distil(simd, j);
+            })
+        },
+    );
     exec.charge(whole.distilling_work());
     (slice, whole)
 }

@@ -4,11 +4,16 @@
 //! word rounds, and the bound adds up those roundings as they happen. A SIMD vector holds one entry
 //! of several columns, so zeros cost nothing in any order of the rows.
 
+use super::words::Words;
 use super::{Wide, words_for};
 use crate::float::{UNIT, pow2};
 use crate::simd::{Lanes, Simd};
-use crate::{Exec, Long, Mat, Path, c64, with_simd};
+use crate::transpose::transpose;
+use crate::{Divisible, Exec, Long, Mat, Path, Runs, c64, with_simd};
+use std::ops::Range;
 
+/// Threads share strips of so many columns: whole tiles, since a bound can depend on its tile.
+const STRIP: usize = Mat::<f64>::PADDING;
 /// More words would reach below the exponent range.
 const MOST_WORDS: usize = 22;
 /// Exceeds all that underflow can lose in one entry, and keeps the bounds themselves normal.
@@ -95,40 +100,47 @@ impl Sparse {
         value.widen(words_for(kept).min(words));
         let mut errors = Mat::zeros(hi.rows(), hi.cols(), false);
         exec.reach(Path::SparseProduct);
-        with_simd!(exec, |simd| self.by_tiles(
-            simd,
-            of,
-            words,
-            (&mut value, &mut errors),
-            exec
-        ));
+        let terms = (self.terms.len() + hi.rows() * words) * of.v.words.len();
+        let work = CARRY_WORK * terms * hi.plane_count().pow(2) * words * hi.cols();
+        let kept = value.words.iter_mut().map(strips).collect();
+        exec.by_columns(
+            (Words(kept), strips(&mut errors)),
+            work,
+            |part, first, exec| {
+                with_simd!(exec, |simd| self.by_tiles(
+                    simd,
+                    of,
+                    words,
+                    part,
+                    first * STRIP
+                ));
+            },
+        );
         if exec.is_halted() {
             (0..hi.cols()).for_each(|j| errors.planes_mut(j).0.fill(f64::INFINITY));
         }
         (value, errors)
     }
 
+    /// Fills some strips of the value and of the errors, which begin at column `start`.
     #[inline(always)]
     fn by_tiles<S: Simd>(
         &self,
         simd: S,
         of: &Combination<'_>,
         words: usize,
-        (value, errors): (&mut Wide, &mut Mat),
-        exec: &Exec,
+        (mut value, mut errors): (Words<'_>, Runs<'_, f64>),
+        start: usize,
     ) {
-        let (n, cols, lanes) = (errors.rows(), errors.cols(), Lanes::<f64, S>::LEN);
-        let (complex, zero) = (of.v.hi().is_complex(), Lanes::splat(simd, 0.0));
-        let (mut v, mut seed) = (Tile::of(of.v, lanes), of.seed.map(|s| Tile::of(s, lanes)));
-        let mut u = of.less.map(|(u, _)| Tile::of(u, lanes));
-        let (mut out, mut bounds) = (Tile::of(value, lanes), vec![0.0; n * lanes]);
-        let terms = (self.terms.len() + n * words) * of.v.words.len() * if complex { 4 } else { 1 };
-        for first in (0..cols).step_by(lanes) {
-            let tile = first..cols.min(first + lanes);
-            exec.charge(CARRY_WORK * terms * words * tile.len());
-            if exec.is_halted() {
-                return;
-            }
+        let (like, lanes) = (of.v.hi(), Lanes::<f64, S>::LEN);
+        let (n, end) = (like.rows(), like.cols().min(start + STRIP * errors.units()));
+        let (complex, zero) = (like.is_complex(), Lanes::splat(simd, 0.0));
+        let tile_of = |wide: &Wide| Tile::new(wide.hi(), wide.words.len(), lanes);
+        let (mut v, mut seed) = (tile_of(of.v), of.seed.map(tile_of));
+        let mut u = of.less.map(|(u, _)| tile_of(u));
+        let (mut out, mut bounds) = (Tile::new(like, value.0.len(), lanes), vec![0.0; n * lanes]);
+        for first in (start..end).step_by(lanes) {
+            let tile = first..end.min(first + lanes);
             let sources = [Some(of.v), of.seed, of.less.map(|(u, _)| u)];
             for (to, from) in [Some(&mut v), seed.as_mut(), u.as_mut()]
                 .into_iter()
@@ -168,15 +180,16 @@ impl Sparse {
                 }
                 sum.finish(simd, &mut out, i).store(&mut bounds, i * lanes);
             }
-            out.store(value, first);
-            for (lane, j) in tile.enumerate() {
-                let column = errors.planes_mut(j).0.iter_mut();
-                column
-                    .zip(bounds.chunks_exact(lanes))
-                    .for_each(|(to, from)| *to = from[lane]);
-            }
+            out.store(&mut value, first - start..tile.end - start, like);
+            let to = &mut errors.items()[(first - start) * like.height()..];
+            transpose(to, like.height(), &bounds, lanes, n, tile.len());
         }
     }
+}
+
+fn strips(mat: &mut Mat) -> Runs<'_, f64> {
+    let stride = mat.stride();
+    Runs::new(mat.storage_mut(), STRIP * stride)
 }
 
 #[inline(always)]
@@ -209,9 +222,9 @@ struct Tile {
 }
 
 impl Tile {
-    fn of(wide: &Wide, lanes: usize) -> Self {
-        let (words, planes) = (wide.words.len(), wide.hi().plane_count());
-        let data = Mat::zeros(wide.hi().rows() * words * planes * lanes, 1, false);
+    fn new(like: &Mat, words: usize, lanes: usize) -> Self {
+        let planes = like.plane_count();
+        let data = Mat::zeros(like.rows() * words * planes * lanes, 1, false);
         Self {
             data,
             words,
@@ -230,19 +243,20 @@ impl Tile {
             for p in 0..self.planes {
                 let to = &mut self.data.storage_mut()[(w * self.planes + p) * self.lanes..];
                 let from = &word.storage()[first * word.stride() + p * word.height()..];
-                crate::transpose::transpose(to, step, from, word.stride(), lanes, word.rows());
+                transpose(to, step, from, word.stride(), lanes, word.rows());
             }
         }
     }
 
-    fn store(&self, to: &mut Wide, first: usize) {
-        let (step, lanes) = (self.row_len(), self.lanes.min(to.hi().cols() - first));
-        for (w, word) in to.words.iter_mut().enumerate() {
-            let (rows, height, stride) = (word.rows(), word.height(), word.stride());
+    /// Writes these columns of words that are laid out `like` a matrix.
+    fn store(&self, to: &mut Words<'_>, cols: Range<usize>, like: &Mat) {
+        let (step, first, lanes) = (self.row_len(), cols.start, cols.len());
+        let (rows, height, stride) = (like.rows(), like.height(), like.stride());
+        for (w, word) in to.0.iter_mut().enumerate() {
             for p in 0..self.planes {
                 let from = &self.data.storage()[(w * self.planes + p) * self.lanes..];
-                let to = &mut word.storage_mut()[first * stride + p * height..];
-                crate::transpose::transpose(to, stride, from, step, rows, lanes);
+                let to = &mut word.items()[first * stride + p * height..];
+                transpose(to, stride, from, step, rows, lanes);
             }
         }
     }

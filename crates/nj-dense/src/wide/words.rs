@@ -2,7 +2,7 @@
 
 use super::Wide;
 use crate::simd::{Lanes, Simd};
-use crate::{Exec, Mat, with_simd};
+use crate::{Divisible, Exec, Mat, Runs, pass, with_simd};
 
 /// What one error-free addition of entries costs, in multiply-adds of a matrix product.
 const TWO_SUM_WORK: usize = 8;
@@ -27,36 +27,38 @@ impl Wide {
     /// Adds `term`, or several that stand side by side. Only the addition into the last word rounds.
     pub(super) fn accumulate(&mut self, term: &Mat, exec: &Exec) {
         exec.charge(TWO_SUM_WORK * self.words.len() * term.storage().len());
-        let (mut carry, cols) = (vec![0.0; term.stride()], self.hi().cols());
-        with_simd!(|simd| for j in 0..term.cols() {
-            carry.copy_from_slice(term.column(j));
-            self.carry_into(simd, j % cols, &mut carry);
+        let (cols, numbers) = (self.hi().cols(), self.words.len() * term.storage().len());
+        pass(self.columns_mut(), numbers, |mut part, first| {
+            let mut carry = vec![0.0; term.stride()];
+            with_simd!(|simd| for j in 0..part.units() {
+                for k in (first + j..term.cols()).step_by(cols) {
+                    carry.copy_from_slice(term.column(k));
+                    part.carry_into(simd, j, &mut carry);
+                }
+            });
         });
     }
 
     /// As [`accumulate`](Self::accumulate), for terms that stand one below the other with their padding.
     pub(super) fn accumulate_stacked(&mut self, mut terms: Mat, exec: &Exec) {
         exec.charge(TWO_SUM_WORK * self.words.len() * terms.storage().len());
-        let stride = self.hi().stride();
-        with_simd!(|simd| for j in 0..terms.cols() {
-            for term in terms.planes_mut(j).0.chunks_exact_mut(stride) {
-                self.carry_into(simd, j, term);
-            }
-        });
+        let (stride, rows) = (self.hi().stride(), terms.rows());
+        let numbers = self.words.len() * terms.storage().len();
+        pass(
+            (self.columns_mut(), terms.columns_mut()),
+            numbers,
+            |(mut part, terms), _| {
+                with_simd!(|simd| for (j, column) in terms.numbered(0) {
+                    for term in column[..rows].chunks_exact_mut(stride) {
+                        part.carry_into(simd, j, term);
+                    }
+                })
+            },
+        );
     }
 
-    /// Adds `carry` to column `j`, and spoils it.
-    #[inline(always)]
-    pub(super) fn carry_into<S: Simd>(&mut self, simd: S, j: usize, carry: &mut [f64]) {
-        let exact = self.words.len() - 1;
-        for word in &mut self.words[..exact] {
-            two_sum(simd, word.column_mut(j), carry);
-        }
-        self.words[exact]
-            .column_mut(j)
-            .iter_mut()
-            .zip(carry)
-            .for_each(|(x, y)| *x += *y);
+    pub(super) fn columns_mut(&mut self) -> Words<'_> {
+        Words(self.words.iter_mut().map(Mat::columns_mut).collect())
     }
 
     /// Moves the sum into the leading words, exactly, after any amount of cancellation.
@@ -67,25 +69,57 @@ impl Wide {
 
     pub(super) fn put_in_order(&mut self) {
         let passes = self.words.len() - 1;
-        with_simd!(|simd| for j in 0..self.hi().cols() {
-            for _ in 0..passes {
-                self.distil(simd, j);
-            }
+        if passes == 0 {
+            return;
+        }
+        let numbers = passes * self.words.len() * self.hi().storage().len();
+        pass(self.columns_mut(), numbers, |mut part, _| {
+            with_simd!(|simd| for j in 0..part.units() {
+                for _ in 0..passes {
+                    part.distil(simd, j);
+                }
+            })
         });
+    }
+
+    /// The work of [`Words::distil`] on every column.
+    pub(super) fn distilling_work(&self) -> usize {
+        TWO_SUM_WORK * (self.words.len() - 1) * self.hi().storage().len()
+    }
+}
+
+/// The same columns of every word.
+pub(super) struct Words<'a>(pub Vec<Runs<'a, f64>>);
+
+impl Divisible for Words<'_> {
+    fn units(&self) -> usize {
+        self.0[0].units()
+    }
+
+    fn split(self, units: usize) -> (Self, Self) {
+        let (first, rest) = self.0.into_iter().map(|word| word.split(units)).unzip();
+        (Self(first), Self(rest))
+    }
+}
+
+impl Words<'_> {
+    /// Adds `carry` to column `j`, and spoils it.
+    #[inline(always)]
+    pub fn carry_into<S: Simd>(&mut self, simd: S, j: usize, carry: &mut [f64]) {
+        let exact = self.0.len() - 1;
+        for word in &mut self.0[..exact] {
+            two_sum(simd, word.run(j), carry);
+        }
+        (self.0[exact].run(j).iter_mut().zip(carry)).for_each(|(x, y)| *x += *y);
     }
 
     /// Gathers the sum of column j in the first word, and leaves its errors in the others.
     #[inline(always)]
-    pub(super) fn distil<S: Simd>(&mut self, simd: S, j: usize) {
-        for w in (1..self.words.len()).rev() {
-            let (higher, lower) = self.words.split_at_mut(w);
-            two_sum(simd, higher[w - 1].column_mut(j), lower[0].column_mut(j));
+    pub fn distil<S: Simd>(&mut self, simd: S, j: usize) {
+        for w in (1..self.0.len()).rev() {
+            let (higher, lower) = self.0.split_at_mut(w);
+            two_sum(simd, higher[w - 1].run(j), lower[0].run(j));
         }
-    }
-
-    /// The work of that on every column.
-    pub(super) fn distilling_work(&self) -> usize {
-        TWO_SUM_WORK * (self.words.len() - 1) * self.hi().storage().len()
     }
 }
 

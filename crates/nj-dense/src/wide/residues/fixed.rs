@@ -7,7 +7,7 @@ use crate::simd::Simd;
 use crate::wide::Wide;
 use crate::wide::digits::BITS;
 use crate::wide::slices::Side;
-use crate::{Exec, Mat, MatMut, with_simd};
+use crate::{Exec, Mat, MatMut, Runs, pass, with_simd};
 
 /// A norm as computed is within this factor of the true one.
 const NORM_GROWTH: f64 = 1.01;
@@ -42,13 +42,18 @@ impl<'a> Fixed<'a> {
         };
         row_scales.resize(hi.height(), 1.0);
         column_scales.resize(hi.cols(), 1.0);
-        let mut spans = Vec::with_capacity(hi.cols() * words.len());
-        with_simd!(
-            |_simd| for (j, &scale) in column_scales.iter().enumerate() {
-                for word in words {
-                    spans.push(span(word.column(j), &row_scales, scale));
-                }
-            }
+        let mut spans = vec![None; hi.cols() * words.len()];
+        let numbers = 2 * words.len() * hi.storage().len();
+        pass(
+            Runs::new(&mut spans, words.len()),
+            numbers,
+            |part, first| {
+                with_simd!(|_simd| for (j, spans) in part.numbered(first) {
+                    for (to, word) in spans.iter_mut().zip(words) {
+                        *to = span(word.column(j), &row_scales, column_scales[j]);
+                    }
+                })
+            },
         );
         Self {
             words,
