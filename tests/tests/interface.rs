@@ -2,8 +2,10 @@
 
 use naive_jacobi::{ErrorKind, LowPrecision, Preconditioner, Route, Solver, c64, eig, eigvals};
 use ndarray::{Array2, Array3, array};
+use nj_dense::Tuning;
 use nj_gallery::{Spectrum, known_complex, random_complex, random_real};
 use nj_tests::checks::{Checks, exact, residual_ratio};
+use nj_tests::planted::{Family, planted};
 use nj_tests::reference::Reference;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
@@ -184,13 +186,32 @@ fn eight_threads_solve_at_once_on_default_stacks() {
 
 #[test]
 fn no_result_depends_on_the_number_of_threads() {
-    let a = random_complex(330, 5);
-    let [one, three] = [1, 3].map(|count| Solver::new().threads(count).solve(&a).unwrap());
-    assert_eq!(
-        (one.values(), one.vectors(), one.error_bounds()),
-        (three.values(), three.vectors(), three.error_bounds())
-    );
-    assert_eq!(one.report().work(), three.report().work());
+    let large = (random_complex(330, 5), Tuning::default());
+    let real = random_real(70, 5).mapv(c64::from);
+    let hermitian = |a: &Array2<c64>| a + &a.t().mapv(|z| z.conj());
+    let small = [hermitian(&real), hermitian(&random_complex(70, 6)), real];
+    let families = [Family::General, Family::Hermitian].into_iter();
+    let hard = families.flat_map(|family| (0..12).map(move |seed| planted(family, seed).a));
+    let lowered = small
+        .into_iter()
+        .chain(hard)
+        .map(|a| (a, Tuning::lowered()));
+    for (case, (a, tuning)) in lowered.chain([large]).enumerate() {
+        let solve = |count| {
+            Solver::new()
+                .tuning(tuning)
+                .threads(count)
+                .solve(&a)
+                .unwrap()
+        };
+        let [one, three] = [1, 3].map(solve);
+        assert_eq!(
+            (one.values(), one.vectors(), one.error_bounds()),
+            (three.values(), three.vectors(), three.error_bounds()),
+            "case {case}"
+        );
+        assert_eq!(one.report().work(), three.report().work(), "case {case}");
+    }
 }
 
 #[test]

@@ -18,6 +18,7 @@ mod recurrence;
 pub mod singular;
 mod subspaces;
 mod substitution;
+mod triangle;
 mod triangular;
 pub mod unitary;
 

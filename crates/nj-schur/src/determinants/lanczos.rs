@@ -3,9 +3,11 @@
 //! This is Lanczos's two-sided process from the first coordinate. Its right vectors are the
 //! coordinate axes, so the left ones, the rows of L, are biorthogonal to them by their zeros.
 
+use crate::triangle::Triangle;
 use nj_dense::float::divide;
-use nj_dense::simd::{Entries, Lanes, Simd};
+use nj_dense::simd::{self, Entries, Lanes, Simd};
 use nj_dense::{Exec, Mat, Real, c64, with_simd};
+use std::ops::Range;
 
 /// Rows of H that are added up in registers.
 const GROUP: usize = 4;
@@ -32,13 +34,25 @@ fn recur<T: Real, S: Simd, const COMPLEX: bool>(
     let n = rows.rows();
     let [mut previous, mut current] = [(); 2].map(|()| Mat::<f64>::zeros(n, 1, COMPLEX));
     let (mut band, mut below) = (Vec::with_capacity(n), c64::ZERO);
+    let mut triangle = Triangle::new(n, COMPLEX, exec);
     current.set(0, 0, c64::ONE);
     for k in 0..n {
         exec.charge((n - k) * (n - k) / 2 * if COMPLEX { 4 } else { 1 });
         // γlₖ₊₁ = lₖH − βlₖ₋₁ − αlₖ, in the place of lₖ₋₁. With β = hₖ,ₖ₋₁ entry k − 1 vanishes.
         let next = &mut previous;
         rescale::<S, COMPLEX>(simd, next.column_mut(0), -below, k);
-        add_rows::<T, S, COMPLEX>(simd, next.column_mut(0), rows, &current, k);
+        triangle.add_parts(
+            next.column_mut(0),
+            (k, k % 2 == 1),
+            triangle.parts(k),
+            |part, y| {
+                simd::run(
+                    simd,
+                    #[inline(always)]
+                    || add_rows::<T, S, COMPLEX>(simd, y, (rows, part.clone()), &current, k),
+                );
+            },
+        );
         let (diagonal, y) = (next.get(k, 0), next.column_mut(0));
         if k + 1 == n {
             band.push([diagonal, c64::ZERO]);
@@ -68,43 +82,34 @@ fn rescale<S: Simd, const COMPLEX: bool>(simd: S, y: &mut [f64], factor: c64, fi
     }
 }
 
-/// y += lH from entry k on, for an l that is zero before it.
+/// y += lH from entry k on, with one part of the rows, for an l that is zero before it.
 #[inline(always)]
 fn add_rows<T: Real, S: Simd, const COMPLEX: bool>(
     simd: S,
     y: &mut [f64],
-    rows: &Mat<T>,
+    (rows, part): (&Mat<T>, Range<usize>),
     l: &Mat,
     k: usize,
 ) {
     let (n, height) = (rows.rows(), rows.height());
-    let groups = (n - k).div_ceil(GROUP);
+    let groups = part.len().div_ceil(GROUP);
     for group in 0..groups {
         // Turning round each time starts on the rows that are still in cache.
-        let first = k + GROUP * [group, groups - 1 - group][k % 2];
+        let first = part.start + GROUP * [group, groups - 1 - group][k % 2];
         let zero = Entries::<f64, S, COMPLEX>::splat(simd, c64::ZERO);
         let mut terms = [(rows.column(first), zero); GROUP];
         for (i, term) in (first..).zip(&mut terms) {
-            let weight = if i < n { l.get(i, 0) } else { c64::ZERO };
+            let weight = if i < part.end { l.get(i, 0) } else { c64::ZERO };
             *term = (rows.column(i.min(n - 1)), Entries::splat(simd, weight));
         }
         for at in Entries::<f64, S, COMPLEX>::rows(k.max(first.saturating_sub(1)), n) {
             let mut sum = Entries::load(simd, y, at);
             for (row, weight) in terms {
-                let re = widened(simd, row, at);
-                let im = widened(simd, row, if COMPLEX { height + at } else { at });
+                let re = Lanes::load_widened(simd, row, at);
+                let im = Lanes::load_widened(simd, row, if COMPLEX { height + at } else { at });
                 sum = sum.add_product(Entries { re, im }, weight);
             }
             sum.store(y, at);
         }
     }
-}
-
-#[inline(always)]
-fn widened<T: Real, S: Simd>(simd: S, from: &[T], at: usize) -> Lanes<f64, S> {
-    let mut wide = [0.0; LANES];
-    for (wide, x) in wide.iter_mut().zip(&from[at..at + Lanes::<f64, S>::LEN]) {
-        *wide = x.to_f64();
-    }
-    Lanes::load(simd, &wide, 0)
 }

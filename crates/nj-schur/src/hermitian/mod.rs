@@ -32,14 +32,15 @@ pub fn hermitian(a: &Mat, exec: &Exec) -> Option<Eigenpairs> {
     order.sort_unstable_by(|&j, &k| values[j].total_cmp(&values[k]).then(j.cmp(&k)));
     let phases = phases(&band, a.is_complex());
     let mut vectors = a.zeros_like();
-    for (j, &k) in order.iter().enumerate() {
-        let (to, from) = (vectors.planes_mut(j), phases.planes(0));
+    let height = vectors.height();
+    vectors.edit_columns(|j, column| {
+        let (to, from) = (column.split_at_mut(height), phases.planes(0));
         for (to, phases) in [(to.0, from.0), (to.1, from.1)] {
-            for ((to, phase), x) in to.iter_mut().zip(phases).zip(z.column(k)) {
+            for ((to, phase), x) in to.iter_mut().zip(phases).zip(z.column(order[j])) {
                 *to = phase * x;
             }
         }
-    }
+    });
     q.after(chain).apply(&mut vectors, exec);
     exec.check().ok()?;
     Some(Eigenpairs {

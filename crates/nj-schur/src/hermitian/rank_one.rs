@@ -6,7 +6,7 @@
 
 use nj_dense::float::{UNIT, pow2};
 use nj_dense::simd::{Entries, Simd};
-use nj_dense::{Exec, Mat, with_simd};
+use nj_dense::{Exec, Mat, Runs, pass, with_simd};
 
 /// A pole of weight zero here fills up the last SIMD vector.
 const FAR: f64 = pow2(60);
@@ -16,10 +16,12 @@ const LAST_STEP: f64 = pow2(-28);
 const STEP_LIMIT: usize = 200;
 /// A step that leaves more than this share of f, on the same side, calls for the other model.
 const SLOW: f64 = 0.1;
+/// A division costs as much as reading so many numbers.
+const DIVISION_NUMBERS: usize = 4;
 /// The multiply-adds that one pole costs one root, in all.
 const TERM_WORK: usize = 64;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Root {
     origin: f64,
     offset: f64,
@@ -61,30 +63,32 @@ pub fn eigenpairs(
         weights: z.iter().map(|z| z * z).collect(),
         constant: rho.recip(),
     };
-    let (mut roots, mut vectors) = (Vec::with_capacity(count), Mat::zeros(count, count, false));
-    with_simd!(exec, |simd| {
-        // ρzⱼ² = Π(λₖ − dⱼ) / Π_{k≠j}(dₖ − dⱼ), by Löwner's formula.
-        let mut squares = vec![equation.constant; padded];
-        for (place, &k) in order.iter().enumerate() {
-            let root = equation.root(simd, &order, place);
-            let (pole, own) = (equation.poles[k], squares[k]);
-            for (square, &d) in squares.iter_mut().zip(&equation.poles) {
-                *square *= root.below(d) / (d - pole);
-            }
-            squares[k] = own * root.below(pole);
-            roots.push(root);
-        }
-        for (z, square) in z[..count].iter_mut().zip(squares) {
-            *z = square.abs().sqrt().copysign(*z);
-        }
-        for (k, root) in roots.iter().enumerate() {
-            let vector = &mut vectors.column_mut(k)[..padded];
+    let (arch, numbers) = (exec.arch(), DIVISION_NUMBERS * count * count);
+    let mut roots = vec![Root::default(); count];
+    pass(&mut roots[..], numbers, |roots, first| {
+        with_simd!(@on arch, |simd| for (place, root) in (first..).zip(roots) {
+            *root = equation.root(simd, &order, place);
+        })
+    });
+    pass(
+        Runs::new(&mut z, Mat::<f64>::PADDING),
+        numbers,
+        |mut z, first| {
+            let first = first * Mat::<f64>::PADDING;
+            with_simd!(@on arch, |_simd| equation.fit(z.items(), first, &order, &roots));
+        },
+    );
+    z[count..].fill(0.0);
+    let mut vectors = Mat::zeros(count, count, false);
+    pass(vectors.columns_mut(), numbers, |columns, first| {
+        with_simd!(@on arch, |simd| for (k, column) in columns.numbered(first) {
+            let (vector, root) = (&mut column[..padded], roots[k]);
             for ((x, z), &d) in vector.iter_mut().zip(&z).zip(&equation.poles) {
                 *x = z / root.below(d);
             }
-            let length = length(simd, vector);
-            vectors.scale_column(k, length.recip());
-        }
+            let factor = length(simd, vector).recip();
+            vector.iter_mut().for_each(|x| *x *= factor);
+        })
     });
     let values = roots.iter().map(|root| root.origin + root.offset);
     (values.collect(), vectors)
@@ -104,6 +108,26 @@ impl Root {
 }
 
 impl Equation {
+    /// Gives the zⱼ from `first` on the sizes for which these roots are exact.
+    #[inline(always)]
+    fn fit(&self, z: &mut [f64], first: usize, order: &[usize], roots: &[Root]) {
+        // ρzⱼ² = Π(λₖ − dⱼ) / Π_{k≠j}(dₖ − dⱼ), by Löwner's formula.
+        let mut squares = vec![self.constant; z.len()];
+        for (&k, root) in order.iter().zip(roots) {
+            let (pole, place) = (self.poles[k], k.wrapping_sub(first));
+            let own = squares.get(place).copied();
+            for (square, &d) in squares.iter_mut().zip(&self.poles[first..]) {
+                *square *= root.below(d) / (d - pole);
+            }
+            if let Some(own) = own {
+                squares[place] = own * root.below(pole);
+            }
+        }
+        for (z, square) in z.iter_mut().zip(squares) {
+            *z = square.abs().sqrt().copysign(*z);
+        }
+    }
+
     /// The root above the pole `order[place]`. Each step solves a model with two poles that
     /// matches f and f′: Li's fixed weight method, or his middle way.
     #[inline(always)]

@@ -5,7 +5,8 @@
 
 use crate::combination::{self, GROUP, total};
 use crate::hessenberg::{PANEL, Reflections, reflect};
-use nj_dense::simd::{Entries, Simd};
+use crate::triangle::Triangle;
+use nj_dense::simd::{self, Entries, Simd};
 use nj_dense::{Exec, Mat, Path, Update, c64, gemm, with_simd};
 use std::ops::Range;
 
@@ -23,6 +24,7 @@ struct Reduction<'a> {
     /// The vectors w that A has yet to receive.
     w: Mat,
     band: Vec<[c64; 2]>,
+    triangle: Triangle,
     exec: &'a Exec,
 }
 
@@ -36,9 +38,10 @@ pub fn tridiagonalise(a: &Mat, exec: &Exec) -> (Reflections<f64>, Vec<[c64; 2]>)
         v: a.zeros_like(),
         w: Mat::zeros(n, if blocked > 0 { panel } else { 2 }, complex),
         band: Vec::with_capacity(n),
+        triangle: Triangle::new(n, complex, exec),
         exec,
     };
-    reduction.a.storage_mut()[..a.storage().len()].copy_from_slice(a.storage());
+    reduction.a.view_mut().block(0..n, 0..n).assign(a.view());
     for cols in (0..blocked).step_by(panel).map(|k| k..k + panel) {
         let reflected = with_simd!(exec, |simd| if complex {
             reduction.reduce_panel::<_, true>(simd, cols.clone())
@@ -75,12 +78,18 @@ impl Reduction<'_> {
             let (w, y) = self.w.storage_mut().split_at_mut(j * stride);
             let (v, x) = self.v.storage()[cols.start * stride..].split_at(j * stride);
             let (x, y) = (&x[..stride], &mut y[..stride]);
-            multiply::<S, COMPLEX, false>(simd, &mut self.a, col, [x; 2], x, y);
-            let overlaps = &mut [c64::ZERO; PANEL][..j];
-            for (left, right) in [(v, &*w), (&*w, v)] {
-                combination::overlaps::<f64, S, COMPLEX>(simd, right, x, col, overlaps);
-                combination::subtract::<f64, S, COMPLEX>(simd, y, left, col, overlaps);
-            }
+            let parts = Part::all_of(&mut self.a, col, &self.triangle);
+            self.triangle
+                .add_parts(y, (col, col % 2 == 1), parts, |part, y| {
+                    simd::run(
+                        simd,
+                        #[inline(always)]
+                        || {
+                            multiply::<S, COMPLEX, false>(simd, part, col, [x; 2], x, y);
+                            subtract_deferred::<S, COMPLEX>(simd, part.share, col, [v, w], x, y);
+                        },
+                    );
+                });
             complete::<S, COMPLEX>(simd, y, x, col);
         }
         reflected
@@ -101,11 +110,21 @@ impl Reduction<'_> {
             }
             let (x, (w, y)) = (self.v.column(col), self.w.two_columns_mut(slot, 1 - slot));
             y.fill(0.0);
-            if let Some(k) = pending {
-                multiply::<S, COMPLEX, true>(simd, &mut self.a, col, [self.v.column(k), w], x, y);
-            } else {
-                multiply::<S, COMPLEX, false>(simd, &mut self.a, col, [x; 2], x, y);
-            }
+            let update = pending.map(|k| [self.v.column(k), &*w]);
+            let parts = Part::all_of(&mut self.a, col, &self.triangle);
+            self.triangle
+                .add_parts(y, (col, col % 2 == 1), parts, |part, y| {
+                    simd::run(
+                        simd,
+                        #[inline(always)]
+                        || match update {
+                            Some(update) => {
+                                multiply::<S, COMPLEX, true>(simd, part, col, update, x, y)
+                            }
+                            None => multiply::<S, COMPLEX, false>(simd, part, col, [x; 2], x, y),
+                        },
+                    );
+                });
             complete::<S, COMPLEX>(simd, y, x, col);
             (pending, slot) = (Some(col), 1 - slot);
         }
@@ -156,17 +175,76 @@ impl Reduction<'_> {
         let w = self.w.view().block(first..n, 0..width);
         let left = crate::hessenberg::side_by_side(v, w);
         let right = crate::hessenberg::side_by_side(w, v);
+        let (mut rest, mut strips) = (self.a.view_mut().block(0..n, first..n), Vec::new());
         for start in (first..n).step_by(STRIP_PANELS * width) {
-            let end = n.min(start + STRIP_PANELS * width);
-            let right = right.view().block(start - first..end - first, 0..2 * width);
-            gemm(
-                self.a.view_mut().block(start..n, start..end),
-                Update::Subtract,
-                left.view().block(start - first..n - first, 0..2 * width),
-                right.adjoint(),
-                self.exec,
-            );
+            let cols = (STRIP_PANELS * width).min(n - start);
+            let (strip, later) = rest.split_at_column(cols);
+            strips.push((
+                strip.block(start..n, 0..cols),
+                start - first..start - first + cols,
+            ));
+            rest = later;
         }
+        self.exec.in_parallel(strips, |(strip, cols), exec| {
+            let left = left.view().block(cols.start..n - first, 0..2 * width);
+            let right = right.view().block(cols, 0..2 * width);
+            gemm(strip, Update::Subtract, left, right.adjoint(), exec);
+        });
+    }
+}
+
+/// Some columns of A, for one thread.
+struct Part<'a> {
+    cols: Range<usize>,
+    /// Theirs, and those of the columns that fill up their first and last group.
+    entries: &'a mut [f64],
+    order: usize,
+    /// Its number, and that of all parts.
+    share: [usize; 2],
+}
+
+impl<'a> Part<'a> {
+    /// Those of the columns after `col`.
+    #[inline(always)]
+    fn all_of(
+        a: &'a mut Mat,
+        col: usize,
+        triangle: &Triangle,
+    ) -> impl ExactSizeIterator<Item = Self> + use<'a> {
+        let (order, stride, parts) = (a.rows(), a.stride(), triangle.parts(col + 1));
+        let (count, mut next) = (parts.len(), col + 1 - (col + 1) % GROUP);
+        let mut rest = &mut a.storage_mut()[next * stride..];
+        parts.enumerate().map(move |(number, cols)| {
+            let len = (cols.end.next_multiple_of(GROUP) - next) * stride;
+            next = cols.end.next_multiple_of(GROUP);
+            Self {
+                cols,
+                entries: rest.split_off_mut(..len).unwrap_or_default(),
+                order,
+                share: [number, count],
+            }
+        })
+    }
+}
+
+/// y −= (VWᴴ + WVᴴ)x, with one `share` of the columns of W and of V.
+#[inline(always)]
+fn subtract_deferred<S: Simd, const COMPLEX: bool>(
+    simd: S,
+    [part, parts]: [usize; 2],
+    col: usize,
+    [v, w]: [&[f64]; 2],
+    x: &[f64],
+    y: &mut [f64],
+) {
+    let count = v.len() / x.len();
+    let [first, end] =
+        [part, part + 1].map(|k| (count.div_ceil(GROUP) * k / parts * GROUP).min(count));
+    let (v, w) = (&v[first * x.len()..], &w[first * x.len()..]);
+    let overlaps = &mut [c64::ZERO; PANEL][first..end];
+    for (left, right) in [(v, w), (w, v)] {
+        combination::overlaps::<f64, S, COMPLEX>(simd, right, x, col, overlaps);
+        combination::subtract::<f64, S, COMPLEX>(simd, y, left, col, overlaps);
     }
 }
 
@@ -180,11 +258,11 @@ fn complete<S: Simd, const COMPLEX: bool>(simd: S, y: &mut [f64], v: &[f64], col
     Entries::<f64, S, COMPLEX>::axpy(simd, y, half.into(), v, col);
 }
 
-/// y += Ax in the rows and columns after `col`; if `UPDATE`, after A −= vwᴴ + wvᴴ.
+/// y += Ax in the rows and columns after `col`, with one part of A; if `UPDATE`, after A −= vwᴴ + wvᴴ.
 #[inline(always)]
 fn multiply<S: Simd, const COMPLEX: bool, const UPDATE: bool>(
     simd: S,
-    a: &mut Mat,
+    a: &mut Part<'_>,
     col: usize,
     update: [&[f64]; 2],
     x: &[f64],
@@ -203,22 +281,26 @@ fn multiply<S: Simd, const COMPLEX: bool, const UPDATE: bool>(
 #[inline(always)]
 fn by_groups<S: Simd, const COMPLEX: bool, const UPDATE: bool, const COLS: usize>(
     simd: S,
-    a: &mut Mat,
+    a: &mut Part<'_>,
     col: usize,
     [v, w]: [&[f64]; 2],
     x: &[f64],
     y: &mut [f64],
 ) {
-    let (n, len, height) = (a.rows(), y.len(), Entries::<f64, S, COMPLEX>::height(y));
+    let (n, len, height) = (a.order, y.len(), Entries::<f64, S, COMPLEX>::height(y));
     let (v, w, x) = (&v[..len], &w[..len], &x[..len]);
     let at = |x: &[f64], k: usize| c64::new(x[k], if COMPLEX { x[height + k] } else { 0.0 });
     let zero = Entries::<f64, S, COMPLEX>::splat(simd, c64::ZERO);
-    let groups = (col + 1) / COLS..n.div_ceil(COLS);
+    if a.cols.is_empty() {
+        return;
+    }
+    let groups = a.cols.start / COLS..a.cols.end.div_ceil(COLS);
+    let origin = a.cols.start / GROUP * GROUP;
     for group in groups.clone() {
         // Turning round each time starts on the columns that are still in cache.
         let mirrored = groups.start + groups.end - 1 - group;
         let first = COLS * [group, mirrored][col % 2];
-        let mut rest = &mut a.storage_mut()[first * len..];
+        let mut rest = &mut a.entries[(first - origin) * len..];
         let columns: [&mut [f64]; COLS] =
             std::array::from_fn(|_| rest.split_off_mut(..len).unwrap_or_default());
         let (mut factors, mut sums) = ([[zero; 3]; COLS], [zero; COLS]);

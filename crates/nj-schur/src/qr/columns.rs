@@ -2,8 +2,8 @@
 //! step, so each step loads and stores only one, and the others stay in registers.
 
 use super::{Bulge, Planes};
-use nj_dense::simd::{Lanes, Simd};
-use nj_dense::{Exec, Mat, Real, with_simd};
+use nj_dense::simd::{Arch, Lanes, Simd};
+use nj_dense::{Mat, Real, with_simd};
 
 /// The transformations by which one bulge moved through a window, from the row `first` on.
 pub struct Run<B> {
@@ -17,9 +17,9 @@ pub fn on_columns_in_turn<T: Real, B: Bulge>(
     m: &mut Mat<T>,
     origin: usize,
     rows: usize,
-    exec: &Exec,
+    arch: Arch,
 ) {
-    with_simd!(exec, |simd| by_rows(simd, runs, m, origin, rows));
+    with_simd!(@on arch, |simd| by_rows(simd, runs, m, origin, rows));
 }
 
 #[inline(always)]

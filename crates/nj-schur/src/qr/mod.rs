@@ -31,7 +31,7 @@ type Shifts = [c64; 2];
 type Planes<T, S> = [Lanes<T, S>; 2];
 
 /// An elementary unitary transformation G of `SPAN` adjacent coordinates.
-trait Bulge: Copy {
+trait Bulge: Copy + Sync {
     const SPAN: usize;
     /// One for a real matrix, and two for a complex one.
     const PLANES: usize;

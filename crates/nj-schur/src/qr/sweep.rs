@@ -6,7 +6,7 @@
 use super::columns::{Run, on_columns_in_turn};
 use super::{Bulge, Iteration, Shifts};
 use nj_dense::simd::Simd;
-use nj_dense::{Mat, Path, Real, with_simd};
+use nj_dense::{Mat, Path, Real, pass, with_simd};
 use std::ops::Range;
 
 /// Bulges in a chain. More would widen the window, inside which rows are walked with a stride.
@@ -15,6 +15,8 @@ const CHAIN: usize = 8;
 const ADVANCE: usize = 24;
 /// The multiply-adds of one step, for each row of the matrix.
 const STEP_WORK: usize = 24;
+/// One step costs a row of H and of Z as much as reading so many numbers.
+const STEP_NUMBERS: usize = 2;
 
 impl<T: Real> Iteration<'_, T> {
     /// Applies these shifts to an unreduced block.
@@ -40,7 +42,7 @@ impl<T: Real> Iteration<'_, T> {
     }
 
     fn chase<B: Bulge>(&mut self, block: &Range<usize>, chain: &[Shifts], strip: &mut Mat<T>) {
-        let (n, exec) = (self.h.rows(), self.exec);
+        let exec = self.exec;
         let position = |front: usize, bulge: usize| {
             front
                 .saturating_sub(bulge * B::SPAN)
@@ -70,20 +72,39 @@ impl<T: Real> Iteration<'_, T> {
                     }
                 }
             });
-            on_columns_in_turn(&runs, self.z, 0, n, exec);
-            on_columns_in_turn(&runs, self.h, 0, top, exec);
-            let (far, rows, cols) = (window.end..n, 0..n - window.end, 0..window.len());
-            strip
-                .view_mut()
-                .block(rows.clone(), cols.clone())
-                .assign(self.h.view().block(window.clone(), far.clone()).adjoint());
-            on_columns_in_turn(&runs, strip, window.start, far.len(), exec);
-            self.h
-                .view_mut()
-                .block(window, far)
-                .assign(strip.view().block(rows, cols).adjoint());
+            self.update_outside(&runs, (top, window), strip);
             front = next;
         }
+    }
+
+    /// Gives the transformations of a window to Z, and at the same time to the rest of H.
+    fn update_outside<B: Bulge>(
+        &mut self,
+        runs: &[Run<B>],
+        (top, window): (usize, Range<usize>),
+        strip: &mut Mat<T>,
+    ) {
+        let (n, arch) = (self.h.rows(), self.exec.arch());
+        let numbers =
+            STEP_NUMBERS * n * B::PLANES * runs.iter().map(|run| run.steps.len()).sum::<usize>();
+        let mut tasks = [(&mut *self.h, Some(strip)), (&mut *self.z, None)];
+        pass(&mut tasks[..], numbers, |tasks, _| {
+            for (m, strip) in tasks {
+                let Some(strip) = strip else {
+                    on_columns_in_turn(runs, m, 0, n, arch);
+                    continue;
+                };
+                on_columns_in_turn(runs, m, 0, top, arch);
+                let (far, rows, cols) = (window.end..n, 0..n - window.end, 0..window.len());
+                let right = m.view().block(window.clone(), far.clone());
+                (strip.view_mut().block(rows.clone(), cols.clone())).assign(right.adjoint());
+                on_columns_in_turn(runs, strip, window.start, far.len(), arch);
+                let turned = strip.view().block(rows, cols);
+                m.view_mut()
+                    .block(window.clone(), far)
+                    .assign(turned.adjoint());
+            }
+        });
     }
 
     /// Moves a bulge to `row`, within the rows and columns `near` of H.
