@@ -3,18 +3,17 @@
 
 use crate::assemble::assemble;
 use crate::evidence::Evidence;
-use crate::options::Wanted;
 use crate::polish::polish_kept;
 use crate::reduce::{Component, Kind, Operator, Part, Reduction, Scaled};
 use crate::refine::{Goal, Refinement};
 use crate::separate::{Solved, side_by_side};
 use crate::solve::Solve;
 use crate::spectrum::Spectrum;
-use crate::subset::{choice::Candidate, request::Subset};
+use crate::subset::{selection::Selection, shortcuts};
 use crate::subspace::sum::of_clusters;
 use crate::uncertainty::Enclosures;
-use crate::{Eigen, Error, ErrorKind, Report, Route, Stage, start, subset};
-use nj_dense::{Mag, Mat};
+use crate::{Eigen, Error, ErrorKind, Report, Route, Stage, start};
+use nj_dense::{Halt, Mag, Mat};
 
 /// The matrices of the input's size and field that a solve in one pass holds at its peak.
 const PEAK_MATRICES: usize = 7;
@@ -23,43 +22,32 @@ impl Solve<'_> {
     /// Solves from the caller's vectors if they lead to convergence, and otherwise afresh.
     pub fn run(self, guess: Option<Mat>) -> Result<Eigen, Error> {
         self.control.enter(Stage::Balancing, self.exec)?;
-        let entry = size_of::<f64>() * (1 + usize::from(self.input.is_complex));
-        self.exec.expect_room(
-            self.input
-                .order
-                .saturating_pow(2)
-                .saturating_mul(PEAK_MATRICES * entry),
-        )?;
+        self.expect_room()?;
         if let Some(guess) = guess
-            && let [whole] = &Reduction::of(self.input, true, self.exec)?.components[..]
+            && let Some(found) = self.by_guess(guess)?
+        {
+            return Ok(found);
+        }
+        shortcuts::solve(self)?.map_or_else(|| self.afresh(), Ok)
+    }
+
+    fn expect_room(self) -> Result<(), Halt> {
+        let entry = size_of::<f64>() * (1 + usize::from(self.input.is_complex));
+        let entries = self.input.order.saturating_pow(2);
+        self.exec
+            .expect_room(entries.saturating_mul(PEAK_MATRICES * entry))
+    }
+
+    fn by_guess(self, guess: Mat) -> Result<Option<Eigen>, Error> {
+        if let [whole] = &Reduction::of(self.input, true, self.exec)?.components[..]
             && let Some(block) = whole.only_block()
             && let Some(refinement) = self.refine_guess(guess, whole, &whole.parts[0], block)?
         {
-            return self.finish(vec![Solved::new(whole, vec![Some(refinement)])]);
+            return self
+                .finish(vec![Solved::new(whole, vec![Some(refinement)])])
+                .map(Some);
         }
-        let Self { input, wanted, .. } = self;
-        let subset = wanted.subset.subset(input.order)?;
-        let Some(subset) = subset.filter(|_| !(wanted.orthonormal || input.is_uncertain)) else {
-            return self.afresh();
-        };
-        if let Some(found) = subset::hermitian::solve(self, &subset)? {
-            return Ok(found);
-        }
-        if !input.is_complex && !subset.is_mirrored() {
-            // A value and its conjugate share one verdict.
-            return self.afresh();
-        }
-        let wanted = &Wanted {
-            spares_others: true,
-            ..*wanted
-        };
-        let found = Solve { wanted, ..self }.afresh()?;
-        // The steps on a vector, and the count of a cluster's vectors, can need the other values too.
-        let is_whole = found.report.vectors_converged && found.clusters.is_empty();
-        if is_whole || !found.report.converged {
-            return Ok(found);
-        }
-        self.afresh()
+        Ok(None)
     }
 
     fn afresh(self) -> Result<Eigen, Error> {
@@ -99,12 +87,24 @@ impl Solve<'_> {
         all: Vec<Solved<'c>>,
         raised: impl Fn(i32) -> i32,
     ) -> Result<Vec<Solved<'c>>, Error> {
-        let deepen = |mut solved: Solved<'c>| {
+        self.resumed(all, |goal| {
+            let before = goal.bits;
+            goal.bits = raised(before).max(before);
+            goal.bits > before
+        })
+    }
+
+    /// Goes on with each block whose goal is changed by `change`, which says whether it is.
+    pub(crate) fn resumed<'c>(
+        self,
+        all: Vec<Solved<'c>>,
+        change: impl Fn(&mut Goal) -> bool,
+    ) -> Result<Vec<Solved<'c>>, Error> {
+        let resume = |mut solved: Solved<'c>| {
             let mut has_changed = false;
             for refinement in solved.refinements.iter_mut().flatten() {
-                let bits = raised(refinement.goal.bits);
-                if bits > refinement.goal.bits {
-                    (refinement.goal.bits, has_changed) = (bits, true);
+                if change(&mut refinement.goal) {
+                    has_changed = true;
                     refinement.resume(self.control, self.exec)?;
                 }
             }
@@ -114,10 +114,10 @@ impl Solve<'_> {
             }
             Ok(solved)
         };
-        all.into_iter().map(deepen).collect()
+        all.into_iter().map(resume).collect()
     }
 
-    fn finish(self, components: Vec<Solved<'_>>) -> Result<Eigen, Error> {
+    pub(crate) fn finish(self, components: Vec<Solved<'_>>) -> Result<Eigen, Error> {
         self.finish_among(components, None)
     }
 
@@ -137,24 +137,8 @@ impl Solve<'_> {
             .iter()
             .for_each(|solved| solved.add_to(&mut report));
         let mut spectrum = Spectrum::new(self, side_by_side(&components), report)?;
-        let is_eligible = |&k: &usize| eligible.as_ref().is_none_or(|eligible| eligible[k]);
-        let columns = Vec::from_iter((0..self.input.order).filter(is_eligible));
-        let subset = self.wanted.subset.subset(columns.len())?;
-        let choose = |subset: &Subset| {
-            subset.choose(
-                &candidates(&spectrum, &columns),
-                self.wanted.digits.is_some(),
-            )
-        };
-        let chosen = subset.as_ref().map(choose);
-        spectrum.kept = eligible;
-        if let Some(chosen) = &chosen {
-            let kept = spectrum.kept.insert(vec![false; self.input.order]);
-            columns
-                .iter()
-                .zip(chosen)
-                .for_each(|(&k, &is_chosen)| kept[k] = is_chosen);
-        }
+        let selection = Selection::of(&spectrum.eigenvalues, eligible, self.wanted)?;
+        spectrum.kept.clone_from(&selection.kept);
         if self.wanted.subspaces {
             let (all, report) = (&spectrum.eigenvalues, &spectrum.report);
             spectrum.subspaces = of_clusters(self, &mut components, all, report)?;
@@ -166,10 +150,7 @@ impl Solve<'_> {
             enclosures.widen(&mut spectrum.eigenvalues)?;
             polished.right.forget_bounds();
         }
-        if let (Some(subset), Some(chosen)) = (&subset, &chosen) {
-            spectrum.report.tie_at_cut =
-                !subset.is_proven(&candidates(&spectrum, &columns), chosen);
-        }
+        spectrum.report.tie_at_cut = selection.has_tie(&spectrum.eigenvalues);
         assemble(self, spectrum, polished)
     }
 
@@ -260,10 +241,4 @@ impl Solve<'_> {
         });
         self.wanted.tolerance * self.input.a().norm().min(f64::MAX) / longest_row
     }
-}
-
-fn candidates<'a>(spectrum: &'a Spectrum, columns: &[usize]) -> Vec<Candidate<'a>> {
-    let all = columns.iter().map(|&k| &spectrum.eigenvalues[k]);
-    all.map(|e| (!e.is_infinite()).then_some(&e.enclosure))
-        .collect()
 }
