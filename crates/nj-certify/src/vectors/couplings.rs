@@ -5,7 +5,7 @@ use crate::{SLACK, UNDERFLOW};
 use nj_dense::float::{UNIT, modulus};
 use nj_dense::simd::Entries;
 use nj_dense::wide::{self, Sparse};
-use nj_dense::{Exec, Mag, Mat, Wide, euclidean, with_simd};
+use nj_dense::{Exec, Mag, Mat, Wide, c64, euclidean, with_simd};
 use std::ops::Range;
 
 pub struct Couplings {
@@ -101,17 +101,25 @@ impl Carried {
             .for_each(|(i, row)| self.step.set(c, row, step.get(i, place)));
     }
 
+    /// Takes in the step of vector c in one row.
+    #[inline(always)]
+    pub fn set_entry(&mut self, c: usize, row: usize, step: c64) {
+        self.step.set(c, row, step);
+    }
+
     /// Takes in the `error` and the `size` of vector c's step in block a.
-    pub fn bound(&mut self, couplings: &Couplings, (c, a): (usize, usize), error: Mag, size: Mag) {
-        self.errors.column_mut(a)[c] = (error + couplings.rounding * size).up() + UNDERFLOW;
+    #[inline(always)]
+    pub fn bound(&mut self, couplings: &Couplings, (c, a): (usize, usize), error: f64, size: f64) {
+        self.errors.column_mut(a)[c] = error + couplings.rounding * size + UNDERFLOW;
     }
 
     pub fn scale(&mut self, c: usize, factor: f64) {
         (0..self.step.cols()).for_each(|i| self.step.set(c, i, self.step.get(c, i) * factor));
     }
 
-    /// As [`Couplings::errors`], with those of [`times`](Self::times).
-    pub fn errors(&self, couplings: &Couplings, a: usize) -> Vec<Option<Mag>> {
+    /// As [`Couplings::errors`], with those of [`times`](Self::times), and zero for a vector that
+    /// does not reach the block.
+    pub fn errors(&self, couplings: &Couplings, a: usize) -> Vec<f64> {
         let count = self.errors.rows();
         let (mut sums, mut plain) = (vec![0.0; count], vec![0.0; count]);
         with_simd!(|_simd| for &(other, norm) in &couplings.norms[a] {
@@ -124,12 +132,14 @@ impl Carried {
             }
         });
         // An entry of the matrix may lose its tail, and a product underflow.
-        let lost = |plain: f64| UNDERFLOW * (1.0 + Mag::from(plain) / couplings.rounding);
-        let error = |(sum, plain): (f64, f64)| (plain != 0.0).then(|| sum + lost(plain));
-        sums.into_iter().zip(plain).map(error).collect()
+        let lost = UNDERFLOW / couplings.rounding;
+        for (sum, plain) in sums.iter_mut().zip(plain).filter(|both| both.1 != 0.0) {
+            *sum += UNDERFLOW + lost * plain.max(couplings.rounding);
+        }
+        sums
     }
 
-    /// These rows of the couplings, times the step.
+    /// These rows of the couplings times the step, with a row for each vector.
     pub fn times(&self, couplings: &Couplings, rows: Range<usize>, exec: &Exec) -> Mat {
         let mut sums = Mat::zeros(self.step.rows(), rows.len(), self.step.is_complex());
         with_simd!(exec, |simd| for (at, i) in rows.enumerate() {
@@ -143,6 +153,6 @@ impl Carried {
                 }
             }
         });
-        sums.view().transpose().to_mat()
+        sums
     }
 }

@@ -3,7 +3,7 @@
 //! | in `docs/guarantees.md` | module | gives |
 //! |---|---|---|
 //! | One block | `block`, `sums`, `series` | |
-//! | Several blocks | `substitution`, `couplings`, `system` | [`Corrected`] |
+//! | Several blocks | `substitution`, `scalar`, `couplings`, `system` | [`Corrected`] |
 //! | The caller's coordinates | `coordinates` | [`Restored`] |
 //! | Normalising, moving and rounding | `normalise`, `unit` | [`Vectors`] |
 //!
@@ -14,6 +14,7 @@ mod block;
 mod coordinates;
 mod couplings;
 mod normalise;
+mod scalar;
 mod series;
 mod step;
 mod substitution;

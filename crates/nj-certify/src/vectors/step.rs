@@ -3,7 +3,7 @@
 use crate::Precision;
 use nj_dense::float::UNIT;
 use nj_dense::wide::ONE_WORD;
-use nj_dense::{Long, Mag, Wide};
+use nj_dense::{Long, Mag, Mat, Wide};
 use std::ops::{Index, IndexMut, Range};
 
 /// Which vectors. The left ones are the right ones of the conjugate transpose.
@@ -33,6 +33,7 @@ pub struct Origin<'a> {
 
 impl Origin<'_> {
     /// The columns of a block whose coordinates stay as they are.
+    #[inline]
     pub(super) fn held_in(&self, block: usize) -> &[usize] {
         match self.cluster {
             Some(cluster) => cluster
@@ -85,6 +86,7 @@ pub struct Product {
 
 /// The relative error of a coordinate in a step of so many bits, once it is divided by its gap and
 /// put in real form.
+#[inline]
 pub(super) fn rounding(bits: f64) -> Mag {
     if bits > ONE_WORD {
         Mag::exp2(2.0 - bits)
@@ -114,6 +116,10 @@ impl ByBlock {
             return Self { blocks: 1, sizes };
         }
         Self::from_fn(x.hi().cols(), blocks.len(), |c, a| {
+            if x.is_plain() {
+                let norm = |word: &Mat| word.part_norm(blocks[a].clone(), c);
+                return x.words().iter().map(norm).sum::<f64>().into();
+            }
             x.parts()
                 .map(|(part, e)| Mag::new(part.part_norm(blocks[a].clone(), c), e))
                 .sum()

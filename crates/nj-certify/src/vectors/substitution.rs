@@ -5,6 +5,7 @@
 
 use super::block::{BlockSolver, Equation, Solution};
 use super::couplings::{Carried, Couplings};
+use super::scalar::{Row, Scalars};
 use super::step::{ByBlock, Choices, Origin, Pairs, Side, rounding};
 use crate::{Problem, Residual, SLACK, UNDERFLOW, geometric};
 use nj_dense::float::scale;
@@ -14,7 +15,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 /// A vector whose step in double precision grows beyond 2 to this power is scaled down.
-const LARGE: i32 = 300;
+pub const LARGE: i32 = 300;
 /// The error in a block that a vector reaches is at least 2 to this power, which no goal feels.
 const LEAST_ERROR: i32 = -(1 << 24);
 
@@ -45,6 +46,8 @@ struct Substitution<'s> {
     residual: Option<Residual>,
     /// What the couplings multiply, if they do so in double precision.
     carried: Option<Carried>,
+    /// The short way through blocks of order one, if the step is in double precision.
+    scalars: Option<Scalars>,
     lengths: ByBlock,
     step: Step,
 }
@@ -62,7 +65,7 @@ pub struct Step {
 pub struct Note {
     /// An estimate of λ − μ, and δ, a bound on it.
     pub shift: Long,
-    distance: Mag,
+    pub(super) distance: Mag,
     /// The step is that of the vector times 2 to this power.
     pub exponent: i32,
     /// The most by which a unit error in a right-hand side multiplies the bound.
@@ -87,7 +90,11 @@ impl Blocks<'_> {
             v.is_complex(),
         );
         let is_plain = count > 1 && (residual.is_none() || choices.bits() <= ONE_WORD);
+        let has_scalars = is_plain
+            && self.diagonal.iter().any(|x| matches!(x, Solver::Scalar(_)))
+            && residual.as_ref().is_none_or(|r| r.value.is_plain());
         let mut state = Substitution {
+            scalars: has_scalars.then(|| Scalars::new(&pairs.values)),
             blocks: self,
             origins,
             pairs,
@@ -148,7 +155,12 @@ impl<'s> Substitution<'s> {
     /// The vectors that need a step in block a, and the error that the earlier blocks pass on to each.
     fn reaching(&mut self, a: usize) -> (Vec<usize>, Vec<Mag>) {
         let mut errors = match (&self.blocks.couplings, &self.carried) {
-            (Some(couplings), Some(carried)) => carried.errors(couplings, a),
+            (Some(couplings), Some(carried)) => {
+                let mut errors = carried.errors(couplings, a);
+                self.solve_scalar(a, &mut errors);
+                let reached = |error: f64| (error != 0.0).then(|| error.into());
+                errors.into_iter().map(reached).collect()
+            }
             (Some(couplings), None) => couplings.errors(a, &self.step.errors),
             (None, _) => vec![None; self.origins.len()],
         };
@@ -158,11 +170,41 @@ impl<'s> Substitution<'s> {
                 .as_ref()
                 .map(|_| errors[c].unwrap_or_default());
             if let (Some(couplings), Some(carried)) = (&self.blocks.couplings, &mut self.carried) {
-                carried.bound(couplings, (c, a), Mag::ZERO, Mag::ZERO);
+                carried.bound(couplings, (c, a), 0.0, 0.0);
             }
         }
         let reached = errors.into_iter().enumerate();
         reached.filter_map(|(c, error)| Some((c, error?))).unzip()
+    }
+
+    /// If block a is of order one, takes the short way for the vectors that it serves, and clears
+    /// the errors that were `passed` on to those.
+    fn solve_scalar(&mut self, a: usize, passed: &mut [f64]) {
+        let (Solver::Scalar(entry), Some(couplings), Some(carried), Some(scalars)) = (
+            &self.blocks.diagonal[a],
+            &self.blocks.couplings,
+            &mut self.carried,
+            &mut self.scalars,
+        ) else {
+            return;
+        };
+        if passed.iter().all(|&error| error == 0.0) {
+            return;
+        }
+        let (i, step) = (self.blocks.rows[a].start, &mut self.step);
+        let coupled = carried.times(couplings, i..i + 1, self.exec);
+        let row = Row::new((a, i), entry, scalars, &coupled, self.residual.as_ref());
+        for (c, passed) in passed.iter_mut().enumerate().filter(|x| *x.1 != 0.0) {
+            let (note, length) = (&mut step.notes[c], self.lengths[(c, a)]);
+            let is_free = self.origins[c].held_in(a).is_empty();
+            if is_free && let Some(found) = row.solve(c, *passed, note, length) {
+                step.vectors.words_mut()[0].set(i, c, found.step);
+                step.errors[(c, a)] = found.error.into();
+                carried.set_entry(c, i, found.step);
+                carried.bound(couplings, (c, a), found.error, found.size);
+                *passed = 0.0;
+            }
+        }
     }
 
     /// rₐ + Σ Aₐ꜀ê꜀ for these vectors, whose `errors` grow by those of rₐ and of the sum.
@@ -175,6 +217,9 @@ impl<'s> Substitution<'s> {
             .map(|couplings| match &self.carried {
                 Some(carried) => carried
                     .times(couplings, rows.clone(), exec)
+                    .view()
+                    .transpose()
+                    .to_mat()
                     .select_columns(vectors)
                     .into(),
                 None => {
@@ -386,7 +431,8 @@ impl<'s> Substitution<'s> {
                     carried.scale(c, factor);
                 }
                 carried.set(c, rows.clone(), step.hi(), place);
-                carried.bound(couplings, (c, a), self.step.errors[(c, a)], sizes[place]);
+                let error = self.step.errors[(c, a)].up();
+                carried.bound(couplings, (c, a), error, sizes[place].up());
             }
         }
         self.step
