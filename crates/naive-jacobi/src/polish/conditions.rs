@@ -4,15 +4,10 @@
 
 use super::columns::{Column, Need, panels};
 use super::newton::Corrector;
-use super::plan::Step;
 use crate::reduce::Kind;
 use crate::separate::Solved;
 use crate::solve::Solve;
-use nj_dense::float::{largest_part, pow2};
-use nj_dense::{Exec, Halt, c64};
-
-/// Entries below this share of a rough vector are its error, which balancing must not blow up.
-const NOISE: f64 = pow2(-46);
+use nj_dense::Halt;
 
 /// Fills in the `conditions` of a component. The correctors of both `sides` cost memory, and are
 /// asked for only if the bases are not in the caller's coordinates.
@@ -55,36 +50,10 @@ pub fn estimate<'a>(
     }
     let mut columns = columns.to_vec();
     for panel in panels(&mut columns, solve.exec).filter(|panel| panel[0].need != Need::Nothing) {
-        let [right, left] = sides().map(|side| log_lengths(side, panel, solve.exec));
+        let [right, left] = sides()
+            .map(|side| (side.lengths).of(panel, &side.system, &side.coordinates, solve.exec));
         solve.exec.check()?;
         (0..panel.len()).for_each(|c| set(&panel[c], right[c] + left[c]));
     }
     Ok(())
-}
-
-/// log₂ of the lengths of the rough vectors in the caller's coordinates.
-fn log_lengths(side: &Corrector<'_>, panel: &[Column<'_>], exec: &Exec) -> Vec<f64> {
-    let (system, step) = (
-        &side.system,
-        Step::new(
-            &side.system,
-            panel.iter().map(|column| column.origin).collect(),
-        ),
-    );
-    let (pairs, exponents) = system.rough(&step.origins, panel[0].is_complex, &step, exec);
-    let mut vectors = pairs.vectors.into_hi();
-    for (c, origin) in step.origins.iter().enumerate() {
-        let rows = system.blocks()[origin.block].clone();
-        let noise = NOISE * vectors.part_norm(rows.clone(), c);
-        for i in rows {
-            if largest_part(vectors.get(i, c)) <= noise {
-                vectors.set(i, c, c64::ZERO);
-            }
-        }
-    }
-    let lengths = side.coordinates.log_lengths(vectors, exec).into_iter();
-    lengths
-        .zip(exponents)
-        .map(|(x, e)| x - f64::from(e))
-        .collect()
 }

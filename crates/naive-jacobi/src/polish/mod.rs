@@ -8,6 +8,7 @@ mod columns;
 mod conditions;
 mod counts;
 pub mod invariant;
+mod lengths;
 mod metric;
 mod newton;
 pub mod orthonormal;
@@ -140,14 +141,6 @@ impl Polished {
             .unzip();
         let mut columns = columns::of(solve, solved, (&groups, &counts), exponent);
         columns.retain(|column| is_kept(column.index) || column.origin.cluster.is_some());
-        let sides = || [&*right, &*left];
-        conditions::estimate(
-            solve,
-            solved,
-            &columns,
-            sides,
-            &mut self.conditions[own.clone()],
-        )?;
 
         let mut take = |side: &Corrector<'_>, columns, are_kept, store: &mut Store<'_>| {
             let has_converged = find(
@@ -176,7 +169,7 @@ impl Polished {
         }
         if is_general && solve.wanted.left_vectors && !solve.wanted.orthonormal {
             let mut store = Store::new(solve, solved, first, Side::Left, &mut self.left);
-            take(&left, columns, true, &mut store)?;
+            take(&left, columns.clone(), true, &mut store)?;
             clusters::make_dual(solve, (&groups, &counts), &right_store, &mut store)?;
         }
         clusters::mark_dependent(
@@ -185,6 +178,8 @@ impl Polished {
             &right_store,
             &mut self.is_independent[own.clone()],
         );
+        let (sides, conditions) = (|| [&*right, &*left], &mut self.conditions[own.clone()]);
+        conditions::estimate(solve, solved, &columns, sides, conditions)?;
         own.filter(|_| !is_general)
             .for_each(|k| self.copy_to_left(solve, k));
         Ok(())

@@ -1,6 +1,7 @@
 //! Takes Newton steps on vectors until their bounds, in the caller's coordinates, are small enough.
 
 use super::columns::{Column, Group, Need, panels};
+use super::lengths::RoughLengths;
 use super::orthonormal::is_independent;
 use super::plan::{History, Step};
 use super::store::Store;
@@ -35,6 +36,8 @@ pub struct Corrector<'a> {
     pub coordinates: Coordinates,
     /// The share of its length within which a vector is finished.
     tolerance: Mag,
+    /// By column, the lengths of the rough vectors that have been formed.
+    pub lengths: RoughLengths,
 }
 
 impl<'a> Corrector<'a> {
@@ -53,6 +56,7 @@ impl<'a> Corrector<'a> {
             system: System::new(whole, diagonal(solved, exponent), side, solve.exec),
             coordinates: solved.component.coordinates(powers, side, solve.exec),
             tolerance: Mag::pow2(-bits).min(usual.clamp(TOLERANCES[0], TOLERANCES[1])),
+            lengths: RoughLengths::default(),
         }
     }
 
@@ -67,6 +71,7 @@ impl<'a> Corrector<'a> {
             system,
             coordinates: Coordinates::new(Vec::new(), None, solve.exec),
             tolerance: Mag::exp2(-bits),
+            lengths: RoughLengths::default(),
         }
     }
 
@@ -160,7 +165,7 @@ impl<'a> Corrector<'a> {
         let mut open = Vec::from_iter(panel.iter().copied().map(History::new));
         let (mut pairs, mut closed) = (None, Vec::new());
         while let Some((corrected, restored)) =
-            exec.within(limit, || self.certify(pairs.take(), &step, &panel[0]))?
+            exec.within(limit, || self.certify(pairs.take(), &step, panel))?
         {
             self.judge(&mut open, &corrected, restored, keep);
             let Some((going_on, next)) = step.next(&open, &corrected) else {
@@ -185,11 +190,15 @@ impl<'a> Corrector<'a> {
         &self,
         pairs: Option<Pairs>,
         step: &Step<'_>,
-        kind: &Column<'_>,
+        panel: &[Column<'_>],
     ) -> Result<(Corrected, Restored), Halt> {
-        let (system, exec) = (&self.system, self.solve.exec);
+        let (system, exec, kind) = (&self.system, self.solve.exec, &panel[0]);
         let rough = || {
-            let (mut pairs, _) = system.rough(&step.origins, kind.is_complex, step, exec);
+            let (mut pairs, exponents) = system.rough(&step.origins, kind.is_complex, step, exec);
+            if system.blocks().len() > 1 && !step.is_long() {
+                let rough = (pairs.vectors.hi().clone(), exponents);
+                (self.lengths).take_in(panel, rough, system, &self.coordinates, exec);
+            }
             if system.blocks().len() == 1 && pairs.vectors.is_double() && !step.is_long() {
                 // The shortest way to the residual takes single words, and the step finds the rest.
                 pairs.values.iter_mut().for_each(|z| *z = z.approx().into());
