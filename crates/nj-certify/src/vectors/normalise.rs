@@ -1,7 +1,7 @@
 //! Unit length, with a largest component real and positive, and what that costs.
 
 use nj_dense::float::{UNIT, exponent, pow2};
-use nj_dense::{Dyadic, TwoWord, c64};
+use nj_dense::{Dyadic, TwoWord, c64, with_simd};
 
 /// The distance of a normalised vector from the exact unit vector of its two words, at the best
 /// phase: the low word (1), the modulus of the factor (5), the products (2.3), and the largest
@@ -22,43 +22,66 @@ pub fn times([a, b]: &Entry, [c, d]: &Entry, bits: i32) -> Entry {
     parts.map(|part| part.rounded(bits, i32::MIN))
 }
 
-/// The sum of the squared moduli, and the place and square of the first largest.
-fn survey(vector: impl Iterator<Item = c64>) -> (f64, usize, f64) {
-    // Compensated, so that the length is right to a roundoff at any order.
-    let (mut sum, mut lost, mut place, mut largest) = (0.0, 0.0, 0, 0.0);
-    for (i, square) in vector.map(|z| z.norm_sqr()).enumerate() {
-        let next = sum + square;
-        let part = next - sum;
-        lost += (sum - (next - part)) + (square - part);
-        sum = next;
-        if square > largest {
-            (place, largest) = (i, square);
+/// So many sums go on side by side.
+const SUMS: usize = 8;
+
+/// Adds a term to a sum, and what that loses to another.
+#[inline(always)]
+fn add((sum, lost): (&mut f64, &mut f64), term: f64) {
+    let next = *sum + term;
+    let part = next - *sum;
+    *lost += (*sum - (next - part)) + (term - part);
+    *sum = next;
+}
+
+/// The sum of the squared moduli, which is right to a roundoff at any order.
+#[inline(always)]
+fn sum_of_squares(vector: &[c64]) -> f64 {
+    let (mut sums, mut losses) = ([0.0; SUMS], [0.0; SUMS]);
+    let (runs, rest) = vector.as_chunks::<SUMS>();
+    for run in runs {
+        for k in 0..SUMS {
+            add((&mut sums[k], &mut losses[k]), run[k].norm_sqr());
         }
     }
-    (sum + lost, place, largest)
+    let (mut sum, mut lost) = (0.0, losses.iter().sum());
+    for term in sums.into_iter().chain(rest.iter().map(c64::norm_sqr)) {
+        add((&mut sum, &mut lost), term);
+    }
+    sum + lost
+}
+
+/// The largest squared modulus. Non-negative numbers are ordered as their bits, which compare in SIMD.
+#[inline(always)]
+fn largest_square(vector: impl Iterator<Item = c64>) -> f64 {
+    f64::from_bits(vector.fold(0, |bits, z| z.norm_sqr().to_bits().max(bits)))
+}
+
+/// The place and square of the first largest entry.
+#[inline(always)]
+fn survey(mut vector: impl Iterator<Item = c64> + Clone) -> (usize, f64) {
+    let largest = largest_square(vector.clone());
+    let place = vector.position(|z| z.norm_sqr() == largest);
+    (place.unwrap_or(0), largest)
 }
 
 /// Normalises a vector whose length is far from overflow and underflow.
 pub fn normalise(vector: &mut [c64]) {
-    let (squares, place, largest) = survey(vector.iter().copied());
-    let factor = vector[place].conj() / (largest * squares).sqrt();
-    let mut most = 0.0f64;
-    for z in vector.iter_mut() {
-        // Adding zero clears the sign of a negative zero.
-        *z = *z * factor + c64::ZERO;
-        most = if z.norm_sqr() > most {
-            z.norm_sqr()
-        } else {
-            most
-        };
-    }
-    // Rounding must not let a component of the same modulus overtake the real one.
-    vector[place] = most.sqrt().into();
+    with_simd!(|_simd| {
+        let (place, largest) = survey(vector.iter().copied());
+        let factor = vector[place].conj() / (largest * sum_of_squares(vector)).sqrt();
+        for z in vector.iter_mut() {
+            // Adding zero clears the sign of a negative zero.
+            *z = *z * factor + c64::ZERO;
+        }
+        // Rounding must not let a component of the same modulus overtake the real one.
+        vector[place] = largest_square(vector.iter().copied()).sqrt().into();
+    });
 }
 
 /// As [`normalise`].
 pub fn normalise_in_two_words(vector: &mut [TwoWord]) {
-    let (_, place, largest) = survey(vector.iter().map(|z| z.hi));
+    let (place, largest) = survey(vector.iter().map(|z| z.hi));
     vector
         .iter_mut()
         .for_each(|z| *z = z.scaled(-exponent(largest) / 2));
@@ -66,9 +89,9 @@ pub fn normalise_in_two_words(vector: &mut [TwoWord]) {
 }
 
 /// As [`normalise`], for entries that are to have so many `bits`, and are about `rough`.
-pub fn normalise_long(vector: &mut [Entry], rough: impl Iterator<Item = c64>, bits: i32) {
+pub fn normalise_long(vector: &mut [Entry], rough: impl Iterator<Item = c64> + Clone, bits: i32) {
     let square = |[re, im]: &Entry| re.times(re).plus(im.times(im));
-    let (_, place, _) = survey(rough);
+    let (place, _) = survey(rough);
     let sum = vector
         .iter()
         .map(square)
