@@ -4,7 +4,7 @@
 //! Sweeping over rows, as LAPACK does, takes n² sweeps to get there on a chain and so stops far
 //! short. Newton's method takes a few solves with the Laplacian of the matrix's graph.
 
-use super::laplacian::{Edge, descent, log_norm, rough_exp2};
+use super::laplacian::{Edge, descent, log_norm, rough_exp2, weights};
 use nj_dense::float::{exponent, largest_part, modulus, pow2, scale_complex};
 use nj_dense::{Mat, c64};
 
@@ -21,6 +21,8 @@ const COARSE_GAIN: f64 = 1.0;
 const FINE_GAIN: f64 = 0.01;
 /// A step that gains this many bits began far from the optimum, and a longer one is tried.
 const FAR_GAIN: f64 = 0.1;
+/// So many additions to a number in memory fit in the time that one takes.
+const INTERLEAVED: usize = 8;
 
 /// Whether the D that balances an irreducible matrix has a condition number above 2 to this power.
 /// It has not if no entry is zero, and their own sizes span less.
@@ -90,19 +92,30 @@ fn level(z: c64) -> f64 {
     f64::from(e) + 0.5 * scale_complex(z, -e).norm_sqr().log2()
 }
 
-/// log₂ D for a nearly optimal D.
-fn logarithms(a: &Mat) -> Vec<f64> {
-    let n = a.rows();
-    let mut edges = Vec::new();
-    for j in 0..n {
-        for i in (0..n).filter(|&i| i != j && a.get(i, j) != c64::ZERO) {
-            edges.push(Edge {
+/// The entries off the diagonal. Neighbours in the list seldom share a row or a column, so that the sums
+/// over those need not wait for each other.
+fn edges_of(a: &Mat) -> Vec<Edge> {
+    let (n, mut edges) = (a.rows(), Vec::new());
+    for first in (0..n).step_by(INTERLEAVED) {
+        let start = edges.len();
+        for j in first..n.min(first + INTERLEAVED) {
+            let rows = (0..n).filter(|&i| i != j && a.get(i, j) != c64::ZERO);
+            edges.extend(rows.map(|i| Edge {
                 row: i as u32,
                 column: j as u32,
                 level: level(a.get(i, j)),
-            });
+            }));
         }
+        let part = edges.split_off(start);
+        let stride = part.len() / INTERLEAVED + 2;
+        (0..stride).for_each(|k| edges.extend(part.iter().skip(k).step_by(stride)));
     }
+    edges
+}
+
+/// log₂ D for a nearly optimal D.
+fn logarithms(a: &Mat) -> Vec<f64> {
+    let (n, edges) = (a.rows(), edges_of(a));
     // Making the logarithms of the entries as equal as possible is exact for chains and cycles,
     // and undoes any diagonal scaling. But a few tiny entries mislead it, in directions that the
     // norm cannot see and so cannot mend. It is the start only where it is all but the answer, or
@@ -127,12 +140,6 @@ fn logarithms(a: &Mat) -> Vec<f64> {
         }
     }
     x
-}
-
-/// The squares of the entries after scaling by 2ˣ, over 4 to the power `norm`.
-fn weights(edges: &[Edge], x: &[f64], norm: f64) -> Vec<f64> {
-    let weight = |edge: &Edge| rough_exp2(2.0 * (edge.at(x) - norm));
-    edges.iter().map(weight).collect()
 }
 
 /// The sums of the [`weights`] in each row and each column.

@@ -1,6 +1,6 @@
 //! Least squares on the graph of a matrix, for balancing.
 
-use nj_dense::float::pow2;
+use nj_dense::float::ROUNDER;
 use nj_dense::{Mat, with_simd};
 
 /// With an edge for one pair of vertices in this many, a dense matrix multiplies faster.
@@ -58,6 +58,7 @@ impl<'a> Laplacian<'a> {
         Self::Dense(whole)
     }
 
+    #[inline(always)]
     fn apply(&self, x: &[f64], image: &mut [f64]) {
         match self {
             Self::Edges(edges, weights) => {
@@ -71,15 +72,26 @@ impl<'a> Laplacian<'a> {
                     image[edge.row as usize] -= flow;
                 }
             }
-            Self::Dense(matrix) => with_simd!(|_simd| {
-                image.fill(0.0);
-                for (j, x) in x.iter().enumerate() {
-                    let terms = image.iter_mut().zip(matrix.column(j));
-                    terms.for_each(|(image, entry)| *image += entry * x);
+            Self::Dense(matrix) => {
+                for (j, image) in image.iter_mut().enumerate() {
+                    *image = dot(matrix.planes(j).0, x);
                 }
-            }),
+            }
         }
     }
+}
+
+/// In several sums, so that it compiles to SIMD.
+#[inline(always)]
+fn dot(x: &[f64], y: &[f64]) -> f64 {
+    const SUMS: usize = 16;
+    let ((xs, x_rest), (ys, y_rest)) = (x.as_chunks::<SUMS>(), y.as_chunks::<SUMS>());
+    let mut sums = [0.0; SUMS];
+    for (x, y) in xs.iter().zip(ys) {
+        sums = std::array::from_fn(|k| sums[k] + x[k] * y[k]);
+    }
+    let rest: f64 = x_rest.iter().zip(y_rest).map(|(x, y)| x * y).sum();
+    nj_dense::sum(&sums) + rest
 }
 
 /// The x that minimises Σ weightₑ·(offsetₑ + x[column] − x[row])², by conjugate gradients.
@@ -96,46 +108,63 @@ pub fn descent(
             residual[vertex as usize] += sign * weight * offset(e);
         }
     }
-    let size = |residual: &[f64]| {
-        residual
-            .iter()
-            .zip(&degrees)
-            .map(|(r, degree)| r * r / degree)
-            .sum::<f64>()
-    };
-    let goal =
-        (TOLERANCE.powi(2) * size(&residual)).max(NEGLIGIBLE.powi(2) * degrees.iter().sum::<f64>());
-    let (mut x, mut direction, mut image) = (vec![0.0; n], vec![0.0; n], vec![0.0; n]);
-    let (laplacian, mut previous) = (Laplacian::new(edges, weights, &degrees), f64::INFINITY);
+    let least = NEGLIGIBLE.powi(2) * degrees.iter().sum::<f64>();
     // A chain takes up to n iterations; a dense matrix may spend about one matrix product's time.
-    for _ in 0..(2 * n).min(16 + n.saturating_pow(3) / (16 * edges.len().max(1))) {
-        let current = size(&residual);
-        if current <= goal {
+    let limit = (2 * n).min(16 + n.saturating_pow(3) / (16 * edges.len().max(1)));
+    let laplacian = Laplacian::new(edges, weights, &degrees);
+    degrees.iter_mut().for_each(|x| *x = x.recip());
+    with_simd!(|_simd| conjugate_gradients(&laplacian, &degrees, residual, least, limit))
+}
+
+/// Solves for this `residual`, with the diagonal `scales` as the preconditioner. It stops after
+/// `limit` iterations, or where the square of the residual's norm is this `least`.
+#[inline(always)]
+fn conjugate_gradients(
+    laplacian: &Laplacian<'_>,
+    scales: &[f64],
+    mut residual: Vec<f64>,
+    least: f64,
+    limit: usize,
+) -> Vec<f64> {
+    let [mut x, mut direction, mut image] = [(); 3].map(|()| vec![0.0; scales.len()]);
+    let (mut previous, mut goal) = (f64::INFINITY, None);
+    for _ in 0..limit {
+        for ((z, r), scale) in image.iter_mut().zip(&residual).zip(scales) {
+            *z = r * scale;
+        }
+        let current = dot(&image, &residual);
+        if current <= *goal.get_or_insert(least.max(TOLERANCE.powi(2) * current)) {
             break;
         }
-        for ((p, r), degree) in direction.iter_mut().zip(&residual).zip(&degrees) {
-            *p = r / degree + current / previous * *p;
+        let share = current / std::mem::replace(&mut previous, current);
+        for (p, z) in direction.iter_mut().zip(&image) {
+            *p = z + share * *p;
         }
-        previous = current;
         laplacian.apply(&direction, &mut image);
-        let length = current
-            / direction
-                .iter()
-                .zip(&image)
-                .map(|(p, q)| p * q)
-                .sum::<f64>();
+        let length = current / dot(&direction, &image);
         if !(length.is_finite() && length > 0.0) {
             break;
         }
-        x.iter_mut()
-            .zip(&direction)
-            .for_each(|(x, p)| *x += length * p);
-        residual
-            .iter_mut()
-            .zip(&image)
-            .for_each(|(r, q)| *r -= length * q);
+        for ((x, p), (r, q)) in (x.iter_mut().zip(&direction)).zip(residual.iter_mut().zip(&image))
+        {
+            (*x, *r) = (*x + length * p, *r - length * q);
+        }
     }
     x
+}
+
+/// The squares of the entries after scaling by 2ˣ, over 4 to the power `norm`.
+pub fn weights(edges: &[Edge], x: &[f64], norm: f64) -> Vec<f64> {
+    let mut levels = Vec::from_iter(edges.iter().map(|edge| edge.at(x)));
+    with_simd!(|_simd| to_squares(&mut levels, norm));
+    levels
+}
+
+#[inline(always)]
+fn to_squares(levels: &mut [f64], unit: f64) {
+    for level in levels {
+        *level = rough_exp2(2.0 * (*level - unit));
+    }
 }
 
 /// log₂ of the off-diagonal norm after scaling by 2ˣ.
@@ -146,9 +175,7 @@ pub fn log_norm(edges: &[Edge], x: &[f64]) -> f64 {
             .iter()
             .fold(i32::MIN, |top, &level| top.max(level as i32));
         let top = f64::from(top);
-        levels
-            .iter_mut()
-            .for_each(|level| *level = rough_exp2(2.0 * (*level - top)));
+        to_squares(&mut levels, top);
         top + 0.5 * nj_dense::sum(&levels).log2()
     })
 }
@@ -156,8 +183,6 @@ pub fn log_norm(edges: &[Edge], x: &[f64]) -> f64 {
 /// 2ˣ to seven digits, for x below 1000. It is about 2⁻⁹⁰⁰ at least.
 #[inline(always)]
 pub fn rough_exp2(x: f64) -> f64 {
-    /// Adding this leaves the nearest integer in the low bits.
-    const ROUNDER: f64 = 1.5 * pow2(52);
     let x = if x < -900.0 { -900.0 } else { x };
     let rounded = x + ROUNDER;
     let y = (x - (rounded - ROUNDER)) * std::f64::consts::LN_2;
