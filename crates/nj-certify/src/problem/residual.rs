@@ -2,6 +2,7 @@
 
 use super::entries::Rounded;
 use super::form::Form;
+use super::low_rank::LowRank;
 use super::{Problem, in_norm};
 use crate::UNDERFLOW;
 use nj_dense::wide::{self, Bounded, MOST_BITS, PLAIN};
@@ -73,12 +74,32 @@ impl Residual {
 impl Problem {
     /// The residuals of a panel, by the cheapest algorithm that reaches the precision.
     pub fn residual(&self, panel: &Panel<'_>, precision: Precision, exec: &Exec) -> Residual {
-        let is_simple = self.blocks.is_empty() && panel.coupling.is_none();
-        let parts = self.low_rank.get().filter(|_| is_simple);
-        let small = parts.map_or_else(Vec::new, |parts| parts.serves(panel, precision.bits));
-        let Some(parts) = parts.filter(|_| !small.is_empty()) else {
+        let is_simple = self.blocks.is_empty() && self.b.is_none() && panel.coupling.is_none();
+        if let Some(gram) = self.a.gram().filter(|_| is_simple)
+            && let Some(r) = gram.residual(panel, precision, exec)
+        {
+            return r.into();
+        }
+        match self.low_rank.get().filter(|_| is_simple) {
+            Some(parts) => self.by_parts(parts, panel, precision, exec),
+            None => self.unsplit(panel, precision, exec),
+        }
+    }
+
+    /// The same from the `parts` of A, for the columns that those serve.
+    fn by_parts(
+        &self,
+        parts: &LowRank,
+        panel: &Panel<'_>,
+        precision: Precision,
+        exec: &Exec,
+    ) -> Residual {
+        let small = parts.serves(panel, precision.bits);
+        if small.is_empty() {
             return self.unsplit(panel, precision, exec);
-        };
+        } else if small.len() == panel.values.len() {
+            return parts.residual(panel, precision, exec).into();
+        }
         let count = panel.values.len();
         let large = Vec::from_iter((0..count).filter(|c| small.binary_search(c).is_err()));
         let mut r = Residual::from(Bounded {
@@ -94,7 +115,6 @@ impl Problem {
             };
             let found = match is_small {
                 true => parts.residual(&own, precision, exec).into(),
-                false if columns.is_empty() => continue,
                 false => self.unsplit(&own, precision, exec),
             };
             r.value.assign_columns(&columns, found.value);
@@ -113,11 +133,6 @@ impl Problem {
             coupling,
         } = *panel;
         let is_simple = self.blocks.is_empty() && self.b.is_none() && coupling.is_none();
-        if let Some(gram) = self.a.gram().filter(|_| is_simple)
-            && let Some(r) = gram.residual(panel, precision, exec)
-        {
-            return r.into();
-        }
         let is_in_doubles =
             self.a.words().len() == 1 && v.is_double() && values.iter().all(Long::is_double);
         if is_simple
