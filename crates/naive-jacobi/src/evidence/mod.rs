@@ -6,16 +6,17 @@
 //! of the entries. The answers decide when to stop. No bound rests on them.
 
 mod boundary;
+mod census;
 mod claims;
 mod regular;
 mod vectors;
 
 pub use boundary::{Boundary, Group};
+pub use census::{Census, Repeat, VectorCount};
 pub use claims::{Claim, Witness};
 pub use regular::{RegularPart, normal_rank};
-pub use vectors::MultipleRoot;
 
-use nj_certify::exact::Zeros;
+use nj_certify::exact::{self, Zeros};
 use nj_certify::{Entries, Problem};
 use nj_dense::modular::{Echelon, Polynomial, Prime, draws};
 use nj_dense::{Exec, Halt, Long, Mat};
@@ -126,7 +127,7 @@ impl<'a> Evidence<'a> {
             Root::At(z) => shifted(problem, self.residue(z, prime), prime),
             Root::Infinite => problem.b.as_ref().unwrap_or(&problem.a).residues(prime),
         };
-        let nullity = Echelon::of(matrix, prime, exec).nullity();
+        let nullity = exact::nullity(matrix, prime, exec);
         exec.check()?;
         if is_first {
             self.last_nullity.replace(Some((root.clone(), nullity)));
@@ -135,15 +136,17 @@ impl<'a> Evidence<'a> {
     }
 
     /// The proof that zero is an eigenvalue `count` times or more, if it is so and one is found. Where
-    /// the first prime finds as many null vectors, a proof is often cheaper than the other primes.
+    /// the first prime finds as many, a proof is often cheaper than the other primes.
     fn zeros(&self, count: usize, exec: &Exec) -> Result<Option<Zeros>, Halt> {
         if let Some(known) = self.proofs.borrow().iter().find(|known| known.0 == count) {
             return Ok(known.1);
         }
         let (zero, (problem, primes)) = (Root::At(Long::ZERO), self.drawn());
         let is_promising = problem.b.is_none()
-            && (self.nullity_modulo(&zero, primes[0], exec)? >= count
-                || self.has_root(&zero, count, exec)?);
+            && match self.nullity_modulo(&zero, primes[0], exec)? {
+                0 => false,
+                nullity => nullity >= count || self.polynomial(0, exec)?.zeros() >= count,
+            };
         let proof = is_promising
             .then(|| Zeros::of(&problem.a, count, exec))
             .flatten();
@@ -318,7 +321,7 @@ fn determinant(problem: &Problem, prime: Prime, exec: &Exec) -> Result<Polynomia
 
 /// Whether det(A − λB) is zero for every λ.
 pub fn is_singular(pencil: &Problem, exec: &Exec) -> Result<bool, Halt> {
-    let is_root = |z, prime| Echelon::of(shifted(pencil, z, prime), prime, exec).nullity() > 0;
+    let is_root = |z, prime| exact::nullity(shifted(pencil, z, prime), prime, exec) > 0;
     let is_singular =
         primes_for(pencil).all(|prime| points_for(pencil, prime).all(|z| is_root(z, prime)));
     exec.check().map(|()| is_singular)

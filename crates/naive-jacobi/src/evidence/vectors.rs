@@ -23,7 +23,7 @@ impl MultipleRoot {
 impl Evidence<'_> {
     /// All multiple eigenvalues, ascending in multiplicity and vectors. Unless it `is_thorough`, the
     /// answer is `None` if the first prime shows no defective one.
-    pub fn multiple_roots(
+    pub(super) fn multiple_roots(
         &self,
         is_thorough: bool,
         exec: &Exec,

@@ -2,13 +2,15 @@
 
 use super::columns::Group;
 use super::subspace::Subspace;
-use crate::evidence::{Evidence, MultipleRoot, Root};
+use crate::evidence::{Census, Evidence, Repeat, Root, VectorCount};
+use crate::input::Input;
 use crate::refine::Eigenvalue;
 use crate::separate::Solved;
 use crate::solve::Solve;
+use nj_certify::Problem;
 use nj_certify::vectors::System;
 use nj_dense::float::pow2;
-use nj_dense::{Halt, Long};
+use nj_dense::{Halt, Long, c64};
 use std::ops::Range;
 
 /// Ranks modulo primes may cost this many eliminations of the component, or of one of [`FREE_ORDER`].
@@ -30,190 +32,96 @@ pub fn by_evidence<'a>(
     groups: &'a [Group],
     system: impl Fn() -> &'a System<'a>,
 ) -> Result<(Vec<Option<usize>>, bool), Halt> {
+    let is_full = |group: &Group| solved.component.is_hermitian || group.is_distinct;
     let mut allowance = ELIMINATIONS * solved.eigenvalues.len().max(FREE_ORDER).pow(3);
-    let (mut counts, mut rests_on_evidence) = (Vec::new(), false);
-    for group in groups {
-        let mut count = None;
-        if solved.component.is_hermitian || group.is_distinct {
-            count = Some(group.members.len());
-        } else if group.may_be_one
-            && is_suspect(solved, group)
-            && let Some(root) = exact_root(&solved.eigenvalues, group)
-            && let Some(left) = allowance.checked_sub(rows_of(solved, group).len().pow(3))
+    let mut counts = vec![None; groups.len()];
+    let may_lack = |&g: &usize| groups[g].may_be_one && !is_full(&groups[g]);
+    let mut open = Vec::from_iter((0..groups.len()).filter(may_lack));
+    for &g in open.iter().filter(|&&g| is_suspect(solved, &groups[g])) {
+        if let Some(root) = exact_root(&solved.eigenvalues, &groups[g])
+            && let Some(left) = allowance.checked_sub(rows_of(solved, &groups[g]).len().pow(3))
         {
-            (allowance, count) = (left, nullity_at(solve, solved, group, &root)?);
-            rests_on_evidence |= count > Some(1);
+            (allowance, counts[g]) = (left, vectors_at(solve, solved, &groups[g], &root)?);
         }
-        counts.push(count);
     }
-    let open =
-        Vec::from_iter((0..groups.len()).filter(|&g| groups[g].may_be_one && counts[g].is_none()));
-    let (n, has_suspect) = (
-        solved.eigenvalues.len(),
-        open.iter().any(|&g| is_suspect(solved, &groups[g])),
-    );
-    let evidence = Evidence::new(|| solved.component.exact(0..n, solve.input), 0);
-    if !open.is_empty()
-        && n <= if has_suspect {
+    open.retain(|&g| counts[g].is_none());
+    let open_groups = Vec::from_iter(open.iter().map(|&g| &groups[g]));
+    if let Some(census) = census(solve, solved, (groups, &counts), &open_groups)? {
+        let measure = || measured(solve, solved, &census, &open_groups, system());
+        let found = match census.forced() {
+            Some(found) => Some(found),
+            None => solve.exec.within(solve.control.budget(), measure)?,
+        };
+        for (&g, count) in open.iter().zip(found.into_iter().flatten()) {
+            counts[g] = Some(count);
+        }
+    }
+    let number = |(group, count): (&Group, &Option<VectorCount>)| match is_full(group) {
+        true => Some(group.members.len()),
+        false => count.map(VectorCount::get),
+    };
+    let rests_on_evidence = counts.iter().flatten().any(|count| count.is_a_claim());
+    Ok((
+        groups.iter().zip(&counts).map(number).collect(),
+        rests_on_evidence,
+    ))
+}
+
+/// The census for the `open` groups, where it is worth its cost.
+fn census(
+    Solve { input, exec, .. }: Solve<'_>,
+    solved: &Solved<'_>,
+    (groups, counts): (&[Group], &[Option<VectorCount>]),
+    open: &[&Group],
+) -> Result<Option<Census>, Halt> {
+    let has_suspect = open.iter().any(|group| is_suspect(solved, group));
+    let n = solved.eigenvalues.len();
+    if open.is_empty()
+        || n > if has_suspect {
             FACTORED_ORDER
         } else {
             FREE_ORDER
         }
-        && let Some(roots) = evidence.multiple_roots(has_suspect && n <= FREE_ORDER, solve.exec)?
     {
-        let census = Census::new(solved, groups, &counts, roots);
-        let defects = match census.forced(&open) {
-            Some(defects) => Some(defects),
-            None => solve.exec.within(solve.control.budget(), || {
-                census.measured(&open, system(), solve)
-            })?,
-        };
-        for (&g, defect) in open.iter().zip(defects.into_iter().flatten()) {
-            counts[g] = Some(groups[g].members.len() - defect);
-            rests_on_evidence |= counts[g] > Some(1);
-        }
+        return Ok(None);
     }
-    Ok((counts, rests_on_evidence))
+    let repeat = |group: &Group| Repeat {
+        size: group.members.len(),
+        copies: group.copies,
+    };
+    let all = groups.iter().zip(counts).filter(|both| !both.0.is_distinct);
+    Evidence::new(|| solved.component.exact(0..n, input), 0).census(
+        all.map(|(group, &count)| (repeat(group), count)),
+        open.iter().map(|group| repeat(group)).collect(),
+        has_suspect && n <= FREE_ORDER,
+        exec,
+    )
 }
 
-/// The multiple roots that are not yet given to a group. A root's defect is the number of vectors
-/// that it lacks.
-struct Census<'a> {
-    solved: &'a Solved<'a>,
-    groups: &'a [Group],
-    roots: Vec<MultipleRoot>,
-    /// Whether each group without a count is one of them.
-    are_single: bool,
-}
-
-impl<'a> Census<'a> {
-    fn new(
-        solved: &'a Solved<'a>,
-        groups: &'a [Group],
-        counts: &[Option<usize>],
-        mut roots: Vec<MultipleRoot>,
-    ) -> Self {
-        let mut sizes = Vec::new();
-        for (group, count) in groups.iter().zip(counts).filter(|g| !g.0.is_distinct) {
-            let multiplicity = group.members.len();
-            for _ in 0..group.copies {
-                let known = count.map(|vectors| MultipleRoot {
-                    multiplicity,
-                    vectors,
-                });
-                match roots.iter().position(|&root| Some(root) == known) {
-                    Some(place) => _ = roots.remove(place),
-                    None => sizes.push(multiplicity),
-                }
-            }
+/// The counts of the `open` groups, from the ranks of their couplings. Those show one by one with the
+/// depth, until they are all that the census has.
+fn measured<'a>(
+    Solve { input, exec, .. }: Solve<'_>,
+    solved: &Solved<'_>,
+    census: &Census,
+    open: &[&'a Group],
+    system: &'a System<'a>,
+) -> Result<Vec<VectorCount>, Halt> {
+    let subspace = |group: &&'a Group| Subspace::new(system, solved, group, input.is_complex);
+    let mut subspaces = Vec::from_iter(open.iter().map(subspace));
+    let mut ranks = vec![Some(0); open.len()];
+    for depth in DEPTHS {
+        let all = subspaces.iter_mut().zip(&mut ranks);
+        for (subspace, rank) in all.filter(|both| both.1.is_some()) {
+            subspace.deepen(depth, exec);
+            *rank = subspace.rank(exec);
         }
-        sizes.sort_unstable();
-        let are_single = roots.iter().map(|root| root.multiplicity).eq(sizes);
-        Self {
-            solved,
-            groups,
-            roots,
-            are_single,
+        exec.check()?;
+        if census.is_explained_by(&ranks) {
+            break;
         }
     }
-
-    /// The defects of the `open` groups, if it does not matter which root is which.
-    fn forced(&self, open: &[usize]) -> Option<Vec<usize>> {
-        let defect = |&g: &usize| {
-            let size = self.groups[g].members.len();
-            let fits = |root: &&MultipleRoot| {
-                root.multiplicity == size || (root.multiplicity < size && !self.are_single)
-            };
-            let mut defects = self
-                .roots
-                .iter()
-                .filter(fits)
-                .map(|root| root.multiplicity - root.vectors);
-            let first = if self.are_single { defects.next()? } else { 0 };
-            defects.all(|defect| defect == first).then_some(first)
-        };
-        open.iter().map(defect).collect()
-    }
-
-    /// Whether each group with a rank can be one of the roots, and the other roots fit in the groups
-    /// that hold several.
-    fn is_explained_by(&self, groups: &[&Group], ranks: &[Option<usize>]) -> bool {
-        let (mut roots, mut mixed) = (self.roots.clone(), Vec::new());
-        for (group, rank) in groups
-            .iter()
-            .zip(ranks)
-            .flat_map(|both| std::iter::repeat_n(both, both.0.copies))
-        {
-            let multiplicity = group.members.len();
-            let Some(rank) = rank else {
-                mixed.push(multiplicity);
-                continue;
-            };
-            let own = MultipleRoot {
-                multiplicity,
-                vectors: multiplicity - rank,
-            };
-            match roots.iter().position(|&root| root == own) {
-                Some(place) => _ = roots.remove(place),
-                None => return false,
-            }
-        }
-        let fits = |root: &MultipleRoot| {
-            root.vectors == root.multiplicity || mixed.iter().any(|&size| size > root.multiplicity)
-        };
-        roots.iter().all(fits)
-    }
-
-    /// The defects of the `open` groups, as ranks of their couplings. Those show one by one with the
-    /// depth, until they are all that the evidence has. What stays hidden goes to the groups
-    /// that hold several roots.
-    fn measured(
-        &self,
-        open: &[usize],
-        system: &'a System<'a>,
-        solve: Solve<'_>,
-    ) -> Result<Vec<usize>, Halt> {
-        let (groups, exec) = (
-            Vec::from_iter(open.iter().map(|&g| &self.groups[g])),
-            solve.exec,
-        );
-        let subspace =
-            |group: &&'a Group| Subspace::new(system, self.solved, group, solve.input.is_complex);
-        let mut subspaces = Vec::from_iter(groups.iter().map(subspace));
-        let total: usize = self
-            .roots
-            .iter()
-            .map(|root| root.multiplicity - root.vectors)
-            .sum();
-        let mut ranks = vec![Some(0); groups.len()];
-        for depth in DEPTHS {
-            for (subspace, rank) in subspaces
-                .iter_mut()
-                .zip(&mut ranks)
-                .filter(|both| both.1.is_some())
-            {
-                subspace.deepen(depth, exec);
-                *rank = subspace.rank(exec);
-            }
-            exec.check()?;
-            if self.is_explained_by(&groups, &ranks) {
-                break;
-            }
-        }
-        let shown = groups
-            .iter()
-            .zip(&ranks)
-            .map(|(group, rank)| group.copies * rank.unwrap_or(0));
-        let mut hidden = total.saturating_sub(shown.sum());
-        let defect = |(group, rank): (&&Group, Option<usize>)| {
-            rank.unwrap_or_else(|| {
-                let defect = (hidden / group.copies).min(group.members.len() - 1);
-                hidden -= defect * group.copies;
-                defect
-            })
-        };
-        Ok(groups.iter().zip(ranks).map(defect).collect())
-    }
+    Ok(census.shared_out(&ranks))
 }
 
 /// The rows from the first block that a group meets to the last.
@@ -222,23 +130,50 @@ fn rows_of(solved: &Solved<'_>, Group { by_block, .. }: &Group) -> Range<usize> 
     rows(0).start..rows(by_block.len() - 1).end
 }
 
+/// The blocks on the paths from one member of a group to another. No others bear on its vectors' number.
+fn linking_part(solved: &Solved<'_>, group: &Group, input: &Input<'_>) -> Problem {
+    let (rows, members) = (rows_of(solved, group), &group.by_block);
+    let whole = solved.component.exact(rows.clone(), input);
+    let parts = members[0].0..=members[members.len() - 1].0;
+    let in_whole = |a: usize| {
+        let own = &solved.component.parts[a].rows;
+        own.start - rows.start..own.end - rows.start
+    };
+    if members.len() == parts.clone().count() {
+        return whole;
+    }
+    let is_member = |a: usize| members.binary_search_by_key(&a, |block| block.0).is_ok();
+    let [mut is_led_to, mut leads_on] = [(); 2].map(|()| vec![false; rows.len()]);
+    let guide = whole.a.guide();
+    let rows_in = |a: usize| {
+        let (guide, above) = (&guide, 0..in_whole(a).start);
+        in_whole(a).flat_map(move |j| above.clone().filter(move |&i| guide.get(i, j) != c64::ZERO))
+    };
+    for a in parts.clone() {
+        let is_reached = is_member(a) || rows_in(a).any(|i| is_led_to[i]);
+        is_led_to[in_whole(a)].fill(is_reached);
+    }
+    for a in parts.rev() {
+        let is_reached = is_member(a) || leads_on[in_whole(a)].contains(&true);
+        leads_on[in_whole(a)].fill(is_reached);
+        if is_reached {
+            rows_in(a).for_each(|i| leads_on[i] = true);
+        }
+    }
+    let linking = Vec::from_iter((0..rows.len()).filter(|&i| is_led_to[i] && leads_on[i]));
+    Problem::new(whole.a.on(&linking), None)
+}
+
 /// The number of vectors of a group, if all its members are this root.
-fn nullity_at(
+fn vectors_at(
     Solve { input, exec, .. }: Solve<'_>,
     solved: &Solved<'_>,
     group: &Group,
     root: &Root,
-) -> Result<Option<usize>, Halt> {
-    let evidence = Evidence::new(|| solved.component.exact(rows_of(solved, group), input), 0);
-    let (nullity, size) = (evidence.nullity(root, exec)?, group.members.len());
-    let are_exact = group
-        .members
-        .iter()
-        .all(|&k| solved.eigenvalues[k].error.is_zero());
-    // Members that only agree to the last bit have vectors of their own.
-    let is_one =
-        nullity >= size || (nullity > 0 && (are_exact || evidence.has_root(root, size, exec)?));
-    Ok(is_one.then_some(nullity.min(size)))
+) -> Result<Option<VectorCount>, Halt> {
+    let is_exact = |&k: &usize| solved.eigenvalues[k].error.is_zero();
+    let (size, are_exact) = (group.members.len(), group.members.iter().all(is_exact));
+    Evidence::new(|| linking_part(solved, group, input), 0).vectors_at(root, size, are_exact, exec)
 }
 
 /// The eigenvalue of a cluster, if it may be exactly what a member says.

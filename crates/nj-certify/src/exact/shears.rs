@@ -1,5 +1,6 @@
 //! Exact dependences between columns, and the similarities that turn them into columns of zeros.
 
+use super::rank::tied;
 use nj_dense::float::pow2;
 use nj_dense::modular::{Echelon, Prime};
 use nj_dense::{Exec, Wide};
@@ -25,16 +26,16 @@ pub struct Dependence {
 /// Dependences with short factors among the columns of a square matrix, and the nullity modulo
 /// `prime`, which suggests them. Each is checked exactly, and their null vectors are independent.
 pub fn dependences(a: &Wide, prime: Prime, exec: &Exec) -> (Vec<Dependence>, usize) {
-    let (n, residues) = (a.hi().rows(), prime.residues(a));
+    let residues = prime.residues(a);
+    let [rows, mut order] = tied(&residues);
     // Sparse columns go first, since the dependences among them have the shortest factors.
-    let mut order: Vec<usize> = (0..n).collect();
     order.sort_by_cached_key(|&j| {
         let column = residues.planes(j).0;
         column.windows(2).filter(|pair| pair[0] != pair[1]).count()
     });
-    let form = Echelon::of(residues.select_columns(&order), prime, exec);
+    let form = Echelon::of(residues.select([&rows, &order]), prime, exec);
     let (mut found, mut twins) = (Vec::new(), HashMap::new());
-    for free in (0..n).filter(|&c| {
+    for free in (0..order.len()).filter(|&c| {
         form.pivots
             .binary_search_by_key(&c, |pivot| pivot.1)
             .is_err()

@@ -1,11 +1,11 @@
 //! Three ways to prove that a matrix has zero as an eigenvalue so many times.
 
-use super::{dependences, pattern};
+use super::{dependences, nullity, pattern};
 use crate::Entries;
 use crate::discs::Disc;
 use crate::enclosure::Enclosure;
 use nj_dense::float::exponent;
-use nj_dense::modular::{Echelon, Polynomial, Prime, fingerprint};
+use nj_dense::modular::{Polynomial, Prime, fingerprint};
 use nj_dense::{Exec, Long, Mag, Path, Wide};
 
 /// The proof by primes may cost this many eliminations of the matrix, or of one of [`FREE_ORDER`].
@@ -82,7 +82,7 @@ fn holds_for_enough_primes(
             let residues = prime.residues(a);
             count
                 <= if is_by_rank {
-                    Echelon::of(residues, prime, exec).nullity()
+                    nullity(residues, prime, exec)
                 } else {
                     Polynomial::characteristic(&residues, prime, exec).zeros()
                 }
