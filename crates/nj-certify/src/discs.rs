@@ -14,6 +14,10 @@ use nj_dense::{Exec, Long, Mag, Pairing, Partition, Points, with_simd};
 const OUTSIDE_SHARE: f64 = 0.25;
 /// A mean has this many bits beyond those of its numbers.
 const MEAN_BITS: f64 = 53.0;
+/// Discs whose centres are within this many times their circles may have to be joined.
+const NEAR: f64 = 8.0;
+/// Among fewer discs, it saves nothing to look at the near ones first.
+const MANY_DISCS: usize = 24;
 
 /// A disc that holds exactly as many eigenvalues as it has members. A certificate lends its discs
 /// out, and [`enclosure`](Self::enclosure) reads a radius that no other crate can set.
@@ -116,6 +120,14 @@ impl Disc {
         !self.blocks.is_empty()
     }
 
+    /// If it is one block whose powers collapse: about the length of its longest Jordan chain.
+    pub fn chain(&self) -> Option<usize> {
+        match &self.blocks[..] {
+            [(block, _)] if block.columns.len() == self.members.len() => block.chain(),
+            _ => None,
+        }
+    }
+
     /// What it adds to s at this distance from its centre, and its largest 1/|z − dₖ| or ρ there.
     pub fn felt_at(&self, distance: Mag) -> (Mag, Mag) {
         if distance <= self.spread {
@@ -216,32 +228,91 @@ pub(crate) fn separate(
             .iter()
             .for_each(|&k| partition.join(k, block.columns[0]));
     }
+    let disc = |members| Disc::new(members, basis, envelope, blocks, &in_blocks);
+    let mut discs = Vec::from_iter(partition.sets().into_iter().map(disc));
+    // Only a round on all discs ends the search. Those on neighbours and suspects save time.
+    let (mut suspects, mut are_sorting) = (Vec::new(), discs.len() >= MANY_DISCS);
     loop {
-        let disc = |members| Disc::new(members, basis, envelope, blocks, &in_blocks);
-        let mut discs: Vec<Disc> = partition.sets().into_iter().map(disc).collect();
-        exec.charge(16 * discs.len() * discs.len());
-        let links = couple(&mut discs);
-        if links.is_empty() {
-            discs
-                .iter_mut()
-                .for_each(|disc| disc.narrow(basis, envelope, coupling));
-            return discs;
+        let mut links = Vec::new();
+        if are_sorting {
+            (links, suspects) = neighbours(&discs);
+            are_sorting = !links.is_empty();
         }
-        for (a, b) in links {
+        if links.is_empty() {
+            if suspects.is_empty() {
+                suspects.extend(0..discs.len());
+            }
+            exec.charge(16 * suspects.len() * discs.len());
+            links = couple(&mut discs, &suspects);
+        }
+        if links.is_empty() && suspects.len() == discs.len() {
+            break;
+        }
+        suspects.clear();
+        for &(a, b) in &links {
             partition.join_mirrored(discs[a].members[0], discs[b].members[0], basis.pairing());
         }
+        if !links.is_empty() {
+            (discs, suspects) = regrouped(discs, partition.sets(), disc);
+        }
     }
+    for disc in &mut discs {
+        disc.narrow(basis, envelope, coupling);
+    }
+    discs
 }
 
-/// Sums q for every disc, and gives the pairs of discs that must be joined.
-fn couple(discs: &mut [Disc]) -> Vec<(usize, usize)> {
+/// The discs of these larger `sets`, and the places of those that are new or were crowded.
+fn regrouped(
+    earlier: Vec<Disc>,
+    sets: Vec<Vec<usize>>,
+    new: impl Fn(Vec<usize>) -> Disc,
+) -> (Vec<Disc>, Vec<usize>) {
+    let (mut earlier, mut suspects) = (earlier.into_iter(), Vec::new());
+    let disc = |(place, members): (usize, Vec<usize>)| {
+        let same = earlier.find(|disc| disc.members[0] == members[0]);
+        let same = same.filter(|disc| disc.members == members);
+        if same
+            .as_ref()
+            .is_none_or(|disc| disc.coupling > OUTSIDE_SHARE)
+        {
+            suspects.push(place);
+        }
+        same.unwrap_or_else(|| new(members))
+    };
+    (sets.into_iter().enumerate().map(disc).collect(), suspects)
+}
+
+/// Of the discs that follow each other along a slanted line: the pairs that overlap, and the places
+/// of those that are near.
+fn neighbours(discs: &[Disc]) -> (Vec<(usize, usize)>, Vec<usize>) {
+    let along = |disc: &Disc| disc.centre.hi().re + 0.7 * disc.centre.hi().im;
+    let mut order = Vec::from_iter(discs.iter().map(along).zip(0..discs.len()));
+    order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut links, mut near) = (Vec::new(), Vec::new());
+    for (&(x, a), &(y, b)) in order.iter().zip(&order[1..]) {
+        let reach = discs[a].circle + discs[b].circle;
+        if NEAR * reach >= y - x {
+            near.extend([a, b]);
+            if discs[a].centre.minus(&discs[b].centre).abs() <= reach {
+                links.push((a, b));
+            }
+        }
+    }
+    near.sort_unstable();
+    near.dedup();
+    (links, near)
+}
+
+/// Sums q for the discs at these places, and gives the pairs of discs that must be joined.
+fn couple(discs: &mut [Disc], places: &[usize]) -> Vec<(usize, usize)> {
     let count = discs.len();
     if count == 1 {
         return Vec::new();
     }
     let mut plain = PlainDiscs::new(discs);
     let (mut overlaps, mut links, mut crowded) = (Partition::new(count), Vec::new(), Vec::new());
-    for a in 0..count {
+    for &a in places {
         let ((mut q, mut nearness), mut strongest) = (plain.felt_by(a, &discs[a]), (a, Mag::ZERO));
         for &b in plain.left_out.iter().filter(|&&b| b != a) {
             if overlaps.find(a) == overlaps.find(b) {

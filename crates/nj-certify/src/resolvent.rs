@@ -106,6 +106,12 @@ impl Resolvent {
         SLACK * best
     }
 
+    /// The power at which N collapses, if it does.
+    pub fn chain(&self) -> Option<usize> {
+        let last = self.powers.last()?;
+        has_collapsed(last.scale * last.norm, self.weight, self.norm).then_some(self.powers.len())
+    }
+
     /// A distance beyond which Pρ is at most `share`.
     pub fn radius_for(&self, share: f64) -> Mag {
         // ρ is at least 1/distance, and at most twice that from 2‖N‖ on.
@@ -122,6 +128,11 @@ impl Resolvent {
         }
         radius
     }
+}
+
+/// Whether a power that is this `ratio` of the last owes more to the block's `weight` than to its `norm`.
+fn has_collapsed(ratio: Mag, weight: Mag, norm: Mag) -> bool {
+    ratio <= (weight * norm).sqrt()
 }
 
 /// The powers of N, as accurately as a block of this `weight` can use, until they collapse.
@@ -143,8 +154,8 @@ fn powers(block: &Block, weight: Mag, exec: &Exec) -> Vec<Power> {
             scale: Mag::pow2(e),
             norm: x.norm(),
         });
-        let has_collapsed = unscaled <= (weight * size).sqrt() || !unscaled.is_finite();
-        if has_collapsed || powers.len() >= block.powers || exec.is_halted() {
+        let is_last = has_collapsed(unscaled, weight, size) || !unscaled.is_finite();
+        if is_last || powers.len() >= block.powers || exec.is_halted() {
             return powers;
         }
         let Bounded { mut value, errors } = in_norm(&x, n, |_, _| bits, exec);

@@ -173,7 +173,7 @@ impl History {
     pub(super) fn close(&mut self, task: Task<'_>) -> Result<(), Halt> {
         (self.columns, self.fellows) = (Vec::new(), Vec::new());
         (self.last_weight, self.idle_steps) = (Mag::INFINITY, 0);
-        self.record = (0, f64::NEG_INFINITY);
+        (self.record, self.last_merit) = ((0, f64::NEG_INFINITY), (0, f64::INFINITY));
         let Some(best) = &mut self.best else {
             return Ok(());
         };

@@ -284,9 +284,14 @@ impl Judge<'_> {
         // A pass can leave a diagonalised cluster far wider than it was.
         let is_narrow =
             || disc.radius() <= 32.0 * DEFECTIVE_CONDITION.powf(-1.0 / (size - 1) as f64);
+        let has_both_bounds = |chain: usize| {
+            let bits = (-DEFECTIVE_RESIDUAL.log2() / chain as f64)
+                .max(DEFECTIVE_CONDITION.log2() / (chain - 1) as f64);
+            disc.radius().log2() <= -bits
+        };
         let is_deep = || {
             if disc.has_blocks() {
-                disc.weight <= DEFECTIVE_RESIDUAL
+                disc.weight <= DEFECTIVE_RESIDUAL || disc.chain().is_some_and(has_both_bounds)
             } else {
                 self.omega(disc) >= DEFECTIVE_CONDITION && is_narrow()
             }

@@ -39,6 +39,8 @@ pub struct Refinement<'a> {
     pub goal: Goal,
     pub evidence: Evidence<'a>,
     pub history: History,
+    /// The blocks of the start, and the estimates of their eigenvalues.
+    first_blocks: Vec<Vec<usize>>,
     estimates: Estimates,
     /// Whether the basis is orthonormal in B, and its columns still have a length near one.
     is_unitary: bool,
@@ -59,6 +61,7 @@ impl<'a> Refinement<'a> {
             goal,
             evidence,
             history: History::default(),
+            first_blocks: Vec::new(),
             estimates: Estimates::default(),
             is_unitary: false,
         }
@@ -71,6 +74,8 @@ impl<'a> Refinement<'a> {
         let start = finer.flatten().unwrap_or(start);
         self.is_unitary = start.is_unitary;
         (self.history.route, self.estimates) = (start.route, start.estimates);
+        let blocks = start.basis.blocks().iter();
+        self.first_blocks = blocks.map(|block| block.columns.clone()).collect();
         let mut effort = Effort::new(&start.basis, &start.residuals);
         effort.spare_mendings = start.spare_mendings;
         self.run(
@@ -192,7 +197,8 @@ impl<'a> Refinement<'a> {
 
     /// The eigenvalues of the best pass, by column.
     pub fn eigenvalues(&self) -> Vec<Eigenvalue> {
-        let of_best = |best| outcome::eigenvalues(best, self.block, &self.goal, &self.estimates);
+        let estimates = (&self.estimates, &self.first_blocks[..]);
+        let of_best = |best| outcome::eigenvalues(best, self.block, &self.goal, estimates);
         self.history.best.as_ref().map_or_else(Vec::new, of_best)
     }
 

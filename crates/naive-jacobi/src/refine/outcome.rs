@@ -5,8 +5,9 @@ use super::verdict::{Pass, Verdict, without_noise};
 use crate::evidence::Claim;
 use crate::reduce::Scaled;
 use crate::start::Estimates;
-use nj_certify::{Disc, Enclosure};
+use nj_certify::{Block, Disc, Enclosure};
 use nj_dense::{Approx, Long, Mag};
+use std::rc::Rc;
 
 /// An unresolved value that may be a double is given as one of no higher exponent than this.
 const LARGEST_EXPONENT: i32 = 1000;
@@ -88,22 +89,27 @@ impl Eigenvalue {
     }
 }
 
-/// The eigenvalues of a pass, by column.
+/// The eigenvalues of a pass, by column. The `first_blocks` have `estimates`. Any later block is one
+/// eigenvalue, for which its own value stands.
 pub fn eigenvalues(
     pass: &Pass,
     block: &Scaled,
     goal: &Goal,
-    estimates: &Estimates,
+    (estimates, first_blocks): (&Estimates, &[Vec<usize>]),
 ) -> Vec<Eigenvalue> {
     let (certificate, basis) = (&pass.certificate, pass.certificate.basis());
     let (in_blocks, mut all) = (
         basis.in_blocks(),
         Vec::<Eigenvalue>::with_capacity(basis.order()),
     );
+    let is_first = |block: &&Rc<Block>| first_blocks.contains(&block.columns);
+    let first = basis.blocks().iter().filter(is_first);
+    let estimated =
+        (basis.pairing()).closure(first.flat_map(|block| block.columns.iter().copied()));
     for (k, &is_in_block) in in_blocks.iter().enumerate() {
         let (disc, verdict) = (certificate.disc_of(k), pass.verdict_of(k));
         let is_inside = |value: &Long| value.minus(disc.centre()).abs() <= disc.radius();
-        let is_estimate = is_in_block
+        let is_estimate = estimated.has(k)
             && match verdict {
                 Verdict::Tolerated => disc
                     .members

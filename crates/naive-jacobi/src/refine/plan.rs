@@ -7,7 +7,7 @@ use super::judge::{DEFECTIVE_RESIDUAL, Task};
 use super::open::{open_columns, spoils_vectors, vector_error};
 use super::step::{Group, Jacobi, Treatment};
 use super::verdict::Pass;
-use crate::evidence::Root;
+use crate::evidence::{Root, Witness};
 use nj_certify::{Basis, Certificate, Coupling, Disc};
 use nj_dense::float::pow2;
 use nj_dense::wide::ONE_WORD;
@@ -23,6 +23,8 @@ const PARTIAL_MENDINGS: usize = 3;
 const SHARP_DEFECT: f64 = pow2(-30);
 /// A pivot is large if its x·y is above the square of this.
 const LARGE_PIVOT: f64 = pow2(-6);
+/// A block gains no more than its q in a step, and a split gains 38 bits.
+const GATHERED_COUPLING: f64 = pow2(-20);
 /// A residual is computed to between these fractions of the column's previous radius.
 const RESIDUAL_ACCURACY: [f64; 2] = [pow2(-80), pow2(-40)];
 /// Within those, it aims at this share of the radius that finishes the column.
@@ -234,6 +236,9 @@ fn groups(
                     Treatment::Mirror
                 }
             }
+            None if is_worth_gathering(task, certificate, leader, places.len())? => {
+                Treatment::Gather
+            }
             _ => Treatment::Split {
                 is_defective: certificate.disc_of(first).has_blocks(),
             },
@@ -252,10 +257,8 @@ fn is_worth_keeping(task: Task<'_>, certificate: &Certificate, disc: &Disc) -> R
     if spoils_vectors(certificate, task.goal, disc) {
         return Ok(false);
     }
-    for root in [Root::At(Long::ZERO), Root::Infinite] {
-        if witness.root(disc, &root)?.is_some() {
-            return Ok(true);
-        }
+    if is_zero_or_infinite(&witness, disc)? {
+        return Ok(true);
     }
     if disc.weight <= DEFECTIVE_RESIDUAL {
         return Ok(witness.one_root(disc)?.is_some());
@@ -265,6 +268,32 @@ fn is_worth_keeping(task: Task<'_>, certificate: &Certificate, disc: &Disc) -> R
         .multiplicities(task.exec)?
         .roots_of_order(disc.members.len())
         > 0)
+}
+
+/// Whether so many columns fill the disc of their `leader`, and are one eigenvalue by the evidence.
+/// Splitting them again would only make the basis worse for all others.
+fn is_worth_gathering(
+    task: Task<'_>,
+    certificate: &Certificate,
+    leader: usize,
+    size: usize,
+) -> Result<bool, Halt> {
+    let (basis, disc) = (certificate.basis(), certificate.disc_of(leader));
+    let partner = |k: usize| basis.pairing().partner(k);
+    let fits_a_block = !basis.is_real()
+        || certificate.is_mirrored(disc)
+        || disc.members.iter().all(|&k| k < partner(k));
+    let stands_apart = disc.members.len() == size && disc.coupling <= GATHERED_COUPLING;
+    if !(is_ill_conditioned(basis) && stands_apart && fits_a_block) || disc.has_blocks() {
+        return Ok(false);
+    }
+    let mut witness = task.witness(certificate);
+    Ok(is_zero_or_infinite(&witness, disc)? || witness.one_root(disc)?.is_some())
+}
+
+fn is_zero_or_infinite(witness: &Witness<'_>, disc: &Disc) -> Result<bool, Halt> {
+    Ok(witness.root(disc, &Root::At(Long::ZERO))?.is_some()
+        || witness.root(disc, &Root::Infinite)?.is_some())
 }
 
 /// The discs, joined across large pivots, as places among the measured columns.

@@ -5,10 +5,11 @@
 
 use super::effort::is_ill_conditioned;
 use crate::start::{Rough, diagonalised, hermitian_part};
-use nj_certify::{Basis, Certificate, Change, mirrored_mean};
+use nj_certify::{Basis, Block, Certificate, Change, mirrored_mean};
 use nj_dense::float::{largest_part, pow2};
 use nj_dense::wide::{self, ONE_WORD};
-use nj_dense::{Approx, Columns, Exec, Long, Mag, Mat, Wide};
+use nj_dense::{Approx, Columns, Exec, Long, Mag, Mat, Pairing, Wide};
+use std::rc::Rc;
 
 /// The most that one solve adds to the condition number: less than a pass gains elsewhere.
 pub const CONDITION_STEP: f64 = pow2(38);
@@ -101,19 +102,10 @@ impl<'a> Splitter<'a> {
     ) {
         let basis = self.certificate.basis();
         let members = Vec::from_iter(places.iter().map(|&c| change.columns[c]));
-        let both = basis.pairing().closure(members.iter().copied());
-        // Of two groups that mirror each other, the first stands for both.
-        let Some(mut group) = (both[0] == members[0])
-            .then(|| self.shifted(&members, m, exec))
-            .flatten()
-        else {
+        let Some((mut group, both)) = self.in_own_field(&members, m, exec) else {
             return;
         };
         let is_real = basis.is_real() && both.len() == members.len();
-        if is_real {
-            let pairing = basis.pairing().select(&both);
-            group.matrix = pairing.real_coordinates(group.matrix, &pairing);
-        }
         if self.is_unitary {
             group.matrix = hermitian_part(&group.matrix);
         }
@@ -144,6 +136,49 @@ impl<'a> Splitter<'a> {
             change.values[k] = value;
         }
         self.combine((&members, &both), found, &group.powers, bits, change, exec);
+    }
+
+    /// Makes the group at these places a block of Λ. Its columns are only scaled, so that their ω are alike.
+    pub fn gather(&mut self, places: &[usize], m: Wide, change: &mut Change, exec: &Exec) {
+        let members = Vec::from_iter(places.iter().map(|&c| change.columns[c]));
+        let Some((group, both)) = self.in_own_field(&members, m, exec) else {
+            return;
+        };
+        let mut powers = vec![0; change.columns.len()];
+        for (&k, &power) in members.iter().zip(&group.powers) {
+            for k in [k, change.pairing.partner(k)] {
+                powers[change.columns.place_of(k)] = power;
+            }
+        }
+        change.vectors.scale(|_, c| powers[c]);
+        self.rows.are_behind = true;
+        if both.len() == members.len() {
+            change
+                .pairing
+                .assign(&members, &Pairing::none(members.len()));
+        }
+        change.values[members[0]] = trimmed(group.mean, Mag::pow2(group.exponent - SOLVED_BITS));
+        let mut coupling = Wide::from(group.matrix);
+        coupling.scale(|_, _| group.exponent);
+        change.blocks.push(Rc::new(Block {
+            powers: members.len(),
+            columns: members,
+            coupling,
+        }));
+    }
+
+    /// The [`shifted`](Self::shifted) group, in real form if it is its own mirror image, and its columns
+    /// with their partners. Of two groups that mirror each other, the first stands for both.
+    fn in_own_field(&self, members: &[usize], m: Wide, exec: &Exec) -> Option<(Shifted, Columns)> {
+        let basis = self.certificate.basis();
+        let both = basis.pairing().closure(members.iter().copied());
+        (both[0] == members[0]).then_some(())?;
+        let mut group = self.shifted(members, m, exec)?;
+        if basis.is_real() && both.len() == members.len() {
+            let pairing = basis.pairing().select(&both);
+            group.matrix = pairing.real_coordinates(group.matrix, &pairing);
+        }
+        Some((group, both))
     }
 
     /// The group as a matrix of a norm near one; `None` if it is diagonal but for what this pass cannot

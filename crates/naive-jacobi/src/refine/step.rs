@@ -43,6 +43,8 @@ pub enum Treatment {
     Mirror,
     /// They are solved as a matrix of their own.
     Split { is_defective: bool },
+    /// They are one multiple eigenvalue that stands apart, and become a block.
+    Gather,
 }
 
 impl Jacobi {
@@ -65,6 +67,7 @@ impl Jacobi {
             match *treatment {
                 Treatment::Keep(block) => self.keep(&basis.blocks()[block], m, &mut change, exec),
                 Treatment::Mirror => {}
+                Treatment::Gather => splitter.gather(places, m, &mut change, exec),
                 Treatment::Split { is_defective } => {
                     let bits = places.iter().map(|&c| bits[c]).fold(0.0, f64::max);
                     splitter.split(places, m, is_defective, bits, &mut change, exec);
