@@ -213,7 +213,6 @@ pub fn panels<'c, 'g>(
             c.is_complex,
             c.need,
             c.extra_bits,
-            c.origin.cluster.is_some(),
             c.origin.pass,
         )
     };

@@ -45,7 +45,7 @@ impl Form {
                 .clone()
                 .map(|j| rows.clone().filter(|&i| is_entry(i, j)).count())
                 .sum();
-            count > rows.len() * SPARSE_ROW.max(rows.len() / DENSE_SHARE).min(least / 2)
+            count > rows.len() * SPARSE_ROW.min(least / 2).max(rows.len() / DENSE_SHARE)
         };
         if blocks.is_empty() && (n < least || is_dense(&(0..n))) {
             return Self::Dense;
