@@ -140,3 +140,46 @@ fn a_weak_chain_is_found_among_many_values_that_look_harmless() {
     let found = Solver::new().solve_pencil(&a, &(3.0 * Array2::<f64>::eye(48)));
     assert_counts(&found.unwrap(), &roots, 3.0, "order 48");
 }
+
+#[test]
+fn chains_beside_sensitive_values_keep_their_narrow_bounds() {
+    let scalar = |z: c64, chains| (array![[z]], z, chains);
+    let pair = |z: c64, chains| {
+        (
+            array![[z.re, z.im], [-z.im, z.re]].mapv(c64::from),
+            z,
+            chains,
+        )
+    };
+    let blocks: [(&dyn Fn(c64, &'static [usize]) -> Root, c64); 4] = [
+        (&scalar, c64::ZERO),
+        (&scalar, c64::ONE),
+        (&scalar, c64::new(1.0, 2.0)),
+        (&pair, c64::new(1.0, 2.0)),
+    ];
+    for (root, z) in blocks {
+        let (near, case) = (z + pow2(-24), format!("{z}"));
+        let roots = [
+            root(z, &[1, 2, 3, 3]),
+            root(near, &[1]),
+            root(z + 3.0, &[1]),
+        ];
+        let a = mixed(with_chains(&roots, 1.0));
+        for budget in [0, 100, 300, 1000, 3000, 10_000, u64::MAX] {
+            let found = Solver::new().work_budget(budget).solve(&a).unwrap();
+            for (value, bound) in found.values().iter().zip(found.error_bounds()) {
+                let mut truths = roots.iter().flat_map(|root| [root.1, root.1.conj()]);
+                assert!(truths.any(|z| (value - z).norm() <= *bound), "{case}");
+            }
+            if budget == u64::MAX {
+                assert_counts(&found, &roots[..1], 1.0, &case);
+                assert!(found.values().iter().any(|&value| value == near), "{case}");
+                assert!(
+                    found.error_bounds().iter().all(|&x| x < pow2(-50)),
+                    "{case}"
+                );
+                assert!(found.report().vectors_converged(), "{case}");
+            }
+        }
+    }
+}

@@ -25,13 +25,17 @@ pub fn spoils_vectors(certificate: &Certificate, goal: &Goal, disc: &Disc) -> bo
         .discs()
         .iter()
         .filter(|other| other.members.len() == 1 && other.members != disc.members);
-    let distances = others
-        .map(Disc::centre)
-        .chain(&goal.probes)
-        .map(|z| z.minus(disc.centre()).abs());
-    let spoils =
-        |nearest: Mag| nearest > disc.radius() && disc.departure_at(nearest) > LARGEST_DEPARTURE;
-    disc.has_blocks() && distances.reduce(Mag::min).is_some_and(spoils)
+    let spoils = |points: &mut dyn Iterator<Item = &Long>, limit: f64| {
+        let nearest = points
+            .map(|z| z.minus(disc.centre()).abs())
+            .reduce(Mag::min);
+        nearest.is_some_and(|nearest| nearest > disc.radius() && disc.departure_at(nearest) > limit)
+    };
+    // All discs share the limit at a probe, and no step on a block lowers its departure.
+    let share = 0.5 / certificate.discs().len() as f64;
+    disc.has_blocks()
+        && (spoils(&mut others.map(Disc::centre), LARGEST_DEPARTURE)
+            || spoils(&mut goal.probes.iter(), share * LARGEST_DEPARTURE))
 }
 
 /// The factor by which a step shrinks the error of a disc's vectors.

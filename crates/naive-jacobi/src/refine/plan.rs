@@ -283,7 +283,10 @@ fn is_worth_gathering(
     let fits_a_block = !basis.is_real()
         || certificate.is_mirrored(disc)
         || disc.members.iter().all(|&k| k < partner(k));
-    let stands_apart = disc.members.len() == size && disc.coupling <= GATHERED_COUPLING;
+    let is_clear = |probe: &Long| probe.minus(disc.centre()).abs() > 2.0 * disc.radius();
+    let stands_apart = disc.members.len() == size
+        && disc.coupling <= GATHERED_COUPLING
+        && task.goal.probes.iter().all(is_clear);
     if !(is_ill_conditioned(basis) && stands_apart && fits_a_block) || disc.has_blocks() {
         return Ok(false);
     }

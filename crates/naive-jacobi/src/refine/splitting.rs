@@ -4,7 +4,7 @@
 //! condition number into the basis. That is how the ladder reaches any precision.
 
 use super::effort::is_ill_conditioned;
-use crate::start::{Rough, diagonalised, hermitian_part};
+use crate::start::{Cluster, Rough, diagonalised, hermitian_part};
 use nj_certify::{Basis, Block, Certificate, Change, mirrored_mean};
 use nj_dense::float::{largest_part, pow2};
 use nj_dense::wide::{self, ONE_WORD};
@@ -157,12 +157,14 @@ impl<'a> Splitter<'a> {
                 .pairing
                 .assign(&members, &Pairing::none(members.len()));
         }
-        change.values[members[0]] = trimmed(group.mean, Mag::pow2(group.exponent - SOLVED_BITS));
-        let mut coupling = Wide::from(group.matrix);
+        let cluster = Cluster::new(members, group.matrix);
+        let mean = group.mean.plus(Approx::new(cluster.centre, group.exponent));
+        change.values[cluster.columns[0]] = trimmed(mean, Mag::pow2(group.exponent - SOLVED_BITS));
+        let mut coupling = Wide::from(cluster.coupling);
         coupling.scale(|_, _| group.exponent);
         change.blocks.push(Rc::new(Block {
-            powers: members.len(),
-            columns: members,
+            powers: cluster.columns.len(),
+            columns: cluster.columns,
             coupling,
         }));
     }

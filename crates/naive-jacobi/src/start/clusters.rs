@@ -30,7 +30,8 @@ pub struct Cluster {
 }
 
 impl Cluster {
-    fn new(columns: Vec<usize>, mut matrix: Mat) -> Self {
+    /// From U's part of the matrix, whose mean becomes c.
+    pub fn new(columns: Vec<usize>, mut matrix: Mat) -> Self {
         let centre =
             (0..matrix.rows()).map(|k| matrix.get(k, k)).sum::<c64>() / matrix.rows() as f64;
         (0..matrix.rows()).for_each(|k| matrix.add_to(k, k, -centre));

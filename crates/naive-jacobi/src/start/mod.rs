@@ -6,6 +6,7 @@ mod guess;
 mod noise;
 mod rungs;
 
+pub use clusters::Cluster;
 pub use guess::from_guess;
 pub use noise::beneath_noise;
 pub use rungs::{Rough, diagonalised};
