@@ -52,7 +52,7 @@ macro_rules! real {
             const ZERO: Self = 0.0;
             const EPSILON: f64 = <$t>::EPSILON as f64;
             fn gemm(c: MatMut<'_, Self>, update: Update, a: MatRef<'_, Self>, b: MatRef<'_, Self>, exec: &Exec) {
-                crate::gemm::on_threads(c, update, a, b, exec);
+                crate::gemm::on_threads(c, update, crate::gemm::Left::Same(a), b, exec);
             }
             #[inline]
             fn with_pool<R>(f: impl FnOnce(&mut Pool<Self>) -> R) -> Option<R> {

@@ -177,6 +177,30 @@ impl<S: Simd> Lanes<f64, S> {
         Self::load(simd, &wide, 0)
     }
 
+    /// Writes to `to[at..]`, in either precision.
+    #[inline(always)]
+    pub fn store_narrowed<T: Real>(self, to: &mut [T], at: usize) {
+        let to = &mut to[at..at + Self::LEN];
+        if size_of::<T>() == size_of::<f64>() {
+            return self.store(bytemuck::cast_slice_mut(to), 0);
+        }
+        #[cfg(target_arch = "x86_64")]
+        {
+            use bytemuck::{cast, cast_slice};
+            use pulp::x86::{V3, V4};
+            let any = &self.1 as &dyn std::any::Any;
+            if let Some(own) = any.downcast_ref::<V4>() {
+                return to
+                    .copy_from_slice(cast_slice(&[own.avx512f._mm512_cvtpd_ps(cast(self.0))]));
+            }
+            if let Some(own) = any.downcast_ref::<V3>() {
+                return to.copy_from_slice(cast_slice(&[own.avx._mm256_cvtpd_ps(cast(self.0))]));
+            }
+        }
+        let wide: &[f64] = bytemuck::cast_slice(std::slice::from_ref(&self.0));
+        to.iter_mut().zip(wide).for_each(|(to, &x)| *to = T::of(x));
+    }
+
     /// The rounded sum and its exact error (Knuth).
     #[inline(always)]
     pub fn two_sum(self, other: Self) -> (Self, Self) {

@@ -1,6 +1,6 @@
 //! The loops of the product on one thread.
 
-use super::pack::{self, Support};
+use super::pack::{self, Left, Support};
 use super::{DEPTH, Update};
 use crate::pool::Scratch;
 use crate::simd::{Entries, Lanes, Simd, prefetch};
@@ -49,14 +49,14 @@ pub fn blocked<T: Real, S: Simd>(
     simd: S,
     c: MatMut<'_, T>,
     update: Update,
-    a: MatRef<'_, T>,
+    a: Left<'_, T>,
     b: MatRef<'_, T>,
     scratch: &mut Scratch,
 ) {
     let lanes = Lanes::<T, S>::LEN;
     let tile_rows = lanes * vectors_per_tile::<S>();
-    let complex = (a.imag != 0, b.imag != 0);
-    let a_plane = tile_rows * a.cols.min(DEPTH);
+    let complex = (a.shape().2, b.imag != 0);
+    let a_plane = tile_rows * b.rows.min(DEPTH);
     let a_panel = a_plane * if complex.0 { 3 } else { 1 };
     let b_plane = TILE_COLS * DEPTH;
     let b_panel = b_plane * if complex.1 { 3 } else { 1 };
@@ -72,7 +72,7 @@ pub fn blocked<T: Real, S: Simd>(
     let mut sums = [[[Lanes::splat(simd, T::ZERO); MOST_VECTORS]; TILE_COLS]; 3];
 
     for cols in chunks(0..c.cols, BLOCK_COLS) {
-        for inner in chunks(0..a.cols, DEPTH) {
+        for inner in chunks(0..b.rows, DEPTH) {
             let update = if update == Update::Set && inner.start > 0 {
                 Update::Add
             } else {
@@ -87,8 +87,8 @@ pub fn blocked<T: Real, S: Simd>(
                         &mut packed_a[p * a_panel..][..a_panel],
                         a.block(i, inner.clone()),
                     );
-                    pack::panel(simd, to, a_plane, tile_rows, from);
-                    pack::find_support(&mut supports[p], to, a_plane, tile_rows, from);
+                    from.pack(simd, to, a_plane, tile_rows);
+                    pack::find_support(&mut supports[p], to, a_plane, tile_rows, from.shape());
                 }
                 for (panel, j) in chunks(cols.clone(), TILE_COLS).enumerate() {
                     let (data, step, plane) = if is_b_in_place {

@@ -6,6 +6,8 @@
 mod kernel;
 mod pack;
 
+pub(crate) use pack::Left;
+
 use crate::float::{UNIT, exponent, pow2};
 use crate::{Exec, Mat, MatMut, MatRef, Path, Real, pass, with_simd};
 
@@ -75,16 +77,28 @@ pub fn gemm<T: Real>(
     T::gemm(c, update, a, b, exec);
 }
 
+/// C = AB in double precision, for real factors of which A is stored in single precision, by columns.
+pub(crate) fn multiply_widened(
+    c: MatMut<'_, f64>,
+    a: MatRef<'_, f32>,
+    b: MatRef<'_, f64>,
+    exec: &Exec,
+) {
+    assert!(a.imag == 0 && a.row_step == 1 && a.rows.is_multiple_of(Mat::<f64>::PADDING));
+    on_threads(c, Update::Set, Left::Single(a), b, exec);
+}
+
 pub(crate) fn on_threads<T: Real>(
     c: MatMut<'_, T>,
     update: Update,
-    a: MatRef<'_, T>,
+    a: Left<'_, T>,
     b: MatRef<'_, T>,
     exec: &Exec,
 ) {
-    assert_eq!((a.rows, a.cols, b.cols), (c.rows, b.rows, c.cols));
-    assert_eq!(c.imag != 0, a.imag != 0 || b.imag != 0);
-    let work = c.rows * c.cols * a.cols * (1 + usize::from(a.imag != 0) + usize::from(b.imag != 0));
+    let (rows, inner, is_complex) = a.shape();
+    assert_eq!((rows, inner, b.cols), (c.rows, b.rows, c.cols));
+    assert_eq!(c.imag != 0, is_complex || b.imag != 0);
+    let work = rows * c.cols * inner * (1 + usize::from(is_complex) + usize::from(b.imag != 0));
     if work == 0 {
         if update == Update::Set {
             c.clear();
@@ -92,9 +106,9 @@ pub(crate) fn on_threads<T: Real>(
         return;
     }
     exec.reach(Path::BlockedProduct);
-    let is_narrow = 2 * c.cols < c.rows.min(a.cols) && work < exec.tuning.piece_work;
+    let is_narrow = 2 * c.cols < rows.min(inner) && work < exec.tuning.piece_work;
     if is_narrow && c.rows > BAND_ROWS && exec.threads_for(work) > 1 {
-        return by_bands(c, update, [a, b], work, exec);
+        return by_bands(c, update, (a, b), work, exec);
     }
     let rows = 0..b.rows;
     exec.by_columns(c, work, |c, first, exec| {
@@ -106,7 +120,7 @@ pub(crate) fn on_threads<T: Real>(
 fn on_this_thread<T: Real>(
     c: MatMut<'_, T>,
     update: Update,
-    a: MatRef<'_, T>,
+    a: Left<'_, T>,
     b: MatRef<'_, T>,
     exec: &Exec,
 ) {
@@ -119,7 +133,7 @@ fn on_this_thread<T: Real>(
 fn by_bands<T: Real>(
     c: MatMut<'_, T>,
     update: Update,
-    [a, b]: [MatRef<'_, T>; 2],
+    (a, b): (Left<'_, T>, MatRef<'_, T>),
     work: usize,
     exec: &Exec,
 ) {
@@ -146,12 +160,13 @@ fn by_bands<T: Real>(
         on_this_thread(
             band.view_mut(),
             update,
-            a.block(rows.clone(), 0..a.cols),
+            a.block(rows.clone(), 0..b.rows),
             b,
             exec,
         );
     });
-    pass(c, a.rows * b.cols, |part, first| {
+    let numbers = c.rows * c.cols;
+    pass(c, numbers, |part, first| {
         for (band, rows) in &bands {
             let from = band.view().block(0..rows.len(), first..first + part.cols);
             let to = MatMut {

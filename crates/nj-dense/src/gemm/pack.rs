@@ -3,9 +3,53 @@
 //! A packed panel has up to three planes: real parts, imaginary parts and their sums.
 
 use super::DEPTH;
-use crate::simd::{Lanes, Simd};
+use crate::simd::{Entries, Lanes, Simd};
 use crate::transpose::transpose;
 use crate::{MatRef, Real};
+use std::ops::Range;
+
+/// The left factor.
+#[derive(Clone, Copy)]
+pub enum Left<'a, T> {
+    Same(MatRef<'a, T>),
+    /// For a product of doubles: real, stored by columns, and with whole SIMD vectors of rows.
+    Single(MatRef<'a, f32>),
+}
+
+impl<T: Real> Left<'_, T> {
+    /// The rows, the columns, and whether it is complex.
+    #[inline(always)]
+    pub fn shape(self) -> (usize, usize, bool) {
+        match self {
+            Self::Same(a) => (a.rows, a.cols, a.imag != 0),
+            Self::Single(a) => (a.rows, a.cols, false),
+        }
+    }
+
+    #[inline(always)]
+    pub fn block(self, rows: Range<usize>, cols: Range<usize>) -> Self {
+        match self {
+            Self::Same(a) => Self::Same(a.block(rows, cols)),
+            Self::Single(a) => Self::Single(a.block(rows, cols)),
+        }
+    }
+
+    /// As [`panel`].
+    #[inline(always)]
+    pub fn pack<S: Simd>(self, simd: S, to: &mut [T], plane: usize, step: usize) {
+        let from = match self {
+            Self::Same(from) => return panel(simd, to, plane, step, from),
+            Self::Single(from) => from,
+        };
+        let to: &mut [f64] = bytemuck::cast_slice_mut(to);
+        for j in 0..from.cols {
+            let column = &from.data[j * from.col_step..][..from.rows];
+            for row in Entries::<f64, S, false>::rows(0, from.rows) {
+                Lanes::load_widened(simd, column, row).store(to, j * step + row);
+            }
+        }
+    }
+}
 
 /// The inner indices at which a packed panel of the left factor is not zero.
 #[derive(Clone, Copy)]
@@ -91,18 +135,18 @@ pub fn find_support<T: Real>(
     packed: &[T],
     plane: usize,
     step: usize,
-    from: MatRef<'_, T>,
+    (rows, cols, is_complex): (usize, usize, bool),
 ) {
     let is_used = |at: usize| {
         packed[at] != T::ZERO
-            || packed[at..][..from.rows]
+            || packed[at..][..rows]
                 .iter()
                 .fold(false, |any, &x| any | (x != T::ZERO))
     };
     let mut len = 0;
-    for k in 0..from.cols {
+    for k in 0..cols {
         support.indices[len] = k as u8;
-        len += usize::from(is_used(k * step) || (from.imag != 0 && is_used(plane + k * step)));
+        len += usize::from(is_used(k * step) || (is_complex && is_used(plane + k * step)));
     }
     support.len = len;
 }

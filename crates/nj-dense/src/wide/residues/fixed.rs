@@ -7,7 +7,7 @@ use crate::simd::Simd;
 use crate::wide::Wide;
 use crate::wide::digits::BITS;
 use crate::wide::slices::Side;
-use crate::{Exec, Mat, MatMut, Runs, pass, with_simd};
+use crate::{Exec, Mat, MatMut, Real, Runs, pass, with_simd};
 
 /// A norm as computed is within this factor of the true one.
 const NORM_GROWTH: f64 = 1.01;
@@ -89,7 +89,13 @@ impl<'a> Fixed<'a> {
 
     /// The residues of the integers that count units of 2^−`bits`. Each column has a plane of
     /// [`plane_height`] for each prime and part. If the parts x and y `are_turned`, they are x ± iy.
-    pub fn residues(&self, bits: i32, moduli: &Moduli, are_turned: bool, exec: &Exec) -> Mat {
+    pub fn residues<T: Real>(
+        &self,
+        bits: i32,
+        moduli: &Moduli,
+        are_turned: bool,
+        exec: &Exec,
+    ) -> Mat<T> {
         let hi = &self.words[0];
         let rows = moduli.primes.len() * hi.plane_count() * plane_height(hi);
         let mut residues = Mat::unwritten(rows, hi.cols(), false);
@@ -106,11 +112,11 @@ impl<'a> Fixed<'a> {
     }
 
     #[inline(always)]
-    fn fill<S: Simd>(
+    fn fill<S: Simd, T: Real>(
         &self,
         simd: S,
         (bits, moduli, are_turned): (i32, &Moduli, bool),
-        to: MatMut<'_, f64>,
+        to: MatMut<'_, T>,
         first: usize,
     ) {
         let (hi, zero) = (&self.words[0], Run::splat(simd, 0.0));

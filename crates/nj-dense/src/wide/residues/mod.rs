@@ -11,8 +11,9 @@ mod run;
 use super::slices::Side;
 use super::{Bounded, Wide};
 use crate::float::{pow2, worst};
+use crate::gemm::multiply_widened;
 use crate::simd::Simd;
-use crate::{Exec, Mat, MatMut, Path, Update, gemm, with_simd};
+use crate::{Exec, Mat, MatMut, Path, with_simd};
 use fixed::{Fixed, plane_height};
 use moduli::{Moduli, RESULT_BITS, TABLE_RUN};
 use run::{Rows, Run};
@@ -31,7 +32,8 @@ const RESIDUE_BITS: i32 = 23;
 /// The residues of a left factor.
 pub struct Residues {
     moduli: Arc<Moduli>,
-    planes: Mat,
+    /// Single precision holds them exactly, and they can be most of the memory of a solve.
+    planes: Mat<f32>,
     /// A matrix with its rows and field, and no columns.
     shape: Mat,
     are_turned: bool,
@@ -122,7 +124,7 @@ impl Residues {
 
     /// The product modulo each prime, not yet reduced, in the layout of the residues.
     fn products(&self, right: &Fixed<'_>, b: &Mat, exec: &Exec) -> Mat {
-        let residues = right.residues(self.bits[1], &self.moduli, self.are_turned, exec);
+        let residues: Mat = right.residues(self.bits[1], &self.moduli, self.are_turned, exec);
         let (height, own, other) = (
             plane_height(&self.shape),
             self.shape.plane_count(),
@@ -135,9 +137,8 @@ impl Residues {
             let to = rows(i * parts + part, height, height);
             let of_a = rows(i * own + part % own, height, height);
             let of_b = rows(i * other + part % other, plane_height(b), b.rows());
-            gemm(
+            multiply_widened(
                 products.view_mut().block(to, 0..b.cols()),
-                Update::Set,
                 self.planes.view().block(of_a, 0..b.rows()),
                 residues.view().block(of_b, 0..b.cols()),
                 exec,

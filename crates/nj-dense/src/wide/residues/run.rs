@@ -1,6 +1,7 @@
 //! A few SIMD vectors as one number. That hides their latency, and shares the cost of each loop.
 
 use super::moduli::{TABLE_RUN, Table};
+use crate::Real;
 use crate::float::ROUNDER;
 use crate::modular::Prime;
 use crate::simd::{Lanes, Simd};
@@ -44,9 +45,9 @@ impl<S: Simd> Run<S> {
     }
 
     #[inline(always)]
-    pub fn store(self, plane: &mut [f64], rows: Rows) {
+    pub fn store<T: Real>(self, plane: &mut [T], rows: Rows) {
         for (vector, row) in self.0.into_iter().zip(rows) {
-            vector.store(plane, row);
+            vector.store_narrowed(plane, row);
         }
     }
 
