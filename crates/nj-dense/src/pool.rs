@@ -117,25 +117,30 @@ pub fn give<T: Real>(buffer: Vec<T>) {
     }
 }
 
-/// Room for packed panels, which goes back to the pool.
+/// Room for packed panels. A thread keeps one, which grows to a few megabytes at most.
 #[derive(Default)]
 pub struct Scratch(Vec<f64>);
 
 impl Scratch {
+    /// Runs `run` with that of this thread.
+    pub fn with(run: impl FnOnce(&mut Self)) {
+        thread_local!(static KEPT: Cell<Scratch> = const { Cell::new(Scratch(Vec::new())) });
+        let mut scratch = KEPT.try_with(Cell::take).unwrap_or_default();
+        run(&mut scratch);
+        let _ = KEPT.try_with(|kept| kept.set(scratch));
+    }
+
     /// `len` aligned numbers of any value.
     pub fn aligned<T: Real>(&mut self, len: usize) -> &mut [T] {
         let padding = ALIGNMENT / size_of::<T>();
-        if self.0.len() < len + padding {
-            *self = Self(take_used((len + padding).next_power_of_two()));
+        let needed = ((len + padding) * size_of::<T>()).div_ceil(size_of::<f64>());
+        if self.0.len() < needed {
+            // The old room goes first. An eighth more spares a growing product most of its moves.
+            self.0 = Vec::new();
+            self.0 = memory::zeros(needed + needed / 8);
         }
         let all: &mut [T] = bytemuck::cast_slice_mut(&mut self.0);
         let start = all.as_ptr().align_offset(padding * size_of::<T>());
         &mut all[start.min(padding)..][..len]
-    }
-}
-
-impl Drop for Scratch {
-    fn drop(&mut self) {
-        give(std::mem::take(&mut self.0));
     }
 }

@@ -14,7 +14,7 @@ pub use passes::pass;
 pub use tuning::{Path, Paths, Tuning};
 
 use pulp::Arch;
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::rc::Rc;
 use team::Team;
 
@@ -45,8 +45,6 @@ pub struct Exec {
     /// Called now and then inside long kernels, with the work so far; true cancels.
     watcher: Option<Box<dyn Fn(u64) -> bool>>,
     next_watch: Cell<u64>,
-    /// Room for the packed panels of a product.
-    pub(crate) scratch: RefCell<crate::pool::Scratch>,
 }
 
 impl Default for Exec {
@@ -67,7 +65,6 @@ impl Exec {
             paths: Cell::default(),
             watcher: None,
             next_watch: Cell::new(tuning.watch_period),
-            scratch: RefCell::default(),
         }
     }
 

@@ -9,6 +9,7 @@ mod pack;
 pub(crate) use pack::Left;
 
 use crate::float::{UNIT, exponent, pow2};
+use crate::pool::Scratch;
 use crate::{Exec, Mat, MatMut, MatRef, Path, Real, pass, with_simd};
 
 /// The number of terms summed in registers before the sum is added to the result.
@@ -124,8 +125,9 @@ fn on_this_thread<T: Real>(
     b: MatRef<'_, T>,
     exec: &Exec,
 ) {
-    let scratch = &mut *exec.scratch.borrow_mut();
-    with_simd!(exec, |simd| kernel::blocked(simd, c, update, a, b, scratch));
+    Scratch::with(|scratch| {
+        with_simd!(exec, |simd| kernel::blocked(simd, c, update, a, b, scratch))
+    });
 }
 
 /// Shares the rows of a narrow C: if its columns were shared, every thread would pack all of A.
