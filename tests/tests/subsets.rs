@@ -1,12 +1,14 @@
 //! Subsets of generated problems whose solution is known exactly. `NJ_CASES` sets their number.
 
-use naive_jacobi::{DefiniteForm, Eigen, ErrorKind, Preconditioner, Solver, Which, c64};
+use naive_jacobi::{DefiniteForm, Eigen, ErrorKind, Preconditioner, Solver, Stage, Which, c64};
 use ndarray::{Array1, Array2, Axis, array};
 use nj_dense::float::pow2;
 use nj_dense::{Path, Tuning};
 use nj_gallery::Draw;
 use nj_tests::planted::{Family, Planted, planted};
 use nj_tests::verdict::{Fault, Matched};
+use std::ops::ControlFlow;
+use std::sync::{Arc, Mutex};
 
 const FAMILIES: [Family; 7] = [
     Family::General,
@@ -237,6 +239,24 @@ fn a_few_pairs_of_a_hermitian_matrix_are_proven_without_the_others() {
     println!("{reached} of {seeds:?} are proven without the others");
     assert!(faults.is_empty(), "{}", faults.join("\n"));
     assert!(3 * reached > seeds.end - seeds.start);
+}
+
+#[test]
+fn a_subset_that_holds_a_cluster_is_started_once() {
+    // The complete graph on five nodes has the eigenvalue −1 four times, and 4.
+    let a = Array2::from_shape_fn((5, 5), |(i, j)| f64::from(i != j));
+    let stages = Arc::new(Mutex::new(Vec::new()));
+    let seen = Arc::clone(&stages);
+    let solver = Solver::new().subset_by_index(0, 3).progress(move |now| {
+        seen.lock().unwrap().push(now.stage());
+        ControlFlow::Continue(())
+    });
+    let found = solver.solve(&a).unwrap();
+    assert_eq!(found.values().to_vec(), [-c64::ONE; 4]);
+    assert_eq!(found.clusters().len(), 1);
+    let stages = stages.lock().unwrap();
+    let starts = stages.iter().filter(|&&s| s == Stage::Preconditioning);
+    assert_eq!(starts.count(), 1);
 }
 
 #[test]

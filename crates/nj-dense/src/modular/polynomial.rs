@@ -149,6 +149,24 @@ mod tests {
     use crate::c64;
 
     #[test]
+    fn a_shuffled_triangle_has_the_roots_of_its_diagonal() {
+        let (n, prime) = (150, Prime::drawn_from(5).next().unwrap());
+        let exec = &Exec::new(3, crate::Tuning::lowered());
+        // Sparse triangles make many chains, and dense ones a long one.
+        for spacing in [1, 41] {
+            let entry = |i: usize, j: usize| match (i * 67 % n, j * 67 % n) {
+                (r, c) if r == c => (r % 50) as f64,
+                (r, c) if r > c && (r * r + c) % spacing == 0 => ((r * c) % 1009) as f64,
+                _ => 0.0,
+            };
+            let a = Mat::from_fn(n, n, false, |i, j| entry(i, j).into());
+            let p = exec.lending(|| Polynomial::characteristic(&a, prime, exec));
+            assert_eq!(p.degree(), n);
+            assert!((0..50).all(|root| p.substituted(root.into(), 1.0).zeros() == 3));
+        }
+    }
+
+    #[test]
     fn multiplicities_survive_a_similarity() {
         let (i, tiny, exec) = (c64::I, c64::from(2f64.powi(-30)), &Exec::default());
         let diagonal = [c64::ZERO, i, i, i, c64::ZERO, tiny, -i, -i];
