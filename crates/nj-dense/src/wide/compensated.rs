@@ -153,7 +153,8 @@ impl<S: Simd> Sum<S> {
 fn add_terms<S: Simd, const VECTORS: usize, const COMPLEX: bool>(
     simd: S,
     totals: &mut [[Sum<S>; VECTORS]; TILE_PLANES],
-    (support, panel): (&[usize], &[[Lanes<f64, S>; VECTORS]]),
+    support: &[usize],
+    panel: &[[Lanes<f64, S>; VECTORS]],
     planes: &[&[f64]; TILE_PLANES],
 ) {
     simd::run(
@@ -342,7 +343,7 @@ impl Problem<'_> {
                 sum.0 = self.offset(simd, j, row + v * Lanes::<f64, S>::LEN);
             }
         }
-        add_terms::<S, VECTORS, COMPLEX>(simd, &mut sums, (support, panel), &planes);
+        add_terms::<S, VECTORS, COMPLEX>(simd, &mut sums, support, panel, &planes);
         sums
     }
 
