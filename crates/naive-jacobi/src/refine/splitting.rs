@@ -152,6 +152,7 @@ impl<'a> Splitter<'a> {
         }
         change.vectors.scale(|_, c| powers[c]);
         self.rows.are_behind = true;
+        exec.reach(nj_dense::Path::GatheredBlock);
         if both.len() == members.len() {
             change
                 .pairing

@@ -164,6 +164,8 @@ paths! {
     ZerosByPrimes,
     /// A cluster that starts as a block.
     ClusterBlock,
+    /// A multiple eigenvalue that had been split became a block again.
+    GatheredBlock,
     /// The start for a Hermitian matrix.
     HermitianStart,
     /// A start in two words, beneath the rounding noise of a Hermitian matrix.
