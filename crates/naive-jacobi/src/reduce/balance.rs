@@ -23,6 +23,10 @@ const FINE_GAIN: f64 = 0.01;
 const FAR_GAIN: f64 = 0.1;
 /// So many additions to a number in memory fit in the time that one takes.
 const INTERLEAVED: usize = 8;
+/// Newton's method has stalled if it leaves an entry so many bits too large. That is checked where rows
+/// have no more entries than these in the mean, and so at a cost of O(n²).
+const STALLED_BITS: f64 = 4.0;
+pub const SPARSE_ROW: usize = 3;
 
 /// Whether the D that balances an irreducible matrix has a condition number above 2 to this power.
 /// It has not if no entry is zero, and their own sizes span less.
@@ -128,14 +132,21 @@ fn logarithms(a: &Mat) -> Vec<f64> {
     let unscaled = (!is_balanced(&edges, &levelled, levelled_norm))
         .then(|| coarsely(&edges, vec![0.0; n]))
         .filter(|(norm, _)| *norm <= levelled_norm);
-    let (size, mut x) = unscaled.unwrap_or_else(|| coarsely(&edges, levelled));
+    let (size, x) = unscaled.unwrap_or_else(|| coarsely(&edges, levelled));
+    let (size, mut x) = capped(&edges, &x).map_or((size, x), |x| coarsely(&edges, x));
 
     let diagonal: Vec<f64> = (0..n).map(|k| level(a.get(k, k))).collect();
     let size = diagonal.iter().copied().fold(size, f64::max);
     for _ in 0..STEP_LIMIT {
-        let edges = in_local_scale(&edges, &diagonal, &x, size);
-        let norm = log_norm(&edges, &x);
-        if norm - newton_step(&edges, &mut x, norm) < FINE_GAIN {
+        let (local, mut next) = (in_local_scale(&edges, &diagonal, &x, size), x.clone());
+        let norm = log_norm(&local, &x);
+        let gain = norm - newton_step(&local, &mut next, norm);
+        // The local scale is blind in its turn to a row and a column that grow together.
+        if log_norm(&edges, &next) > size + STALLED_BITS {
+            break;
+        }
+        x = next;
+        if gain < FINE_GAIN {
             break;
         }
     }
@@ -187,6 +198,46 @@ fn coarsely(edges: &[Edge], mut x: Vec<f64>) -> (f64, Vec<f64>) {
         }
     }
     (norm, x)
+}
+
+/// An x near this one under which no entry is above the largest geometric mean along a cycle, as no
+/// similarity can do better. `None` if x is about as good, or the matrix is not sparse.
+///
+/// Newton's method can stall far above that where many entries take turns at the top, as in a
+/// companion matrix with graded coefficients.
+fn capped(edges: &[Edge], x: &[f64]) -> Option<Vec<f64>> {
+    let (n, spread) = (
+        x.len(),
+        x.iter().fold(0.0, |most: f64, x| most.max(x.abs())),
+    );
+    (edges.len() <= SPARSE_ROW * n && spread > STALLED_BITS).then_some(())?;
+    // The heaviest walks from each vertex, with one more edge.
+    let longer = |walks: &[f64], mut next: Vec<f64>, less: f64| {
+        for edge in edges {
+            let walk = edge.at(x) - less + walks[edge.column as usize];
+            next[edge.row as usize] = next[edge.row as usize].max(walk);
+        }
+        next
+    };
+    let walks = || {
+        let next = |walks: &Vec<f64>| Some(longer(walks, vec![f64::NEG_INFINITY; n], 0.0));
+        std::iter::successors(Some(vec![0.0; n]), next)
+    };
+    // Karp's formula for the largest mean.
+    let (last, mut means) = (walks().nth(n)?, vec![f64::INFINITY; n]);
+    for (k, walks) in walks().take(n).enumerate() {
+        (0..n).for_each(|i| means[i] = means[i].min((last[i] - walks[i]) / (n - k) as f64));
+    }
+    let mean = means
+        .into_iter()
+        .filter(|mean| mean.is_finite())
+        .reduce(f64::max)?;
+    edges
+        .iter()
+        .any(|edge| edge.at(x) > mean + STALLED_BITS)
+        .then_some(())?;
+    let raised = (0..n).fold(vec![0.0; n], |walks, _| longer(&walks, walks.clone(), mean));
+    Some(x.iter().zip(raised).map(|(x, more)| x + more).collect())
 }
 
 /// Moves x, at which log₂ of the off-diagonal norm is `norm`, and gives the new one.
