@@ -226,6 +226,14 @@ impl<'a> Step<'a> {
                     .collect()
             }
         };
+        // A step cuts the vectors to its own precision, and later ones would have to win that back.
+        let enlarged = lengths
+            .iter()
+            .map(|length| -length.log2())
+            .fold(0.0, f64::max);
+        if enlarged > SPARE_BITS {
+            step.more_bits = step.foreseen_bits().min(enlarged + GUARD_BITS);
+        }
         step.allowed = Some(ByBlock::from_fn(columns.len(), 1, |c, _| {
             0.9 * tolerance * lengths[c]
         }));
@@ -300,7 +308,19 @@ impl<'a> Step<'a> {
         } else {
             WORDS_RANGE - self.least_bits - self.lost_bits
         };
-        self.more_bits = self.more_bits.min(range.max(0.0));
+        self.more_bits = self.more_bits.min(range.max(self.foreseen_bits()));
+    }
+
+    /// The bits that the residuals of a basis had beyond what this step must have, if they are many.
+    /// A start in many words gives its vectors all that the caller's coordinates will take.
+    fn foreseen_bits(&self) -> f64 {
+        let blocks = 0..self.system.blocks().len();
+        let bases = blocks.filter_map(|block| self.system.passes(block).last());
+        let most = bases
+            .map(|basis| basis.residuals().precision())
+            .fold(0.0, f64::max);
+        let more = most - self.least_bits - self.lost_bits;
+        if more > SPARE_BITS { more } else { 0.0 }
     }
 
     pub fn is_long(&self) -> bool {
