@@ -170,7 +170,12 @@ impl Solve<'_> {
         };
         self.control.enter(Stage::Preconditioning, self.exec)?;
         let mut refinement = self.refinement(component, part, block, tolerance);
-        let start = start::start(block, operator, self.control.budget(), self.exec);
+        let needs = start::Needs {
+            bits: refinement.goal.bits,
+            vectors: self.wanted.vectors,
+            budget: self.control.budget(),
+        };
+        let start = start::start(block, operator, needs, self.exec);
         if refinement.begin(start, self.control, self.exec)?
             || refinement.begin(
                 start::undivided(&block.problem, self.exec),

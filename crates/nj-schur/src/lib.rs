@@ -13,6 +13,7 @@ mod hessenberg;
 mod inverse_iteration;
 pub mod lanes;
 mod null;
+mod number;
 mod qr;
 mod recurrence;
 pub mod singular;
@@ -28,7 +29,7 @@ pub use hermitian::{FewPairs, Tridiagonal, hermitian};
 pub use inverse_iteration::inverse_iteration;
 pub use null::complement;
 pub use qr::SingleShiftQr;
-pub use recurrence::by_recurrence;
+pub use recurrence::{Recurrence, SpareBits};
 pub use subspaces::Subspace;
 pub use substitution::{Due, Vectors};
 

@@ -1,9 +1,9 @@
 //! The rough basis that a refinement starts from.
 
-mod banded;
 mod clusters;
 mod guess;
 mod noise;
+mod recurrence;
 mod rungs;
 
 pub use clusters::Cluster;
@@ -46,14 +46,24 @@ pub struct Estimates {
     pub pairing: Pairing,
 }
 
+/// What the refinement is to reach.
+#[derive(Clone, Copy)]
+pub struct Needs {
+    /// The bits of each value.
+    pub bits: i32,
+    pub vectors: bool,
+    /// The count of multiply-adds at which the work ends.
+    pub budget: u64,
+}
+
 /// The cheapest basis that suits the block. `operator` is what the reduction of a pencil found.
-pub fn start(block: &Scaled, operator: Option<Operator>, budget: u64, exec: &Exec) -> Start {
+pub fn start(block: &Scaled, operator: Option<Operator>, needs: Needs, exec: &Exec) -> Start {
     let problem = &block.problem;
     match operator {
         None if problem.b.is_some() => undivided(problem, exec),
         None => {
             let rough = Rough::of(problem.a.hi(), block.is_hermitian, exec);
-            banded::in_many_words(block, &rough, budget, exec).unwrap_or_else(|| Start {
+            recurrence::in_many_words(block, (&rough, 0), needs, exec).unwrap_or_else(|| Start {
                 is_unitary: block.is_hermitian,
                 ..Start::new(rough, 0)
             })
@@ -62,7 +72,8 @@ pub fn start(block: &Scaled, operator: Option<Operator>, budget: u64, exec: &Exe
             let (operator, e) = normalised(inverse.times(problem.a.hi(), exec).into());
             let mut rough = Rough::of(operator.hi(), false, exec);
             rough.inverse = rough.inverse.times(&inverse, exec);
-            Start::new(rough, e)
+            recurrence::in_many_words(block, (&rough, e), needs, exec)
+                .unwrap_or_else(|| Start::new(rough, e))
         }
         Some(Operator::InverseRoot(x)) => {
             let congruent = multiply(

@@ -1,140 +1,164 @@
-//! A basis in many words for a banded Hessenberg matrix, however ill conditioned the basis is.
+//! A basis in many words for a sparse Hessenberg matrix, however ill conditioned the basis is.
 //!
-//! In a Toeplitz matrix and its like, each eigenvector grows at a rate of its own, so that no
-//! balancing suits them all, and an error anywhere outside the band ruins the eigenvalues. Hyman's
-//! recurrence errs only in the entries themselves, each relative to its size. So it finds these
-//! eigenvalues in double precision, and both kinds of vector entry by entry. The left ones are the
-//! inverse, and the whole takes O(n²) steps for each word.
+//! In a Toeplitz matrix, a companion matrix and their like, each eigenvector grows at a rate of its
+//! own, so that no balancing suits them all, and an error in any zero entry ruins the eigenvalues.
+//! Hyman's recurrence errs only in the entries themselves, each relative to its size. So it finds
+//! the eigenvalues, and both kinds of vector entry by entry. The left ones are the inverse, and the
+//! whole takes O(n²) operations.
+//!
+//! On a band, the recurrence runs in double precision if the eigenvalues tolerate that (`rows`,
+//! `newton`). Otherwise it runs in as many bits as they need (`chain`, `secular`, `deep`).
 
 mod aberth;
+mod chain;
+mod deep;
 mod newton;
 mod rows;
+mod secular;
+mod sides;
 mod twisted;
 
-use crate::Eigenpairs;
 use crate::hessenberg::{hessenberg_order, reordered};
-use newton::Pairs;
+use chain::Chain;
+use deep::Chains;
+use newton::MOST_BITS;
 use nj_dense::float::divide;
-use nj_dense::{Exec, Long, Mat, Pairing, Path, Wide, c64};
-use rows::Rows;
+use nj_dense::{Exec, Long, Mat, Path, Wide, c64};
+use rows::{Rows, WIDEST_BAND};
+use sides::{Found, Sides};
 
-/// Pairs are this accurate before they are scaled: the leading words are then final.
-const LEADING_BITS: f64 = 60.0;
-/// The inverse is wanted to this many bits beyond the condition number.
-const INVERSE_BITS: f64 = 52.0;
-/// More bits would reach below the exponent range.
-const MOST_BITS: f64 = 860.0;
+/// An order of the coordinates that makes a matrix H sparse and unreduced upper Hessenberg. The other
+/// matrix T of a pencil is then upper triangular.
+pub struct Recurrence {
+    order: Vec<usize>,
+    /// Where each coordinate stands in that order.
+    places: Vec<usize>,
+    /// Whether H is the second matrix of the pencil.
+    is_reversed: bool,
+}
 
-/// Eigenpairs in many words, the inverse of their vectors, and about the bits to which each is right.
-type Found = (Eigenpairs<Long, Wide>, Wide, Vec<f64>);
+/// The bits that each right vector is to have beyond those of the condition number.
+pub struct SpareBits<'a> {
+    /// The fewest that will do.
+    pub least: f64,
+    /// So many more, from the vector's leading word.
+    pub more: &'a dyn Fn(&[c64]) -> f64,
+}
 
-/// The basis from rough `guesses` of all eigenvalues. Each vector gets the bits of the condition
-/// number, and the `spare_bits` that its leading word calls for.
-///
-/// `None` unless some order of the coordinates makes A banded and unreduced Hessenberg, its
-/// eigenvalues are simple, and the recurrence is stable at each.
-pub fn by_recurrence(
-    a: &Mat,
-    guesses: &[c64],
-    spare_bits: impl Fn(&[c64]) -> f64,
-    exec: &Exec,
-) -> Option<Found> {
-    let (n, order) = (a.rows(), unreduced_order(a, exec)?);
-    let h = reordered(a, &order);
-    // The transpose, with its coordinates reversed, is upper Hessenberg too.
-    let flipped = Mat::from_fn(n, n, h.is_complex(), |i, j| h.get(n - 1 - j, n - 1 - i));
-    let (rows, flipped) = (&Rows::new(h, exec)?, &Rows::new(flipped, exec)?);
-
-    let mut values = aberth::roots(rows, guesses, exec)?;
-    if !a.is_complex() {
-        values = aberth::leaders(&values)?;
+impl Recurrence {
+    /// For A − λB, or for A alone; `None` if there is no such order.
+    pub fn of(a: &Mat, b: Option<&Mat>, exec: &Exec) -> Option<Self> {
+        let with = |h: &Mat, t: Option<&Mat>, is_reversed: bool| {
+            let n = h.rows();
+            let used = |m: &Mat| m.storage().iter().filter(|&&x| x != 0.0).count();
+            let is_sparse =
+                |m: &Mat| used(m) <= WIDEST_BAND * n * (1 + usize::from(m.is_complex()));
+            (is_sparse(h) && t.is_none_or(is_sparse)).then_some(())?;
+            let order = hessenberg_order(h, exec).unwrap_or_else(|| (0..n).collect());
+            let last =
+                |m: &Mat, j: usize| (j + 1..n).rfind(|&i| m.get(order[i], order[j]) != c64::ZERO);
+            let fits =
+                |j: usize| last(h, j) == Some(j + 1) && t.is_none_or(|t| last(t, j).is_none());
+            (0..n - 1).all(fits).then_some(())?;
+            let mut places = vec![0; n];
+            (0..n).for_each(|k| places[order[k]] = k);
+            Some(Self {
+                order,
+                places,
+                is_reversed,
+            })
+        };
+        with(a, b, false).or_else(|| with(b?, Some(a), true))
     }
-    let mut right = Pairs::at(rows, flipped, &values, exec);
-    let mut left = Pairs::at(flipped, rows, &values, exec);
-    let each = |bits: f64| vec![bits; values.len()];
-    right.sharpen(rows, &each(LEADING_BITS), exec)?;
-    left.sharpen(flipped, &each(LEADING_BITS), exec)?;
-    left.vectors = dual(right.vectors.hi(), left.vectors.hi()).into();
 
-    let condition = left.vectors.hi().column_norms().iter().sum::<f64>().log2();
-    (condition + INVERSE_BITS <= MOST_BITS).then_some(())?;
-    let mut places = vec![0; n];
-    (0..n).for_each(|k| places[order[k]] = k);
-    let bits = |c: usize| {
-        let vector = Vec::from_iter(places.iter().map(|&i| right.vectors.hi().get(i, c)));
-        MOST_BITS.min(condition + spare_bits(&vector))
-    };
-    let bits: Vec<f64> = (0..values.len()).map(bits).collect();
-    right.sharpen(rows, &bits, exec)?;
-    left.sharpen(flipped, &each(condition + INVERSE_BITS), exec)?;
-    exec.reach(Path::RecurrenceStart);
-    Some(assembled(
-        right,
-        &left.vectors,
-        &places,
-        a.is_complex(),
-        &bits,
-    ))
-}
+    /// The basis of a matrix of doubles, from rough `guesses` of all eigenvalues.
+    ///
+    /// `None` unless H is banded, its eigenvalues are simple, and the recurrence in double is stable at each.
+    pub fn in_double(
+        &self,
+        a: &Mat,
+        guesses: &[c64],
+        spare: &SpareBits<'_>,
+        exec: &Exec,
+    ) -> Option<Found> {
+        (spare.least < MOST_BITS).then_some(())?;
+        let (n, h) = (a.rows(), reordered(a, &self.order));
+        // The transpose, with its coordinates reversed, is upper Hessenberg too.
+        let flipped = Mat::from_fn(n, n, h.is_complex(), |i, j| h.get(n - 1 - j, n - 1 - i));
+        let (rows, flipped) = (&Rows::new(h, exec)?, &Rows::new(flipped, exec)?);
+        let leaders = aberth::leaders(&aberth::roots(rows, guesses, exec)?, a.is_complex())?;
+        let sides = newton::pairs([rows, flipped], &leaders, self.bits(spare, MOST_BITS), exec)?;
+        Some(self.basis(sides, a.is_complex(), exec))
+    }
 
-fn unreduced_order(a: &Mat, exec: &Exec) -> Option<Vec<usize>> {
-    let n = a.rows();
-    let order = hessenberg_order(a, exec).unwrap_or_else(|| (0..n).collect());
-    let is_used = |i: usize, j: usize| a.get(order[i], order[j]) != c64::ZERO;
-    let ends_below_diagonal = |j: usize| (j + 1..n).rfind(|&i| is_used(i, j)) == Some(j + 1);
-    (0..n - 1).all(ends_below_diagonal).then_some(order)
-}
-
-/// The reversed left vectors y, scaled so that yᵀx = 1.
-fn dual(right: &Mat, left: &Mat) -> Mat {
-    let n = right.rows();
-    let overlap = |c: usize| {
-        (0..n)
-            .map(|i| left.get(n - 1 - i, c) * right.get(i, c))
-            .sum()
-    };
-    let overlaps: Vec<c64> = (0..right.cols()).map(overlap).collect();
-    Mat::from_fn(n, right.cols(), true, |i, c| {
-        divide(left.get(i, c), overlaps[c])
-    })
-}
-
-/// In the coordinates of A, which have these `places` in H, and for a real matrix in real form.
-fn assembled(right: Pairs, left: &Wide, places: &[usize], complex: bool, bits: &[f64]) -> Found {
-    let n = places.len();
-    // For each column: its pair, and the factors whose real parts give it and its row of the inverse.
-    let (mut sources, mut values, mut partners) = (Vec::new(), Vec::new(), Vec::new());
-    for (c, value) in right.values.iter().enumerate() {
-        let k = values.len();
-        if complex || value.hi().im == 0.0 {
-            sources.push((c, c64::ONE, c64::ONE));
-            values.push(value.clone());
-            partners.push(k);
+    /// The same for any matrix or pencil. `None` unless two words tell its eigenvalues apart, and T is regular.
+    pub fn in_many_bits(
+        &self,
+        (a, b): (&Wide, Option<&Wide>),
+        guesses: &[c64],
+        spare: &SpareBits<'_>,
+        exec: &Exec,
+    ) -> Option<Found> {
+        let (n, complex) = (
+            guesses.len(),
+            a.hi().is_complex() || b.is_some_and(|b| b.hi().is_complex()),
+        );
+        let (h, t) = if self.is_reversed {
+            (b?, Some(a))
         } else {
-            sources.extend([(c, c64::ONE, 2.0 * c64::ONE), (c, -c64::I, 2.0 * c64::I)]);
-            values.extend([value.clone(), value.conj()]);
-            partners.extend([k + 1, k]);
+            (a, b)
+        };
+        let chain = |is_flipped: bool| {
+            let entries = |matrix| {
+                move |i: usize, j: usize| {
+                    let (i, j) = if is_flipped {
+                        (n - 1 - j, n - 1 - i)
+                    } else {
+                        (i, j)
+                    };
+                    entry(matrix, self.order[i], self.order[j])
+                }
+            };
+            Chain::new(n, entries(h), t.map(entries))
+        };
+        let chains = Chains {
+            sides: [false, true].map(chain),
+            is_reversed: self.is_reversed,
+        };
+        let guess = |&z: &c64| match divide(c64::ONE, z) {
+            reciprocal if self.is_reversed && reciprocal.is_finite() => reciprocal,
+            _ => z,
+        };
+        let roots = secular::roots(
+            &chains.sides[0],
+            &Vec::from_iter(guesses.iter().map(guess)),
+            exec,
+        )?;
+        let leaders = aberth::leaders(&roots, complex)?;
+        let sides = chains.pairs([&leaders, &roots], self.bits(spare, f64::INFINITY), exec)?;
+        Some(self.basis(sides, complex, exec))
+    }
+
+    /// The bits of a right vector of H, from those of the condition number and its leading word.
+    /// Only the fewest that will do can exceed the `most`.
+    fn bits(&self, spare: &SpareBits<'_>, most: f64) -> impl Fn(f64, &[c64]) -> f64 {
+        move |condition, vector| {
+            let more = (spare.more)(&Vec::from_iter(self.places.iter().map(|&i| vector[i])));
+            let least = condition + spare.least;
+            least.max(most.min(least + more))
         }
     }
-    let columns = |word: &Mat| {
-        Mat::from_fn(n, n, complex, |i, k| {
-            word.get(places[i], sources[k].0) * sources[k].1
-        })
-    };
-    let rows = |word: &Mat| {
-        let transpose = Mat::from_fn(n, n, complex, |i, k| {
-            word.get(n - 1 - places[i], sources[k].0) * sources[k].2
-        });
-        transpose.view().transpose().to_mat()
-    };
-    let pairs = Eigenpairs {
-        values,
-        vectors: right.vectors.map(columns),
-        pairing: Pairing::new(partners),
-    };
-    (
-        pairs,
-        left.map(rows),
-        sources.iter().map(|source| bits[source.0]).collect(),
-    )
+
+    fn basis(&self, sides: Sides, complex: bool, exec: &Exec) -> Found {
+        exec.reach(Path::RecurrenceStart);
+        sides.assembled(&self.places, complex)
+    }
+}
+
+fn entry(matrix: &Wide, i: usize, j: usize) -> Long {
+    if matrix.entry(i, j).is_zero() {
+        Long::ZERO
+    } else {
+        matrix.exact(i, j)
+    }
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 /// The points that are taken together, so that the loops compile to SIMD.
 pub const LANES: usize = 8;
 /// With a wider mean row than this, matrix products are the cheaper way to many words.
-const WIDEST_BAND: usize = 24;
+pub const WIDEST_BAND: usize = 24;
 /// An entry outside this range is brought back to one, with all before it.
 const IN_RANGE: Range<f64> = pow2(-200)..pow2(200);
 /// The multiply-adds of a matrix product that one term costs at one point.
