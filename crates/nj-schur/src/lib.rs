@@ -7,6 +7,7 @@
 
 mod combination;
 mod determinants;
+mod elimination;
 mod form;
 mod hermitian;
 mod hessenberg;
@@ -24,6 +25,7 @@ mod triangular;
 pub mod unitary;
 
 pub use determinants::{Precision, by_determinants};
+pub use elimination::{elimination_work, inverse_in};
 pub use form::{HessenbergForm, SchurForm};
 pub use hermitian::{FewPairs, Tridiagonal, hermitian};
 pub use inverse_iteration::inverse_iteration;

@@ -169,6 +169,11 @@ impl<'a> Refinement<'a> {
                 inverse::sharpen(problem, basis, theta, gain, exec);
                 effort.mendings += 1;
             }
+            Step::InvertAnew => {
+                let before = basis.omega().to_vec();
+                inverse::anew(problem, basis, gain.min(effort::DEEP_GAIN), exec);
+                effort.count_mending(&before, basis);
+            }
             Step::ShakeInverse => {
                 inverse::shake(basis, exec);
                 effort.idle_mendings = 0;

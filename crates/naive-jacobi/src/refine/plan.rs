@@ -3,6 +3,7 @@
 use super::effort::{Aim, DEEP_GAIN, Effort, is_ill_conditioned};
 use super::goal::Goal;
 use super::history::History;
+use super::inverse::is_anew_affordable;
 use super::judge::{DEFECTIVE_RESIDUAL, Task};
 use super::open::{open_columns, spoils_vectors, vector_error};
 use super::step::{Group, Jacobi, Treatment};
@@ -69,6 +70,8 @@ pub enum Step {
     MendInverse(Vec<usize>),
     /// Adds noise to a W that may be exactly singular, which no mending would change.
     ShakeInverse,
+    /// Inverts BV by elimination in many bits.
+    InvertAnew,
     /// Doubles the bits of a W that has this θ.
     SharpenInverse(Mag),
     AcceptInverse,
@@ -133,6 +136,9 @@ fn for_inverse(theta: Mag, shares: &[Mag], basis: &Basis, effort: &Effort) -> St
     }
     if effort.gain(basis) > ONE_WORD && theta <= SHARP_DEFECT {
         return Step::SharpenInverse(theta);
+    }
+    if theta >= 1.0 && effort.mendings == PARTIAL_MENDINGS && is_anew_affordable(basis) {
+        return Step::InvertAnew;
     }
     if theta >= 1.0 && effort.idle_mendings > PARTIAL_MENDINGS {
         return Step::ShakeInverse;
