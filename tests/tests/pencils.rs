@@ -3,6 +3,8 @@
 use naive_jacobi::{Eigen, Solver, c64, eig_pencil};
 use ndarray::{Array1, Array2, array};
 use nj_dense::float::pow2;
+use nj_tests::planted::{Family, planted};
+use nj_tests::verdict::Matched;
 
 /// The pencil diag(values) − λI, with a row (1, 0) for each infinite value. Unless it `is_diagonal`,
 /// each row but the first is added to the one before.
@@ -132,6 +134,18 @@ fn a_definite_pencil_of_order_two_converges_at_any_condition_number() {
                 "{small:e}"
             );
         }
+    }
+}
+
+#[test]
+fn a_shift_of_the_right_size_spares_the_passes() {
+    // Beside A and B of like norms, these have no second matrix that doubles can invert.
+    for seed in [3_000_012, 3_000_062, 3_000_084, 3_000_139] {
+        let truth = planted(Family::WidePencil, seed);
+        let found = eig_pencil(&truth.a, truth.b.as_ref().unwrap()).unwrap();
+        let (matched, report) = (Matched::new(&truth, &found), found.report());
+        assert_eq!(matched.claims().and(matched.values_are_right()), Ok(()));
+        assert!(report.converged() && report.passes().len() <= 12, "{seed}");
     }
 }
 

@@ -1,19 +1,20 @@
 //! Scales a pencil, and turns it into one whose second matrix is well conditioned.
 
-use super::equilibrate::equilibrate;
+use super::frame::{Frame, in_scale};
 use super::metric::Metric;
-use super::powers::{normalised, top_exponent};
+use super::powers::normalised;
 use super::scaled::Scaled;
 use super::shift::{self, Shifted};
 use super::structure::is_hermitian;
 use crate::error::Error;
 use nj_certify::{Entries, Problem};
-use nj_dense::float::{exponent, pow2};
-use nj_dense::{Exec, Mat};
+use nj_dense::float::pow2;
+use nj_dense::{Exec, Mat, Wide};
 
 /// An approximate inverse of the second matrix of the problem.
 pub enum Operator {
-    Inverse(Mat),
+    /// In as many words as its condition number needs, if that is affordable.
+    Inverse(Wide),
     /// X with XᴴBX ≈ I.
     InverseRoot(Mat),
 }
@@ -27,13 +28,19 @@ pub fn scaled(exact: &Problem, exec: &Exec) -> Result<(Scaled, Option<Operator>)
     {
         return Ok(definite(a, metric));
     }
-    let balancing = equilibrate([&a.guide(), &b.guide()]);
-    let [(a, of_a), (b, of_b)] = [a, b].map(|matrix| in_scale(matrix, &balancing));
-    let Shifted {
-        shift,
-        second,
-        inverse,
-    } = shift::choose([&a, &b], exact, of_a - of_b, exec)?;
+    let (
+        frame,
+        Shifted {
+            shift,
+            second,
+            inverse,
+        },
+    ) = shift::choose([a, b], exact, exec)?;
+    let Frame {
+        matrices: [a, b],
+        exponents: [of_a, of_b],
+        balancing,
+    } = frame;
     let (first, e) = normalised(if shift.is_some() { b } else { a });
     let block = Scaled {
         problem: Problem::new(first, Some(second)),
@@ -65,20 +72,4 @@ fn definite(a: &Entries, metric: Metric) -> (Scaled, Option<Operator>) {
             metric.proof.inverse_root().hi().clone(),
         )),
     )
-}
-
-/// The matrix with its columns and rows scaled, and then divided by the power of two, which is
-/// given too, that brings its rows to a norm near one in the mean.
-fn in_scale(matrix: &Entries, [columns, rows]: &[Vec<i32>; 2]) -> (Entries, i32) {
-    let power = |i: usize, j: usize| rows.get(i).unwrap_or(&0) + columns.get(j).unwrap_or(&0);
-    let (n, mut matrix) = (matrix.hi().rows(), matrix.clone());
-    let top = if rows.is_empty() && matrix.is_plain() {
-        exponent(matrix.hi().largest_entry())
-    } else {
-        top_exponent(&matrix, power).unwrap_or(0)
-    };
-    matrix.scale(|i, j| power(i, j) - top);
-    let e = exponent((matrix.hi().norm() / (n as f64).sqrt()).max(pow2(-60)));
-    matrix.scale(|_, _| -e);
-    (matrix, top + e)
 }

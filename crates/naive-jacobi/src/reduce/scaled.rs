@@ -77,8 +77,8 @@ impl Scaled {
     }
 }
 
-/// Entries beyond the range of doubles are balanced in rounds.
-fn balancing(a: &Entries) -> Vec<i32> {
+/// log₂ D for an irreducible matrix, or nothing. Entries beyond the range of doubles are balanced in rounds.
+pub fn balancing(a: &Entries) -> Vec<i32> {
     let mut d = balance::exponents(&a.guide());
     for _ in (0..ROUNDS).take_while(|_| !a.is_plain()) {
         let Some(mut scaled) = (!d.is_empty()).then(|| Entries::from(Wide::clone(a))) else {

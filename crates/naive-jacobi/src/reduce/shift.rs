@@ -4,12 +4,14 @@
 //! ordinary zero. C is exact in three words. The digits of σ come from the hash of the entries, so
 //! that no pencil has all shifts for eigenvalues.
 
+use super::frame::Frame;
 use crate::error::{Error, ErrorKind};
 use crate::evidence::{Evidence, Root, is_singular, seed_of};
 use nj_certify::{Entries, Problem};
 use nj_dense::float::{pow2, scale};
 use nj_dense::modular::draws;
-use nj_dense::{Exec, Mat, c64, invert};
+use nj_dense::{Exec, Mag, Wide, c64, invert, wide};
+use nj_schur::{elimination_work, inverse_in};
 use std::iter::once;
 
 /// A second matrix whose inverse has no larger norm than this is taken at once.
@@ -23,6 +25,12 @@ const SIZES: [f64; 7] = [-1.0, 0.0, 2.0, -0.125, 16.0, pow2(-10), -1024.0];
 /// The random bits of a shift: far more choices than a pencil has eigenvalues, and few enough to
 /// keep C in one word for small integers.
 const RANDOM_BITS: i32 = 20;
+/// An inverse beyond double precision is tried in so many bits, and then in twice as many each time.
+/// It must have these to spare beyond its norm.
+const FIRST_BITS: f64 = 256.0;
+const SPARE_BITS: f64 = 72.0;
+/// The multiply-adds that one round of such tries may cost: a tenth of the least default budget.
+const ELIMINATION_WORK: u64 = 1 << 35;
 
 /// The second matrix of a pencil.
 pub struct Shifted {
@@ -30,21 +38,52 @@ pub struct Shifted {
     pub shift: Option<f64>,
     pub second: Entries,
     /// Its approximate inverse, unless it is singular once rounded.
-    pub inverse: Option<Mat>,
+    pub inverse: Option<Wide>,
 }
 
-/// The best conditioned second matrix for the `scaled` pencil, or an error if it is singular. Its
-/// eigenvalues are those of the `exact` one over 2 to the `exponent`.
+/// The frame of these matrices with the best conditioned second matrix, or an error if the pencil is singular.
 pub fn choose(
-    scaled: [&Entries; 2],
+    both: [&Entries; 2],
     exact: &Problem,
-    exponent: i32,
     exec: &Exec,
-) -> Result<Shifted, Error> {
-    let mut shifts = once(None).chain(once(exact).flat_map(drawn_shifts).map(Some));
+) -> Result<(Frame, Shifted), Error> {
+    let usual = Frame::equilibrated(both);
+    let ranked = match rank(&usual, exact, exec) {
+        Ok(shifted) => return Ok((usual, shifted)),
+        Err(ranked) => ranked,
+    };
+    if is_singular(exact, exec)? {
+        let message = "the pencil is singular: det(A − λB) is zero for every λ, so it has no eigenvalues in the usual sense; the option regular_part finds those at which its rank falls";
+        return Err(Error::new(ErrorKind::SingularPencil, message));
+    }
+    if let Some(found) = in_another_frame(usual.others(both, exec), exact, exec) {
+        return Ok(found);
+    }
+    // Rounding can hide that a shift is an eigenvalue.
+    let evidence = Evidence::new(|| exact.clone(), usual.exponent());
+    let mut shifts = ranked
+        .into_iter()
+        .chain(drawn_shifts(exact).skip(SIZES.len()).map(Some));
+    loop {
+        let shift = shifts.next().flatten();
+        let root = shift.map_or(Root::Infinite, |sigma| Root::At(c64::from(sigma).into()));
+        if evidence.nullity(&root, exec)? == 0 {
+            let shifted = Shifted::new(&usual, shift, exec);
+            return Ok((usual, shifted));
+        }
+    }
+}
+
+/// The best second matrix in a frame; or, if all are poor, their shifts from the best to the worst.
+fn rank(frame: &Frame, exact: &Problem, exec: &Exec) -> Result<Shifted, Vec<Option<f64>>> {
     let mut tried = Vec::new();
-    for shift in shifts.by_ref().take(1 + SIZES.len()) {
-        let shifted = Shifted::new(scaled, shift, exec);
+    for shift in once(None).chain(
+        once(exact)
+            .flat_map(drawn_shifts)
+            .take(SIZES.len())
+            .map(Some),
+    ) {
+        let shifted = Shifted::new(frame, shift, exec);
         let size = shifted.inverse_size();
         if size <= GOOD_INVERSE {
             return Ok(shifted);
@@ -53,12 +92,42 @@ pub fn choose(
     }
     // A poor B is likely to have infinite eigenvalues, or nearly so, which a shift makes harmless.
     tried.sort_by_key(|&(size, shift)| (shift.is_none() && size > POOR_INVERSE, size.to_bits()));
-    let (size, mut best) = tried[0];
-    if size > POOR_INVERSE {
-        let ranked = tried.into_iter().map(|(_, shift)| shift);
-        best = first_regular(ranked.chain(shifts), exact, exponent, exec)?;
+    match tried[0] {
+        (size, best) if size <= POOR_INVERSE => Ok(Shifted::new(frame, best, exec)),
+        _ => Err(tried.into_iter().map(|(_, shift)| shift).collect()),
     }
-    Ok(Shifted::new(scaled, best, exec))
+}
+
+/// The first of the `frames` with a second matrix that is not poor; or else the best in many bits.
+fn in_another_frame(
+    frames: impl Iterator<Item = Frame>,
+    exact: &Problem,
+    exec: &Exec,
+) -> Option<(Frame, Shifted)> {
+    let is_affordable = |bits: f64, count: usize| {
+        elimination_work(exact.order(), bits).saturating_mul(count as u64) <= ELIMINATION_WORK
+    };
+    let mut poor = Vec::new();
+    for frame in frames {
+        match rank(&frame, exact, exec) {
+            Ok(shifted) => return Some((frame, shifted)),
+            Err(_) if is_affordable(FIRST_BITS, 1) => poor.push(frame),
+            Err(_) => {}
+        }
+    }
+    // With one size of shift, there is nothing to choose, and the refinement mends a rough inverse.
+    (poor.len() > 1).then_some(())?;
+    let sigma = drawn_shifts(exact).next()?;
+    let all_bits = std::iter::successors(Some(FIRST_BITS), |bits| Some(2.0 * bits));
+    let (place, (shifted, _)) = all_bits
+        .take_while(|&bits| is_affordable(bits, poor.len()))
+        .find_map(|bits| {
+            let attempt =
+                |(place, frame)| Some((place, Shifted::in_many_bits(frame, sigma, bits, exec)?));
+            let found = poor.iter().enumerate().filter_map(attempt);
+            found.min_by(|(_, a), (_, b)| a.1.total_cmp(b.1))
+        })?;
+    Some((poor.swap_remove(place), shifted))
 }
 
 /// An endless stream of shifts, each within an eighth of one of the [`SIZES`].
@@ -70,39 +139,42 @@ fn drawn_shifts(exact: &Problem) -> impl Iterator<Item = f64> {
         .map(move |(size, bits)| size * (1.0 + fraction(bits)))
 }
 
-/// The first shift that is no eigenvalue, which rounding can hide.
-fn first_regular(
-    shifts: impl Iterator<Item = Option<f64>>,
-    exact: &Problem,
-    exponent: i32,
-    exec: &Exec,
-) -> Result<Option<f64>, Error> {
-    if !is_singular(exact, exec)? {
-        let evidence = Evidence::new(|| exact.clone(), exponent);
-        for shift in shifts {
-            let root = shift.map_or(Root::Infinite, |sigma| Root::At(c64::from(sigma).into()));
-            if evidence.nullity(&root, exec)? == 0 {
-                return Ok(shift);
-            }
-        }
-    }
-    let message = "the pencil is singular: det(A − λB) is zero for every λ, so it has no eigenvalues in the usual sense; the option regular_part finds those at which its rank falls";
-    Err(Error::new(ErrorKind::SingularPencil, message))
-}
-
 impl Shifted {
-    fn new([a, b]: [&Entries; 2], shift: Option<f64>, exec: &Exec) -> Self {
+    fn new(frame: &Frame, shift: Option<f64>, exec: &Exec) -> Self {
+        let [a, b] = &frame.matrices;
         let second = shift.map_or_else(|| b.clone(), |sigma| a.minus_multiple(sigma, b, exec));
         Self {
             shift,
-            inverse: invert(second.hi().clone(), exec),
+            inverse: invert(second.hi().clone(), exec).map(Wide::from),
             second,
         }
     }
 
+    /// With the inverse in so many `bits`, unless those are too few. Gives the norm of C⁻¹B too: what
+    /// that has beyond the eigenvalues costs passes, while the norm of C⁻¹ only costs bits.
+    fn in_many_bits(frame: &Frame, sigma: f64, bits: f64, exec: &Exec) -> Option<(Self, Mag)> {
+        let [a, b] = &frame.matrices;
+        let second = a.minus_multiple(sigma, b, exec);
+        let inverse = inverse_in(second.rounded(bits, exec).matrix(), bits, exec)?;
+        (inverse.norm().log2() + SPARE_BITS <= bits).then_some(())?;
+        let operator = wide::product(&inverse, b.rounded(bits, exec).matrix(), bits, exec).value;
+        let (shift, inverse) = (Some(sigma), Some(inverse));
+        Some((
+            Self {
+                shift,
+                second,
+                inverse,
+            },
+            operator.norm(),
+        ))
+    }
+
     /// The norm of the inverse, for a second matrix scaled to a norm near one. Radii count against it.
     fn inverse_size(&self) -> f64 {
-        let norm = self.inverse.as_ref().map_or(f64::INFINITY, Mat::norm);
+        let norm = self
+            .inverse
+            .as_ref()
+            .map_or(f64::INFINITY, |inverse| inverse.hi().norm());
         let radii = self.second.radii().map_or(0.0, |radii| radii.norm().up());
         norm * self
             .shift

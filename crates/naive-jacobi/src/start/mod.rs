@@ -15,6 +15,7 @@ use crate::Route;
 use crate::reduce::{Operator, Scaled, normalised};
 use nj_certify::{Basis, Block, Problem};
 use nj_dense::float::{exponent, pow2};
+use nj_dense::wide::{ONE_WORD, product};
 use nj_dense::{Exec, Long, Mag, Mat, Pairing, Wide, c64, invert, multiply};
 use std::rc::Rc;
 
@@ -68,7 +69,11 @@ pub fn start(block: &Scaled, operator: Option<Operator>, needs: Needs, exec: &Ex
                 ..Start::new(rough, 0)
             })
         }
+        Some(Operator::Inverse(inverse)) if !inverse.is_double() => {
+            beyond_double(problem, &inverse, exec)
+        }
         Some(Operator::Inverse(inverse)) => {
+            let inverse = inverse.into_hi();
             let (operator, e) = normalised(inverse.times(problem.a.hi(), exec).into());
             let mut rough = Rough::of(operator.hi(), false, exec);
             rough.inverse = rough.inverse.times(&inverse, exec);
@@ -92,6 +97,17 @@ pub fn start(block: &Scaled, operator: Option<Operator>, needs: Needs, exec: &Ex
             }
         }
     }
+}
+
+/// For a pencil whose second matrix has this `inverse` in many words.
+fn beyond_double(problem: &Problem, inverse: &Wide, exec: &Exec) -> Start {
+    let bits = inverse.norm().log2().max(0.0) + 2.0 * ONE_WORD;
+    let operator = product(inverse, problem.a.rounded(bits, exec).matrix(), bits, exec).value;
+    let (operator, e) = normalised(operator.into());
+    let mut start = Start::new(Rough::of(operator.hi(), false, exec), e);
+    let w = product(start.basis.w(), inverse, bits, exec).value;
+    start.basis.change_inverse(w);
+    start
 }
 
 /// Scales all columns to a length near one, if any is too long.
