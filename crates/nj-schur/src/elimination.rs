@@ -1,17 +1,18 @@
 //! The inverse of a matrix of any condition number, by Gaussian elimination in many bits.
 
 use crate::number::Number;
+use nj_dense::float::pow2;
 use nj_dense::wide::long_work;
 use nj_dense::{Exec, Long, Wide};
 
 /// Room for the growth of entries and for the number of terms.
 const GUARD_BITS: f64 = 16.0;
+/// In multiply-adds of a matrix product: about a sixth of the least default budget.
+const AFFORDABLE_WORK: f64 = pow2(36);
 
-/// The multiply-adds of a matrix product that [`inverse_in`] costs.
-pub fn elimination_work(order: usize, bits: f64) -> u64 {
-    (order as u64)
-        .saturating_pow(3)
-        .saturating_mul(long_work(bits) as u64)
+/// Whether so many calls of [`inverse_in`] cost little beside the budget of a solve.
+pub fn are_inverses_affordable(count: usize, order: usize, bits: f64) -> bool {
+    count as f64 * (order as f64).powi(3) * long_work(bits) as f64 <= AFFORDABLE_WORK
 }
 
 /// A W whose rows w have ‖wA − a row of I‖ of about 2 to minus `bits` times ‖w‖‖A‖, or less.

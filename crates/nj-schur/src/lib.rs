@@ -25,7 +25,7 @@ mod triangular;
 pub mod unitary;
 
 pub use determinants::{Precision, by_determinants};
-pub use elimination::{elimination_work, inverse_in};
+pub use elimination::{are_inverses_affordable, inverse_in};
 pub use form::{HessenbergForm, SchurForm};
 pub use hermitian::{FewPairs, Tridiagonal, hermitian};
 pub use inverse_iteration::inverse_iteration;

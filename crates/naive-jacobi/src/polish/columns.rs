@@ -208,14 +208,7 @@ pub fn panels<'c, 'g>(
     columns: &'c mut [Column<'g>],
     exec: &Exec,
 ) -> impl Iterator<Item = &'c [Column<'g>]> {
-    let kind = |c: &Column<'_>| {
-        (
-            c.is_complex,
-            c.need,
-            c.extra_bits,
-            c.origin.pass,
-        )
-    };
+    let kind = |c: &Column<'_>| (c.is_complex, c.need, c.extra_bits, c.origin.pass);
     let width = 2 * exec.tuning.panel_columns;
     columns.sort_by_key(kind);
     let runs = columns.chunk_by(move |a, b| kind(a) == kind(b));

@@ -11,7 +11,7 @@ use nj_certify::{Entries, Problem};
 use nj_dense::float::{pow2, scale};
 use nj_dense::modular::draws;
 use nj_dense::{Exec, Mag, Wide, c64, invert, wide};
-use nj_schur::{elimination_work, inverse_in};
+use nj_schur::{are_inverses_affordable, inverse_in};
 use std::iter::once;
 
 /// A second matrix whose inverse has no larger norm than this is taken at once.
@@ -29,8 +29,6 @@ const RANDOM_BITS: i32 = 20;
 /// It must have these to spare beyond its norm.
 const FIRST_BITS: f64 = 256.0;
 const SPARE_BITS: f64 = 72.0;
-/// The multiply-adds that one round of such tries may cost: a tenth of the least default budget.
-const ELIMINATION_WORK: u64 = 1 << 35;
 
 /// The second matrix of a pencil.
 pub struct Shifted {
@@ -104,9 +102,8 @@ fn in_another_frame(
     exact: &Problem,
     exec: &Exec,
 ) -> Option<(Frame, Shifted)> {
-    let is_affordable = |bits: f64, count: usize| {
-        elimination_work(exact.order(), bits).saturating_mul(count as u64) <= ELIMINATION_WORK
-    };
+    let is_affordable =
+        |bits: f64, count: usize| are_inverses_affordable(count, exact.order(), bits);
     let mut poor = Vec::new();
     for frame in frames {
         match rank(&frame, exact, exec) {

@@ -7,15 +7,13 @@
 use nj_certify::{Basis, Problem};
 use nj_dense::float::{UNIT, pow2};
 use nj_dense::{Exec, Mag, Mat, Wide, invert, wide};
-use nj_schur::{elimination_work, inverse_in, scatter};
+use nj_schur::{are_inverses_affordable, inverse_in, scatter};
 
 /// Where a step makes W grow by more than this, it leaves too few bits, and another follows at once.
 pub const LARGEST_GROWTH: f64 = pow2(8);
 /// Products have this many bits more than W is to have.
 const GUARD_BITS: f64 = 8.0;
 
-/// The multiply-adds that an elimination may cost: a tenth of the least default budget.
-const ELIMINATION_WORK: u64 = 1 << 35;
 /// Far above the errors of the products, and far below the rows of W.
 const NOISE: f64 = pow2(-20);
 
@@ -49,13 +47,13 @@ pub fn shake(basis: &mut Basis, exec: &Exec) {
 
 /// Whether [`anew`] costs little beside the budget, whatever the order.
 pub fn is_anew_affordable(basis: &Basis) -> bool {
-    elimination_work(basis.order(), basis.condition().log2()) <= ELIMINATION_WORK
+    are_inverses_affordable(2, basis.order(), basis.condition().log2())
 }
 
 /// Inverts BV by elimination, in as many bits as that turns out to need. W stays if that is too dear.
 pub fn anew(problem: &Problem, basis: &mut Basis, gain: f64, exec: &Exec) {
     let mut bits = basis.condition().log2() + gain + 2.0 * wide::ONE_WORD;
-    while elimination_work(basis.order(), bits) <= 4 * ELIMINATION_WORK && !exec.is_halted() {
+    while are_inverses_affordable(1, basis.order(), bits) && !exec.is_halted() {
         let image = problem.image(basis.v(), |_| bits + GUARD_BITS, exec).0;
         let is_right = |w: &Wide| w.norm().log2() + gain + GUARD_BITS <= bits;
         if let Some(w) = inverse_in(&image, bits, exec).filter(is_right) {
