@@ -1,7 +1,7 @@
 //! Orthogonality and lengths in the inner product of a positive definite B, at any condition number.
 
 use crate::options::Wanted;
-use crate::reduce::{Attempt, Metric, attempts};
+use crate::reduce::{Attempt, Metric, attempts, shorten};
 use crate::separate::Solved;
 use crate::solve::Solve;
 use crate::start::hermitian_part;
@@ -66,7 +66,8 @@ impl<'a> InMetric<'a> {
     pub fn new(mut v: Wide, metric: &'a Metric, bits: i32, exec: &Exec) -> Self {
         let bits = f64::from(bits) + SPARE_BITS;
         v.scale(|i, _| -metric.balancing[i]);
-        let sizes = shorten(&mut v);
+        let lengths = v.column_norms();
+        let sizes = shorten(&mut v, lengths);
         let images = metric
             .scaled
             .times(&v, |_| precision(bits, metric), exec)
@@ -128,7 +129,8 @@ impl<'a> InMetric<'a> {
         self.orthonormalise(1, exec)?;
         let [mut v, _] = self.both;
         v.scale(|i, _| self.metric.balancing[i]);
-        shorten(&mut v);
+        let lengths = v.column_norms();
+        shorten(&mut v, lengths);
         Some(v)
     }
 
@@ -157,13 +159,6 @@ impl<'a> InMetric<'a> {
 /// The bits of products that give VᴴBV to so many `bits`, for any V that B-orthogonal vectors can be.
 fn precision(bits: f64, metric: &Metric) -> f64 {
     bits + 1.5 * metric.condition_bits()
-}
-
-/// Divides each column by the power of two, whose exponent is given, that leaves its length near one.
-fn shorten(v: &mut Wide) -> Vec<i32> {
-    let sizes = Vec::from_iter(v.column_norms().into_iter().map(|length| length.exponent()));
-    v.scale(|_, j| -sizes[j]);
-    sizes
 }
 
 /// A Y for which YᴴGY is nearer to the identity than G is, and the distance of G from it.

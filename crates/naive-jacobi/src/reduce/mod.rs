@@ -20,7 +20,7 @@ pub use cholesky::{Attempt, attempts};
 pub use component::{Component, Kind, Part};
 pub use metric::{Metric, Obstacle};
 pub use pencil::Operator;
-pub use powers::normalised;
+pub use powers::{normalised, shorten};
 pub use scaled::Scaled;
 pub use structure::{asymmetry, is_metzler};
 

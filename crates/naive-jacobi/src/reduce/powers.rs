@@ -2,7 +2,7 @@
 
 use nj_certify::Entries;
 use nj_dense::float::exponent;
-use nj_dense::{Mat, Wide};
+use nj_dense::{Mag, Mat, Wide};
 
 /// 2⁻ᵉA, of Frobenius norm in [1, 2) unless it is zero, and e.
 pub fn normalised(mut a: Entries) -> (Entries, i32) {
@@ -33,4 +33,21 @@ pub fn top_exponent(a: &Wide, power: impl Fn(usize, usize) -> i32) -> Option<i32
     let of_part =
         |(mat, e): (&Mat, i32)| Some((0..mat.cols()).filter_map(|j| of_column(mat, j)).max()? + e);
     a.parts().filter_map(of_part).max()
+}
+
+/// Divides each column by the power of two that takes its length to [1, 2), and gives the exponents.
+/// A column stays as it is if its length is given as zero, or is not finite.
+pub fn shorten(v: &mut Wide, lengths: impl IntoIterator<Item = Mag>) -> Vec<i32> {
+    let power = |length: Mag| {
+        if length > 0.0 && length.is_finite() {
+            length.exponent()
+        } else {
+            0
+        }
+    };
+    let powers = Vec::from_iter(lengths.into_iter().map(power));
+    if powers.iter().any(|&power| power != 0) {
+        v.scale(|_, c| -powers[c]);
+    }
+    powers
 }

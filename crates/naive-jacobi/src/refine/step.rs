@@ -4,6 +4,7 @@ use super::effort::{self, Aim, DEEP_GAIN, is_ill_conditioned};
 use super::inverse;
 use super::open::vector_error;
 use super::splitting::{CONDITION_STEP, Splitter, trimmed};
+use crate::reduce::shorten;
 use nj_certify::{Basis, Block, Certificate, Change, Problem};
 use nj_core::simultaneous::{Annihilation, Pivots};
 use nj_dense::float::pow2;
@@ -75,7 +76,7 @@ impl Jacobi {
             }
         }
         if is_ill_conditioned(basis) && !is_unitary {
-            shorten(&mut change);
+            rescale_strays(&mut change);
         }
         let (rows, is_far) = (
             splitter.into_rows(),
@@ -250,7 +251,7 @@ impl Jacobi {
 
 /// In an ill-conditioned basis, a step that is small in coordinates can be long. All precisions are
 /// chosen for columns of a length near one. W is mended afterwards.
-fn shorten(change: &mut Change) {
+fn rescale_strays(change: &mut Change) {
     let mut lengths = change.vectors.column_norms();
     change
         .pairing
@@ -262,18 +263,14 @@ fn shorten(change: &mut Change) {
             .iter()
             .flat_map(|block| block.columns.iter().copied()),
     );
-    let power = |(&k, length): (&usize, Mag)| {
-        let is_off = (length < LONG.recip() || length > LONG) && length > 0.0 && length.is_finite();
-        if is_off && !in_blocks.has(k) {
-            -length.exponent() - 1
-        } else {
-            0
-        }
+    let doubled = |(&k, length): (&usize, Mag)| {
+        let is_off = (length < LONG.recip() || length > LONG) && !in_blocks.has(k);
+        if is_off { 2.0 * length } else { Mag::ZERO }
     };
-    let powers = Vec::from_iter(change.columns.iter().zip(lengths).map(power));
-    if powers.iter().any(|&power| power != 0) {
-        change.vectors.scale(|_, c| powers[c]);
-    }
+    shorten(
+        &mut change.vectors,
+        change.columns.iter().zip(lengths).map(doubled),
+    );
 }
 
 /// Each block of Λ, and each mirror image, with its rows.

@@ -12,9 +12,9 @@ pub use noise::beneath_noise;
 pub use rungs::{Rough, diagonalised};
 
 use crate::Route;
-use crate::reduce::{Operator, Scaled, normalised};
+use crate::reduce::{Operator, Scaled, normalised, shorten};
 use nj_certify::{Basis, Block, Problem};
-use nj_dense::float::{exponent, pow2};
+use nj_dense::float::pow2;
 use nj_dense::wide::{ONE_WORD, product};
 use nj_dense::{Exec, Long, Mag, Mat, Pairing, Wide, c64, invert, multiply};
 use std::rc::Rc;
@@ -90,11 +90,7 @@ pub fn start(block: &Scaled, operator: Option<Operator>, needs: Needs, exec: &Ex
             let mut rough = Rough::of(operator.hi(), true, exec);
             rough.pairs.vectors = x.times(&rough.pairs.vectors, exec);
             rough.inverse = multiply(rough.inverse.view(), x.view().adjoint(), exec);
-            let is_unitary = !shorten(&mut rough);
-            Start {
-                is_unitary,
-                ..Start::new(rough, e)
-            }
+            orthonormal_if_short(rough, e)
         }
     }
 }
@@ -110,19 +106,20 @@ fn beyond_double(problem: &Problem, inverse: &Wide, exec: &Exec) -> Start {
     start
 }
 
-/// Scales all columns to a length near one, if any is too long.
-fn shorten(rough: &mut Rough) -> bool {
+/// From a basis that is orthonormal in B. If any column is too long, all get a length near one.
+fn orthonormal_if_short(mut rough: Rough, e: i32) -> Start {
     let lengths = rough.pairs.vectors.column_norms();
-    if lengths.iter().all(|&length| length <= LONGEST_COLUMN) {
-        return false;
+    let is_unitary = lengths.iter().all(|&length| length <= LONGEST_COLUMN);
+    if !is_unitary {
+        let (mut v, mut w) = (Wide::from(rough.pairs.vectors), Wide::from(rough.inverse));
+        let powers = shorten(&mut v, lengths.into_iter().map(Mag::from));
+        w.scale(|k, _| powers[k]);
+        (rough.pairs.vectors, rough.inverse) = (v.into_hi(), w.into_hi());
     }
-    let mut rows = rough.inverse.view().transpose().to_mat();
-    for (k, length) in lengths.into_iter().enumerate() {
-        rough.pairs.vectors.scale_column(k, pow2(-exponent(length)));
-        rows.scale_column(k, pow2(exponent(length)));
+    Start {
+        is_unitary,
+        ..Start::new(rough, e)
     }
-    rough.inverse = rows.view().transpose().to_mat();
-    true
 }
 
 /// The basis that always exists: the identity, with all eigenvalues in one disc.
