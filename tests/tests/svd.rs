@@ -439,3 +439,24 @@ fn bad_input_is_named() {
         assert_eq!(kind(solver, array![[1.0, 2.0]]), ErrorKind::InvalidOption);
     }
 }
+
+#[test]
+fn no_number_of_digits_costs_far_more_than_the_next() {
+    // Of rank four, in thirds and sevenths. Some residual falls near the end of the range of doubles.
+    let term = |i: usize, j: usize, k: usize| {
+        ((7 * i * i + 5 * k * i + 3 * k) % 23) as i64 * (((j + 2) * (k + 3) * j % 19) as i64 - 9)
+    };
+    let entry = |i, j| Rational::new((0..4).map(|k| term(i, j, k)).sum::<i64>(), 21);
+    let a = ExactMatrix::try_from_fn(8, 8, entry).unwrap();
+    let work = |digits: usize| {
+        let found = Solver::new().digits(digits);
+        let found = found.solve_exact_svd(&a, SvdShape::Thin).unwrap();
+        assert!(found.report().vectors_converged() && found.rank() == 4);
+        found.report().work()
+    };
+    // Five times the digits take about 25 times the work.
+    let most = 100 * work(100);
+    for digits in (200..=500).step_by(15) {
+        assert!(work(digits) <= most, "{digits}");
+    }
+}

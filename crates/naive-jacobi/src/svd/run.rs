@@ -68,10 +68,6 @@ fn refuse_options(wanted: &Wanted) -> Result<(), Error> {
             wanted.orthonormal,
             "`orthonormal` is for eigenvectors; singular vectors are so in any case",
         ),
-        (
-            wanted.subset.is_given(),
-            "a subset is for eigenvalues, and not for singular values",
-        ),
     ];
     match refused.into_iter().find(|option| option.0) {
         Some((_, message)) => Err(Error::new(ErrorKind::InvalidOption, message)),

@@ -194,15 +194,16 @@ impl Gram {
         let (f, v) = (self.factor.entries(), panel.vectors);
         let (m, n) = (f.hi().rows(), f.hi().cols());
         let is_cheaper = m <= TALL * n || FEW_COLUMNS * panel.values.len() <= n;
-        let is_in_range =
-            bits <= MOST_BITS && v.is_plain() && f.norm_beyond(usize::MAX) <= Mag::exp2(-bits);
-        (is_cheaper && is_in_range && m >= n).then_some(())?;
+        (is_cheaper && bits <= MOST_BITS && v.is_plain() && m >= n).then_some(())?;
+        // A rational that is rounded beyond the range of doubles has all but one word in its tail.
+        let left = self.factor.adjoint().rounded(bits, exec);
+        let tail = left.matrix().norm_beyond(usize::MAX);
+        (tail <= Mag::exp2(-bits)).then_some(())?;
         let Bounded {
             value: mut y,
             errors: of_y,
         } = f.times(v, |_| bits, exec);
         let lost = y.round(bits);
-        let left = self.factor.adjoint().rounded(bits, exec);
         let values = Vec::from_iter(panel.values.iter().map(|z| z.scaled(-self.exponent)));
         y.is_plain().then_some(())?;
         let mut r = <Bounded>::from(wide::residual(
@@ -214,7 +215,7 @@ impl Gram {
             kept,
             exec,
         ));
-        let rest = left.error + left.matrix().norm_beyond(usize::MAX);
+        let rest = left.error + tail;
         for (c, length) in y.column_norms().into_iter().enumerate() {
             let error = r.errors[c] + self.norm * (of_y[c] + lost[c]) + rest * length + UNDERFLOW;
             r.errors[c] = (SLACK * error).scaled(self.exponent);
