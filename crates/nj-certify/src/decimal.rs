@@ -1,7 +1,7 @@
-//! The one rounding to decimal.
+//! Rounding to decimal.
 
 use nj_dense::{Dyadic, Mag};
-use nj_exact::{BigInt, Decimal};
+use nj_exact::{BigInt, Decimal, Rational};
 use std::collections::HashMap;
 use std::f64::consts::LOG10_2;
 
@@ -93,6 +93,18 @@ impl Decimals {
             power += 1;
         }
     }
+}
+
+/// The parts of a value, rounded at the last digit of its `bound`, and the bound that then holds.
+/// Each moves by half a unit of that digit at most, and so the value by less than one.
+pub fn rounded_at_bound(parts: [Rational; 2], bound: &Decimal) -> ([Decimal; 2], Decimal) {
+    let place = bound.exponent();
+    let scale = Rational::from(&Decimal::new(1, -place));
+    let round = |part: Rational| Decimal::new((&part * &scale).fixed_point(0).0, place);
+    (
+        parts.map(round),
+        Decimal::new(bound.significand() + 1, place),
+    )
 }
 
 #[cfg(test)]

@@ -44,7 +44,7 @@ pub mod vectors;
 
 pub use basis::{Basis, Block, Change};
 pub use certificate::Certificate;
-pub use decimal::Decimals;
+pub use decimal::{Decimals, rounded_at_bound};
 pub use discs::{Disc, mirrored_mean};
 pub use enclosure::{Bound, Bounds, Enclosure, Format, InDecimals};
 pub use problem::{Entries, LowRank, Panel, Precision, Problem, Residual};

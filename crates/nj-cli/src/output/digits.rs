@@ -67,11 +67,10 @@ fn shortened(e: &Estimate) -> Option<Shown> {
         }
         None => return None,
     };
-    let place = bound.exponent();
-    let scale = Rational::from(&Decimal::new(1, -place));
+    let (parts, bound) = nj_certify::rounded_at_bound(parts, &bound);
     Some(Shown {
-        parts: parts.map(|part| plain(&Decimal::new((&part * &scale).fixed_point(0).0, place))),
-        bound: decimal_bound(Some(&Decimal::new(bound.significand() + 1, place))),
+        parts: parts.each_ref().map(plain),
+        bound: decimal_bound(Some(&bound)),
     })
 }
 
