@@ -26,6 +26,20 @@ fn left_vectors_are_right_beside_a_jordan_block_of_another_part() {
 }
 
 #[test]
+fn left_vectors_converge_across_gaps_far_below_the_last_bit() {
+    for seed in [10_167, 10_587, 10_588, 10_596, 10_686] {
+        let truth = planted(Family::Ratios, seed);
+        let (solver, b) = (Solver::new().left_vectors(true), truth.b.as_ref().unwrap());
+        let found = solver.solve_pencil(&truth.a, b).unwrap();
+        assert!(found.report().vectors_converged(), "{seed}");
+        assert_eq!(
+            Matched::new(&truth, &found).vectors_are_right(false),
+            Ok(())
+        );
+    }
+}
+
+#[test]
 fn the_report_says_when_a_vector_falls_short() {
     // The stationary distribution of this chain falls by 2⁻²⁰ with each state.
     let rates = Array2::from_shape_fn((12, 12), |(i, j)| match (i, j) {

@@ -31,6 +31,10 @@ const SMALL_RANGE: f64 = 3000.0;
 const MOST_STUCK_BITS: f64 = 416.0;
 /// A gap this many bits below the norm is worth residuals beyond those words.
 const FINE_GAP: f64 = 400.0;
+/// Left steps need no care for a gap this many bits below the norm. For a smaller one, their
+/// coordinates have the second so many bits beyond those that it takes.
+const HARMLESS_GAP_BITS: f64 = 24.0;
+const GAP_GUARD_BITS: f64 = 16.0;
 /// A step takes a word more if noise would come this near to the error that it should leave, until
 /// the words hold this many bits beyond those that are right.
 const NOISE_MARGIN: f64 = pow2(-4);
@@ -153,6 +157,8 @@ pub struct Step<'a> {
     least_bits: f64,
     lost_bits: f64,
     more_bits: f64,
+    /// Those that its residual keeps for the sake of small gaps.
+    gap_bits: f64,
     is_repeated: bool,
     is_on_subspace: bool,
 }
@@ -169,6 +175,7 @@ impl<'a> Step<'a> {
             least_bits: Precision::LEAST_BITS,
             lost_bits: 0.0,
             more_bits: 0.0,
+            gap_bits: 0.0,
             is_repeated: false,
             is_on_subspace: false,
         }
@@ -200,6 +207,7 @@ impl<'a> Step<'a> {
     ) -> Self {
         let mut step = Self::new(system, columns.iter().map(|column| column.origin).collect());
         (step.tolerance, step.lost_bits) = (tolerance, step.count_lost_bits());
+        step.gap_bits = step.count_gap_bits();
         if step.is_long() {
             // The columns of one block are nearly right already.
             let is_near = system.blocks().len() == 1 && system.side() == Side::Right;
@@ -266,7 +274,7 @@ impl<'a> Step<'a> {
             is_repeated: true,
             ..*self
         };
-        next.lost_bits = next.count_lost_bits();
+        (next.lost_bits, next.gap_bits) = (next.count_lost_bits(), next.count_gap_bits());
         next.provide_for(open.iter().map(|&c| &histories[c]));
         Some((open, next))
     }
@@ -351,6 +359,15 @@ impl<'a> Step<'a> {
         if bits.is_finite() { bits.max(0.0) } else { 0.0 }
     }
 
+    /// A left step goes through W, whose defect spreads it over all coordinates. The next one must see
+    /// the nearest eigenvalues' small share of the residual beneath that, or else the steps diverge.
+    fn count_gap_bits(&self) -> f64 {
+        match self.system.side() {
+            Side::Left => (self.near_bits() - HARMLESS_GAP_BITS).max(0.0),
+            Side::Right => 0.0,
+        }
+    }
+
     /// About the condition number of the worst basis that it meets, if that is large.
     pub fn condition(&self) -> Mag {
         Mag::exp2(self.lost_bits)
@@ -424,7 +441,7 @@ impl Choices for Step<'_> {
                 } else {
                     self.least_bits
                 },
-            kept: kept + self.bits,
+            kept: kept + self.gap_bits + self.bits,
         }
     }
 
@@ -440,11 +457,11 @@ impl Choices for Step<'_> {
     }
 
     fn for_coordinates(&self, product: &Product, whole: Mag) -> f64 {
-        product_bits(
-            whole,
-            PRODUCT_SHARES[0] * self.allowed(product),
-            self.careful_bits(product),
-        )
+        let mut careful = self.careful_bits(product);
+        if self.gap_bits > 0.0 && product.amplification.is_finite() {
+            careful = careful.max(product.amplification.log2() + GAP_GUARD_BITS);
+        }
+        product_bits(whole, PRODUCT_SHARES[0] * self.allowed(product), careful)
     }
 
     fn for_step(&self, product: &Product, whole: Mag, error: Mag, growth: Mag) -> f64 {
