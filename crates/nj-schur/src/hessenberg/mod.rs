@@ -84,32 +84,37 @@ impl<T: Real> Reflections<T> {
     /// The product of the reflections I − vvᴴ, for the columns of a strictly lower triangular V.
     pub fn from_vectors(v: Mat<T>, exec: &Exec) -> Self {
         let (n, panel) = (v.rows(), exec.tuning.reflection_panel.min(PANEL));
-        let left_factor = |v: &Mat<T>| {
-            let mut u = v.clone();
-            with_simd!(exec, |simd| for j in 1..v.cols() {
-                if v.is_complex() {
-                    accumulate::<T, _, true>(simd, v, j, &mut [&mut u], 0);
-                } else {
-                    accumulate::<T, _, false>(simd, v, j, &mut [&mut u], 0);
-                }
-            });
-            u
-        };
         let is_used = |k: usize| v.get(k + 1, k) != c64::ZERO;
-        let mut q = Self::new(Vec::new());
-        for first in (0..n.saturating_sub(2)).step_by(panel) {
-            let end = n.min(first + panel);
-            if exec.is_halted() || !(first..end.min(n - 2)).any(is_used) {
-                continue;
-            }
-            if n <= panel {
-                let u = left_factor(&v);
-                return Self::new(vec![Panel { first, u, v }]);
-            }
-            let v = v.view().block(first..n, first..end).to_mat();
-            q.push(first, left_factor(&v).view(), v.view(), exec);
+        let has_reflection = |&first: &usize| (first..(first + panel).min(n - 2)).any(is_used);
+        let firsts = (0..n.saturating_sub(2))
+            .step_by(panel)
+            .filter(has_reflection);
+        let firsts = Vec::from_iter(firsts.filter(|_| !exec.is_halted()));
+        if n <= panel && !firsts.is_empty() {
+            let u = left_factor(&v, exec);
+            return Self::new(vec![Panel { first: 0, u, v }]);
         }
-        q
+        let of_panels = |firsts: &[usize], exec: &Exec| {
+            let mut q = Self::new(Vec::new());
+            for &first in firsts {
+                let v = v
+                    .view()
+                    .block(first..n, first..n.min(first + panel))
+                    .to_mat();
+                q.push(first, left_factor(&v, exec).view(), v.view(), exec);
+            }
+            q
+        };
+        if n <= JOINED_ROWS {
+            return of_panels(&firsts, exec);
+        }
+        // Panels that are not joined have nothing to do with each other.
+        let runs = firsts.chunks(JOINED / panel).map(|run| (run, Vec::new()));
+        let mut runs = Vec::from_iter(runs);
+        exec.in_parallel(runs.iter_mut().collect(), |(run, panels), exec| {
+            *panels = of_panels(run, exec).panels;
+        });
+        Self::new(runs.into_iter().flat_map(|run| run.1).collect())
     }
 
     /// Multiplies by a later panel from the right.
@@ -165,6 +170,19 @@ impl<T: Real> Reflections<T> {
             }
         }
     }
+}
+
+/// The U with which I − UVᴴ is the product of the reflections in the columns of V.
+fn left_factor<T: Real>(v: &Mat<T>, exec: &Exec) -> Mat<T> {
+    let mut u = v.clone();
+    with_simd!(exec, |simd| for j in 1..v.cols() {
+        if v.is_complex() {
+            accumulate::<T, _, true>(simd, v, j, &mut [&mut u], 0);
+        } else {
+            accumulate::<T, _, false>(simd, v, j, &mut [&mut u], 0);
+        }
+    });
+    u
 }
 
 /// X −= UVᴴX, with the first `count` columns of U and V.
