@@ -21,6 +21,7 @@
 #![forbid(unsafe_code)]
 
 mod assemble;
+mod blocks;
 mod control;
 mod definite;
 mod driver;
