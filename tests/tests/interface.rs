@@ -187,6 +187,12 @@ fn eight_threads_solve_at_once_on_default_stacks() {
 #[test]
 fn no_result_depends_on_the_number_of_threads() {
     let large = (random_complex(330, 5), Tuning::default());
+    // Seven blocks of order 24 or less on the diagonal of a triangle, which start side by side.
+    let mut blocks = random_complex(160, 7);
+    let below = blocks
+        .indexed_iter_mut()
+        .filter(|((i, j), _)| i / 24 > j / 24);
+    below.for_each(|(_, z)| *z = c64::ZERO);
     let real = random_real(70, 5).mapv(c64::from);
     let hermitian = |a: &Array2<c64>| a + &a.t().mapv(|z| z.conj());
     let small = [hermitian(&real), hermitian(&random_complex(70, 6)), real];
@@ -196,7 +202,10 @@ fn no_result_depends_on_the_number_of_threads() {
         .into_iter()
         .chain(hard)
         .map(|a| (a, Tuning::lowered()));
-    for (case, (a, tuning)) in lowered.chain([large]).enumerate() {
+    for (case, (a, tuning)) in lowered
+        .chain([large, (blocks, Tuning::default())])
+        .enumerate()
+    {
         let solve = |count| {
             Solver::new()
                 .tuning(tuning)

@@ -5,6 +5,7 @@ use crate::reduce::{Component, Kind, Operator, Part, Scaled};
 use crate::refine::{Goal, Refinement};
 use crate::separate::Solved;
 use crate::solve::Solve;
+use crate::start::Ahead;
 use crate::{Error, ErrorKind, Stage, start};
 use nj_dense::{Mag, Mat};
 
@@ -19,12 +20,17 @@ impl Solve<'_> {
         Self: 'c,
     {
         let tolerance = self.tolerance();
+        let parts = components.iter().flat_map(|component| &component.parts);
+        let blocks = parts.filter_map(|part| match &part.kind {
+            Kind::Block(block) => Some(&**block),
+            Kind::Scalar(_) => None,
+        });
+        let mut ahead = Ahead::new(blocks, self.exec);
         let mut solved = Vec::with_capacity(components.len());
         for component in components {
-            let refinements = component
-                .parts
-                .iter()
-                .map(|part| self.refine_part(component, part, operator.take(), tolerance));
+            let refinements = component.parts.iter().map(|part| {
+                self.refine_part(component, part, operator.take(), &mut ahead, tolerance)
+            });
             let mut blocks = Solved::new(component, refinements.collect::<Result<_, _>>()?);
             blocks.tell_blocks_apart(self)?;
             solved.push(blocks);
@@ -73,6 +79,7 @@ impl Solve<'_> {
         component: &'c Component,
         part: &'c Part,
         operator: Option<Operator>,
+        ahead: &mut Ahead<'_>,
         tolerance: Mag,
     ) -> Result<Option<Refinement<'c>>, Error>
     where
@@ -89,7 +96,7 @@ impl Solve<'_> {
             vectors: self.wanted.vectors,
             budget: self.control.budget(),
         };
-        let start = start::start(block, operator, needs, self.exec);
+        let start = start::start(block, operator, needs, ahead, self.exec);
         if refinement.begin(start, self.control, self.exec)?
             || refinement.begin(
                 start::undivided(&block.problem, self.exec),

@@ -1,11 +1,13 @@
 //! The rough basis that a refinement starts from.
 
+mod ahead;
 mod clusters;
 mod guess;
 mod noise;
 mod recurrence;
 mod rungs;
 
+pub use ahead::Ahead;
 pub use clusters::Cluster;
 pub use guess::from_guess;
 pub use noise::beneath_noise;
@@ -58,12 +60,18 @@ pub struct Needs {
 }
 
 /// The cheapest basis that suits the block. `operator` is what the reduction of a pencil found.
-pub fn start(block: &Scaled, operator: Option<Operator>, needs: Needs, exec: &Exec) -> Start {
+pub fn start(
+    block: &Scaled,
+    operator: Option<Operator>,
+    needs: Needs,
+    ahead: &mut Ahead<'_>,
+    exec: &Exec,
+) -> Start {
     let problem = &block.problem;
     match operator {
         None if problem.b.is_some() => undivided(problem, exec),
         None => {
-            let rough = Rough::of(problem.a.hi(), block.is_hermitian, exec);
+            let rough = ahead.rough(block, exec);
             recurrence::in_many_words(block, (&rough, 0), needs, exec).unwrap_or_else(|| Start {
                 is_unitary: block.is_hermitian,
                 ..Start::new(rough, 0)
