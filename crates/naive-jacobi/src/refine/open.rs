@@ -104,11 +104,13 @@ pub fn open_columns(pass: &Pass, goal: &Goal, earlier: &[Certificate]) -> Column
             && disc.members.len() > 1
             && disc.radius() > goal.finishing_radius(disc)
     });
+    let can_wait = |disc: &Disc| {
+        is_any_wide
+            && disc.members.len() > 1
+            && disc.radius() <= FAR_BELOW_GOAL * goal.finishing_radius(disc)
+    };
     let must_shrink = |(disc, verdict): (&Disc, &Verdict)| match verdict {
-        Verdict::Open if is_any_wide && disc.members.len() > 1 => {
-            disc.radius() > FAR_BELOW_GOAL * goal.finishing_radius(disc)
-        }
-        Verdict::Open => true,
+        Verdict::Open => !can_wait(disc),
         Verdict::Tolerated => goal.only_bounds,
         _ => is_slow(disc) || spoils_vectors(certificate, goal, disc),
     };
@@ -143,7 +145,7 @@ pub fn open_columns(pass: &Pass, goal: &Goal, earlier: &[Certificate]) -> Column
     }
     pass.in_the_way
         .iter()
-        .for_each(|&place| is_open[place] = true);
+        .for_each(|&place| is_open[place] |= !can_wait(&discs[place]));
     certificate
         .basis()
         .pairing()
