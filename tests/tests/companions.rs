@@ -131,7 +131,10 @@ fn rational_roots_come_in_many_digits_from_one_pass() {
             .solve_exact_roots(&with_sevenths(degree, leading))
             .unwrap();
         let report = found.report();
-        assert!(report.converged() && report.passes().len() == 1, "{leading}");
+        assert!(
+            report.converged() && report.passes().len() == 1,
+            "{leading}"
+        );
         let most = Rational::from(&Decimal::new(1, 2 - digits as i32));
         for (value, k) in found.precise().unwrap().values().iter().zip(1..) {
             let error = &Rational::from(&value.re) - &sevenths(k).re;

@@ -2,6 +2,7 @@
 
 use naive_jacobi::{Eigen, Solver, c64, eig_pencil};
 use ndarray::{Array1, Array2, array};
+use nj_dense::Tuning;
 use nj_dense::float::pow2;
 use nj_tests::planted::{Family, planted};
 use nj_tests::verdict::Matched;
@@ -146,6 +147,21 @@ fn a_shift_of_the_right_size_spares_the_passes() {
         let (matched, report) = (Matched::new(&truth, &found), found.report());
         assert_eq!(matched.claims().and(matched.values_are_right()), Ok(()));
         assert!(report.converged() && report.passes().len() <= 12, "{seed}");
+    }
+}
+
+#[test]
+fn a_pencil_converges_though_no_shift_is_within_double_precision() {
+    // It starts in many bits, and then its discs stay wide for a dozen passes while some ω falls.
+    let truth = planted(Family::WidePencil, 5_000_470);
+    for tuning in [Tuning::default(), Tuning::lowered()] {
+        let solver = Solver::new().tuning(tuning);
+        let found = solver
+            .solve_pencil(&truth.a, truth.b.as_ref().unwrap())
+            .unwrap();
+        let matched = Matched::new(&truth, &found);
+        assert_eq!(matched.claims().and(matched.values_are_right()), Ok(()));
+        assert!(found.report().converged());
     }
 }
 

@@ -27,6 +27,8 @@ const BYSTANDER: f64 = pow2(-12);
 
 /// A pass that narrows the open discs by so many bits is not idle, though an earlier one was better.
 const RECOVERY_BITS: f64 = 4.0;
+/// Nor is one that takes some ω this far below the least that it has been.
+const SHARP_FALL: f64 = pow2(-24);
 
 /// The best that a column has been since it was last in a group.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,6 +44,8 @@ pub struct History {
     pub(super) earlier: Vec<Certificate>,
     /// For each column, once a step is taken: its best, and its least pₖ/ωₖ.
     columns: Vec<(Best, Mag)>,
+    /// For each column, its ω at the first step or at the last sharp fall.
+    omegas: Vec<Mag>,
     /// For each column, the first of the group in which it last moved, or else of its first disc.
     fellows: Vec<usize>,
     /// The weight of all open discs at the last step.
@@ -65,6 +69,7 @@ impl Default for History {
             best: None,
             earlier: Vec::new(),
             columns: Vec::new(),
+            omegas: Vec::new(),
             fellows: Vec::new(),
             last_weight: Mag::INFINITY,
             record: (0, f64::NEG_INFINITY),
@@ -96,6 +101,7 @@ impl History {
         }
         if let Some(step) = step {
             self.follow_columns(&pass, step);
+            self.follow_omega(basis);
             if !goal.is_long() && (self.best.is_none() || self.serves_many_more(certificate)) {
                 self.earlier.push(certificate.clone());
             }
@@ -154,6 +160,17 @@ impl History {
         }
     }
 
+    /// Where B is all but singular, a row of W is huge until it is orthogonal to one direction in
+    /// hundreds of bits. While it gains those, the weights keep every disc as wide as it was.
+    fn follow_omega(&mut self, basis: &Basis) {
+        self.omegas.resize(basis.order(), Mag::INFINITY);
+        for (least, &omega) in self.omegas.iter_mut().zip(basis.omega()) {
+            if omega < SHARP_FALL * *least {
+                (*least, self.idle_steps) = (omega, 0);
+            }
+        }
+    }
+
     /// Whether a later pass is worth its memory, for the vectors that no earlier one serves.
     fn serves_many_more(&self, certificate: &Certificate) -> bool {
         let n = certificate.basis().order();
@@ -171,7 +188,7 @@ impl History {
 
     /// Settles the best pass, now that no other will come.
     pub(super) fn close(&mut self, task: Task<'_>) -> Result<(), Halt> {
-        (self.columns, self.fellows) = (Vec::new(), Vec::new());
+        (self.columns, self.omegas, self.fellows) = (Vec::new(), Vec::new(), Vec::new());
         (self.last_weight, self.idle_steps) = (Mag::INFINITY, 0);
         (self.record, self.last_merit) = ((0, f64::NEG_INFINITY), (0, f64::INFINITY));
         let Some(best) = &mut self.best else {
