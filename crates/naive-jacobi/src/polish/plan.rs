@@ -27,7 +27,7 @@ const WORDS_RANGE: f64 = 900.0;
 /// Where they take so few terms, they are affordable all the same, and go on to so many bits.
 const FEW_TERMS: usize = 1 << 18;
 const SMALL_RANGE: f64 = 3000.0;
-/// A step that is stuck takes up to so many bits itself.
+/// A step that is stuck takes up to so many bits itself, beyond those that the caller's coordinates lose.
 const MOST_STUCK_BITS: f64 = 416.0;
 /// A gap this many bits below the norm is worth residuals beyond those words.
 const FINE_GAP: f64 = 400.0;
@@ -109,7 +109,7 @@ impl<'a> History<'a> {
         !self.is_finished
             && self.column.need != Need::Residual
             && self.idle <= PATIENCE[usize::from(self.column.can_converge)]
-            && !(self.idle > DEEP_PATIENCE && last.bits >= MOST_STUCK_BITS)
+            && !(self.idle > DEEP_PATIENCE && last.bits >= last.stuck_bits)
             && (self.steps < STEP_LIMIT || last.is_long())
     }
 
@@ -152,6 +152,8 @@ pub struct Step<'a> {
     allowed: Option<ByBlock>,
     /// The bits that the step itself has.
     bits: f64,
+    /// The most that it takes when it is stuck.
+    stuck_bits: f64,
     /// Those that its residual needs in any case, those that ill-conditioned bases take, and those
     /// that earlier steps were short of.
     least_bits: f64,
@@ -172,6 +174,7 @@ impl<'a> Step<'a> {
             tolerance: Mag::ONE,
             allowed: None,
             bits: ONE_WORD,
+            stuck_bits: MOST_STUCK_BITS,
             least_bits: Precision::LEAST_BITS,
             lost_bits: 0.0,
             more_bits: 0.0,
@@ -195,7 +198,7 @@ impl<'a> Step<'a> {
     pub fn take_more_bits(&mut self, shortfall: f64) {
         let most = 4.0 * (self.least_bits + self.lost_bits);
         self.more_bits = (self.more_bits + shortfall + WORD_GAIN).min(most);
-        self.bits = self.bits.max((2.0 * self.bits).min(MOST_STUCK_BITS));
+        self.bits = self.bits.max((2.0 * self.bits).min(self.stuck_bits));
     }
 
     /// The first step towards a `tolerance` in the caller's `coordinates`.
@@ -207,6 +210,7 @@ impl<'a> Step<'a> {
     ) -> Self {
         let mut step = Self::new(system, columns.iter().map(|column| column.origin).collect());
         (step.tolerance, step.lost_bits) = (tolerance, step.count_lost_bits());
+        step.stuck_bits += coordinates.lost_bits();
         step.gap_bits = step.count_gap_bits();
         if step.is_long() {
             // The columns of one block are nearly right already.
@@ -309,7 +313,7 @@ impl<'a> Step<'a> {
         }
         if is_stuck && may_go_deep {
             // The rounding of the step itself may be in the way.
-            self.bits = self.bits.max((2.0 * self.bits).min(MOST_STUCK_BITS));
+            self.bits = self.bits.max((2.0 * self.bits).min(self.stuck_bits));
         }
         let range = if may_go_deep {
             SMALL_RANGE + fine
