@@ -330,6 +330,17 @@ fn a_tolerance_is_met() {
 }
 
 #[test]
+fn nearly_parallel_vectors_of_a_definite_pencil_are_taken_apart_without_loss() {
+    let truth = planted(Family::IllDefinite, 200_626);
+    let solver = Solver::new().tuning(Tuning::lowered());
+    let found = (solver.solve_pencil(&truth.a, truth.b.as_ref().unwrap())).unwrap();
+    assert_eq!(
+        is_wholly_right(&found, &Matched::new(&truth, &found), false),
+        Ok(())
+    );
+}
+
+#[test]
 fn rare_pencils_converge() {
     let cases = [
         // Its discs shrink for many passes in which no residual is at its least.

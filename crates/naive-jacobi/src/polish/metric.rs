@@ -21,7 +21,7 @@ const BITS_PER_STEP: f64 = 30.0;
 const PANEL: usize = 16;
 
 /// What is wanted of the vectors. Those of a cluster of a definite pencil can be as nearly parallel as
-/// 1/√cond(B), and need that many more bits before they are taken apart.
+/// the condition number of their basis allows, and need that many more bits before they are taken apart.
 pub fn with_spare_bits(
     Solve { input, wanted, .. }: Solve<'_>,
     components: &[Solved<'_>],
@@ -44,7 +44,7 @@ pub fn with_spare_bits(
         .map(|last| last.basis().condition().log2());
     let bits = conditions
         .filter(|&bits| bits > HARMLESS_BITS)
-        .map(|bits| wanted.format().bits().max(f64::MANTISSA_DIGITS as i32) + (bits / 2.0) as i32);
+        .map(|bits| wanted.format().bits().max(f64::MANTISSA_DIGITS as i32) + bits as i32);
     Wanted {
         unrounded_bits: bits.max().max(wanted.unrounded_bits),
         ..*wanted
