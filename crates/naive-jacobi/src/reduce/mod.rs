@@ -6,13 +6,13 @@ mod cholesky;
 mod component;
 mod deflate;
 mod equilibrate;
-mod frame;
 mod laplacian;
 mod matching;
 mod metric;
 mod pencil;
 mod powers;
 mod scaled;
+mod scaled_pencil;
 mod shift;
 mod structure;
 

@@ -1,9 +1,9 @@
 //! Scales a pencil, and turns it into one whose second matrix is well conditioned.
 
-use super::frame::{Frame, in_scale};
 use super::metric::Metric;
 use super::powers::normalised;
 use super::scaled::Scaled;
+use super::scaled_pencil::{ScaledPencil, in_scale};
 use super::shift::{self, Shifted};
 use super::structure::is_hermitian;
 use crate::error::Error;
@@ -29,18 +29,18 @@ pub fn scaled(exact: &Problem, exec: &Exec) -> Result<(Scaled, Option<Operator>)
         return Ok(definite(a, metric));
     }
     let (
-        frame,
+        pencil,
         Shifted {
             shift,
             second,
             inverse,
         },
     ) = shift::choose([a, b], exact, exec)?;
-    let Frame {
+    let ScaledPencil {
         matrices: [a, b],
         exponents: [of_a, of_b],
         balancing,
-    } = frame;
+    } = pencil;
     let (first, e) = normalised(if shift.is_some() { b } else { a });
     let block = Scaled {
         problem: Problem::new(first, Some(second)),

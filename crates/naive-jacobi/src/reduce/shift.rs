@@ -4,7 +4,7 @@
 //! ordinary zero. C is exact in three words. The digits of σ come from the hash of the entries, so
 //! that no pencil has all shifts for eigenvalues.
 
-use super::frame::Frame;
+use super::scaled_pencil::ScaledPencil;
 use crate::error::{Error, ErrorKind};
 use crate::evidence::{Evidence, Root, is_singular, seed_of};
 use nj_certify::{Entries, Problem};
@@ -39,13 +39,13 @@ pub struct Shifted {
     pub inverse: Option<Wide>,
 }
 
-/// The frame of these matrices with the best conditioned second matrix, or an error if the pencil is singular.
+/// The scaling of these matrices with the best conditioned second matrix, or an error if the pencil is singular.
 pub fn choose(
     both: [&Entries; 2],
     exact: &Problem,
     exec: &Exec,
-) -> Result<(Frame, Shifted), Error> {
-    let usual = Frame::equilibrated(both);
+) -> Result<(ScaledPencil, Shifted), Error> {
+    let usual = ScaledPencil::equilibrated(both);
     let ranked = match rank(&usual, exact, exec) {
         Ok(shifted) => return Ok((usual, shifted)),
         Err(ranked) => ranked,
@@ -54,7 +54,7 @@ pub fn choose(
         let message = "the pencil is singular: det(A − λB) is zero for every λ, so it has no eigenvalues in the usual sense; the option regular_part finds those at which its rank falls";
         return Err(Error::new(ErrorKind::SingularPencil, message));
     }
-    if let Some(found) = in_another_frame(usual.others(both, exec), exact, exec) {
+    if let Some(found) = in_another_scale(usual.others(both, exec), exact, exec) {
         return Ok(found);
     }
     // Rounding can hide that a shift is an eigenvalue.
@@ -72,8 +72,8 @@ pub fn choose(
     }
 }
 
-/// The best second matrix in a frame; or, if all are poor, their shifts from the best to the worst.
-fn rank(frame: &Frame, exact: &Problem, exec: &Exec) -> Result<Shifted, Vec<Option<f64>>> {
+/// The best second matrix of a pencil; or, if all are poor, their shifts from the best to the worst.
+fn rank(pencil: &ScaledPencil, exact: &Problem, exec: &Exec) -> Result<Shifted, Vec<Option<f64>>> {
     let mut tried = Vec::new();
     for shift in once(None).chain(
         once(exact)
@@ -81,7 +81,7 @@ fn rank(frame: &Frame, exact: &Problem, exec: &Exec) -> Result<Shifted, Vec<Opti
             .take(SIZES.len())
             .map(Some),
     ) {
-        let shifted = Shifted::new(frame, shift, exec);
+        let shifted = Shifted::new(pencil, shift, exec);
         let size = shifted.inverse_size();
         if size <= GOOD_INVERSE {
             return Ok(shifted);
@@ -91,24 +91,24 @@ fn rank(frame: &Frame, exact: &Problem, exec: &Exec) -> Result<Shifted, Vec<Opti
     // A poor B is likely to have infinite eigenvalues, or nearly so, which a shift makes harmless.
     tried.sort_by_key(|&(size, shift)| (shift.is_none() && size > POOR_INVERSE, size.to_bits()));
     match tried[0] {
-        (size, best) if size <= POOR_INVERSE => Ok(Shifted::new(frame, best, exec)),
+        (size, best) if size <= POOR_INVERSE => Ok(Shifted::new(pencil, best, exec)),
         _ => Err(tried.into_iter().map(|(_, shift)| shift).collect()),
     }
 }
 
-/// The first of the `frames` with a second matrix that is not poor; or else the best in many bits.
-fn in_another_frame(
-    frames: impl Iterator<Item = Frame>,
+/// The first of the `pencils` with a second matrix that is not poor; or else the best in many bits.
+fn in_another_scale(
+    pencils: impl Iterator<Item = ScaledPencil>,
     exact: &Problem,
     exec: &Exec,
-) -> Option<(Frame, Shifted)> {
+) -> Option<(ScaledPencil, Shifted)> {
     let is_affordable =
         |bits: f64, count: usize| are_inverses_affordable(count, exact.order(), bits);
     let mut poor = Vec::new();
-    for frame in frames {
-        match rank(&frame, exact, exec) {
-            Ok(shifted) => return Some((frame, shifted)),
-            Err(_) if is_affordable(FIRST_BITS, 1) => poor.push(frame),
+    for pencil in pencils {
+        match rank(&pencil, exact, exec) {
+            Ok(shifted) => return Some((pencil, shifted)),
+            Err(_) if is_affordable(FIRST_BITS, 1) => poor.push(pencil),
             Err(_) => {}
         }
     }
@@ -120,7 +120,7 @@ fn in_another_frame(
         .take_while(|&bits| is_affordable(bits, poor.len()))
         .find_map(|bits| {
             let attempt =
-                |(place, frame)| Some((place, Shifted::in_many_bits(frame, sigma, bits, exec)?));
+                |(place, pencil)| Some((place, Shifted::in_many_bits(pencil, sigma, bits, exec)?));
             let found = poor.iter().enumerate().filter_map(attempt);
             found.min_by(|(_, a), (_, b)| a.1.total_cmp(b.1))
         })?;
@@ -137,8 +137,8 @@ fn drawn_shifts(exact: &Problem) -> impl Iterator<Item = f64> {
 }
 
 impl Shifted {
-    fn new(frame: &Frame, shift: Option<f64>, exec: &Exec) -> Self {
-        let [a, b] = &frame.matrices;
+    fn new(pencil: &ScaledPencil, shift: Option<f64>, exec: &Exec) -> Self {
+        let [a, b] = &pencil.matrices;
         let second = shift.map_or_else(|| b.clone(), |sigma| a.minus_multiple(sigma, b, exec));
         Self {
             shift,
@@ -149,8 +149,13 @@ impl Shifted {
 
     /// With the inverse in so many `bits`, unless those are too few. Gives the norm of C⁻¹B too: what
     /// that has beyond the eigenvalues costs passes, while the norm of C⁻¹ only costs bits.
-    fn in_many_bits(frame: &Frame, sigma: f64, bits: f64, exec: &Exec) -> Option<(Self, Mag)> {
-        let [a, b] = &frame.matrices;
+    fn in_many_bits(
+        pencil: &ScaledPencil,
+        sigma: f64,
+        bits: f64,
+        exec: &Exec,
+    ) -> Option<(Self, Mag)> {
+        let [a, b] = &pencil.matrices;
         let second = a.minus_multiple(sigma, b, exec);
         let inverse = inverse_in(second.rounded(bits, exec).matrix(), bits, exec)?;
         (inverse.norm().log2() + SPARE_BITS <= bits).then_some(())?;

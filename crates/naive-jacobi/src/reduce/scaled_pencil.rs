@@ -22,7 +22,7 @@ const MOST_SIZES: usize = 8;
 const NEGLIGIBLE: f64 = pow2(-400);
 
 /// A pencil in some units.
-pub struct Frame {
+pub struct ScaledPencil {
     /// A and B, with their rows and columns scaled, and then over 2 to the `exponents`.
     pub matrices: [Entries; 2],
     pub exponents: [i32; 2],
@@ -30,7 +30,7 @@ pub struct Frame {
     pub balancing: [Vec<i32>; 2],
 }
 
-impl Frame {
+impl ScaledPencil {
     /// The usual one: both matrices have rows and columns of like norms.
     pub fn equilibrated([a, b]: [&Entries; 2]) -> Self {
         let balancing =
@@ -69,7 +69,7 @@ impl Frame {
         })
     }
 
-    /// The frame in which a shift near one is near 2 to this `size` for the caller.
+    /// The scaled pencil in which a shift near one is near 2 to this `size` for the caller.
     fn for_shift([a, b]: [&Entries; 2], size: i32, balancing: [Vec<i32>; 2]) -> Option<Self> {
         let [(mut a, of_a), (mut b, of_b)] = [a, b].map(|matrix| in_scale(matrix, &balancing));
         let top = of_a.max(of_b + size);
