@@ -3,8 +3,7 @@
 //! Graphs and circuits have hundreds of such blocks. The step is f/(μ − a), and its bound is the
 //! one of `substitution`, which also takes whatever is out of range here.
 
-use super::step::rounding;
-use super::substitution::{LARGE, Note};
+use super::step::{LARGE, Note, rounding};
 use crate::{Residual, SLACK, UNDERFLOW};
 use nj_dense::float::pow2;
 use nj_dense::wide::ONE_WORD;
@@ -70,7 +69,13 @@ impl<'a> Row<'a> {
 
     /// The step of vector c, which has this `length` here and to which an error was `passed` on.
     #[inline(always)]
-    pub fn solve(&self, c: usize, passed: f64, note: &mut Note, length: Mag) -> Option<Quotient> {
+    pub(super) fn solve(
+        &self,
+        c: usize,
+        passed: f64,
+        note: &mut Note,
+        length: Mag,
+    ) -> Option<Quotient> {
         let (reciprocal, (side, error)) = (self.reciprocals.get(c, 0), self.right_hand_side(c));
         let (step, square) = (-side * reciprocal, reciprocal.norm_sqr());
         let (size, amplification) = (step.l1_norm(), SLACK * square.sqrt());

@@ -6,6 +6,9 @@ use nj_dense::wide::ONE_WORD;
 use nj_dense::{Long, Mag, Mat, Wide};
 use std::ops::{Index, IndexMut, Range};
 
+/// A vector whose step in double precision grows beyond 2 to this power is scaled down.
+pub(super) const LARGE: i32 = 300;
+
 /// Which vectors. The left ones are the right ones of the conjugate transpose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
@@ -93,6 +96,20 @@ pub(super) fn rounding(bits: f64) -> Mag {
     } else {
         (64.0 * UNIT).into()
     }
+}
+
+/// What is known of one vector's step as a whole.
+#[derive(Clone, Default)]
+pub(super) struct Note {
+    /// An estimate of λ − μ, and δ, a bound on it.
+    pub shift: Long,
+    pub distance: Mag,
+    /// The step is that of the vector times 2 to this power.
+    pub exponent: i32,
+    /// The most by which a unit error in a right-hand side multiplies the bound.
+    pub sensitivity: Mag,
+    /// If they are wanted, the held coordinates of the right-hand sides, each with its member's place.
+    pub held: Vec<(usize, Long)>,
 }
 
 /// A size for each vector c and block a, at the index (c, a).

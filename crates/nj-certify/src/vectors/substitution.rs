@@ -6,7 +6,7 @@
 use super::block::{BlockSolver, Equation, Solution};
 use super::couplings::{Carried, Couplings};
 use super::scalar::{Row, Scalars};
-use super::step::{ByBlock, Choices, Origin, Pairs, Side, rounding};
+use super::step::{ByBlock, Choices, LARGE, Note, Origin, Pairs, Side, rounding};
 use crate::{Problem, Residual, SLACK, UNDERFLOW, geometric};
 use nj_dense::float::scale;
 use nj_dense::wide::ONE_WORD;
@@ -14,8 +14,6 @@ use nj_dense::{Approx, Exec, Long, Mag, Mat, Wide};
 use std::borrow::Cow;
 use std::ops::Range;
 
-/// A vector whose step in double precision grows beyond 2 to this power is scaled down.
-pub const LARGE: i32 = 300;
 /// The error in a block that a vector reaches is at least 2 to this power, which no goal feels.
 const LEAST_ERROR: i32 = -(1 << 24);
 
@@ -57,21 +55,7 @@ pub struct Step {
     pub vectors: Wide,
     /// A bound on the step's error, which is zero only in the blocks that a vector does not reach.
     pub errors: ByBlock,
-    pub notes: Vec<Note>,
-}
-
-/// What is known of one vector's step as a whole.
-#[derive(Clone, Default)]
-pub struct Note {
-    /// An estimate of λ − μ, and δ, a bound on it.
-    pub shift: Long,
-    pub(super) distance: Mag,
-    /// The step is that of the vector times 2 to this power.
-    pub exponent: i32,
-    /// The most by which a unit error in a right-hand side multiplies the bound.
-    pub sensitivity: Mag,
-    /// If they are wanted, the held coordinates of the right-hand sides, each with its member's place.
-    pub held: Vec<(usize, Long)>,
+    pub(super) notes: Vec<Note>,
 }
 
 impl Blocks<'_> {
