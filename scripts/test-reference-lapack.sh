@@ -15,7 +15,7 @@ if [ "${1:-}" = --run ]; then
     esac
     # These are long, and on the default route, which calls LAPACK only if its own QR fails.
     case ${1##*/} in
-    banded-* | false_claims-* | generated-* | hard_vectors-* | pencils-* | range-*) exit 0 ;;
+    banded-* | companions-* | false_claims-* | generated-* | hard_vectors-* | pencils-* | range-*) exit 0 ;;
     esac
     export LD_LIBRARY_PATH=$REFERENCE_LIBRARIES${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
     [[ $(ldd "$1") != *openblas* ]] || fail "$1 still loads OpenBLAS"

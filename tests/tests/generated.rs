@@ -351,6 +351,8 @@ fn rare_pencils_converge() {
         (Family::Ratios, 30165, false),
         // A column of its WBV comes out as zero.
         (Family::Ratios, 1_004_642, false),
+        // The rows of W that belong to a gathered block differ by 2⁸⁹.
+        (Family::Ratios, 700_462, true),
         // Splitting a cluster changes the weights, so that finished discs merge.
         (Family::WidePencil, 33, false),
         (Family::WidePencil, 34, false),

@@ -48,9 +48,11 @@ pub fn by_evidence<'a>(
     let open_groups = Vec::from_iter(open.iter().map(|&g| &groups[g]));
     if let Some(census) = census(solve, solved, (groups, &counts), &open_groups)? {
         let measure = || measured(solve, solved, &census, &open_groups, system());
+        // The steps on the vectors need the other half of what is left.
+        let limit = solve.exec.work().midpoint(solve.control.budget());
         let found = match census.forced() {
             Some(found) => Some(found),
-            None => solve.exec.within(solve.control.budget(), measure)?,
+            None => solve.exec.within(limit, measure)?,
         };
         for (&g, count) in open.iter().zip(found.into_iter().flatten()) {
             counts[g] = Some(count);

@@ -16,6 +16,8 @@ use nj_dense::{Columns, Halt, Long, Mag, Partition};
 
 /// The work ends after so many steps in a row that halve no residual and no disc.
 const IDLE_LIMIT: usize = 12;
+/// After so many, blocks are split whatever the condition of the basis.
+const IDLE_BLOCK_LIMIT: usize = 6;
 /// Three mendings of W suffice after any one step; more mean that V is singular.
 const MENDING_LIMIT: usize = 7;
 /// Mending some columns of W can spoil the others. After this many rounds all take part.
@@ -224,7 +226,8 @@ fn groups(
 ) -> Result<Vec<Group>, Halt> {
     let (basis, open) = (certificate.basis(), &coupling.columns);
     let weight: Mag = open.iter().map(|&k| certificate.envelope().radii[k]).sum();
-    let has_stalled = weight > 0.25 * history.last_weight && !is_ill_conditioned(basis);
+    let has_stalled = (weight > 0.25 * history.last_weight && !is_ill_conditioned(basis))
+        || history.idle_steps >= IDLE_BLOCK_LIMIT;
     let group = |places: Vec<usize>| {
         let first = open[places[0]];
         let leader = first.min(basis.pairing().partner(first));
@@ -242,7 +245,9 @@ fn groups(
                     Treatment::Mirror
                 }
             }
-            None if is_worth_gathering(task, certificate, leader, places.len())? => {
+            None if !has_stalled
+                && is_worth_gathering(task, certificate, leader, places.len())? =>
+            {
                 Treatment::Gather
             }
             _ => Treatment::Split {

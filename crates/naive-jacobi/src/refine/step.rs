@@ -215,11 +215,16 @@ impl Jacobi {
             block.columns.len(),
             block.columns[0],
         );
-        let fineness = self
-            .fineness(Mag::largest(
-                block.columns.iter().map(|&k| envelope.radii[k]),
-            ))
-            .scaled(-(DEEP_GAIN / 2.0) as i32);
+        // An entry of N is smaller than its column's radius by as much as the ω differ.
+        let omega = || {
+            block
+                .columns
+                .iter()
+                .map(|&k| self.certificate.basis().omega()[k])
+        };
+        let spread = Mag::largest(omega()) / omega().fold(Mag::INFINITY, Mag::min);
+        let radius = Mag::largest(block.columns.iter().map(|&k| envelope.radii[k]));
+        let fineness = (self.fineness(radius) / spread).scaled(-(DEEP_GAIN / 2.0) as i32);
         let (mut coupling, complex) = (block.coupling.clone(), block.coupling.hi().is_complex());
         coupling.add_exactly(
             m.map(|word| Mat::from_fn(size, size, complex, |i, j| word.get(i, j))),
