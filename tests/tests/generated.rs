@@ -341,6 +341,20 @@ fn nearly_parallel_vectors_of_a_definite_pencil_are_taken_apart_without_loss() {
 }
 
 #[test]
+fn a_secular_equation_whose_model_has_no_root_is_solved() {
+    // Divide and conquer meets it beneath the noise, and any other start would outlast the budget.
+    let truth = planted(Family::Hermitian, 7_007_107);
+    let solver = Solver::new().tuning(Tuning::lowered()).work_budget(0);
+    let found = solver.solve(&truth.a).unwrap();
+    assert!(found.report().paths().contains(Path::NoiseStart));
+    assert!(found.error_bounds().iter().all(|&bound| bound < 1e-13));
+    assert_eq!(
+        Matched::new(&truth, &found).residuals_are_small(20.0),
+        Ok(())
+    );
+}
+
+#[test]
 fn rare_pencils_converge() {
     let cases = [
         // Its discs shrink for many passes in which no residual is at its least.

@@ -143,21 +143,24 @@ fn a_weak_chain_is_found_among_many_values_that_look_harmless() {
 
 #[test]
 fn chains_beside_sensitive_values_keep_their_narrow_bounds() {
-    let scalar = |z: c64, chains| (array![[z]], z, chains);
-    let pair = |z: c64, chains| {
+    let scalar = |z: c64, chains: &'static [usize]| (array![[z]], z, chains);
+    let pair = |z: c64, chains: &'static [usize]| {
         (
             array![[z.re, z.im], [-z.im, z.re]].mapv(c64::from),
             z,
             chains,
         )
     };
-    let blocks: [(&dyn Fn(c64, &'static [usize]) -> Root, c64); 4] = [
-        (&scalar, c64::ZERO),
-        (&scalar, c64::ONE),
-        (&scalar, c64::new(1.0, 2.0)),
-        (&pair, c64::new(1.0, 2.0)),
-    ];
-    for (root, z) in blocks {
+    let off_axis = c64::new(1.0, 2.0);
+    let cases = [c64::ZERO, c64::ONE, off_axis].map(|z| (z, false));
+    for (z, is_pair) in cases.into_iter().chain([(off_axis, true)]) {
+        let root = |z, chains| {
+            if is_pair {
+                pair(z, chains)
+            } else {
+                scalar(z, chains)
+            }
+        };
         let (near, case) = (z + pow2(-24), format!("{z}"));
         let roots = [
             root(z, &[1, 2, 3, 3]),

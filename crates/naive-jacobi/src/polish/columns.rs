@@ -111,9 +111,11 @@ pub fn of<'g>(
     };
     let column = |k: usize| {
         let (e, group) = (&all[k], group_of.get(k).copied().flatten());
+        // No other way gives a Hermitian matrix the vectors of a block.
+        let has_start = e.is_resolved() || e.has_vector || solved.component.is_hermitian;
         let need = if group.is_some_and(|g| groups[g].is_by_subspace) {
             Need::Subspace
-        } else if !(e.is_resolved() || e.has_vector) || group.is_some_and(is_spared) {
+        } else if !has_start || group.is_some_and(is_spared) {
             Need::Nothing
         } else if perron.contains(&k) {
             Need::Entries

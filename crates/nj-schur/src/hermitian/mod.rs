@@ -27,6 +27,7 @@ pub fn hermitian(a: &Mat, exec: &Exec) -> Option<Eigenpairs> {
     let mut values: Vec<f64> = band.iter().map(|[diagonal, _]| diagonal.re).collect();
     let mut couplings: Vec<f64> = band.iter().map(|&[_, below]| modulus(below)).collect();
     let z = divide::eigenvectors(&mut values, &mut couplings, exec)?;
+    values.iter().all(|x| x.is_finite()).then_some(())?;
 
     let mut order: Vec<usize> = (0..n).collect();
     order.sort_unstable_by(|&j, &k| values[j].total_cmp(&values[k]).then(j.cmp(&k)));

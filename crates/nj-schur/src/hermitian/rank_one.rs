@@ -180,7 +180,8 @@ impl Equation {
                 poles.map(|d| d - root.origin),
                 is_last,
             );
-            if step > 0 && (next - root.offset).abs() <= LAST_STEP * next.abs() {
+            // The model's root can be infinite, which must not pass for a small step.
+            if step > 0 && (next - root.offset).abs() < LAST_STEP * next.abs() {
                 root.offset = next;
                 break;
             }
