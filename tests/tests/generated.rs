@@ -367,6 +367,10 @@ fn rare_pencils_converge() {
         (Family::Ratios, 1_004_642, false),
         // The rows of W that belong to a gathered block differ by 2⁸⁹.
         (Family::Ratios, 700_462, true),
+        // Splitting the groups of one disc apart leaves its basis singular.
+        (Family::Ratios, 8_003_377, false),
+        // Each split of one cluster undoes the step before it.
+        (Family::Ratios, 8_011_649, false),
         // Splitting a cluster changes the weights, so that finished discs merge.
         (Family::WidePencil, 33, false),
         (Family::WidePencil, 34, false),

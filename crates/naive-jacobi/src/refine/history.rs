@@ -56,6 +56,8 @@ pub struct History {
     last_merit: (usize, f64),
     /// The steps since one found the residual of an open column halved, or all open discs.
     pub(super) idle_steps: usize,
+    /// How often the work has gone back to the best pass.
+    pub(super) retreats: usize,
     pub route: Route,
     pub cycles: Vec<CycleRecord>,
     pub passes: Vec<PassRecord>,
@@ -75,6 +77,7 @@ impl Default for History {
             record: (0, f64::NEG_INFINITY),
             last_merit: (0, f64::INFINITY),
             idle_steps: 0,
+            retreats: 0,
             route: Route::Triangular,
             cycles: Vec::new(),
             passes: Vec::new(),
@@ -186,11 +189,22 @@ impl History {
             && WORTHWHILE_SHARE * (0..n).filter(is_new).count() >= n
     }
 
-    /// Settles the best pass, now that no other will come.
-    pub(super) fn close(&mut self, task: Task<'_>) -> Result<(), Halt> {
+    /// Forgets how the steps have gone.
+    fn start_over(&mut self) {
         (self.columns, self.omegas, self.fellows) = (Vec::new(), Vec::new(), Vec::new());
         (self.last_weight, self.idle_steps) = (Mag::INFINITY, 0);
         (self.record, self.last_merit) = ((0, f64::NEG_INFINITY), (0, f64::INFINITY));
+    }
+
+    /// Makes ready to go on from the best pass.
+    pub(super) fn retreat(&mut self) {
+        self.retreats += 1;
+        self.start_over();
+    }
+
+    /// Settles the best pass, now that no other will come.
+    pub(super) fn close(&mut self, task: Task<'_>) -> Result<(), Halt> {
+        self.start_over();
         let Some(best) = &mut self.best else {
             return Ok(());
         };
@@ -204,9 +218,13 @@ impl History {
     /// Whether two columns of one disc are to be solved together, whatever their pivots.
     ///
     /// The envelope weighs rows by ω. In an ill-conditioned basis a step can change ω so much that
-    /// discs swallow each other, though their columns are as far apart as before.
+    /// discs swallow each other, though their columns are as far apart as before. After a retreat that
+    /// is no longer trusted.
     pub(super) fn belong_together(&self, basis: &Basis, j: usize, k: usize) -> bool {
-        self.fellows.is_empty() || !is_ill_conditioned(basis) || self.fellows[j] == self.fellows[k]
+        self.fellows.is_empty()
+            || self.retreats > 0
+            || !is_ill_conditioned(basis)
+            || self.fellows[j] == self.fellows[k]
     }
 
     /// Leaves out the `open` columns that can wait until the clusters have shrunk.

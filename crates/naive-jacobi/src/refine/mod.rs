@@ -93,23 +93,21 @@ impl<'a> Refinement<'a> {
 
     /// Goes on from the best pass, after a change of the goal.
     pub fn resume(&mut self, control: &Control, exec: &Exec) -> Result<(), Halt> {
-        let Some(certificate) = self.certificates().last() else {
-            return Ok(());
-        };
-        let (basis, residuals) = (
-            certificate.basis().clone(),
-            Some(certificate.residuals().clone()),
-        );
-        self.run(
-            Work {
-                effort: Effort::new(&basis, &[]),
-                basis,
-                defect: None,
-                residuals,
-            },
-            control,
-            exec,
-        )
+        match self.best_work() {
+            Some(work) => self.run(work, control, exec),
+            None => Ok(()),
+        }
+    }
+
+    /// The basis of the best pass, if there is one.
+    fn best_work(&self) -> Option<Work> {
+        let certificate = self.certificates().last()?;
+        Some(Work {
+            basis: certificate.basis().clone(),
+            effort: Effort::new(certificate.basis(), &[]),
+            defect: None,
+            residuals: Some(certificate.residuals().clone()),
+        })
     }
 
     fn run(&mut self, mut work: Work, control: &Control, exec: &Exec) -> Result<(), Halt> {
@@ -149,6 +147,10 @@ impl<'a> Refinement<'a> {
         }
         match plan {
             Plan::Done => Ok(false),
+            Plan::Retreat => {
+                self.history.retreat();
+                Ok(self.best_work().map(|best| *work = best).is_some())
+            }
             Plan::Step(step) => self.apply(step, work, control, exec),
         }
     }

@@ -18,6 +18,10 @@ use nj_dense::{Columns, Halt, Long, Mag, Partition};
 const IDLE_LIMIT: usize = 12;
 /// After so many, blocks are split whatever the condition of the basis.
 const IDLE_BLOCK_LIMIT: usize = 6;
+/// After so many, all columns move once, which takes steps that go in circles onto another course.
+const IDLE_PART_LIMIT: usize = 4;
+/// A second retreat takes another course only from a later pass, and a third hardly ever.
+const RETREAT_LIMIT: usize = 2;
 /// Three mendings of W suffice after any one step; more mean that V is singular.
 const MENDING_LIMIT: usize = 7;
 /// Mending some columns of W can spoil the others. After this many rounds all take part.
@@ -62,6 +66,8 @@ impl<T> Finding<T> {
 
 pub enum Plan {
     Done,
+    /// A step has left V singular. The work goes on from the best pass, and solves each disc whole.
+    Retreat,
     Step(Step),
 }
 
@@ -102,9 +108,16 @@ pub fn plan(
         Finding::PoorInverse { theta, shares } => {
             return Ok((Plan::Step(for_inverse(theta, &shares, basis, effort)), None));
         }
+        Finding::Nothing if history.best.is_some() && history.retreats < RETREAT_LIMIT => {
+            return Ok((Plan::Retreat, None));
+        }
         Finding::Nothing => return Ok((Plan::Done, None)),
     };
-    let open = history.without_bystanders(&pass, open_columns(&pass, task.goal, &history.earlier));
+    let mut open =
+        history.without_bystanders(&pass, open_columns(&pass, task.goal, &history.earlier));
+    if history.idle_steps == IDLE_PART_LIMIT && !open.is_empty() {
+        open = basis.pairing().those(|_| true);
+    }
     if open.iter().any(|&k| !effort.measured.has(k)) {
         let columns = basis
             .pairing()
@@ -234,11 +247,9 @@ fn groups(
         let block = basis.blocks().iter().position(|block| {
             block.columns.len() == places.len() && block.columns.contains(&leader)
         });
+        let disc = certificate.disc_of(leader);
         let treatment = match block {
-            Some(block)
-                if !has_stalled
-                    && is_worth_keeping(task, certificate, certificate.disc_of(leader))? =>
-            {
+            Some(block) if !has_stalled && is_worth_keeping(task, certificate, disc)? => {
                 if leader == first {
                     Treatment::Keep(block)
                 } else {
@@ -251,7 +262,7 @@ fn groups(
                 Treatment::Gather
             }
             _ => Treatment::Split {
-                is_defective: certificate.disc_of(first).has_blocks(),
+                is_defective: disc.has_blocks(),
             },
         };
         Ok(Group { places, treatment })
